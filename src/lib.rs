@@ -28,6 +28,8 @@ mod examples;
 mod facade;
 mod forest;
 mod formats;
+#[cfg(any(test, fuzzing))]
+mod fuzz;
 mod grammar;
 mod graph;
 mod learn;
@@ -48,6 +50,8 @@ mod text;
 mod transform;
 
 pub use facade::{Answer, Derivation, Diagnostic, Error, Grammar, check};
+#[cfg(fuzzing)]
+pub use fuzz::check as fuzz;
 
 /// Runs the `lockstep` program on this process's arguments and standard streams.
 pub fn run_command_line() -> std::process::ExitCode {

@@ -1,7 +1,7 @@
 //! The prompt: statements and commands, from a terminal or a pipe.
 
 mod editor;
-mod highlight;
+pub mod highlight;
 mod interrupt;
 mod script;
 mod terminal;

@@ -1,0 +1,181 @@
+//! What must hold of each parser on any bytes. `tests/fuzz` hands these to cargo-fuzz, and the test
+//! below runs them on the inputs that are kept there.
+
+use std::path::Path;
+use std::sync::LazyLock;
+
+use clap::ValueEnum;
+
+use crate::answer::{self, Wanted};
+use crate::commands::completion::Scope;
+use crate::commands::{Command, arguments};
+use crate::decode::arpa;
+use crate::decode::source::{self, Binarization, SourceForest};
+use crate::formats::{Format, bitext, conllu, links, treebank, weights};
+use crate::learn::align::Aligner;
+use crate::learn::train::Counts;
+use crate::learn::{quasi, saved};
+use crate::limits::Budget;
+use crate::load::{self, Checked, Files, Options};
+use crate::parse::Query;
+use crate::render::{self, Palette, rule::Writer};
+use crate::session::{Document, Session};
+use crate::text::{self, Lines};
+use crate::{repl, syntax};
+
+const BUDGET: Budget = Budget { bytes: 1 << 20 };
+const EXAMPLE: &str = "example:japanese";
+
+/// Panics if the parser of this name does, or if it breaks a promise.
+pub fn check(parser: &str, bytes: &[u8]) {
+    let lines = (parser == "text").then(|| Vec::from_iter(Lines::new(bytes, None)));
+    let decoded = text::decode(bytes.to_vec(), None).ok();
+    let Some(file) = decoded.filter(|file| file.require_sound("", |_| false).is_ok()) else {
+        return;
+    };
+    let (content, name) = (&file.content[..], Path::new("input"));
+    match parser {
+        "text" => assert!(lines.into_iter().flatten().map(Result::unwrap).eq(content.lines())),
+        "sg" => statements(content),
+        "trees" => trees(&file),
+        "conllu" => {
+            for sentence in conllu::sentences(&file, name).into_iter().flatten() {
+                let remarks = vec!["Align=0".to_owned(); sentence.words.len()];
+                let Some(tree) = &sentence.tree else { continue };
+                let again = conllu::sentences(&sentence.with_tree(tree, &remarks).into(), name).unwrap();
+                assert_eq!(again[0].tree, sentence.tree);
+            }
+            trees(&file);
+        }
+        "arpa" => in_file(bytes, |path| {
+            let scored = arpa::read(path, None).map(|model| model.score(text::words(content)));
+            assert!(scored.iter().all(|scored| scored.log_probability.is_finite()));
+        }),
+        "links" => in_file(bytes, |path| {
+            assert!(links::read(path, None).iter().all(|all| all.len() == content.lines().count()));
+        }),
+        "bitext" => in_file(bytes, |path| {
+            assert!(bitext::read(path, None, None).iter().all(|all| all.len() == content.lines().count()));
+        }),
+        "weights" => in_file(bytes, |path| {
+            assert!(weights::read(path, None).iter().flatten().all(|(_, weight)| weight.is_finite()));
+        }),
+        "counts" => {
+            static GRAMMAR: LazyLock<Checked> =
+                LazyLock::new(|| load::file(Path::new(EXAMPLE), &Options::default()).unwrap());
+            let files = [(String::new(), content.lines().map(str::to_owned).collect())];
+            let counts = Counts::read(GRAMMAR.grammar(), &files);
+            assert!(counts.iter().flat_map(|counts| &counts.rules).all(|&count| count >= 0.0));
+        }
+        "model" => model(content),
+        "prompt" => prompt(content),
+        format => {
+            _ = grammar(content, Format::from_str(format, false).expect("a parser's name"));
+            _ = Format::recognize(name, content);
+        }
+    }
+}
+
+fn in_file(bytes: &[u8], read: impl FnOnce(&Path)) {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    read(file.path());
+}
+
+fn statements(content: &str) {
+    // An import could name any file of the machine.
+    if content.contains("import") && content.contains('/') {
+        return;
+    }
+    let Some(whole) = grammar(content, Format::Sg) else { return };
+    in_file(content.as_bytes(), |path| {
+        let outline = load::file(path, &options(Format::Sg)).unwrap();
+        let codes = |checked: &Checked| Vec::from_iter(checked.errors().map(|error| error.code));
+        assert_eq!(codes(&outline), codes(&whole));
+    });
+    if let Ok(formatted) = syntax::format(content) {
+        assert_eq!(syntax::format(&formatted).unwrap(), formatted);
+    }
+}
+
+fn options(format: Format) -> Options {
+    Options { input_format: Some(format), ..Options::default() }
+}
+
+/// Every diagnostic can be drawn, and a sound grammar can be used, and written as one that is sound.
+fn grammar(content: &str, format: Format) -> Option<Checked> {
+    let read =
+        |text: &str, format| Files::from_text(Path::new("g"), text.to_owned(), &options(format))?.link();
+    let checked = read(content, format).ok()?;
+    for diagnostic in checked.lint().iter().take(10) {
+        let drawn = render::diagnostic::human(diagnostic, &checked.sources, Palette { colour: false });
+        assert_eq!(text::visible(&drawn), drawn);
+    }
+    if checked.errors().next().is_none() {
+        let (grammar, wanted) =
+            (checked.grammar(), Wanted { k: 2, unique: false, totals: false, budget: BUDGET });
+        _ = answer::ask(&checked.parser, &Query::anything(grammar), wanted);
+        if let Ok(usable) = crate::transform::Sketch::of(grammar).finish() {
+            let writer = Writer::new(&usable);
+            let written = render::grammar::sg(&usable, "", |rule| writer.rule(rule));
+            let copy = read(&written, Format::Sg).unwrap();
+            assert_eq!(copy.errors().next().map(|error| &error.message), None, "{written}");
+        }
+    }
+    Some(checked)
+}
+
+fn trees(file: &text::Text) {
+    for (_, tree) in source::trees_in(file, Path::new("input")).into_iter().flatten() {
+        _ = SourceForest::new(&tree, Binarization::Cyk(2), BUDGET);
+        let tokens = treebank::parse(&tree.bracketed()).unwrap();
+        source::Tree::from_tokens(&tokens).unwrap();
+    }
+}
+
+/// A model that opens can be used.
+fn model(content: &str) {
+    let Ok((_, json)) = saved::open(content) else { return };
+    if let Ok(mut aligner) = Aligner::load(&json) {
+        _ = aligner.to_sg();
+        _ = aligner.align(&[["the cat sleeps", "le chat dort"].map(str::to_owned)], 1, &|| ());
+    }
+    if let Ok(mut model) = quasi::Model::load(&json) {
+        let read = |text: &str| conllu::sentences(&text.to_owned().into(), Path::new("")).unwrap().remove(0);
+        let pair =
+            [include_str!("../examples/animals.en.conllu"), include_str!("../examples/animals.fr.conllu")];
+        let example = model.example(pair.map(read).each_ref(), false);
+        _ = model.analyse(&example, true, quasi::Search { is_exhaustive: false, jobs: 1, tick: &|| () });
+    }
+}
+
+/// Everything but running the command, which could write any file.
+fn prompt(entry: &str) {
+    static SCOPE: LazyLock<Scope> = LazyLock::new(|| {
+        let mut session = Session::default();
+        session.open(Document::open(Path::new(EXAMPLE), &Options::default()).unwrap());
+        Scope::of(&mut session).unwrap()
+    });
+    // Completion lists the folder that a path names.
+    if !entry.contains('/') {
+        assert!(entry.is_char_boundary(SCOPE.complete(entry).start));
+    }
+    let painted = repl::highlight::paint(entry, 0, Some(entry.len()), Palette { colour: false });
+    assert_eq!(text::visible(&painted), text::visible(entry));
+    if let Some(command) = text::words(entry).next().and_then(Command::named) {
+        let usage = command.for_prompt();
+        let arguments = arguments::split(entry, &usage);
+        _ = usage.try_get_matches_from(arguments);
+    }
+}
+
+#[test]
+fn the_kept_inputs_break_nothing() {
+    let list = |folder: &Path| folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    for folder in list(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzz/inputs")) {
+        for input in list(&folder) {
+            println!("{}", input.display());
+            check(folder.file_name().unwrap().to_str().unwrap(), &std::fs::read(input).unwrap());
+        }
+    }
+}
