@@ -39,3 +39,5 @@ impl fmt::Display for Error {
         self.help.iter().try_for_each(|help| write!(f, "; {help}"))
     }
 }
+
+impl std::error::Error for Error {}

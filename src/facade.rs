@@ -115,7 +115,7 @@ impl Grammar {
 
     /// The best translation from the first side to the second, if there is one.
     pub fn translate(&self, sentence: &str) -> Result<Option<String>, Error> {
-        let (grammar, side) = (self.0.grammar(), 1.min(self.sides().len() - 1));
+        let (grammar, side) = (self.0.grammar(), self.0.grammar().other_side(0));
         Ok(match self.ask(&[Some(sentence)], 1, false)? {
             answer::Answer::Accepted { derivations, .. } => {
                 derivations.first().map(|best| best.sentence(grammar, side))

@@ -129,18 +129,10 @@ impl Reading {
             sides.push(match part {
                 ["_"] => None,
                 _ if self.tree => Some(Input { tokens: treebank::parse(&part.join(" "))?, is_tree: true }),
-                [word] if syntax::is_nothing(word) && !is_a_word(grammar, word) => Some(Input::sentence([])),
+                [word] if syntax::is_nothing(word) && !grammar.has_word(word) => Some(Input::sentence([])),
                 _ => Some(Input::sentence(part.iter().copied())),
             });
         }
         Ok(Query { ignore_case: self.ignore_case, ..Query::new(grammar, sides)? })
     }
-}
-
-fn is_a_word(grammar: &Grammar, word: &str) -> bool {
-    let Some(symbol) = grammar.symbols.get(word) else { return false };
-    grammar
-        .rule_ids()
-        .flat_map(|rule| grammar.terms(rule).flatten())
-        .any(|&token| token == crate::grammar::Token::Word(symbol))
 }

@@ -116,6 +116,8 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// Replacements that mend it, where they are certain enough to apply unseen.
     pub fix: Vec<Mark>,
+    /// The category that has no rule, if that is the problem.
+    pub missing: Option<Box<str>>,
 }
 
 impl Diagnostic {
@@ -129,6 +131,7 @@ impl Diagnostic {
             related: Vec::new(),
             help: None,
             fix: Vec::new(),
+            missing: None,
         }
     }
 
@@ -144,6 +147,10 @@ impl Diagnostic {
     pub fn fix(mut self, span: Span, replacement: impl Into<String>) -> Self {
         self.fix.push(Mark { span, text: replacement.into() });
         self
+    }
+
+    pub fn missing(self, category: &str) -> Self {
+        Self { missing: Some(category.into()), ..self }
     }
 
     pub fn is_error(&self) -> bool {

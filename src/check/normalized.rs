@@ -66,7 +66,7 @@ fn with_faulty_rules(builder: &Builder) -> FxHashSet<Category> {
             })
     });
     let excused = grammar.categories.iter().filter(|&category| {
-        grammar.categories.labels(category).iter().flatten().any(|l| builder.notes.excused.contains(&l.name))
+        grammar.categories.names(category).any(|name| builder.notes.excused.contains(&name))
     });
     badly_weighted.map(|rule| grammar.rule(rule).head).chain(excused).collect()
 }

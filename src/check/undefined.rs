@@ -97,7 +97,7 @@ impl Survey<'_> {
     }
 
     fn names(&self, category: Category) -> impl Iterator<Item = Symbol> + Clone {
-        self.grammar.categories.labels(category).iter().flatten().map(|label| label.name)
+        self.grammar.categories.names(category)
     }
 
     fn is_excused(&self, category: Category) -> bool {
@@ -149,6 +149,7 @@ impl Survey<'_> {
             first.ends[0],
             "has no rule",
         )
+        .missing(&name)
         .help(format!("add a rule for `{name}`"));
         for &end in first.ends.iter().filter(|&&end| end != first.ends[0]) {
             diagnostic = diagnostic.related(end, "the other end of the link");
@@ -188,8 +189,7 @@ impl Survey<'_> {
         if let Some((other, head)) =
             self.defined().filter(same_names).find_map(|other| Some((other, self.head(other)?)))
         {
-            let has_params =
-                |category| (0..grammar.sides.len()).any(|side| grammar.categories.params(category, side) > 0);
+            let has_params = |category| grammar.categories.has_params(category);
             let (label, help) = if grammar.categories.is_unlinked(category) {
                 (
                     "this rule has several sides",
@@ -282,7 +282,8 @@ impl Survey<'_> {
                 format!("no rule rewrites the start, `{name}`"),
                 start.span,
                 "has no rule",
-            );
+            )
+            .missing(&name);
             let diagnostic = diagnostic.help(format!("add a rule for `{name}`, or start from another label"));
             return Some(self.advise(diagnostic, grammar.start, &[start.span]));
         };

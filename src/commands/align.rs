@@ -73,16 +73,14 @@ impl Run for Align {
                 self.itg(context.console, None)
             };
         };
-        let at = |error: Error| error.at(path.display());
-        let (kind, saved) = saved::open(&text::read(path, None)?.content).map_err(at)?;
-        match (kind.as_str(), self.model) {
-            (Aligner::KIND, None | Some(Model::Itg)) => {
-                self.itg(console, Some(Aligner::load(&saved).map_err(at)?))
-            }
-            (quasi::Model::KIND, None | Some(Model::Qg)) => {
-                self.quasi(console, Some(quasi::Model::load(&saved).map_err(at)?))
-            }
-            _ => Err(at(Error::new(format!("the model is of the kind `{kind}`")).help("leave out --model"))),
+        let saved = saved::read(path, |kind, json| match (kind, self.model) {
+            (Aligner::KIND, None | Some(Model::Itg)) => Ok((Some(Aligner::load(json)?), None)),
+            (quasi::Model::KIND, None | Some(Model::Qg)) => Ok((None, Some(quasi::Model::load(json)?))),
+            _ => Err(Error::new(format!("the model is of the kind `{kind}`")).help("leave out --model")),
+        })?;
+        match saved {
+            (aligner, None) => self.itg(console, aligner),
+            (_, model) => self.quasi(console, model),
         }
     }
 }
@@ -92,7 +90,7 @@ impl Align {
         if let Some(option) = self.tree_options.given() {
             return Err(Error::new(format!("`{option}` is for trees"))
                 .help("give `--model qg` and two CoNLL-U files"));
-        } else if self.source.to_string_lossy().trim_end_matches(".gz").ends_with(".conllu") {
+        } else if text::has_extension(&self.source, "conllu") {
             let error = Error::new(format!(
                 "the ITG model reads a sentence a line, and {} holds trees",
                 self.source.display()

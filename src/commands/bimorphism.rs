@@ -1,10 +1,9 @@
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::options::Memory;
 use super::output::refuse;
 use super::{Context, Run, Status, Subject};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::grammar::Grammar;
 use crate::grammar::notation::Notation;
 use crate::render::{self, rule::Writer};
@@ -41,7 +40,7 @@ impl Run for Bimorphism {
                 format!("What a derivation of {name} writes on {}.", text::side(&grammar.sides, side));
             files.push((side_file(side), as_mac(transducer, &title)));
         }
-        write_all(&self.output, &files)?;
+        text::write_all(&self.output, &files)?;
         let names = Vec::from_iter(files.into_iter().map(|(name, _)| name));
         context.console.note(&format!("wrote {} in {}", text::list(&names, "and"), self.output.display()));
         let stale = self.output.join(side_file(grammar.sides.len()));
@@ -68,43 +67,4 @@ fn as_mac(transducer: &Grammar, title: &str) -> String {
     }
     let writer = Writer::new(transducer);
     render::grammar::sg(transducer, title, |rule| writer.rule_in(Notation::Mac, rule))
-}
-
-/// Makes the folder if need be. A failure leaves what was there.
-fn write_all(folder: &Path, files: &[(String, String)]) -> Result<()> {
-    let missing = Vec::from_iter(folder.ancestors().take_while(|path| !path.exists()));
-    let outcome = fs::create_dir_all(folder)
-        .map_err(|cause| Error::io(format_args!("make the folder {}", folder.display()), &cause))
-        .and_then(|()| replace_all(folder, files));
-    if outcome.is_err() {
-        missing.into_iter().for_each(|made| _ = fs::remove_dir(made));
-    }
-    outcome
-}
-
-/// Every file is written aside before the first takes its place.
-fn replace_all(folder: &Path, files: &[(String, String)]) -> Result<()> {
-    let failed = |path: &Path, cause| Error::io(format_args!("write {}", path.display()), &cause);
-    let aside =
-        tempfile::Builder::new().prefix(".lockstep").tempdir_in(folder).map_err(|e| failed(folder, e))?;
-    let mut moves = Vec::new();
-    for (name, contents) in files {
-        let (new, target) = (aside.path().join(name), folder.join(name));
-        text::write(&new, contents).map_err(|error| error.at(target.display()))?;
-        if target.exists() {
-            // Opening refuses a folder or a read-only file.
-            let old = fs::File::options().append(true).open(&target).and_then(|old| old.metadata());
-            old.and_then(|old| fs::set_permissions(&new, old.permissions()))
-                .map_err(|e| failed(&target, e))?;
-            moves.push((target.clone(), new.with_extension("old")));
-        }
-        moves.push((new, target));
-    }
-    for (done, (from, to)) in moves.iter().enumerate() {
-        if let Err(cause) = fs::rename(from, to) {
-            moves[..done].iter().rev().for_each(|(from, to)| _ = fs::rename(to, from));
-            return Err(failed(folder, cause));
-        }
-    }
-    Ok(())
 }

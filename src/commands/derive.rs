@@ -1,12 +1,13 @@
 use std::sync::Arc;
 
 use super::draw::Draw;
+use super::ongoing::Ongoing;
 use super::options::Memory;
-use super::stepping::Ongoing;
 use super::{Context, Run, Status, Subject, options};
 use crate::answer::{Reading, Rejection};
 use crate::error::{Error, Result};
 use crate::forest::KBest;
+use crate::grammar::RuleName;
 use crate::load::Checked;
 use crate::parse::Query;
 use crate::render::steps;
@@ -136,9 +137,7 @@ pub fn rule_name<'a>(checked: &Checked, typed: &'a str) -> Result<&'a str> {
     let is_known = |name: &&str| *name == SKIP || !grammar.rules_named(name).is_empty();
     [typed].into_iter().chain(bare).find(is_known).ok_or_else(|| {
         let names: Vec<String> = grammar.written_rules().filter_map(|rule| grammar.rule_name(rule)).collect();
-        let numbered = names.iter().map(String::as_str).find(|name| name.strip_prefix('r') == Some(typed));
-        let help = match numbered.or(text::nearest(typed, names.iter().map(String::as_str)).first().copied())
-        {
+        let help = match RuleName::near(typed, names.iter().map(String::as_str)) {
             Some(near) => format!("did you mean `{near}`?"),
             None => format!("the rules are {}", text::some_of(names.into_iter())),
         };

@@ -34,10 +34,7 @@ impl Run for DropRules {
 
 fn turned_into_words(before: &Grammar, after: &Grammar) -> Vec<String> {
     let names = before.categories.iter().map(|category| before.category_name(category));
-    let is_word = |grammar: &Grammar, name: &str| {
-        let Some(word) = grammar.symbols.get(name).map(crate::grammar::Token::Word) else { return false };
-        grammar.rule_ids().any(|rule| grammar.terms(rule).any(|term| term.contains(&word)))
-    };
+
     let left: rustc_hash::FxHashSet<_> = after.categories.iter().map(|c| after.category_name(c)).collect();
-    names.filter(|name| !left.contains(name) && is_word(after, name) && !is_word(before, name)).collect()
+    names.filter(|name| !left.contains(name) && after.has_word(name) && !before.has_word(name)).collect()
 }

@@ -108,7 +108,7 @@ impl Extract {
             [first, second] => (if first == "(" { second } else { first }).starts_with('('),
             _ => false,
         };
-        if is_bracketed || path.to_string_lossy().trim_end_matches(".gz").ends_with(".conllu") {
+        if is_bracketed || text::has_extension(path, "conllu") {
             return self.words_of(path, &source::read_trees(path, self.encoded.encoding)?);
         }
         Ok(plain)

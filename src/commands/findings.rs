@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::paths::identity;
 use crate::check::Diagnostic;
 use crate::error::Result;
-use crate::load::{Checked, Files, Options};
+use crate::load::{Checked, Files, Options, identity};
 use crate::text::Sources;
 
 /// The problems of one grammar. The grammar itself is not kept, since there may be many.

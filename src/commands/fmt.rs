@@ -1,4 +1,3 @@
-use std::io;
 use std::path::{Path, PathBuf};
 
 use super::options::Encoded;
@@ -65,7 +64,7 @@ impl Run for Fmt {
 impl Fmt {
     /// Whether the layout differs.
     fn file(&self, path: &Path, console: Console) -> Result<bool> {
-        let (bytes, differs) = self.formatted(path, &path.display().to_string(), console)?;
+        let (bytes, differs) = self.formatted(path, text::read_bytes(path)?, console)?;
         if differs && !self.check {
             text::write(path, bytes)?;
         }
@@ -73,14 +72,8 @@ impl Fmt {
     }
 
     fn filter(&self, console: Console) -> Result<bool> {
-        // `Style` reads its file a second time, which a pipe does not allow.
-        let copy = tempfile::NamedTempFile::new()
-            .and_then(|mut copy| io::copy(&mut io::stdin(), &mut copy).map(|_| copy))
-            .map_err(|cause| Error::io("take a copy of standard input", &cause))?;
-        let (bytes, differs) = self.formatted(copy.path(), "standard input", console).map_err(|error| {
-            let message = error.message.replace(&*copy.path().to_string_lossy(), "standard input");
-            Error { message, ..error }
-        })?;
+        let (bytes, differs) =
+            self.formatted(Path::new(text::STANDARD_INPUT), text::read_standard_input()?, console)?;
         if !self.check {
             console.print_bytes(&bytes);
         }
@@ -88,8 +81,9 @@ impl Fmt {
     }
 
     /// The bytes that the file should have, and whether its layout differs from them.
-    fn formatted(&self, path: &Path, name: &str, console: Console) -> Result<(Vec<u8>, bool)> {
-        let old = text::read(path, self.encoded.encoding)?;
+    fn formatted(&self, path: &Path, bytes: Vec<u8>, console: Console) -> Result<(Vec<u8>, bool)> {
+        let (name, style) = (&path.display().to_string(), Style::of_bytes(&bytes, self.encoded.encoding));
+        let old = text::decode(bytes, self.encoded.encoding).map_err(|error| error.at(name))?;
         if Format::detect(path, &old.content) != Format::Sg {
             return Err(Error::new(format!("{name} is in another tool's format, so it is left as it is"))
                 .help("`fmt` lays out only Lockstep's own language"));
@@ -112,7 +106,7 @@ impl Fmt {
         if differs && self.check {
             console.print(&difference(name, &old.content, &new, console.palette));
         }
-        let bytes = Style::of(Some(path), self.encoded.encoding).encode(&new).map_err(|_| {
+        let bytes = style.encode(&new).map_err(|_| {
             Error::new(format!("{name} cannot be written back in its encoding")).help("convert it to UTF-8")
         })?;
         Ok((bytes, differs))

@@ -1,4 +1,4 @@
-use std::io::{IsTerminal, Read};
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use super::options::{Binarizing, Encoded, Memory};
@@ -82,8 +82,9 @@ impl Forest {
         } else if std::io::stdin().is_terminal() {
             context.console.note("reading trees; Ctrl-D ends");
         }
-        let mut bytes = Vec::new();
-        std::io::stdin().read_to_end(&mut bytes).map_err(|cause| Error::io("read standard input", &cause))?;
-        source::trees_in(&text::decode(bytes, encoding)?, Path::new("standard input"))
+        source::trees_in(
+            &text::decode(text::read_standard_input()?, encoding)?,
+            Path::new(text::STANDARD_INPUT),
+        )
     }
 }

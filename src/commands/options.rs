@@ -49,8 +49,8 @@ impl Jobs {
 
 #[derive(Clone, Copy, clap::Args)]
 pub struct Encoded {
-    /// The encoding of any file that has no byte-order mark [default: utf-8]
-    #[arg(long, value_name = "NAME", value_parser = |name: &str| text::encoding(name).map_err(|e| e.to_string()))]
+    /// The encoding of any input that has no byte-order mark [default: utf-8]
+    #[arg(long, value_name = "NAME", value_parser = text::encoding)]
     pub encoding: Option<&'static encoding_rs::Encoding>,
 }
 

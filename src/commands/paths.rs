@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use crate::error::{Error, Result};
+use crate::load::identity;
+use crate::text;
 
 /// Each file once: the arguments in their order, and the grammars below a folder sorted by name.
 /// A folder that cannot be listed, or that holds no grammar, is an error in its place.
@@ -28,11 +30,6 @@ pub fn expand(arguments: &[PathBuf]) -> Vec<Result<PathBuf>> {
     found
 }
 
-/// The same for every way of naming one file.
-pub fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
-}
-
 fn walk(folder: &Path, entered: &mut FxHashSet<PathBuf>, found: &mut Vec<Result<PathBuf>>) {
     if !entered.insert(identity(folder)) {
         return;
@@ -44,14 +41,14 @@ fn walk(folder: &Path, entered: &mut FxHashSet<PathBuf>, found: &mut Vec<Result<
     });
     paths.sort();
     for path in paths {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
         // Hidden files include editors' locks, such as `.#main.sg`.
         if name.starts_with('.') {
             continue;
         }
         if path.is_dir() {
             walk(&path, entered, found);
-        } else if name.strip_suffix(".gz").unwrap_or(&name).ends_with(".sg") {
+        } else if text::has_extension(&path, "sg") {
             // Reading a pipe would hang, but a dangling link deserves its error.
             if path.is_file() || !path.exists() {
                 found.push(Ok(path.strip_prefix(".").unwrap_or(&path).to_owned()));

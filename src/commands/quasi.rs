@@ -40,14 +40,11 @@ impl Run for Quasi {
         &["quasi en-fr.model en.conllu -o one.sg", "quasi en-fr.model en.conllu --words 'le chat dort'"];
 
     fn run(self, context: &mut Context) -> Result<Status> {
-        let load = |(kind, model): (String, serde_json::Value)| match kind.as_str() {
-            Model::KIND => Model::load(&model),
+        let mut model = saved::read(&self.model, |kind, json| match kind {
+            Model::KIND => Model::load(json),
             _ => Err(Error::new(format!("the model is of the kind `{kind}`"))
                 .help("`align --model qg --save FILE` trains one for `quasi`")),
-        };
-        let mut model = saved::open(&text::read(&self.model, None)?.content)
-            .and_then(load)
-            .map_err(|error| error.at(self.model.display()))?;
+        })?;
         let sentences = conllu::read(&self.tree, self.encoded.encoding)?;
         let source = sentences.get(self.sentence - 1).ok_or_else(|| {
             Error::new(format!("{} has {}", self.tree.display(), text::plural(sentences.len(), "sentence")))

@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use super::options::Encoded;
 use super::{Context, Run, Status};
 use crate::error::Result;
 
@@ -7,7 +8,9 @@ use crate::error::Result;
 #[derive(clap::Args)]
 pub struct Script {
     /// The file; it stops at the first command that cannot run
-    script: PathBuf,
+    pub script: PathBuf,
+    #[command(flatten)]
+    pub encoded: Encoded,
 }
 
 impl Run for Script {
@@ -15,7 +18,7 @@ impl Run for Script {
     const EXAMPLES: &'static [&'static str] = &["run lesson.txt"];
 
     fn run(self, context: &mut Context) -> Result<Status> {
-        context.script = Some(self.script);
+        context.script = Some(self);
         Ok(Status::Yes)
     }
 }

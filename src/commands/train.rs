@@ -248,7 +248,7 @@ impl Train {
             .options
             .input_format
             .unwrap_or_else(|| Format::detect(Path::new(&main.name), &main.text));
-        let is_sg = |path: &Path| path.extension().is_some_and(|extension| extension == "sg");
+        let is_sg = |path: &Path| text::has_extension(path, "sg");
         let own = match format {
             _ if context.binding.is_some() || self.output.path().is_some_and(is_sg) => None,
             Format::Nltk => Some(("NLTK", render::nltk::write(trained, &title).map(|made| made.0))),
@@ -274,7 +274,7 @@ fn is_stream(path: &Path) -> bool {
 }
 
 fn name(path: &Path) -> String {
-    if is_stream(path) { "standard input".to_owned() } else { path.display().to_string() }
+    if is_stream(path) { text::STANDARD_INPUT.to_owned() } else { path.display().to_string() }
 }
 
 fn usable(counts: Counts) -> Result<Counts> {

@@ -55,9 +55,10 @@ impl Run for Translate {
             return self.sentences.run(context, &checked.parser, goal, encoding);
         };
         let next = context.named(then, &self.subject.options.for_others())?;
-        let stage = |parser, from, to: Option<usize>| {
-            let sides = Parser::grammar(parser).sides.len();
-            Stage { parser, from, to: to.or((0..sides).find(|&side| side != from)).unwrap_or(from) }
+        let stage = |parser, from, to: Option<usize>| Stage {
+            parser,
+            from,
+            to: to.unwrap_or(Parser::grammar(parser).other_side(from)),
         };
         let first = stage(&checked.parser, from, to);
         // A side of the same name is the same language, unless both names are only the defaults.

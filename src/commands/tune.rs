@@ -130,7 +130,7 @@ impl Run for Tune {
         let (grammar, encoding, jobs) =
             (checked.grammar(), self.subject.options.encoding, options.jobs.count());
         let (from, to) = options::direction(grammar, options.from.as_deref(), options.to.as_deref())?;
-        let to = to.or((0..grammar.sides.len()).find(|&side| side != from)).unwrap_or(from);
+        let to = to.unwrap_or(grammar.other_side(from));
         let queries = self
             .queries(grammar, Reading { side: from, tree: options.tree, ignore_case: options.ignore_case })?;
         let references = bitext::lines(&self.reference, encoding)?;

@@ -1,14 +1,15 @@
 //! Back-off language models in the ARPA format.
 
-use std::fs::File;
 use std::path::Path;
 
 use smallvec::SmallVec;
 use unicode_normalization::is_nfc;
 
+use crate::check;
 use crate::decode::lm::{Gram, IMPOSSIBLE, LanguageModel};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::span::Span;
 use crate::text::{self, Encoding, Lines};
 
 const MAX_ORDER: usize = 64;
@@ -28,8 +29,7 @@ struct Reader {
 
 pub fn read(path: &Path, encoding: Encoding) -> Result<LanguageModel> {
     let name = path.display();
-    let file = File::open(path).map_err(|cause| Error::io(format_args!("read {name}"), &cause))?;
-    let mut lines = Lines::new(file, encoding).zip(1usize..);
+    let mut lines = Lines::new(text::open(path)?, encoding).zip(1usize..);
     let mut missing =
         Error::new("there is no `\\data\\` line").help("a language model must be in the ARPA text format");
     let mut last = loop {
@@ -138,7 +138,14 @@ fn number(field: &str, what: &str) -> Result<f64> {
     match field.parse() {
         Ok(f64::NEG_INFINITY) => Ok(IMPOSSIBLE),
         Ok(value) if value.abs() < 1e30 => Ok(value),
-        _ => Err(Error::new(format!("`{}` is not a {what}", text::visible(field)))),
+        _ => {
+            // As in a grammar, `−` is a minus sign and a decimal comma is named.
+            let other = check::number::value(field, Span::default());
+            other.as_ref().ok().copied().filter(|value| value.abs() < 1e30).ok_or_else(|| Error {
+                message: format!("`{field}` is not a {what}"),
+                help: other.err().and_then(|mistake| mistake.help),
+            })
+        }
     }
 }
 

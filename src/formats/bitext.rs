@@ -10,7 +10,7 @@ use crate::text::{self, Encoding};
 /// The lines of a file, with their accents composed. A blank line is a sentence too.
 pub fn lines(path: &Path, encoding: Encoding) -> Result<Vec<String>> {
     let file = text::read(path, encoding)?;
-    file.require_sound(&path.display().to_string(), |_| false)?;
+    file.require_sound(path.display(), |_| false)?;
     Ok(file.content.lines().map(|line| line.nfc().collect()).collect())
 }
 

@@ -35,7 +35,7 @@ pub fn read(path: &Path, encoding: Encoding) -> Result<Vec<Sentence>> {
 
 /// Like `read`, for text that has been read. Errors name `path`.
 pub fn sentences(file: &text::Text, path: &Path) -> Result<Vec<Sentence>> {
-    file.require_sound(&path.display().to_string(), |line| line.starts_with('#'))?;
+    file.require_sound(path.display(), |line| line.starts_with('#'))?;
     parse(&file.content).map_err(|(line, error)| error.at(format_args!("{}:{line}", path.display())))
 }
 

@@ -1,6 +1,7 @@
 //! The rule tables of cdec and Joshua: `[X] ||| [X,1] de [X,2] ||| [2] of [1] ||| 0.5 Lex=-1.2`.
 
-use super::line::{self, BAR, Place, Read};
+use super::Read;
+use super::line::{self, BAR, Place};
 use super::{Format, Table};
 use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, Start, Tie, number};
 use crate::error::Result;

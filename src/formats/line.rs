@@ -1,7 +1,8 @@
 //! What the tables with a rule on each line have in common.
 
+use super::Read;
 use super::Table;
-use crate::check::{Builder, Diagnostic, Draft, Start};
+use crate::check::{Builder, Draft, Start};
 use crate::error::Result;
 use crate::grammar::{RuleName, Symbols};
 use crate::limits::check_interrupt;
@@ -10,8 +11,6 @@ use crate::span::{FileId, Span};
 use crate::text::{self, Source};
 
 pub const BAR: &str = "|||";
-
-pub type Read<T = ()> = std::result::Result<T, Box<Diagnostic>>;
 
 /// A file's text, which knows where each slice of it lies.
 #[derive(Clone, Copy)]
@@ -22,8 +21,7 @@ pub struct Place<'a> {
 
 impl Place<'_> {
     pub fn span(self, part: &str) -> Span {
-        let start = part.as_ptr() as usize - self.text.as_ptr() as usize;
-        Span::new(self.file, start..start + part.len())
+        Span::of_slice(self.file, self.text, part)
     }
 }
 

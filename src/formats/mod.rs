@@ -15,11 +15,14 @@ pub mod weights;
 
 use std::path::Path;
 
-use crate::check::{Builder, Start};
+use crate::check::{Builder, Diagnostic, Start};
 use crate::error::{Error, Result};
 use crate::grammar::{Grammar, Symbol};
 use crate::span::FileId;
 use crate::text;
+
+/// Reading one rule, which its first mistake ends.
+type Read<T = ()> = std::result::Result<T, Box<Diagnostic>>;
 
 /// How a grammar file is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -52,7 +55,7 @@ pub struct Table {
 impl Format {
     /// By the extension, else by the content.
     pub fn detect(path: &Path, content: &str) -> Self {
-        match extension(path).as_deref() {
+        match text::extension(path).as_deref() {
             Some("sg") => Self::Sg,
             Some("hiero") => Self::Hiero,
             Some("joshua") => Self::Joshua,
@@ -71,7 +74,7 @@ impl Format {
     /// The same, but a file that looks like no grammar at all is an error.
     pub fn recognize(path: &Path, content: &str) -> Result<Self> {
         let format = Self::detect(path, content);
-        if format != Self::Sg || extension(path).as_deref() == Some("sg") || may_be_sg(content) {
+        if format != Self::Sg || text::has_extension(path, "sg") || may_be_sg(content) {
             return Ok(format);
         }
         let formats = <Self as clap::ValueEnum>::value_variants().iter();
@@ -113,12 +116,6 @@ impl Format {
             Self::Tiburon => tiburon::is_comment(line),
         }
     }
-}
-
-/// In lower case, and before any `.gz`.
-fn extension(path: &Path) -> Option<String> {
-    let name = path.file_name()?.to_string_lossy().to_lowercase();
-    Some(name.trim_end_matches(".gz").rsplit_once('.')?.1.to_owned())
 }
 
 /// Whether some line looks like a rule or a setting, or there are only comments.

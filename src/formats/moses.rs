@@ -1,6 +1,7 @@
 //! The rule tables of Moses: `[X][X] of [X][X] [X] ||| [X][X] no [X][X] [X] ||| 0.5 ||| 0-2 2-0`.
 
-use super::line::{self, BAR, Place, Read};
+use super::Read;
+use super::line::{self, BAR, Place};
 use super::{Table, hiero};
 use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, Start, Tie, number};
 use crate::error::Result;

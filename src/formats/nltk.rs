@@ -2,6 +2,7 @@
 
 use memchr::memchr;
 
+use super::Read;
 use super::Table;
 use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, Start, Tie, number};
 use crate::error::Result;
@@ -9,8 +10,6 @@ use crate::grammar::{RuleName, Token};
 use crate::limits::check_interrupt;
 use crate::span::Span;
 use crate::text;
-
-type Read<T = ()> = std::result::Result<T, Box<Diagnostic>>;
 
 const RULE: &str = "a rule is written `A -> B 'word' | C [0.5]`";
 
@@ -134,8 +133,7 @@ struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// Where a slice of the text lies.
     fn span(&self, part: &str) -> Span {
-        let start = part.as_ptr() as usize - self.text.as_ptr() as usize;
-        Span::new(self.table.file, start..start + part.len())
+        Span::of_slice(self.table.file, self.text, part)
     }
 
     /// Takes so many bytes, and the spaces and comment after them.

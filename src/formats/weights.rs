@@ -9,7 +9,7 @@ use crate::text::{self, Encoding};
 
 pub fn read(path: &Path, encoding: Encoding) -> Result<Vec<(String, f64)>> {
     let file = text::read(path, encoding)?;
-    file.require_sound(&path.display().to_string(), |line| without_comment(line).len() < line.len())?;
+    file.require_sound(path.display(), |line| without_comment(line).len() < line.len())?;
     let mut weights: Vec<(String, f64)> = Vec::new();
     let mut lines_of = rustc_hash::FxHashMap::default();
     for (line, number) in file.content.lines().zip(1..) {

@@ -96,6 +96,15 @@ impl Categories {
         &self.entries[category.index()].labels
     }
 
+    /// The name on each side that has one.
+    pub fn names(&self, category: Category) -> impl Iterator<Item = Symbol> + Clone {
+        self.labels(category).iter().flatten().map(|label| label.name)
+    }
+
+    pub fn has_params(&self, category: Category) -> bool {
+        self.labels(category).iter().flatten().any(|label| label.params > 0)
+    }
+
     pub fn label(&self, category: Category, side: usize) -> Option<Label> {
         self.labels(category)[side]
     }

@@ -9,9 +9,8 @@ impl Grammar {
     pub fn add_glue(&mut self, span: Span) -> Symbol {
         let names =
             ["S".to_owned()].into_iter().chain((0..).map(|primes| format!("GOAL{}", "'".repeat(primes))));
-        let is_label = |name: Symbol| {
-            self.categories.iter().any(|c| self.categories.labels(c).iter().flatten().any(|l| l.name == name))
-        };
+        let is_label =
+            |name: Symbol| self.categories.iter().any(|c| self.categories.names(c).any(|own| own == name));
         let name =
             names.into_iter().find(|name| !self.symbols.get(name).is_some_and(is_label)).unwrap_or_default();
         let (label, by_head) = (self.symbols.intern(&name), self.rules_by_head());

@@ -252,6 +252,17 @@ impl Grammar {
         Lists::grouped(self.categories.len(), uses)
     }
 
+    /// Whether some rule writes this word.
+    pub fn has_word(&self, word: &str) -> bool {
+        let word = self.symbols.get(word).map(Token::Word);
+        word.is_some_and(|word| self.terms.items().contains(&word))
+    }
+
+    /// The side to translate to from `side`, if none is asked for.
+    pub fn other_side(&self, side: usize) -> usize {
+        (0..self.sides.len()).find(|&other| other != side).unwrap_or(side)
+    }
+
     /// A side by its name, or by its number from 1.
     pub fn side(&self, name: &str) -> Option<usize> {
         let by_number = || name.parse::<usize>().ok()?.checked_sub(1).filter(|&side| side < self.sides.len());
@@ -260,8 +271,7 @@ impl Grammar {
 
     /// `NP` where all the ends agree, else `<B, E>`.
     pub fn category_name(&self, category: Category) -> String {
-        let labels = self.categories.labels(category).iter().flatten();
-        let names: Vec<&str> = labels.map(|label| &self.symbols[label.name]).collect();
+        let names: Vec<&str> = self.categories.names(category).map(|name| &self.symbols[name]).collect();
         if names.iter().all(|name| *name == names[0]) {
             names[0].to_owned()
         } else {
@@ -279,6 +289,12 @@ impl RuleName {
         };
         let name = RuleName::Numbered { file, position: last.strip_prefix('r')?.parse().ok()? };
         (name.text(symbols) == text).then_some(name)
+    }
+
+    /// The name that `typed` may be a slip for, as `3` is for `r3`.
+    pub fn near<'a>(typed: &str, names: impl Iterator<Item = &'a str> + Clone) -> Option<&'a str> {
+        let numbered = names.clone().find(|name| name.strip_prefix('r') == Some(typed));
+        numbered.or_else(|| crate::text::nearest(typed, names).first().copied())
     }
 
     pub fn text(self, symbols: &Symbols) -> String {

@@ -1,8 +1,11 @@
 //! What every saved model shares: it is one JSON object, whose first keys give its version and its kind.
 
+use std::path::Path;
+
 use serde_json::{Map, Value, json};
 
 use crate::error::{Error, Result};
+use crate::text;
 
 const MARK: &str = "lockstep_model";
 /// Raised whenever a model could no longer be read the same way. Every earlier version must stay readable.
@@ -16,6 +19,16 @@ pub fn is_model(text: &str) -> bool {
 pub fn write(kind: &str, parts: impl IntoIterator<Item = (&'static str, Value)>) -> String {
     let all = [(MARK, json!(VERSION)), ("kind", json!(kind))].into_iter().chain(parts);
     format!("{}\n", Value::Object(all.map(|(key, value)| (key.to_owned(), value)).collect::<Map<_, _>>()))
+}
+
+/// The model in a file, which `load` makes of its kind and its JSON.
+pub fn read<T>(path: &Path, load: impl FnOnce(&str, &Value) -> Result<T>) -> Result<T> {
+    let file = text::read(path, None)?;
+    if is_model(&file.content) {
+        file.require_sound(path.display(), |_| false)
+            .map_err(|error| error.help("a model is saved as UTF-8"))?;
+    }
+    open(&file.content).and_then(|(kind, json)| load(&kind, &json)).map_err(|error| error.at(path.display()))
 }
 
 /// The model's kind, and all of it.

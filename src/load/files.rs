@@ -185,6 +185,7 @@ impl Files {
             (None, None) => text::read(path, self.encoding)?,
         };
         if saved::is_model(&text.content) {
+            text.require_sound(path.display(), |_| false)?;
             let grammar = learn::as_grammar(&text.content).map_err(|error| error.at(path.display()))?;
             self.opened.push(identity);
             let prefix = (!self.units.is_empty()).then(|| self.fresh_prefix(path));
@@ -192,7 +193,7 @@ impl Files {
         }
         let format = format.map_or_else(|| Format::recognize(path, &text.content), Ok)?;
         let comments = (format == Format::Alto).then(|| crate::formats::alto::Comments::of(&text.content));
-        text.require_sound(&path.display().to_string(), |line| {
+        text.require_sound(path.display(), |line| {
             format.is_comment(line) || comments.as_ref().is_some_and(|all| all.follow(line))
         })?;
         self.opened.push(identity);

@@ -6,6 +6,7 @@ mod files;
 mod link;
 mod outline;
 mod rewrite;
+mod settings;
 mod stamp;
 
 use std::path::{Path, PathBuf};
@@ -46,7 +47,7 @@ pub struct Options {
     #[arg(long, value_name = "NAME")]
     pub input_format: Option<Format>,
     /// The encoding of any input that has no byte-order mark [default: utf-8]
-    #[arg(long, value_name = "NAME", value_parser = |name: &str| text::encoding(name).map_err(|e| e.to_string()))]
+    #[arg(long, value_name = "NAME", value_parser = text::encoding)]
     pub encoding: Option<&'static encoding_rs::Encoding>,
 }
 

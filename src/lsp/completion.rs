@@ -8,9 +8,7 @@ use super::workspace::Cursor;
 use crate::check::{Code, Severity};
 use crate::span::Span;
 use crate::syntax::scan::{self, Kind};
-use crate::syntax::{self, KEYWORDS};
-
-const REQUIREMENTS: [&str; 6] = ["rank", "binarizable", "itg", "ranked", "joint", "conditional"];
+use crate::syntax::{self, KEYWORDS, REQUIREMENTS};
 
 /// The protocol's numbers for the kinds of item.
 #[derive(Clone, Copy)]

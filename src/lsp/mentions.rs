@@ -1,7 +1,7 @@
 //! Where a statement names a nonterminal, a link or a variable, in whatever notation. Drafts know
 //! this only for sound rules, and an editor's rules are often not.
 
-use crate::check::lower::{Form, Heads};
+use crate::check::lower::{Form, Heads, is_numbered};
 use crate::grammar::{Symbol, Symbols};
 use crate::load::Checked;
 use crate::span::Span;
@@ -92,11 +92,6 @@ pub fn link_name(text: &str, link: Span) -> Span {
     Span { start: link.start + 1, end: link.start + 1 + length as u32, ..link }
 }
 
-/// Whether a link's name is that of `[-]`, which links nothing.
-pub fn forbids_adjunction(name: &str) -> bool {
-    matches!(name, "-" | "−")
-}
-
 #[derive(Default)]
 struct Scope {
     alternative: usize,
@@ -116,10 +111,6 @@ struct Walk<'a> {
     text: &'a str,
     scope: Scope,
     found: Mentions,
-}
-
-fn children(item: &Item) -> &[Item] {
-    if let Item::Tree(tree) = item { tree.children.as_deref().unwrap_or_default() } else { &[] }
 }
 
 impl Walk<'_> {
@@ -158,7 +149,7 @@ impl Walk<'_> {
             }
             Form::Mac { left, right } => {
                 self.scope.states = true;
-                if let Some((pattern, params)) = children(left).split_first() {
+                if let Some((pattern, params)) = left.children().split_first() {
                     self.inputs(pattern);
                     self.declare(params);
                 }
@@ -168,7 +159,7 @@ impl Walk<'_> {
                 for (side, Side { head, body }) in sides.iter().enumerate() {
                     (self.scope.states, self.scope.side, self.scope.variables) = (states, side, Vec::new());
                     let heads = head.iter().flat_map(|head| &head.items).filter(|_| states);
-                    heads.for_each(|head| self.declare(children(head)));
+                    heads.for_each(|head| self.declare(head.children()));
                     self.items(&body.items);
                 }
             }
@@ -176,21 +167,16 @@ impl Walk<'_> {
     }
 
     fn inputs(&mut self, pattern: &Item) {
-        let is_input = |name: &Name| {
-            self.symbols[name.symbol].strip_prefix('y').is_some_and(|digits| digits.parse::<u64>().is_ok())
-        };
+        let is_input = |name: &Name| is_numbered(&self.symbols[name.symbol], 'y');
         if let Some(name) = pattern.bare().filter(is_input) {
             self.scope.inputs.push(name.symbol);
             self.declare(std::slice::from_ref(pattern));
         }
-        children(pattern).iter().for_each(|child| self.inputs(child));
+        pattern.children().iter().for_each(|child| self.inputs(child));
     }
 
     fn itg(&mut self, items: &[Item]) {
-        // A symbol that touches another, as in `"the box"/hako`, is part of a pair of words.
-        for group in
-            items.chunk_by(|a, b| a.plain().and(b.plain()).is_some() && a.span().end == b.span().start)
-        {
+        for group in items.chunk_by(Item::touches) {
             match group {
                 [Item::Bracket(bracket)] => bracket.rows.iter().for_each(|row| self.itg(&row.items)),
                 [_] => self.items(group),
@@ -269,7 +255,7 @@ impl Walk<'_> {
             self.nonterminal(label, tree.top(), false);
         }
         for (nth, &Link { name, span, .. }) in tree.links.iter().enumerate() {
-            if let Some(name) = name.filter(|&name| !forbids_adjunction(&self.symbols[name])) {
+            if let Some(name) = name.filter(|&name| !syntax::forbids_adjunction(&self.symbols[name])) {
                 let whole = if nth == 0 { label.span.to(span) } else { span };
                 self.end(Bond::Link(name), link_name(self.text, span), whole);
             }

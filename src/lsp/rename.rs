@@ -5,7 +5,7 @@ use std::rc::Rc;
 use serde_json::{Value, json};
 
 use super::analysis::Analysis;
-use super::mentions::{Bond, End, Nonterminal, forbids_adjunction};
+use super::mentions::{Bond, End, Nonterminal};
 use super::workspace::Cursor;
 use crate::check::{Code, Mark};
 use crate::error::{Error, Result};
@@ -89,7 +89,7 @@ fn link(cursor: &Cursor, end: End, new: &str) -> Result<Vec<Mark>> {
     if cursor.statement().is_some_and(|statement| matches!(statement.kind, Kind::Broken(_))) {
         return Err(Error::new("this rule does not parse").help("mend it first"));
     }
-    if new.contains(['.', '!']) || forbids_adjunction(new) {
+    if new.contains(['.', '!']) || syntax::forbids_adjunction(new) {
         return Err(Error::new(format!("`{new}` would not be read as the name of a link")));
     }
     let mentions = cursor.mentions();
@@ -106,8 +106,7 @@ fn link(cursor: &Cursor, end: End, new: &str) -> Result<Vec<Mark>> {
     }
     let subscript: Option<String> =
         new.chars().map(|c| char::from_u32('₀' as u32 + c.to_digit(10)?)).collect();
-    let spell = |end: &End| match cursor.text()[end.name.range()].chars().all(|c| ('₀'..='₉').contains(&c))
-    {
+    let spell = |end: &End| match syntax::without_subscript(&cursor.text()[end.name.range()]).is_empty() {
         true => subscript.clone().unwrap_or_else(|| format!("[{new}]")),
         false => new.to_owned(),
     };

@@ -1,9 +1,10 @@
 //! What the tokens alone tell about a rule that is still being typed.
 
-use super::mentions::{Bond, End, Mentions, Nonterminal, forbids_adjunction, link_name};
+use super::mentions::{Bond, End, Mentions, Nonterminal, link_name};
 use crate::grammar::Symbols;
 use crate::span::Span;
 use crate::syntax::scan::{self, Bracket, Kind};
+use crate::syntax::{forbids_adjunction, subscript_digits, without_subscript};
 
 /// A bare symbol with the link that follows it, if any.
 pub struct Skimmed {
@@ -33,7 +34,7 @@ pub fn symbols(text: &str, span: Span) -> (Vec<Skimmed>, Place) {
             Kind::Bar => (place, depth) = (Place { alternative: place.alternative + 1, side: 0 }, 0),
             Kind::Bare => {
                 let (word, after) = (&text[token.range.clone()], &tokens[nth + 1..]);
-                let stem = word.trim_end_matches(|c| ('₀'..='₉').contains(&c));
+                let stem = without_subscript(word);
                 let label = Span::new(span.file, token.range.start..token.range.start + stem.len());
                 let is_open = after.first().is_some_and(|open| {
                     open.kind == Kind::Open(Bracket::Square) && open.range.start == token.range.end
@@ -49,10 +50,8 @@ pub fn symbols(text: &str, span: Span) -> (Vec<Skimmed>, Place) {
                         Some((text[link_name(text, link).range()].to_owned(), link))
                     }
                     _ if stem.len() < word.len() => {
-                        let digits = word[stem.len()..]
-                            .chars()
-                            .filter_map(|c| char::from_digit(c as u32 - '₀' as u32, 10));
-                        Some((digits.collect(), Span::new(span.file, label.end as usize..token.range.end)))
+                        let digits = subscript_digits(&word[stem.len()..]);
+                        Some((digits, Span::new(span.file, label.end as usize..token.range.end)))
                     }
                     _ => {
                         // A link that is not yet closed must not swallow the comma between the sides.

@@ -36,7 +36,9 @@ impl Document {
     fn watched(&self) -> impl Iterator<Item = &Stamp> {
         let saved = self.saved.iter().flat_map(|saved| std::iter::once(&saved.file).chain(&saved.table));
         let is_replaced = self.saved.as_ref().is_some_and(|saved| {
-            let imports_origin = self.linked.is_table() && saved.table.is_none() && is_sg(&saved.file.path);
+            let imports_origin = self.linked.is_table()
+                && saved.table.is_none()
+                && text::has_extension(&saved.file.path, "sg");
             self.origin.is_some() && !imports_origin
         });
         saved.chain(self.linked.stamps.iter().skip(is_replaced.into()))
@@ -83,7 +85,7 @@ impl Document {
             Options { with: Vec::new(), start: None, weights: None, input_format: None, ..self.options };
         let (mut notes, mut table) = (Vec::new(), None);
         let mut origin = self.origin.clone().unwrap_or_else(|| SCRATCH.into());
-        let stays_table = self.linked.is_table() && !is_sg(target);
+        let stays_table = self.linked.is_table() && !text::has_extension(target, "sg");
         if stays_table && !self.linked.is_one_file(&self.options) {
             return Err(Error::new("another tool's table cannot hold typed statements or options")
                 .help(format!("`save {}.sg` writes a grammar that imports the table", self.name)));
@@ -154,8 +156,4 @@ impl Document {
 /// Whether it is a file that holds text, as opposed to a stream such as `/dev/stdout`.
 fn is_stored(path: &Path) -> bool {
     path.is_file() && !path.starts_with("/dev/fd") && path.parent() != Some(Path::new("/dev"))
-}
-
-fn is_sg(path: &Path) -> bool {
-    path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".sg")
 }

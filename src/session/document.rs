@@ -9,6 +9,7 @@ use super::disk::Saved;
 use super::edit::{self, Dropped, Edit};
 use crate::check::{Code, Diagnostic};
 use crate::error::{Error, Result};
+use crate::grammar::RuleName;
 use crate::load::{Checked, Files, Linked, Options, Stamp, Written};
 use crate::span::Span;
 use crate::syntax::ast::Kind;
@@ -182,14 +183,10 @@ impl Document {
             found.extend(all.iter().filter(|(other, _)| is_alternative(other)).map(|&(_, rule)| rule));
         }
         if found.is_empty() {
-            let numbered = format!("r{name}");
-            let names = all.iter().map(|(name, _)| name.as_str());
-            let help =
-                match names.clone().find(|&n| n == numbered).or(text::nearest(&name, names).first().copied())
-                {
-                    Some(near) => format!("did you mean `{near}`? `rules` lists the names"),
-                    None => "`rules` lists the names".to_owned(),
-                };
+            let help = match RuleName::near(&name, all.iter().map(|(name, _)| name.as_str())) {
+                Some(near) => format!("did you mean `{near}`? `rules` lists the names"),
+                None => "`rules` lists the names".to_owned(),
+            };
             return Err(Error::new(format!("no rule has the name `{name}`")).help(help));
         }
         if let Some(rule) = found.iter().find(|rule| self.linked.own_position(rule.span.file).is_none()) {
@@ -241,11 +238,8 @@ fn is_fault(diagnostic: &Diagnostic) -> bool {
     diagnostic.is_error() && !diagnostic.code.awaits_more_rules()
 }
 
-/// Each message of these kinds quotes the category first.
 fn missing(checked: &Checked) -> Vec<String> {
-    let undefined =
-        checked.errors().filter(|d| matches!(d.code, Code::UndefinedNonterminal | Code::UndefinedStart));
     let mut seen = FxHashSet::default();
-    let names = undefined.filter_map(|diagnostic| diagnostic.message.split('`').nth(1));
+    let names = checked.errors().filter_map(|error| error.missing.as_deref());
     names.filter(|&name| seen.insert(name)).map(str::to_owned).collect()
 }

@@ -157,7 +157,7 @@ impl Stepper {
         }
         let what = match rules.first().map(|&rule| grammar.rule(rule).head) {
             None => "only an optional site can be left unused".to_owned(),
-            Some(head) if (0..grammar.sides.len()).any(|side| grammar.categories.params(head, side) > 0) => {
+            Some(head) if grammar.categories.has_params(head) => {
                 format!(
                     "rule {name} rewrites {} with arguments, or adjoins at it",
                     grammar.category_name(head)

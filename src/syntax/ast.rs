@@ -178,6 +178,16 @@ impl Item {
         }
     }
 
+    /// Those of a tree; nothing else has any.
+    pub fn children(&self) -> &[Item] {
+        if let Item::Tree(tree) = self { tree.children.as_deref().unwrap_or_default() } else { &[] }
+    }
+
+    /// Symbols with no space between them, as in `"the box"/hako`, belong together.
+    pub fn touches(&self, next: &Item) -> bool {
+        self.plain().is_some() && next.plain().is_some() && self.span().end == next.span().start
+    }
+
     /// The symbol, if that is all there is.
     pub fn plain(&self) -> Option<Name> {
         match self {

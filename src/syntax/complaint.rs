@@ -229,7 +229,7 @@ impl Reading<'_> {
 pub fn label_in(text: &str, token: &Token) -> String {
     let spelling = &text[token.range.clone()];
     let spelling = if token.kind == Kind::Quoted { &unquote(spelling) } else { spelling };
-    let stem = spelling.trim_end_matches(|c| ('₀'..='₉').contains(&c));
+    let stem = super::without_subscript(spelling);
     foot_label(stem).or(stem.split_once(':').map(|(_, label)| label)).unwrap_or(stem).to_owned()
 }
 

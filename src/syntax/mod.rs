@@ -11,8 +11,11 @@ mod split;
 
 pub use complaint::{Complaint, label_in};
 pub use format::{Refusal, format};
-pub use quote::{foot_label, in_quotes, is_nothing, quote, unquote};
-pub use split::{KEYWORDS, is_unfinished, looks_like_statement, statement_end};
+pub use quote::{
+    foot_label, forbids_adjunction, in_quotes, is_nothing, quote, subscript_digits, unquote,
+    without_subscript,
+};
+pub use split::{KEYWORDS, REQUIREMENTS, is_unfinished, looks_like_statement, statement_end};
 
 use crate::error::Result;
 use crate::grammar::Symbols;

@@ -252,7 +252,7 @@ impl<'a> Line<'a> {
 
     fn bare(&mut self) -> Option<()> {
         let word = &self.rest()[..scan::bare_length(self.rest())];
-        let ends_in_link = word.ends_with(|c| ('₀'..='₉').contains(&c));
+        let ends_in_link = super::without_subscript(word).len() < word.len();
         (!word.is_empty() && !matches!(self.peek(), b'@' | b'#') && !ends_in_link)
             .then(|| self.at += word.len())
     }

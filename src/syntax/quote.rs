@@ -17,7 +17,7 @@ pub fn foot_label(bare: &str) -> Option<&str> {
 pub fn quote(word: &str) -> Cow<'_, str> {
     let is_bare = scan::bare_length(word) == word.len()
         && !word.starts_with(['@', '#'])
-        && !word.ends_with(|c| ('₀'..='₉').contains(&c))
+        && without_subscript(word) == word
         && !is_nothing(word)
         && foot_label(word).is_none();
     if is_bare { word.into() } else { in_quotes(word).into() }
@@ -35,4 +35,19 @@ pub fn unquote(quoted: &str) -> String {
         other => Some(other),
     })
     .collect()
+}
+
+/// A bare word without the subscript that links it: `NP` of `NP₁`.
+pub fn without_subscript(bare: &str) -> &str {
+    bare.trim_end_matches(|c| ('₀'..='₉').contains(&c))
+}
+
+/// `12` for `₁₂`.
+pub fn subscript_digits(subscript: &str) -> String {
+    subscript.chars().filter_map(|c| char::from_digit(u32::from(c).checked_sub('₀'.into())?, 10)).collect()
+}
+
+/// Whether a link's name is that of `[-]`, which links nothing.
+pub fn forbids_adjunction(link: &str) -> bool {
+    matches!(link, "-" | "−")
 }

@@ -225,9 +225,7 @@ impl Reader<'_> {
                 Rule::number => link.piece = Some(part.as_str().parse().unwrap_or(u32::MAX)),
                 Rule::obligatory => link.obligatory = true,
                 Rule::subscript => {
-                    let digits =
-                        part.as_str().chars().filter_map(|c| char::from_digit(c as u32 - '₀' as u32, 10));
-                    link.name = Some(self.symbols.intern(&digits.collect::<String>()));
+                    link.name = Some(self.symbols.intern(&super::subscript_digits(part.as_str())))
                 }
                 _ => link.name = Some(self.symbols.intern(part.as_str())),
             }

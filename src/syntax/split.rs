@@ -9,6 +9,9 @@ use crate::limits::{MAX_NESTING, too_deep};
 pub const KEYWORDS: [&str; 10] =
     ["grammar", "sides", "start", "import", "weight", "require", "accept", "reject", "count", "best"];
 
+/// What may follow `require`.
+pub const REQUIREMENTS: [&str; 6] = ["rank", "binarizable", "itg", "ranked", "joint", "conditional"];
+
 #[derive(Default)]
 pub struct Splitter {
     /// Where the last statement ended.

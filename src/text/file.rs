@@ -1,5 +1,6 @@
 //! Reading a whole file as text.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
@@ -15,6 +16,9 @@ use crate::limits::MAX_FILE_BYTES;
 /// A comment this far into its line is taken to run to the line's end, so that checking is linear.
 const LONG_COMMENT_BYTES: usize = 4096;
 
+/// What messages call it.
+pub const STANDARD_INPUT: &str = "standard input";
+
 #[derive(Debug)]
 pub struct Text {
     /// Lines end in LF, and there is no byte-order mark.
@@ -26,15 +30,29 @@ pub struct Text {
 
 /// Every error names the file.
 pub fn read(path: &Path, encoding: Encoding) -> Result<Text> {
-    let name = path.display();
+    decode(read_bytes(path)?, encoding).map_err(|error| error.at(path.display()))
+}
+
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let file = open(path)?;
+    let size = file.metadata().map_err(unreadable(path))?.len();
+    check_size(size).map_err(|error| error.at(path.display()))?;
+    read_up_to_limit(file, size).map_err(unreadable(path))
+}
+
+pub fn read_standard_input() -> Result<Vec<u8>> {
+    read_up_to_limit(io::stdin(), 0).map_err(unreadable(Path::new(STANDARD_INPUT)))
+}
+
+pub fn open(path: &Path) -> Result<File> {
     if path.is_dir() {
-        return Err(Error::new(format!("cannot read {name}: it is a directory, not a file")));
+        return Err(Error::new(format!("cannot read {}: it is a directory, not a file", path.display())));
     }
-    let failed = |cause: io::Error| Error::io(format_args!("read {name}"), &cause);
-    let file = File::open(path).map_err(failed)?;
-    let size = file.metadata().map_err(failed)?.len();
-    check_size(size).map_err(|error| error.at(&name))?;
-    decode(read_up_to_limit(file, size).map_err(failed)?, encoding).map_err(|error| error.at(&name))
+    File::open(path).map_err(unreadable(path))
+}
+
+fn unreadable(path: &Path) -> impl Fn(io::Error) -> Error {
+    move |cause| Error::io(format_args!("read {}", path.display()), &cause)
 }
 
 /// Inflates gzip, and obeys a byte-order mark before `encoding`.
@@ -82,7 +100,7 @@ impl From<String> for Text {
 
 impl Text {
     /// Fails at the first malformed byte that is not in a comment, judging by its line so far.
-    pub fn require_sound(&self, name: &str, in_comment: impl Fn(&str) -> bool) -> Result<()> {
+    pub fn require_sound(&self, name: impl Display, in_comment: impl Fn(&str) -> bool) -> Result<()> {
         let bytes = self.content.as_bytes();
         let (mut line_start, mut previous) = (0, 0);
         for &(offset, byte) in &self.malformed {
@@ -129,6 +147,15 @@ fn check_size(bytes: u64) -> Result<()> {
     Ok(())
 }
 
+/// In lower case, and before any `.gz`.
+pub fn extension(path: &Path) -> Option<String> {
+    let name = path.file_name()?.to_string_lossy().to_lowercase();
+    Some(name.trim_end_matches(".gz").rsplit_once('.')?.1.to_owned())
+}
+
+pub fn has_extension(path: &Path, wanted: &str) -> bool {
+    extension(path).is_some_and(|own| own == wanted)
+}
 #[cfg(test)]
 mod tests {
     use super::*;

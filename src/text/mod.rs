@@ -12,9 +12,11 @@ mod write;
 
 pub use characters::{fold_case, is_space, visible, words};
 pub use decoder::{Encoding, encoding};
-pub use file::{Text, decode, read};
+pub use file::{
+    STANDARD_INPUT, Text, decode, extension, has_extension, open, read, read_bytes, read_standard_input,
+};
 pub use lines::Lines;
 pub use sources::{Position, Source, Sources};
 pub use style::Style;
 pub use wording::{list, nearest, plural, side, some_of};
-pub use write::write;
+pub use write::{write, write_all};

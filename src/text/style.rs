@@ -23,6 +23,11 @@ impl Style {
         if let Some(file) = path.filter(|path| path.is_file()).and_then(|path| File::open(path).ok()) {
             _ = file.take(CHUNK_BYTES as u64).read_to_end(&mut start);
         }
+        Self::of_bytes(&start, asked)
+    }
+
+    pub fn of_bytes(bytes: &[u8], asked: Encoding) -> Self {
+        let mut start = bytes[..bytes.len().min(CHUNK_BYTES)].to_vec();
         if start.starts_with(GZIP) {
             let packed = std::mem::take(&mut start);
             _ = MultiGzDecoder::new(&packed[..]).take(CHUNK_BYTES as u64).read_to_end(&mut start);

@@ -71,3 +71,46 @@ fn destination(path: &Path) -> io::Result<PathBuf> {
 fn is_descriptor(path: &Path) -> bool {
     path.starts_with("/dev/fd") || path.starts_with("/proc")
 }
+
+/// Makes the folder if need be. A failure leaves what was there.
+pub fn write_all(folder: &Path, files: &[(String, String)]) -> Result<()> {
+    let missing = Vec::from_iter(folder.ancestors().take_while(|path| !path.exists()));
+    let outcome = fs::create_dir_all(folder)
+        .map_err(|cause| Error::io(format_args!("make the folder {}", folder.display()), &cause))
+        .and_then(|()| replace_all(folder, files));
+    if outcome.is_err() {
+        missing.into_iter().for_each(|made| _ = fs::remove_dir(made));
+    }
+    outcome
+}
+
+/// Every file is written aside before the first takes its place.
+fn replace_all(folder: &Path, files: &[(String, String)]) -> Result<()> {
+    let failed = |path: &Path, cause| Error::io(format_args!("write {}", path.display()), &cause);
+    let aside =
+        tempfile::Builder::new().prefix(".lockstep").tempdir_in(folder).map_err(|e| failed(folder, e))?;
+    let mut moves = Vec::new();
+    for (name, contents) in files {
+        let (new, target) = (aside.path().join(name), folder.join(name));
+        write(&new, contents).map_err(|error| error.at(target.display()))?;
+        if target.exists() {
+            // Opening refuses a folder or a read-only file.
+            let old = fs::File::options().append(true).open(&target).and_then(|old| old.metadata());
+            old.and_then(|old| fs::set_permissions(&new, old.permissions()))
+                .map_err(|e| failed(&target, e))?;
+            // A copy, so that no moment leaves the name without a whole file.
+            fs::copy(&target, new.with_extension("old")).map_err(|e| failed(&target, e))?;
+        }
+        moves.push((new, target));
+    }
+    for (done, (from, to)) in moves.iter().enumerate() {
+        if let Err(cause) = fs::rename(from, to) {
+            for (new, target) in &moves[..done] {
+                let old = new.with_extension("old");
+                _ = if old.exists() { fs::rename(old, target) } else { fs::remove_file(target) };
+            }
+            return Err(failed(folder, cause));
+        }
+    }
+    Ok(())
+}

@@ -99,8 +99,7 @@ impl Lint<'_> {
             let members = members.iter().map(|&member| Category(member));
             let &(span, category) = self.first_rules(Code::Unreachable, members).first()?;
             let (name, start) = (grammar.category_name(category), grammar.category_name(grammar.start));
-            let is_auxiliary =
-                (0..grammar.sides.len()).any(|side| grammar.categories.params(category, side) > 0);
+            let is_auxiliary = grammar.categories.has_params(category);
             let help = match is_auxiliary {
                 true => format!(
                     "give it a site or a call with arguments, as in `{name}[1](…)`, or remove its rules"

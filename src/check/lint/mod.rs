@@ -85,7 +85,7 @@ impl Lint<'_> {
     }
 
     fn names(&self, category: Category) -> impl Iterator<Item = Symbol> {
-        self.grammar.categories.labels(category).iter().flatten().map(|label| label.name)
+        self.grammar.categories.names(category)
     }
 
     fn is_excused(&self, category: Category) -> bool {

@@ -80,9 +80,7 @@ impl<'a> Form<'a> {
     pub fn heads(&self) -> SmallVec<[WrittenHead<'a>; 2]> {
         let label = |item: &Item| if let Item::Tree(tree) = item { Some(tree.label) } else { item.plain() };
         let node = |item: &Item, body| Some(WrittenHead { name: label(item)?, state: None, body });
-        let children = |item: &'a Item| {
-            if let Item::Tree(tree) = item { tree.children.as_deref().unwrap_or_default() } else { &[] }
-        };
+
         let state =
             |item: &Item, params| Some(WrittenHead { name: label(item)?, state: Some(params), body: &[] });
         match *self {
@@ -95,15 +93,15 @@ impl<'a> Form<'a> {
                     .map(|body| WrittenHead { name: pattern.label, state: None, body })
                     .into()
             }
-            Form::Mac { left, .. } => [0, children(left).len().saturating_sub(1)]
+            Form::Mac { left, .. } => [0, left.children().len().saturating_sub(1)]
                 .into_iter()
                 .filter_map(|n| state(left, n))
                 .collect(),
             Form::Tuple { states, sides } => {
                 let head = |side: &'a Side| match side.head.as_ref().map(|head| head.items.last()) {
-                    Some(head) if states => state(head?, children(head?).len()),
+                    Some(head) if states => state(head?, head?.children().len()),
                     Some(head) => node(head?, &side.body.items),
-                    None => node(side.body.items.first()?, children(side.body.items.first()?)),
+                    None => node(side.body.items.first()?, side.body.items.first()?.children()),
                 };
                 sides.iter().filter_map(head).collect()
             }

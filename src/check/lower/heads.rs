@@ -118,9 +118,7 @@ impl WrittenHead<'_> {
 fn has_foot(items: &[Item], symbols: &Symbols) -> bool {
     items.iter().any(|item| match item {
         Item::Tree(tree) if tree.starred => true,
-        Item::Tree(tree) if tree.children.is_some() => {
-            has_foot(tree.children.as_deref().unwrap_or_default(), symbols)
-        }
+        Item::Tree(tree) if tree.children.is_some() => has_foot(item.children(), symbols),
         _ => item.bare().is_some_and(|name| syntax::foot_label(&symbols[name.symbol]).is_some()),
     })
 }

@@ -7,11 +7,6 @@ use crate::span::Span;
 use crate::syntax::ast::{Item, Name};
 use crate::text;
 
-/// Symbols with no space between them, as in `"the box"/hako`, belong together.
-fn touching(a: &Item, b: &Item) -> bool {
-    a.plain().is_some() && b.plain().is_some() && a.span().end == b.span().start
-}
-
 /// Whether the items are one `a/b`.
 pub fn is_word_pair(items: &[Item], heads: &Heads, symbols: &Symbols) -> bool {
     let has_slash = |item: &Item| item.bare().is_some_and(|name| symbols[name.symbol].contains('/'));
@@ -20,7 +15,7 @@ pub fn is_word_pair(items: &[Item], heads: &Heads, symbols: &Symbols) -> bool {
             has_slash(item)
                 && item.bare().is_some_and(|n| !heads.may_contain(n.symbol) && &symbols[n.symbol] != "/")
         }
-        _ => items.windows(2).all(|pair| touching(&pair[0], &pair[1])) && items.iter().any(has_slash),
+        _ => items.windows(2).all(|pair| pair[0].touches(&pair[1])) && items.iter().any(has_slash),
     }
 }
 
@@ -42,7 +37,7 @@ impl Lowering<'_> {
         match item {
             [Item::Bracket(bracket)] => {
                 let start = self.draft.terms[1].len();
-                for inner in bracket.rows.iter().flat_map(|row| row.items.chunk_by(touching)) {
+                for inner in bracket.rows.iter().flat_map(|row| row.items.chunk_by(Item::touches)) {
                     let from = self.draft.terms[1].len();
                     self.itg_item(inner)?;
                     // Reversing each item and then the whole reverses only the items' order.
@@ -90,7 +85,8 @@ impl Lowering<'_> {
             format!("no rule rewrites `{text}`"),
             name.span,
             "read as a nonterminal of an ITG bracket",
-        );
+        )
+        .missing(text);
         let mut heads: Vec<&str> = self.heads.names().map(|head| &self.symbols[head]).collect();
         heads.sort_unstable();
         let otherwise = "if these are two sides, put a comma between them; a pair of words is written `a/b`";

@@ -10,6 +10,7 @@ mod variables;
 
 pub use form::Form;
 pub use heads::Heads;
+pub use variables::is_numbered;
 
 use smallvec::SmallVec;
 

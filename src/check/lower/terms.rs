@@ -181,7 +181,7 @@ impl Lowering<'_> {
     }
 
     fn forbids_adjunction(&self, link: &Link) -> bool {
-        link.name.is_some_and(|name| matches!(&self.symbols[name], "-" | "−"))
+        link.name.is_some_and(|name| syntax::forbids_adjunction(&self.symbols[name]))
     }
 
     /// An inner node, inside the adjunction sites that its links make.

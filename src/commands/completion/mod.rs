@@ -14,10 +14,8 @@ use crate::error::Result;
 use crate::load::Checked;
 use crate::session::Session;
 use crate::syntax::scan::{self, Kind};
-use crate::syntax::{self, KEYWORDS};
+use crate::syntax::{self, KEYWORDS, REQUIREMENTS};
 use crate::text;
-
-const REQUIREMENTS: [&str; 6] = ["binarizable", "conditional", "itg", "joint", "rank", "ranked"];
 
 /// What completion knows of a session. It is cheap to make.
 pub struct Scope {

@@ -21,7 +21,7 @@ pub fn trees_in(file: &Text, path: &Path) -> Result<Vec<(usize, Tree)>> {
         };
         return conllu::sentences(file, path)?.iter().map(tree).collect();
     }
-    file.require_sound(&path.display().to_string(), |_| false)?;
+    file.require_sound(path.display(), |_| false)?;
     let tree = |(line, record): (usize, Result<String>)| {
         let tree = record.and_then(|record| Tree::from_tokens(&treebank::parse(&record)?));
         Ok((line, tree.map_err(|error| error.at(format_args!("{}:{line}", path.display())))?))

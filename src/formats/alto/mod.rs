@@ -16,6 +16,7 @@ use self::features::Features;
 use self::labels::Terms;
 use self::scan::{Kind, lexemes};
 use self::syntax::{File, Name, Rule};
+use super::Read;
 use super::Table;
 use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, Start, Tie};
 use crate::error::Result;
@@ -24,8 +25,6 @@ use crate::limits::{MAX_NESTING, check_interrupt, too_deep};
 use crate::lists::Lists;
 use crate::span::Span;
 use crate::text;
-
-type Read<T = ()> = std::result::Result<T, Box<Diagnostic>>;
 
 fn number(digits: &str) -> Option<usize> {
     let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());

@@ -1,11 +1,10 @@
 //! One line of a Tiburon file, after the patterns of its `RTGRule`, `TreeItem` and `Transducer…` classes.
 
 use crate::check::{Code, Diagnostic, number};
+use crate::formats::Read;
 use crate::limits::MAX_NESTING;
 use crate::span::{FileId, Span};
 use crate::text;
-
-type Read<T = ()> = Result<T, Box<Diagnostic>>;
 
 /// A piece of a side. Symbols keep their quotes, which tell a word from a state.
 #[derive(Clone, Copy)]
@@ -74,8 +73,7 @@ pub fn trim(text: &str) -> &str {
 impl<'a> Reader<'a> {
     /// Where a slice of the text lies.
     pub fn span(self, part: &str) -> Span {
-        let start = part.as_ptr() as usize - self.text.as_ptr() as usize;
-        Span::new(self.file, start..start + part.len())
+        Span::of_slice(self.file, self.text, part)
     }
 
     pub fn malformed(self, message: &str, part: &str) -> Box<Diagnostic> {

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::line::{Item, Reader, Rule, split, trim, unquoted};
 use self::roots::{Root, Roots};
+use super::Read;
 use super::Table;
 use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, Start, Tie};
 use crate::error::Result;
@@ -94,7 +95,7 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
 }
 
 /// Each variable is declared once and used once.
-fn check_variables(reader: Reader, rule: &Rule) -> std::result::Result<(), Box<Diagnostic>> {
+fn check_variables(reader: Reader, rule: &Rule) -> Read {
     let mistake = |code, name: &str, what: &str, label: &str| {
         Diagnostic::new(code, format!("`{name}` {what}"), reader.span(name), label)
     };

@@ -1,0 +1,96 @@
+//! What a command runs in: the console and, at the prompt, the session.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::ongoing::Ongoing;
+use super::{Console, Status, Subject, console, run};
+use crate::error::{Error, Result};
+use crate::load::{Checked, Options};
+use crate::session::Session;
+use crate::text;
+
+pub struct Context {
+    pub console: Console,
+    /// `None` in the shell.
+    pub session: Option<Session>,
+    /// The one that `derive` has started.
+    pub(super) derivation: Option<Ongoing>,
+    /// The name that `let` has for the grammar that the running command makes.
+    pub binding: Option<String>,
+    /// Set by `quit`.
+    pub finished: bool,
+    /// Set by `run`, for the prompt to take.
+    pub script: Option<run::Script>,
+}
+
+impl Context {
+    pub fn new(console: Console, session: Option<Session>) -> Self {
+        Self { console, session, derivation: None, binding: None, finished: false, script: None }
+    }
+
+    pub fn session(&mut self) -> Result<&mut Session> {
+        self.session
+            .as_mut()
+            .ok_or_else(|| Error::new("this works only at the prompt").help("run `lockstep` with no command"))
+    }
+
+    /// Whether output is for a person rather than a program.
+    pub fn is_interactive(&self) -> bool {
+        self.session.is_some() || self.console.is_terminal
+    }
+
+    /// The grammar, if it has no errors.
+    pub fn grammar(&mut self, subject: &Subject) -> Result<Arc<Checked>> {
+        let name = match &subject.grammar {
+            Some(name) => name.clone(),
+            None => self.session()?.current()?.name().into(),
+        };
+        self.named(&name, &subject.options)
+    }
+
+    /// The open grammar of this name, else the file; if it has no errors.
+    pub fn named(&mut self, name: &Path, options: &Options) -> Result<Arc<Checked>> {
+        let mut open = self.session.iter().flat_map(|session| session.documents());
+        let checked = match open.find(|document| Path::new(document.name()) == name) {
+            Some(document) => document.with_options(options)?,
+            None => Arc::new(crate::load::file(name, options)?),
+        };
+        self.refuse_errors(&checked)?;
+        Ok(checked)
+    }
+
+    pub fn refuse_errors(&self, checked: &Checked) -> Result<()> {
+        let errors = checked.errors().count();
+        if errors == 0 {
+            return Ok(());
+        }
+        if self.session.is_some() && checked.is_blank() {
+            return Err(Error::new("there is no grammar yet")
+                .help("type a rule, such as `S -> <hello, bonjour>`, `load FILE`, or see the `examples`"));
+        }
+        self.console.say(&console::diagnostics(checked.errors(), &checked.sources, self.console.messages));
+        Err(Error::new(format!("the grammar `{}` has {}", checked.name, text::plural(errors, "error"))))
+    }
+
+    /// Reports a failure, so that only a status is left.
+    pub fn settle(&self, outcome: Result<Status>) -> Status {
+        outcome.unwrap_or_else(|error| {
+            self.console.error(&error);
+            Status::Failed
+        })
+    }
+
+    /// Shows clap's help or its complaint.
+    pub fn usage(&self, outcome: &clap::Error) -> Status {
+        let text =
+            |colour| if colour { outcome.render().ansi().to_string() } else { outcome.render().to_string() };
+        if outcome.use_stderr() {
+            self.console.say(&text(self.console.messages.colour));
+            Status::Failed
+        } else {
+            self.console.print(&text(self.console.palette.colour));
+            Status::Yes
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! What the files say or imply about the grammar as a whole: its name, sides, start and weights.
+
+use rustc_hash::FxHashMap;
+
+use super::files::{Content, Unit};
+use super::link::{Linked, statements};
+use crate::check::lower::{Form, Heads};
+use crate::check::{Builder, Code, Diagnostic, Required, Start, number};
+use crate::grammar::{Grammar, Label, Symbols};
+use crate::span::Span;
+use crate::syntax::ast::{Kind, Name, Statement};
+use crate::text::Sources;
+
+/// The last typed line has the last word, then the main file, then each file that it brings in.
+pub(super) fn by_precedence(units: &[Unit]) -> impl DoubleEndedIterator<Item = &Unit> {
+    let own = units.iter().rev().filter(|unit| unit.prefix.is_none());
+    own.chain(units.iter().filter(|unit| unit.prefix.is_some()))
+}
+
+fn forms<'a>(
+    statement: &'a Statement,
+    heads: &Heads,
+    symbols: &Symbols,
+) -> impl Iterator<Item = (Form<'a>, Span)> {
+    let rule = if let Kind::Rule(rule) = &statement.kind { Some(rule) } else { None };
+    rule.into_iter().flat_map(move |rule| {
+        rule.alternatives.iter().map(move |a| (Form::of(rule, a, heads, symbols), a.span))
+    })
+}
+
+/// As many as a table has, or else the first rule with several.
+pub(super) fn implied_sides(
+    units: &[Unit],
+    heads: &Heads,
+    symbols: &Symbols,
+    sources: &Sources,
+) -> (Vec<String>, Option<Span>) {
+    let tables = units.iter().filter_map(|unit| match unit.content {
+        Content::Table(table) => Some((table.sides(&sources.get(table.file).text), None)),
+        Content::Statements(_) => None,
+    });
+    let mut tables: Vec<(Vec<String>, Option<Span>)> = tables.collect();
+    tables.sort_by_key(|(sides, _)| sides.len() == 1);
+    let (several, one) = tables.split_at(tables.partition_point(|(sides, _)| sides.len() > 1));
+    let rule = || {
+        let mut rules = statements(units).flat_map(|(_, statement)| forms(statement, heads, symbols));
+        rules
+            .find(|(form, _)| form.sides() > 1)
+            .map(|(form, span)| (Grammar::default_sides(form.sides()), Some(span)))
+    };
+    several
+        .first()
+        .cloned()
+        .or_else(rule)
+        .or(one.first().cloned())
+        .unwrap_or((Grammar::default_sides(1), None))
+}
+
+pub(super) fn start_of(labels: &[Name]) -> Start {
+    Start {
+        labels: labels.iter().map(|name| name.symbol).collect(),
+        span: labels[0].span.to(labels[labels.len() - 1].span),
+    }
+}
+
+impl Linked {
+    /// Reads every statement but the rules, and returns the name that the grammar gives itself.
+    pub(super) fn settings(&mut self) -> Option<String> {
+        let Builder { grammar, sources, diagnostics, required, .. } = &mut self.builder;
+        let mut name = None;
+        let mut unread_weights = Vec::new();
+        let mut said: FxHashMap<_, Span> = FxHashMap::default();
+        for unit in by_precedence(&self.units).rev() {
+            for Statement { kind, span } in unit.statements() {
+                let setting = match kind {
+                    Kind::Grammar(given) => {
+                        name = unit.prefix.is_none().then(|| grammar.symbols[given.symbol].to_owned());
+                        ("name", None)
+                    }
+                    Kind::Sides(names) => {
+                        let repeated = names
+                            .iter()
+                            .enumerate()
+                            .find(|&(nth, a)| names[..nth].iter().any(|b| a.symbol == b.symbol));
+                        diagnostics.extend(repeated.map(|(_, side)| {
+                            Diagnostic::new(
+                                Code::Syntax,
+                                "two sides have the same name",
+                                side.span,
+                                "a second time",
+                            )
+                            .help("give each side its own name")
+                        }));
+                        ("sides", None)
+                    }
+                    Kind::Start(_) => ("start", None),
+                    &Kind::Weight { feature, value } => {
+                        match number::value(sources.text(value), value) {
+                            Ok(weight) => _ = grammar.feature_weights.insert(feature.symbol, weight),
+                            Err(mistake) => {
+                                diagnostics.push(*mistake);
+                                unread_weights.push(feature.symbol);
+                            }
+                        }
+                        ("weight", Some(feature.symbol))
+                    }
+                    &Kind::Require(what) => {
+                        required.push(Required {
+                            what,
+                            span: *span,
+                            only_in: unit.prefix.map(|_| unit.file),
+                        });
+                        continue;
+                    }
+                    _ => continue,
+                };
+                if let Some(earlier) = said.insert((unit.file, setting), *span) {
+                    let diagnostic = Diagnostic::new(
+                        Code::Syntax,
+                        format!("this file gives the {} twice", setting.0),
+                        *span,
+                        "and again here",
+                    );
+                    diagnostics
+                        .push(diagnostic.related(earlier, "given here").help("keep one of the two lines"));
+                }
+            }
+        }
+        self.builder.excuse([], unread_weights);
+        name
+    }
+
+    /// The start that the main file gives or implies, else that of the first file after it to do so.
+    pub(super) fn find_start(&self, table_starts: Vec<Option<Start>>) -> Option<Start> {
+        let Grammar { symbols, sides, categories, .. } = &self.builder.grammar;
+        let stated = |unit: &Unit| {
+            unit.statements()
+                .iter()
+                .find_map(|s| if let Kind::Start(labels) = &s.kind { Some(start_of(labels)) } else { None })
+        };
+        let implied = |statement: &Statement| match &statement.kind {
+            // Its head is unknown, so the start is too; an excused label keeps the checks quiet.
+            Kind::Broken(broken) => {
+                broken.heads.first().map(|&head| Start { labels: vec![head], span: statement.span })
+            }
+            _ => forms(statement, &self.heads, symbols).find_map(|(form, _)| {
+                let heads = form.heads();
+                let fits = heads.len() == sides.len() && heads.iter().all(|head| head.params(symbols) == 0);
+                fits.then(|| start_of(&heads.iter().map(|head| head.name).collect::<Vec<_>>()))
+            }),
+        };
+        let own = self.units.iter().rev().filter(|unit| unit.prefix.is_none()).find_map(stated);
+        own.or_else(|| {
+            self.units.iter().zip(table_starts).find_map(|(unit, table_start)| {
+                let Some(first_head) = table_start else {
+                    return stated(unit).or_else(|| unit.statements().iter().find_map(implied));
+                };
+                let prefers_s = matches!(unit.content, Content::Table(table) if table.format.starts_from_s());
+                let s = symbols.get("S").filter(|&s| {
+                    prefers_s
+                        && self.heads.contains(s)
+                        && categories.get(&vec![Some(Label::plain(s)); sides.len()]).is_some()
+                });
+                Some(Start { labels: s.map_or(first_head.labels, |s| vec![s]), span: first_head.span })
+            })
+        })
+    }
+}
