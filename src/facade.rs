@@ -69,6 +69,13 @@ pub struct Error {
 }
 
 /// Every problem in a grammar file, in reading order. Fails only if the file cannot be read.
+///
+/// ```
+/// let found = lockstep::check("tests/diagnostics/unpaired-link.sg")?;
+/// assert_eq!(found[0].code, "unpaired-link");
+/// assert!(found[0].is_error && found[0].help.is_some());
+/// # Ok::<(), lockstep::Error>(())
+/// ```
 pub fn check(path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
     let path = path.as_ref();
     guarded(|| {
@@ -79,6 +86,12 @@ pub fn check(path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
 
 impl Grammar {
     /// Reads a grammar file in any of the formats that Lockstep knows.
+    ///
+    /// ```
+    /// let grammar = lockstep::Grammar::load("examples/japanese.sg")?;
+    /// assert_eq!(grammar.sides(), ["en", "ja"]);
+    /// # Ok::<(), lockstep::Error>(())
+    /// ```
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         Self::sound(guarded(|| load::file(path, &Options::default()))?)
@@ -114,6 +127,13 @@ impl Grammar {
     }
 
     /// The best translation from the first side to the second, if there is one.
+    ///
+    /// ```
+    /// let grammar = lockstep::Grammar::from_text("S -> <hello, bonjour>")?;
+    /// assert_eq!(grammar.translate("hello")?.as_deref(), Some("bonjour"));
+    /// assert_eq!(grammar.translate("bye")?, None);
+    /// # Ok::<(), lockstep::Error>(())
+    /// ```
     pub fn translate(&self, sentence: &str) -> Result<Option<String>, Error> {
         let (grammar, side) = (self.0.grammar(), self.0.grammar().other_side(0));
         Ok(match self.ask(&[Some(sentence)], 1, false)? {
@@ -126,6 +146,15 @@ impl Grammar {
 
     /// The `k` best derivations of the given sentences, one for each side. `None` leaves a side
     /// open, and so does the end of the slice.
+    ///
+    /// ```
+    /// let grammar = lockstep::Grammar::from_text("(hi) S -> <hello, bonjour>")?;
+    /// let answer = grammar.parse(&[None, Some("bonjour")], 1)?;
+    /// assert_eq!(answer.results[0].yields, ["hello", "bonjour"]);
+    /// assert_eq!(answer.results[0].rules, ["hi"]);
+    /// assert!(grammar.parse(&[Some("bye")], 1)?.reason.is_some());
+    /// # Ok::<(), lockstep::Error>(())
+    /// ```
     pub fn parse(&self, sentences: &[Option<&str>], k: usize) -> Result<Answer, Error> {
         let (grammar, sides) = (self.0.grammar(), 0..self.sides().len());
         let mut answer = Answer { count: "0".to_owned(), log_total: None, results: Vec::new(), reason: None };
@@ -177,6 +206,12 @@ impl Diagnostic {
 
 impl Error {
     /// The grammar's errors, if they are the cause.
+    ///
+    /// ```
+    /// let error = lockstep::Grammar::from_text("S -> <a, b> @ 0,5").unwrap_err();
+    /// assert_eq!((error.diagnostics()[0].code, error.diagnostics()[0].line), ("bad-weight", 1));
+    /// # Ok::<(), lockstep::Error>(())
+    /// ```
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
     }

@@ -126,6 +126,7 @@ fn grammar(content: &str, format: Format) -> Option<Checked> {
 }
 
 fn trees(file: &text::Text) {
+    source::tree_records(file.content.lines().map(|line| Ok(line.to_owned()))).for_each(drop);
     for (_, tree) in source::trees_in(file, Path::new("input")).into_iter().flatten() {
         _ = SourceForest::new(&tree, Binarization::Cyk(2), BUDGET);
         let tokens = treebank::parse(&tree.bracketed()).unwrap();

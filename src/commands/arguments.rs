@@ -28,7 +28,11 @@ pub fn split(line: &str, usage: &clap::Command) -> Vec<String> {
         for (_, part) in parts(line, usage) {
             match part {
                 Part::End => {}
+                Part::Value(argument, path) if names_file(argument) => options.push(with_home(path)),
                 Part::Flag(text) | Part::Value(_, text) => options.push(text.to_owned()),
+                Part::Operand(path) if usage.get_positionals().all(names_file) => {
+                    operands.push(with_home(path))
+                }
                 Part::Operand(text) => operands.push(text.to_owned()),
             }
         }
@@ -70,6 +74,16 @@ pub fn parts<'a>(line: &'a str, usage: &'a clap::Command) -> Vec<(usize, Part<'a
 /// What the help calls an argument's value, which also says how it is read and completed.
 pub fn value_name(argument: &Arg) -> &str {
     argument.get_value_names().and_then(<[_]>::first).map_or("", |name| name.as_str())
+}
+
+pub fn names_file(argument: &Arg) -> bool {
+    argument.get_value_hint() != clap::ValueHint::Unknown
+}
+
+/// A path with the home folder for a leading `~/`, as a shell would give it.
+pub fn with_home(path: &str) -> String {
+    let expanded = || Some(std::env::home_dir()?.join(path.strip_prefix("~/")?).to_str()?.to_owned());
+    expanded().unwrap_or_else(|| path.to_owned())
 }
 
 fn takes(usage: &clap::Command, name: &str) -> bool {

@@ -20,6 +20,9 @@ pub struct Check {
     /// How to report
     #[arg(long, value_name = "FORMAT", default_value = "human")]
     format: Report,
+    /// The same as --format json
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
     /// Exit with 1 if there is a warning, too
     #[arg(long)]
     deny_warnings: bool,
@@ -44,7 +47,8 @@ impl Run for Check {
         let (grammars, failures) = self.examine(context)?;
         let found = || grammars.iter().flat_map(|g| g.diagnostics.iter().map(|d| (d, &g.sources)));
         let console = context.console;
-        match self.format {
+        let format = if self.json { Report::Json } else { self.format };
+        match format {
             Report::Human => console.print(&console::digest(found(), console.palette)),
             Report::Json => {
                 let listed: Vec<_> =
@@ -61,7 +65,7 @@ impl Run for Check {
         failures.iter().for_each(|error| console.error(error));
         let errors = found().filter(|(d, _)| d.is_error()).count();
         let warnings = found().count() - errors;
-        if matches!(self.format, Report::Human | Report::Github) && !grammars.is_empty() {
+        if matches!(format, Report::Human | Report::Github) && !grammars.is_empty() {
             console.note(&self.summary(errors, warnings, grammars.len(), failures.len()));
         }
         Ok(if !failures.is_empty() {

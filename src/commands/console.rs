@@ -46,7 +46,11 @@ impl Console {
 
     /// Writes a result. If the reader has gone, ends the program quietly.
     pub fn print(self, text: &str) {
-        self.write(text.as_bytes());
+        if self.is_terminal {
+            self.write(harmless(text, self.palette).as_bytes())
+        } else {
+            self.write(text.as_bytes())
+        }
     }
 
     /// Writes a result that need not be UTF-8: exact in a pipe, and harmless on a terminal.
@@ -77,12 +81,12 @@ impl Console {
 
     /// Text that programs read: exact in a pipe, and harmless on a terminal.
     pub fn plain(self, text: &str) -> String {
-        if self.is_terminal { text::visible(text).into_owned() } else { text.to_owned() }
+        if self.is_terminal { harmless(text, Palette { colour: false }) } else { text.to_owned() }
     }
 
     /// Writes a message. There is nowhere to complain if that fails.
     pub fn say(self, text: &str) {
-        _ = io::stderr().write_all(text.as_bytes());
+        _ = io::stderr().write_all(harmless(text, self.messages).as_bytes());
     }
 
     pub fn note(self, line: &str) {
@@ -112,6 +116,22 @@ impl Console {
     }
 }
 
+/// The last guard before a terminal: only tabs, line ends and the palette's kind of escape get through.
+fn harmless(mut text: &str, palette: Palette) -> String {
+    let mut out = String::with_capacity(text.len());
+    while let Some(at) = text.find(['\t', '\x1b']) {
+        let (before, rest) = text.split_at(at);
+        let codes = rest
+            .strip_prefix("\x1b[")
+            .map(|codes| codes.trim_start_matches(|c| matches!(c, '0'..='9' | ';')));
+        let after_colour = codes.and_then(|codes| codes.strip_prefix('m')).filter(|_| palette.colour);
+        text = after_colour.unwrap_or(&rest[1..]);
+        let mark = &rest[..rest.len() - text.len()];
+        out.extend([text::visible(before), if mark == "\x1b" { text::visible(mark) } else { mark.into() }]);
+    }
+    out + &text::visible(text)
+}
+
 /// Diagnostics for a person, with a count in place of all but the first few of a kind.
 pub fn diagnostics<'a>(
     all: impl Iterator<Item = &'a Diagnostic>,
@@ -138,4 +158,11 @@ pub fn digest<'a, 'b>(all: impl Iterator<Item = (&'a Diagnostic, &'b Sources)>, 
         out += &format!("… and {more}; `check --format json` lists them all\n\n");
     }
     out
+}
+
+#[test]
+fn only_colour_and_layout_reach_a_terminal() {
+    let text = "\x1b[1;31ma\t\x1b[2J\x07\u{9b}\n";
+    assert_eq!(harmless(text, Palette { colour: true }), "\x1b[1;31ma\t␛[2J␇\u{FFFD}\n");
+    assert_eq!(harmless(text, Palette { colour: false }), "␛[1;31ma\t␛[2J␇\u{FFFD}\n");
 }

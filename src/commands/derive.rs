@@ -4,7 +4,7 @@ use super::draw::Draw;
 use super::ongoing::Ongoing;
 use super::options::Memory;
 use super::{Context, Run, Status, Subject, options};
-use crate::answer::{Reading, Rejection};
+use crate::answer::Rejection;
 use crate::error::{Error, Result};
 use crate::forest::KBest;
 use crate::grammar::RuleName;
@@ -31,12 +31,8 @@ pub struct Derive {
     /// The side that a lone sentence is on [default: 1]
     #[arg(long, value_name = "SIDE", help_heading = None)]
     from: Option<String>,
-    /// Read trees instead of sentences
-    #[arg(long, help_heading = None)]
-    tree: bool,
-    /// Let a word match whatever its letter case
-    #[arg(long, help_heading = None)]
-    ignore_case: bool,
+    #[command(flatten, next_help_heading = None)]
+    inputs: options::Inputs,
     /// Print one line of JSON
     #[arg(long, help_heading = None)]
     json: bool,
@@ -111,9 +107,7 @@ impl Derive {
         let side = self.from.as_ref().map_or(Ok(0), |name| options::side(grammar, name))?;
         let query = match self.sentence.is_empty() {
             true => Query::anything(grammar),
-            false => {
-                Reading { side, tree: self.tree, ignore_case: self.ignore_case }.query(grammar, &text)?
-            }
+            false => self.inputs.on(side).query(grammar, &text)?,
         };
         Ok(Goal { forest: checked.parser.parse(&query, self.memory.budget())?, text, query })
     }

@@ -20,7 +20,7 @@ pub struct Forest {
     /// Print a line of JSON for each tree
     #[arg(long)]
     json: bool,
-    /// Only print each tree in brackets, as `translate --tree` reads it
+    /// Only print each tree in brackets
     #[arg(long, conflicts_with_all = ["json", "draw", "cyk", "binarize"])]
     brackets: bool,
     /// Write a picture of the first forest to FILE.dot, for Graphviz

@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 
+use crate::answer::Reading;
 use crate::decode::source::Binarization;
 use crate::error::{Error, Result};
 use crate::grammar::Grammar;
@@ -95,11 +96,24 @@ pub fn positive(text: &str) -> std::result::Result<usize, String> {
     text.parse().ok().filter(|&number| number > 0).ok_or_else(|| "write a whole number from 1 up".to_owned())
 }
 
-/// The sides that `--from` and `--to` name. `--to 1` alone can only mean from the other side.
-pub fn direction(grammar: &Grammar, from: Option<&str>, to: Option<&str>) -> Result<(usize, Option<usize>)> {
-    let [from, to] = [from, to].map(|name| name.map(|name| side(grammar, name)).transpose());
-    let to = to?;
-    Ok((from?.unwrap_or(usize::from(to == Some(0) && grammar.sides.len() > 1)), to))
+#[derive(clap::Args)]
+pub struct Sides {
+    /// The side that the input is on, by name or number [default: 1]
+    #[arg(long, value_name = "SIDE")]
+    from: Option<String>,
+    /// The side to translate to [default: the first other one]
+    #[arg(long, value_name = "SIDE")]
+    to: Option<String>,
+}
+
+impl Sides {
+    /// `--to 1` alone can only mean from the other side.
+    pub fn of(&self, grammar: &Grammar) -> Result<(usize, Option<usize>)> {
+        let [from, to] =
+            [&self.from, &self.to].map(|name| name.as_ref().map(|name| side(grammar, name)).transpose());
+        let to = to?;
+        Ok((from?.unwrap_or(if to == Some(0) { grammar.other_side(0) } else { 0 }), to))
+    }
 }
 
 /// A side by its name or its number.
@@ -113,4 +127,20 @@ pub fn side(grammar: &Grammar, name: &str) -> Result<usize> {
         let sides = text::list(&sides.collect::<Vec<_>>(), "and");
         Error::new(format!("the grammar has no side `{name}`")).help(format!("it has {sides}"))
     })
+}
+
+#[derive(Clone, Copy, clap::Args)]
+pub struct Inputs {
+    /// Read trees, as `(S (NP i) …)` or `S(NP(i), …)`, instead of sentences
+    #[arg(long)]
+    pub tree: bool,
+    /// Let a word match whatever its letter case
+    #[arg(long)]
+    ignore_case: bool,
+}
+
+impl Inputs {
+    pub fn on(self, side: usize) -> Reading {
+        Reading { side, tree: self.tree, ignore_case: self.ignore_case }
+    }
 }

@@ -5,14 +5,14 @@ use std::io::IsTerminal;
 
 use super::batch::{self, Reply};
 use super::draw::Draw;
-use super::options::{Jobs, Memory, positive};
+use super::options::{Inputs, Jobs, Memory, positive};
 use super::{Console, Context, Status};
 use crate::answer::asker::Asker;
-use crate::answer::{self, Answer, Reading, Wanted};
+use crate::answer::{self, Answer, Wanted};
 use crate::decode::cube::Decoder;
-use crate::decode::source::Binarization;
+use crate::decode::source::{self, Binarization};
 use crate::error::{Error, Result};
-use crate::formats::treebank::Trees;
+
 use crate::grammar::Grammar;
 use crate::grammar::derivation::Derivation;
 use crate::parse::{Item, Parser, Query};
@@ -31,12 +31,8 @@ pub struct Sentences {
     /// Give only the best derivation of each distinct output
     #[arg(long)]
     unique: bool,
-    /// Read trees, as `(S (NP i) …)` or `S(NP(i), …)`, instead of sentences
-    #[arg(long)]
-    tree: bool,
-    /// Let a word match whatever its letter case
-    #[arg(long)]
-    ignore_case: bool,
+    #[command(flatten)]
+    pub inputs: Inputs,
     /// Let each word of the input also translate as itself, as an X
     #[arg(long)]
     pub pass_through: bool,
@@ -92,7 +88,7 @@ impl Sentences {
         let rich = self.is_rich(context) || !self.json && matches!(goal, Goal::Parse { chart: true });
         let (tree_side, binarization, decoder) = match goal {
             Goal::Translation { from, binarization, decoder, .. } => {
-                (self.tree.then_some(from), binarization, decoder)
+                (self.inputs.tree.then_some(from), binarization, decoder)
             }
             Goal::Parse { .. } => (None, None, None),
         };
@@ -104,10 +100,6 @@ impl Sentences {
     /// Whether to draw for a person.
     pub fn is_rich(&self, context: &Context) -> bool {
         !self.json && (context.is_interactive() || !self.show.is_empty())
-    }
-
-    pub fn reading(&self, side: usize) -> Reading {
-        Reading { side, tree: self.tree, ignore_case: self.ignore_case }
     }
 
     pub fn wanted(&self, totals: bool) -> Wanted {
@@ -141,7 +133,7 @@ impl Sentences {
         }
         let lines = Lines::new(std::io::stdin(), encoding);
         let inputs: Box<dyn Iterator<Item = _> + Send> =
-            if self.tree { Box::new(Trees::new(lines)) } else { Box::new((1..).zip(lines)) };
+            if self.inputs.tree { source::tree_records(lines) } else { Box::new((1..).zip(lines)) };
         let mut inputs = inputs.peekable();
         if self.draw.path().is_some() && inputs.peek().is_none() {
             console.note("there is no input, so nothing was drawn");
@@ -232,7 +224,7 @@ impl Job<'_> {
     fn answer(&self, line: &str) -> Result<Answered<'_>> {
         let Sentences { k, json, memory, .. } = *self.options;
         let side = if let Goal::Translation { from, .. } = self.goal { from } else { 0 };
-        let mut query = self.options.reading(side).query(self.parser.grammar(), line)?;
+        let mut query = self.options.inputs.on(side).query(self.parser.grammar(), line)?;
         let totals = json || self.rich || matches!(self.goal, Goal::Parse { .. }) && k.is_none();
         let to = self.target(&query);
         let (answer, grammar) = self.asker.ask(self.parser, &mut query, to, self.options.wanted(totals))?;

@@ -28,7 +28,8 @@ impl Relay<'_> {
             let answered = line.and_then(|line| {
                 let query = self
                     .options
-                    .reading(self.stages[0].from)
+                    .inputs
+                    .on(self.stages[0].from)
                     .query(self.stages[0].parser.grammar(), &line)?;
                 chain::ask(self.stages, &query, self.via, self.options.wanted(self.options.json || rich))
             });

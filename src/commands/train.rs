@@ -7,6 +7,7 @@ use super::output::Output;
 use super::trained::{self, Rewritten};
 use super::{Console, Context, Run, Status, Subject};
 use crate::answer::Reading;
+use crate::decode::source::{opens_conllu, tree_records};
 use crate::error::{Error, Result};
 use crate::formats::{Format, bitext, treebank};
 use crate::grammar::Grammar;
@@ -158,10 +159,12 @@ impl Train {
     /// The lines of a file or its trees, each with the number of its first line.
     fn records(&self, path: &Path) -> Result<Vec<(usize, String)>> {
         let lines = self.lines(path)?;
-        if !self.tree || !lines.iter().any(|line| line.contains('(')) {
+        if !self.tree
+            || !lines.iter().any(|line| line.contains('(') || line.contains('\t') && opens_conllu(line))
+        {
             return Ok((1..).zip(lines).collect());
         }
-        let trees = treebank::Trees::new(lines.into_iter().map(Ok));
+        let trees = tree_records(lines.into_iter().map(Ok));
         trees
             .map(|(line, tree)| {
                 Ok((line, tree.map_err(|error| error.at(format_args!("{}:{line}", name(path))))?))

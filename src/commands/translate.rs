@@ -14,12 +14,8 @@ use crate::parse::Parser;
 pub struct Translate {
     #[command(flatten)]
     subject: Subject,
-    /// The side that the input is on, by name or number [default: 1]
-    #[arg(long, value_name = "SIDE", help_heading = None)]
-    from: Option<String>,
-    /// The side to print [default: the first other one]
-    #[arg(long, value_name = "SIDE", help_heading = None)]
-    to: Option<String>,
+    #[command(flatten, next_help_heading = None)]
+    sides: options::Sides,
     /// Translate each output with this second grammar
     #[arg(long, value_name = "GRAMMAR", conflicts_with_all = ["pass_through", "cyk", "binarize", "lm"], help_heading = None)]
     then: Option<PathBuf>,
@@ -42,7 +38,7 @@ impl Run for Translate {
 
     fn run(self, context: &mut Context) -> Result<Status> {
         let checked = context.grammar(&self.subject)?;
-        let (from, to) = options::direction(checked.grammar(), self.from.as_deref(), self.to.as_deref())?;
+        let (from, to) = self.sides.of(checked.grammar())?;
         let encoding = self.subject.options.encoding;
         let Some(then) = &self.then else {
             let decoder = self.decoding.decoder(checked.grammar(), encoding, context.console)?;

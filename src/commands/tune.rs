@@ -7,9 +7,9 @@ use super::options::{self, Binarizing, Jobs, Memory, positive};
 use super::{Context, Run, Status, Subject};
 use crate::answer::asker::Asker;
 use crate::answer::{Answer, Reading, Wanted};
+use crate::decode::source::tree_records;
 use crate::error::{Error, Result};
 use crate::formats::bitext;
-use crate::formats::treebank::Trees;
 use crate::grammar::{Grammar, Symbol, Symbols};
 use crate::learn::bleu::Matches;
 use crate::learn::mert::{Candidate, Pool};
@@ -47,18 +47,10 @@ struct Tuning {
     /// The same seed gives the same weights
     #[arg(long, value_name = "N", default_value = "0")]
     seed: u64,
-    /// The side that the input is on, by name or number [default: 1]
-    #[arg(long, value_name = "SIDE")]
-    from: Option<String>,
-    /// The side of the reference [default: the first other one]
-    #[arg(long, value_name = "SIDE")]
-    to: Option<String>,
-    /// Read trees instead of sentences
-    #[arg(long)]
-    tree: bool,
-    /// Let a word match whatever its letter case
-    #[arg(long)]
-    ignore_case: bool,
+    #[command(flatten)]
+    sides: options::Sides,
+    #[command(flatten)]
+    inputs: options::Inputs,
     /// Let each word of the input also translate as itself, as an X
     #[arg(long)]
     pass_through: bool,
@@ -129,10 +121,9 @@ impl Run for Tune {
         let (checked, console, options) = (context.grammar(&self.subject)?, context.console, &self.options);
         let (grammar, encoding, jobs) =
             (checked.grammar(), self.subject.options.encoding, options.jobs.count());
-        let (from, to) = options::direction(grammar, options.from.as_deref(), options.to.as_deref())?;
+        let (from, to) = options.sides.of(grammar)?;
         let to = to.unwrap_or(grammar.other_side(from));
-        let queries = self
-            .queries(grammar, Reading { side: from, tree: options.tree, ignore_case: options.ignore_case })?;
+        let queries = self.queries(grammar, options.inputs.on(from))?;
         let references = bitext::lines(&self.reference, encoding)?;
         bitext::check_lengths(
             &[(&self.source, queries.len()), (&self.reference, references.len())],
@@ -141,7 +132,7 @@ impl Run for Tune {
         let decoder = options.decoding.decoder(grammar, encoding, console)?;
         let asker = Asker::new(
             grammar,
-            options.tree.then_some(from),
+            options.inputs.tree.then_some(from),
             options.binarizing.chosen(),
             decoder.as_ref(),
             options.pass_through,
@@ -217,7 +208,7 @@ impl Tune {
     fn queries(&self, grammar: &Grammar, reading: Reading) -> Result<Vec<(usize, Query)>> {
         let lines = bitext::lines(&self.source, self.subject.options.encoding)?.into_iter().map(Ok);
         let inputs: Vec<_> =
-            if reading.tree { Trees::new(lines).collect() } else { (1..).zip(lines).collect() };
+            if reading.tree { tree_records(lines).collect() } else { (1..).zip(lines).collect() };
         let query = |(line, input): (usize, Result<String>)| match input
             .and_then(|input| reading.query(grammar, &input))
         {

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::text::{self, Encoding};
 
-const COLUMNS: usize = 10;
+pub const COLUMNS: usize = 10;
 const FORM: usize = 1;
 const HEAD: usize = 6;
 
@@ -27,7 +27,7 @@ pub struct Word {
 }
 
 /// An error, and its line.
-type Fault = (usize, Error);
+pub type Fault = (usize, Error);
 
 pub fn read(path: &Path, encoding: Encoding) -> Result<Vec<Sentence>> {
     sentences(&text::read(path, encoding)?, path)
@@ -51,7 +51,8 @@ fn columns(line: &str) -> Vec<&str> {
 }
 
 impl Sentence {
-    fn of(block: &[(&str, usize)]) -> std::result::Result<Self, Fault> {
+    /// From its lines, each trimmed and with its number.
+    pub fn of(block: &[(&str, usize)]) -> std::result::Result<Self, Fault> {
         let (mut words, mut heads) = (Vec::new(), Vec::new());
         for &(own, line) in block.iter().filter(|(line, _)| !line.starts_with('#')) {
             let fault = |message: String, help: &str| (line, Error::new(message).help(help));
@@ -91,12 +92,14 @@ impl Sentence {
         Ok(Self { words, tree, lines, first_line: block[0].1 })
     }
 
-    /// `path` is the sentence's file.
-    pub fn require_tree(&self, path: &Path) -> Result<&[Option<usize>]> {
+    pub fn heads(&self) -> Result<&[Option<usize>]> {
         let error = || Error::new("this sentence has no tree").help("give each word's head in column 7");
-        self.tree
-            .as_deref()
-            .ok_or_else(|| error().at(format_args!("{}:{}", path.display(), self.words[0].line)))
+        self.tree.as_deref().ok_or_else(error)
+    }
+
+    /// The same, with the place in `path`, the sentence's file.
+    pub fn require_tree(&self, path: &Path) -> Result<&[Option<usize>]> {
+        self.heads().map_err(|error| error.at(format_args!("{}:{}", path.display(), self.words[0].line)))
     }
 
     /// The sentence under other heads, with each word's remark added to its last column.

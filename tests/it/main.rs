@@ -29,6 +29,7 @@ mod quasi;
 mod released;
 mod run;
 mod slips;
+mod spellings;
 mod stepping;
 mod tables;
 #[cfg(unix)]

@@ -2,6 +2,7 @@
 
 use std::path::is_separator;
 
+use crate::commands::arguments::with_home;
 use crate::text;
 
 /// The paths that begin with `typed`, as they must be written. A folder's ends in `/`, and leaves
@@ -9,7 +10,8 @@ use crate::text;
 pub fn offers(typed: &str, always_quoted: bool) -> Vec<String> {
     let path = typed.strip_prefix('"').unwrap_or(typed);
     let (folder, stem) = path.split_at(path.rfind(is_separator).map_or(0, |slash| slash + 1));
-    let entries = std::fs::read_dir(if folder.is_empty() { "." } else { folder }).into_iter().flatten();
+    let entries =
+        std::fs::read_dir(with_home(if folder.is_empty() { "." } else { folder })).into_iter().flatten();
     let mut paths: Vec<String> = entries
         .filter_map(|entry| {
             let entry = entry.ok()?;

@@ -5,11 +5,11 @@ mod names;
 
 use std::sync::Arc;
 
-use clap::{Arg, ValueHint};
+use clap::Arg;
 
 use super::arguments::{self, Part, QUOTES};
 use crate::answer::{self, Reading};
-use crate::commands::{Command, help};
+use crate::commands::{Command, Let, help};
 use crate::error::Result;
 use crate::load::Checked;
 use crate::session::Session;
@@ -56,6 +56,10 @@ impl Scope {
 
     /// `entry` is all that stands before the cursor.
     pub fn complete(&self, entry: &str) -> Completion {
+        if let Some((_, command)) = Let::split(entry) {
+            let found = self.complete(command);
+            return Completion { start: found.start + entry.len() - command.len(), ..found };
+        }
         let start = word_start(entry);
         let Some(first) = text::words(&entry[..start]).next() else { return self.first_word(entry, start) };
         match Command::named(first).filter(|_| !super::is_statement(entry)) {
@@ -152,7 +156,7 @@ impl Scope {
                 let shown = choices.iter().filter(|choice| !choice.is_hide_set());
                 Completion::among(entry, start, shown.map(|choice| choice.get_name()))
             }
-            _ if argument.get_value_hint() != ValueHint::Unknown => listed(files::offers(typed, false)),
+            _ if arguments::names_file(argument) => listed(files::offers(typed, false)),
             "RULE" | "RULES" => listed(names::rules(grammar, typed)),
             "PATTERN" => {
                 let labels = Completion::among(entry, start, names::labels(grammar)).offers;

@@ -15,7 +15,7 @@ pub fn read_trees(path: &Path, encoding: Encoding) -> Result<Vec<(usize, Tree)>>
 
 /// Like `read_trees`, for text that has been read. Errors name `path`.
 pub fn trees_in(file: &Text, path: &Path) -> Result<Vec<(usize, Tree)>> {
-    if is_conllu(&file.content) {
+    if file.content.lines().find(|line| !is_blank(line)).is_some_and(opens_conllu) {
         let tree = |sentence: &conllu::Sentence| {
             Ok((sentence.words[0].line, Tree::from_dependencies(sentence, sentence.require_tree(path)?)))
         };
@@ -29,9 +29,58 @@ pub fn trees_in(file: &Text, path: &Path) -> Result<Vec<(usize, Tree)>> {
     Trees::new(file.content.lines().map(|line| Ok(line.to_owned()))).map(tree).collect()
 }
 
-/// Whether the text begins with a comment or a word's number, as no tree does.
-fn is_conllu(content: &str) -> bool {
-    text::words(content).next().is_some_and(|first| {
-        first.starts_with('#') || first.chars().all(|c| c.is_ascii_digit() || c == '-' || c == '.')
+/// Each tree of a stream in brackets, with the number of its first line. A bad tree is one record.
+pub fn tree_records<'a>(
+    mut lines: impl Iterator<Item = Result<String>> + Send + 'a,
+) -> Box<dyn Iterator<Item = (usize, Result<String>)> + Send + 'a> {
+    let mut start = Vec::new();
+    while let Some(line) = start
+        .last()
+        .is_none_or(|line: &Result<String>| line.as_deref().is_ok_and(is_blank))
+        .then(|| lines.next())
+        .flatten()
+    {
+        start.push(line);
+    }
+    let is_conllu = start.last().is_some_and(|line| line.as_deref().is_ok_and(opens_conllu));
+    let lines = start.into_iter().chain(lines);
+    if !is_conllu {
+        return Box::new(Trees::new(lines));
+    }
+    let mut lines = (1..).zip(lines);
+    let is_gap = |(_, line): &(usize, Result<String>)| line.as_deref().is_ok_and(is_blank);
+    let blocks = std::iter::from_fn(move || {
+        let block = Vec::from_iter(lines.by_ref().skip_while(is_gap).take_while(|line| !is_gap(line)));
+        (!block.is_empty()).then_some(block)
+    });
+    Box::new(blocks.filter_map(|block| in_brackets(&block)))
+}
+
+/// `None` for a block of comments.
+fn in_brackets(block: &[(usize, Result<String>)]) -> Option<(usize, Result<String>)> {
+    let mut lines = Vec::new();
+    for (number, line) in block {
+        match line {
+            Ok(line) => lines.push((line.trim_matches(text::is_space), *number)),
+            Err(error) => return Some((*number, Err(error.clone()))),
+        }
+    }
+    let &(_, first) = lines.iter().find(|(line, _)| !line.starts_with('#'))?;
+    Some(match conllu::Sentence::of(&lines) {
+        Ok(own) => (first, own.heads().map(|heads| Tree::from_dependencies(&own, heads).bracketed())),
+        Err((line, error)) => (line, Err(error)),
+    })
+}
+
+fn is_blank(line: &str) -> bool {
+    text::words(line).next().is_none()
+}
+
+/// Whether a first line is a comment, or a word's number with columns after it.
+pub fn opens_conllu(line: &str) -> bool {
+    text::words(line).next().is_some_and(|first| {
+        let is_number = first.chars().all(|c| c.is_ascii_digit() || c == '-' || c == '.');
+        first.starts_with('#')
+            || is_number && (line.contains('\t') || text::words(line).count() == conllu::COLUMNS)
     })
 }
