@@ -6,8 +6,9 @@ use std::path::Path;
 use clap::FromArgMatches;
 
 use crate::commands::console::Colour;
+use crate::commands::help::Help;
 use crate::commands::program::{self, Program};
-use crate::commands::{Command, Console, Context, Status, Venue};
+use crate::commands::{Command, Console, Context, Run, Status, Venue};
 use crate::error::Error;
 use crate::load::Options;
 use crate::{repl, text};
@@ -19,10 +20,18 @@ pub fn run(arguments: Vec<OsString>) -> Status {
     let (program, matches) = match parsed {
         Ok(parsed) => parsed,
         Err(outcome) => {
+            let mut context = Context::new(Console::new(Colour::Auto), None);
+            if let [_, first, topic] = &arguments[..]
+                && first == "help"
+                && outcome.use_stderr()
+            {
+                let topic = topic.to_str().map(str::to_owned);
+                let outcome = Help { topic }.run(&mut context);
+                return context.settle(outcome);
+            }
             // After a misspelt command, every option is unknown too.
-            let context = Context::new(Console::new(Colour::Auto), None);
             let misspelt = arguments.get(1).and_then(|first| unknown_command(Path::new(first)));
-            return misspelt.map_or_else(|| context.usage(&outcome), |error| context.settle(Err(error)));
+            return misspelt.map_or_else(|| context.usage(outcome), |error| context.settle(Err(error)));
         }
     };
     let mut context = Context::new(Console::new(program.color), None);
@@ -33,12 +42,15 @@ pub fn run(arguments: Vec<OsString>) -> Status {
             (command.run)(matches, &mut context)
                 .and_then(|status| repl::run_requested(&mut context, status, &[]))
         } else {
-            Err(Error::new("the command comes first")
-                .help(format!("write `lockstep {} GRAMMAR …`", command.name)))
+            Err(misplaced(command))
         };
         return context.settle(outcome);
     }
-    if let Some(error) = program.files.first().and_then(|first| unknown_command(first)) {
+    let mut words = program.files.iter().skip(1).filter(|path| !path.exists());
+    let command = words.find_map(|word| Command::in_shell().find(|command| Path::new(command.name) == word));
+    if let Some(error) =
+        program.files.first().and_then(|first| unknown_command(first)).or(command.map(misplaced))
+    {
         return context.settle(Err(error));
     }
     repl::run(context.console, &program.files, &program.options)
@@ -57,4 +69,8 @@ fn unknown_command(first: &Path) -> Option<Error> {
         (None, None) => "`lockstep --help` lists the commands".to_owned(),
     };
     Some(Error::new(format!("there is no command or file `{word}`")).help(help))
+}
+
+fn misplaced(command: &Command) -> Error {
+    Error::new("the command comes first").help(format!("write `lockstep {} GRAMMAR …`", command.name))
 }

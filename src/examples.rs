@@ -38,6 +38,13 @@ pub const ALL: &[Example] = examples! {
     "numbers": "digits to English and German words",
 };
 
+/// A small parallel text for the learning commands, by file name.
+pub const CORPUS: [(&str, &str); 3] = [
+    ("animals.en-fr.txt", include_str!("../examples/animals.en-fr.txt")),
+    ("animals.en.conllu", include_str!("../examples/animals.en.conllu")),
+    ("animals.fr.conllu", include_str!("../examples/animals.fr.conllu")),
+];
+
 /// The example that a path such as `example:french` asks for, unless a file has that very name.
 pub fn name_in(path: &Path) -> Option<&str> {
     path.to_str()?.strip_prefix(PREFIX).filter(|_| !path.exists())

@@ -84,7 +84,7 @@ fn in_file(bytes: &[u8], read: impl FnOnce(&Path)) {
 
 fn statements(content: &str) {
     // An import could name any file of the machine.
-    if content.contains("import") && content.contains('/') {
+    if content.contains("import") && content.contains('/') || saved::is_model(content) {
         return;
     }
     let Some(whole) = grammar(content, Format::Sg) else { return };
@@ -143,8 +143,7 @@ fn model(content: &str) {
     }
     if let Ok(mut model) = quasi::Model::load(&json) {
         let read = |text: &str| conllu::sentences(&text.to_owned().into(), Path::new("")).unwrap().remove(0);
-        let pair =
-            [include_str!("../examples/animals.en.conllu"), include_str!("../examples/animals.fr.conllu")];
+        let [_, pair @ ..] = crate::examples::CORPUS.map(|(_, text)| text);
         let example = model.example(pair.map(read).each_ref(), false);
         _ = model.analyse(&example, true, quasi::Search { is_exhaustive: false, jobs: 1, tick: &|| () });
     }

@@ -2,7 +2,7 @@
 
 use super::Rejection;
 use crate::grammar::Symbol;
-use crate::parse::{Parser, Query, TreeToken};
+use crate::parse::{Input, Parser, Query, TreeToken};
 use crate::text;
 
 /// Unknown words past this many are only counted.
@@ -43,9 +43,17 @@ pub fn explain(parser: &Parser, query: &Query) -> Option<Rejection> {
     names.extend((unknown.len() > MAX_NAMED).then(|| text::plural(unknown.len() - MAX_NAMED, "other")));
     let on_one_side = sides.len() > 1 && unknown.iter().all(|word| word.side == first.side);
     let place = if on_one_side { format!(" on {}", text::side(sides, first.side)) } else { String::new() };
+    let is_tuple = query.given().count() > 1;
     let mut hints: Vec<String> =
-        unknown.iter().take(MAX_NAMED).filter_map(|word| word.hint(parser)).collect();
+        unknown.iter().take(MAX_NAMED).filter_map(|word| word.hint(parser, is_tuple)).collect();
     hints.dedup();
+    let is_bracketed = |input: &Input| {
+        input.words().next().is_some_and(|first| first.contains('('))
+            && input.words().last().is_some_and(|last| last.ends_with(')'))
+    };
+    if query.given().any(|(_, input)| !input.is_tree && is_bracketed(input)) {
+        hints.insert(0, "if this is a tree, add --tree".to_owned());
+    }
     Some(Rejection { reason: format!("no rule has {}{place}", text::list(&names, "or")), hints })
 }
 
@@ -54,7 +62,7 @@ fn has(parser: &Parser, known: &[Symbol], text: &str, ignore_case: bool) -> bool
 }
 
 impl Unknown<'_> {
-    fn hint(&self, parser: &Parser) -> Option<String> {
+    fn hint(&self, parser: &Parser, is_tuple: bool) -> Option<String> {
         let (grammar, known, text) = (parser.grammar(), &self.known[self.side], self.text);
         if let Some(&other) =
             parser.matches(text, true).iter().find(|symbol| known.binary_search(symbol).is_ok())
@@ -67,10 +75,11 @@ impl Unknown<'_> {
         if let Some(side) = (0..grammar.sides.len()).find(|&side| has(parser, &self.known[side], text, false))
         {
             let name = &grammar.sides[side];
-            return Some(format!(
-                "there are such words on {}; to translate from it, use --from {name}",
-                text::side(&grammar.sides, side)
-            ));
+            let advice = match is_tuple {
+                true => "are the sides swapped?".to_owned(),
+                false => format!("to translate from it, use --from {name}"),
+            };
+            return Some(format!("there are such words on {}; {advice}", text::side(&grammar.sides, side)));
         }
         let core = text.trim_matches(|c: char| {
             !c.is_alphanumeric() && !unicode_normalization::char::is_combining_mark(c)

@@ -71,7 +71,7 @@ impl TreeOptions {
 impl Align {
     pub(super) fn quasi(&self, console: Console, saved: Option<Model>) -> Result<Status> {
         let Some(target) = &self.target else {
-            return Err(Error::new("`--model qg` needs two CoNLL-U files")
+            return Err(Error::new("a quasi-synchronous model needs two CoNLL-U files")
                 .help("give the source trees, and the tagged target"));
         };
         let (options, is_training) = (&self.tree_options, saved.is_none());

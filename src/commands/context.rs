@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use clap::error::ContextKind;
+
 use super::ongoing::Ongoing;
 use super::{Console, Status, Subject, console, run};
 use crate::error::{Error, Result};
@@ -54,7 +56,14 @@ impl Context {
         let mut open = self.session.iter().flat_map(|session| session.documents());
         let checked = match open.find(|document| Path::new(document.name()) == name) {
             Some(document) => document.with_options(options)?,
-            None => Arc::new(crate::load::file(name, options)?),
+            None => Arc::new(crate::load::file(name, options).map_err(|error| {
+                let is_a_word = error.help.is_none() && !name.exists() && name.extension().is_none();
+                if is_a_word && self.session.is_none() {
+                    error.help("a grammar's file follows the command")
+                } else {
+                    error
+                }
+            })?),
         };
         self.refuse_errors(&checked)?;
         Ok(checked)
@@ -82,9 +91,25 @@ impl Context {
     }
 
     /// Shows clap's help or its complaint.
-    pub fn usage(&self, outcome: &clap::Error) -> Status {
-        let text =
-            |colour| if colour { outcome.render().ansi().to_string() } else { outcome.render().to_string() };
+    pub fn usage(&self, mut outcome: clap::Error) -> Status {
+        // An unknown option is hardly ever meant as an operand, which is what clap would suggest.
+        if outcome.get(ContextKind::Suggested).is_some_and(|tip| tip.to_string().contains("as a value")) {
+            outcome.remove(ContextKind::Suggested);
+        }
+        // It quotes what was typed, whose escapes would pass for its own colours.
+        let is_harmless = outcome.context().all(|(kind, value)| {
+            !matches!(
+                kind,
+                ContextKind::InvalidArg | ContextKind::InvalidValue | ContextKind::InvalidSubcommand
+            ) || !value.to_string().contains('\x1b')
+        });
+        let text = |colour| {
+            if colour && is_harmless {
+                outcome.render().ansi().to_string()
+            } else {
+                outcome.render().to_string()
+            }
+        };
         if outcome.use_stderr() {
             self.console.say(&text(self.console.messages.colour));
             Status::Failed

@@ -16,7 +16,7 @@ use crate::transform::convert::{Changes, convert};
 pub struct Convert {
     #[command(flatten)]
     subject: Subject,
-    /// The notation to write [default: Lockstep's, as each rule has it]
+    /// The notation to write [default: latex for FILE.tex, else sg, each rule in its plainest]
     #[arg(long, value_name = "NAME", help_heading = None)]
     to: Option<Target>,
     #[command(flatten, next_help_heading = None)]
@@ -25,6 +25,7 @@ pub struct Convert {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Target {
+    Sg,
     Scfg,
     TwoHeads,
     Itg,
@@ -47,7 +48,10 @@ impl Run for Convert {
     const EXAMPLES: &'static [&'static str] =
         &["convert --to itg", "convert -o plain.sg", "convert --to latex -o rules.tex"];
 
-    fn run(self, context: &mut Context) -> Result<Status> {
+    fn run(mut self, context: &mut Context) -> Result<Status> {
+        let by_name =
+            self.output.path().filter(|path| text::has_extension(path, "tex")).map(|_| Target::Latex);
+        self.to = self.to.or(by_name).filter(|target| !matches!(target, Target::Sg));
         let checked = context.grammar(&self.subject)?;
         let (grammar, title) = (checked.grammar(), format!("{}, converted.", checked.name));
         let is_foreign = self.to.is_some_and(|target| target.notation().is_none());

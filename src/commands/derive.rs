@@ -45,7 +45,7 @@ pub struct Derive {
 impl Run for Derive {
     const NAME: &'static str = "derive";
     const EXAMPLES: &'static [&'static str] =
-        &["derive i see her", "derive --rules r1,r4", "derive --toward \"i see her ||| la veo\""];
+        &["derive i see her", "derive --rules drop,clitic", "derive --toward \"i see her ||| la veo\""];
 
     fn run(self, context: &mut Context) -> Result<Status> {
         let (checked, console, budget) =

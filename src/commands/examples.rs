@@ -1,11 +1,11 @@
 use super::{Context, Run, Status};
 use crate::error::Result;
-use crate::examples::{self, ALL};
+use crate::examples::{self, ALL, CORPUS};
 
 /// List the built-in example grammars, or print one
 #[derive(clap::Args)]
 pub struct Examples {
-    /// The one to print
+    /// The one to print; or sample text: animals.en-fr.txt, animals.en.conllu or animals.fr.conllu
     #[arg(value_name = "NAME")]
     name: Option<String>,
 }
@@ -17,7 +17,8 @@ impl Run for Examples {
     fn run(self, context: &mut Context) -> Result<Status> {
         let console = context.console;
         if let Some(name) = &self.name {
-            console.print(examples::named(name)?.text);
+            let file = CORPUS.iter().find(|(own, _)| own == name).map(|&(_, text)| Ok(text));
+            console.print(file.unwrap_or_else(|| examples::named(name).map(|example| example.text))?);
             return Ok(Status::Yes);
         }
         let width = ALL.iter().map(|example| example.name.len()).max().unwrap_or(0);

@@ -54,7 +54,15 @@ impl Run for Extract {
 
     fn run(self, context: &mut Context) -> Result<Status> {
         let (trees, sources) = if self.kind == Kind::Forest {
-            let trees = source::read_trees(&self.source, self.encoded.encoding)?;
+            let trees = source::read_trees(&self.source, self.encoded.encoding).map_err(|error| {
+                let is_plain =
+                    |lines: Sentences| lines.iter().flatten().all(|word| !word.contains('(') && word != "_");
+                if self.plain(&self.source).is_ok_and(is_plain) {
+                    error.help("for plain sentences, give `--kind hiero`")
+                } else {
+                    error
+                }
+            })?;
             let sources = self.words_of(&self.source, &trees)?;
             (trees, sources)
         } else if self.binarizing.chosen().is_some() || self.fragments.is_some() {
@@ -115,6 +123,10 @@ impl Extract {
     }
 
     fn pairs(&self, sources: Sentences) -> Result<Vec<Pair>> {
+        if text::has_extension(&self.target, "conllu") {
+            let error = Error::new(format!("{} holds trees", self.target.display()));
+            return Err(error.help("the target is plain text, a sentence a line"));
+        }
         let (targets, links) = (self.plain(&self.target)?, links::read(&self.links, self.encoded.encoding)?);
         let lengths =
             [(&*self.source, sources.len()), (&self.target, targets.len()), (&self.links, links.len())];

@@ -94,6 +94,7 @@ impl Fmt {
             Ok(new) => new,
             Err(Refusal::Failed(error)) => return Err(error.at(name)),
             Err(Refusal::Syntax(complaints)) => {
+                Format::recognize(path, &old.content).map_err(|error| Error::new(error.message))?;
                 let mut sources = Sources::default();
                 sources.add(name.to_owned(), old.content);
                 let found: Vec<Diagnostic> = complaints.into_iter().map(Into::into).collect();

@@ -44,7 +44,7 @@ Ctrl-D     leave
 pub struct Help {
     /// A command, a notation, `commands`, `notations` or `keys`
     #[arg(value_name = "TOPIC")]
-    topic: Option<String>,
+    pub topic: Option<String>,
 }
 
 impl Run for Help {

@@ -15,6 +15,9 @@ pub struct Hypergraph {
     /// What to write [default: by the extension of -o, else json]
     #[arg(long, value_enum, help_heading = None)]
     format: Option<Format>,
+    /// The same as --format json
+    #[arg(long, conflicts_with = "format", help_heading = None)]
+    json: bool,
     /// Write the result to this file, whole or not at all
     #[arg(short, long, value_name = "FILE", help_heading = None)]
     output: Option<PathBuf>,
@@ -38,7 +41,8 @@ impl Run for Hypergraph {
         let checked = context.grammar(&self.subject)?;
         let hypergraphs = HypergraphGrammar::of(checked.grammar());
         let by_name = || clap::ValueEnum::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
-        let format = self.format.or_else(by_name).unwrap_or(Format::Json);
+        let format =
+            self.format.or(self.json.then_some(Format::Json)).or_else(by_name).unwrap_or(Format::Json);
         let written = match format {
             Format::Json => json::write(&hypergraphs, self.memory.budget())?,
             Format::Dot => dot::write(&hypergraphs),

@@ -148,8 +148,9 @@ pub enum Venue {
 /// A command's arguments. Their doc comments are its help.
 pub trait Run: clap::Args + FromArgMatches {
     const NAME: &'static str;
-    /// As typed at the prompt. The shell's help puts a grammar after the command's name.
+    /// As typed at the prompt. The shell's help puts `GRAMMAR` after the command's name.
     const EXAMPLES: &'static [&'static str];
+    const GRAMMAR: &'static str = "example:spanish";
     const VENUE: Venue = Venue::Both;
 
     fn run(self, context: &mut Context) -> Result<Status>;
@@ -159,6 +160,7 @@ pub struct Command {
     pub name: &'static str,
     pub venue: Venue,
     examples: &'static [&'static str],
+    grammar: &'static str,
     arguments: fn(clap::Command) -> clap::Command,
     pub run: fn(&ArgMatches, &mut Context) -> Result<Status>,
 }
@@ -168,7 +170,14 @@ impl Command {
         let run = |matches: &ArgMatches, context: &mut Context| {
             T::from_arg_matches(matches).map_err(|error| Error::new(error.to_string()))?.run(context)
         };
-        Self { name: T::NAME, venue: T::VENUE, examples: T::EXAMPLES, arguments: T::augment_args, run }
+        Self {
+            name: T::NAME,
+            venue: T::VENUE,
+            examples: T::EXAMPLES,
+            grammar: T::GRAMMAR,
+            arguments: T::augment_args,
+            run,
+        }
     }
 
     pub fn named(name: &str) -> Option<&'static Self> {
@@ -185,9 +194,9 @@ impl Command {
 
     pub fn for_shell(&self) -> clap::Command {
         let command = (self.arguments)(clap::Command::new(self.name));
-        let name =
-            format!("lockstep {}{}", self.name, if takes_grammar(&command) { " grammar.sg" } else { "" });
-        self.with_examples(command, &name)
+        let grammar = if takes_grammar(&command) { self.grammar } else { "" };
+        let name = format!("lockstep {} {grammar}", self.name);
+        self.with_examples(command, name.trim_end())
     }
 
     /// At the prompt the grammar is the current one. Another can be named if nothing else would stand there.

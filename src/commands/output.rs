@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::options::Memory;
 use super::{Console, Context, Status};
 use crate::error::Result;
+use crate::formats::Format;
 use crate::grammar::Grammar;
 use crate::limits::Budget;
 use crate::load::Checked;
@@ -58,6 +59,13 @@ impl Output {
         };
         if let Some(path) = &self.output {
             text::write(path, &text)?;
+            if Format::detect(path, &text) != Format::Sg && Format::detect(Path::new(""), &text) == Format::Sg
+            {
+                let name = path.display();
+                context.console.note(&format!(
+                    "{name} holds `.sg` text, but its name says otherwise; rename it, or use `convert --to`"
+                ));
+            }
         }
         match context.binding.take() {
             Some(name) => {

@@ -1,5 +1,5 @@
 use super::sentences::{Goal, Sentences};
-use super::{Context, Run, Status, Subject};
+use super::{Context, Run, Status, Subject, options};
 use crate::error::Result;
 
 /// Find the derivations of a sentence, or of several with `|||` between them
@@ -7,6 +7,9 @@ use crate::error::Result;
 pub struct Parse {
     #[command(flatten)]
     subject: Subject,
+    /// The side that a lone sentence is on [default: 1]
+    #[arg(long, value_name = "SIDE", help_heading = None)]
+    from: Option<String>,
     /// Show every item that can be proved, and how
     #[arg(long, help_heading = None)]
     chart: bool,
@@ -21,10 +24,11 @@ impl Run for Parse {
 
     fn run(self, context: &mut Context) -> Result<Status> {
         let checked = context.grammar(&self.subject)?;
+        let from = self.from.map_or(Ok(0), |name| options::side(checked.grammar(), &name))?;
         self.sentences.run(
             context,
             &checked.parser,
-            Goal::Parse { chart: self.chart },
+            Goal::Parse { from, chart: self.chart },
             self.subject.options.encoding,
         )
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::options::Encoded;
-use super::{Context, Run, Status};
+use super::{Console, Context, Run, Status};
 use crate::decode::arpa;
 use crate::error::{Error, Result};
 use crate::formats::{bitext, links};
@@ -40,14 +40,17 @@ type Figures = Vec<(&'static str, &'static str, Option<f64>)>;
 
 impl Run for Score {
     const NAME: &'static str = "score";
-    const EXAMPLES: &'static [&'static str] =
-        &["score --aer gold.links found.links", "score --bleu test.fr output.fr"];
+    const EXAMPLES: &'static [&'static str] = &[
+        "score --aer gold.links found.links",
+        "score --bleu test.fr output.fr",
+        "score --lm fr.arpa test.fr",
+    ];
 
     fn run(self, context: &mut Context) -> Result<Status> {
         let figures = match [&self.aer, &self.bleu, &self.lm].map(Option::as_deref) {
             [Some([gold, found]), ..] => self.aer(gold, found)?,
             [_, Some([reference, output]), _] => self.bleu(reference, output)?,
-            [.., Some([model, text])] => self.perplexity(model, text)?,
+            [.., Some([model, text])] => self.perplexity(context.console, model, text)?,
             _ => return Err(Error::new("there is nothing to measure").help("give --aer, --bleu or --lm")),
         };
         if self.json {
@@ -74,11 +77,13 @@ impl Score {
     }
 
     /// For each word, where unknown words and the end of each line count as words.
-    fn perplexity(&self, model: &Path, path: &Path) -> Result<Figures> {
-        let file = text::read(path, self.encoded.encoding)?;
-        file.require_sound(&path.display().to_string(), |_| false)?;
+    fn perplexity(&self, console: Console, model: &Path, path: &Path) -> Result<Figures> {
+        let lines = bitext::lines(path, self.encoded.encoding)?;
+        if let Some(blank) = lines.iter().position(|line| text::words(line).next().is_none()) {
+            console.note(&format!("{}:{}: a blank line counts as a sentence", path.display(), blank + 1));
+        }
         let (model, mut sum, mut words) = (arpa::read(model, self.encoded.encoding)?, 0.0, 0);
-        for scored in file.content.lines().map(|line| model.score(text::words(line))) {
+        for scored in lines.iter().map(|line| model.score(text::words(line))) {
             sum += scored.log_probability;
             words += scored.words + 1;
         }

@@ -22,7 +22,7 @@ use crate::text::{Encoding, Lines};
 
 #[derive(clap::Args)]
 pub struct Sentences {
-    /// The input. With none, each line of standard input is one
+    /// The input. With none in the shell, each line of standard input is one
     #[arg(value_name = "SENTENCE", allow_negative_numbers = true)]
     sentence: Vec<String>,
     /// Give the N best derivations
@@ -61,6 +61,7 @@ pub enum Goal<'a> {
         decoder: Option<&'a Decoder>,
     },
     Parse {
+        from: usize,
         chart: bool,
     },
 }
@@ -85,7 +86,7 @@ struct Answered<'a> {
 
 impl Sentences {
     pub fn run(&self, context: &Context, parser: &Parser, goal: Goal, encoding: Encoding) -> Result<Status> {
-        let rich = self.is_rich(context) || !self.json && matches!(goal, Goal::Parse { chart: true });
+        let rich = self.is_rich(context) || !self.json && matches!(goal, Goal::Parse { chart: true, .. });
         let (tree_side, binarization, decoder) = match goal {
             Goal::Translation { from, binarization, decoder, .. } => {
                 (self.inputs.tree.then_some(from), binarization, decoder)
@@ -223,7 +224,7 @@ impl Job<'_> {
 
     fn answer(&self, line: &str) -> Result<Answered<'_>> {
         let Sentences { k, json, memory, .. } = *self.options;
-        let side = if let Goal::Translation { from, .. } = self.goal { from } else { 0 };
+        let (Goal::Translation { from: side, .. } | Goal::Parse { from: side, .. }) = self.goal;
         let mut query = self.options.inputs.on(side).query(self.parser.grammar(), line)?;
         let totals = json || self.rich || matches!(self.goal, Goal::Parse { .. }) && k.is_none();
         let to = self.target(&query);
@@ -232,7 +233,7 @@ impl Job<'_> {
             let parser = self.asker.parser(self.parser, &mut query);
             Ok((parser.grammar(), parser.survey(&query, memory.budget(), memory.budget())?))
         };
-        let chart = matches!(self.goal, Goal::Parse { chart: true }).then(survey).transpose()?;
+        let chart = matches!(self.goal, Goal::Parse { chart: true, .. }).then(survey).transpose()?;
         Ok(Answered { query, answer, grammar, chart })
     }
 
@@ -280,7 +281,9 @@ impl Job<'_> {
         let given: Vec<usize> = (0..query.sides.len()).filter(|&side| query.sides[side].is_some()).collect();
         let pair = <[usize; 2]>::try_from(given).ok().filter(|_| matches!(self.goal, Goal::Parse { .. }));
         let show: &[Show] = match &self.options.show[..] {
-            [] if pair.is_some() && matches!(self.goal, Goal::Parse { chart: true }) => &[Show::Alignment],
+            [] if pair.is_some() && matches!(self.goal, Goal::Parse { chart: true, .. }) => {
+                &[Show::Alignment]
+            }
             [] if pair.is_some() => &[Show::Trees, Show::Alignment],
             [] => &[Show::Trees],
             chosen => chosen,

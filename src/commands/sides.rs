@@ -12,7 +12,7 @@ pub struct Invert {
     #[command(flatten)]
     subject: Subject,
     /// The two sides to swap, with a comma between them [default: 1,2]
-    #[arg(long, value_name = "SIDE", value_delimiter = ',', help_heading = None)]
+    #[arg(long, alias = "side", value_name = "SIDE", value_delimiter = ',', help_heading = None)]
     sides: Vec<String>,
     #[command(flatten, next_help_heading = None)]
     output: Output,
@@ -20,7 +20,7 @@ pub struct Invert {
 
 impl Run for Invert {
     const NAME: &'static str = "invert";
-    const EXAMPLES: &'static [&'static str] = &["invert", "invert --sides en,de -o inverse.sg"];
+    const EXAMPLES: &'static [&'static str] = &["invert", "invert --sides en,es -o inverse.sg"];
 
     fn run(self, context: &mut Context) -> Result<Status> {
         let checked = context.grammar(&self.subject)?;
@@ -45,7 +45,8 @@ pub struct Project {
     #[command(flatten)]
     subject: Subject,
     /// The side to keep, or several with commas between them
-    #[arg(long, value_name = "SIDE", value_delimiter = ',', required = true, help_heading = None)]
+    #[arg(long, alias = "sides", value_name = "SIDE", value_delimiter = ',', required = true)]
+    #[arg(help_heading = None)]
     side: Vec<String>,
     #[command(flatten, next_help_heading = None)]
     output: Output,
@@ -53,7 +54,7 @@ pub struct Project {
 
 impl Run for Project {
     const NAME: &'static str = "project";
-    const EXAMPLES: &'static [&'static str] = &["project --side en", "project --side 1,3"];
+    const EXAMPLES: &'static [&'static str] = &["project --side en", "project --side 2 -o es.sg"];
 
     fn run(self, context: &mut Context) -> Result<Status> {
         let checked = context.grammar(&self.subject)?;

@@ -34,7 +34,7 @@ pub struct Translate {
 impl Run for Translate {
     const NAME: &'static str = "translate";
     const EXAMPLES: &'static [&'static str] =
-        &["translate i open the box", "translate te amo --from es -k 3 --unique"];
+        &["translate i see her", "translate te amo --from es -k 3 --unique"];
 
     fn run(self, context: &mut Context) -> Result<Status> {
         let checked = context.grammar(&self.subject)?;

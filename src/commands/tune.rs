@@ -112,6 +112,7 @@ impl Weights {
 
 impl Run for Tune {
     const NAME: &'static str = "tune";
+    const GRAMMAR: &'static str = "grammar.sg";
     const EXAMPLES: &'static [&'static str] = &[
         "tune dev.en dev.fr --glue --pass-through --lm fr.arpa -o weights",
         "tune dev.ptb dev.fr --tree --cyk 2 --lm fr.arpa",
@@ -171,7 +172,7 @@ impl Run for Tune {
             drop(progress);
             if rejected == queries.len() {
                 return Err(Error::new("no input has a translation")
-                    .help("`translate` says why; --glue or --pass-through may help"));
+                    .help("`translate` says why; --tree, --glue or --pass-through may help"));
             } else if weights.values.is_empty() {
                 return Err(Error::new("the translations have no features to weigh")
                     .help("write them as `@ Name=1`, or give --lm"));

@@ -29,8 +29,9 @@ pub fn check_lengths(files: &[(&Path, usize)], noun: &str) -> Result<()> {
         other.display(),
         text::plural(*found, noun)
     );
+    let blanks = if noun == "line" { ", and a blank line counts" } else { "" };
     Err(Error::new(message).help(format!(
-        "{} has no {noun} {}; the files must match one for one",
+        "{} has no {noun} {}; the files must match one for one{blanks}",
         shorter.display(),
         expected.min(found) + 1
     )))

@@ -26,7 +26,7 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
 pub fn is_rule(fields: &[Vec<&str>]) -> bool {
     let [source, target, later @ ..] = fields else { return false };
     let has_head = |side: &[&str]| side.last().is_some_and(|token| label(token).is_some());
-    let is_number = |token: &&str| token.parse::<f64>().is_ok();
+    let is_number = |token: &&str| token.replace(',', ".").parse::<f64>().is_ok();
     let has_scores = later.first().is_some_and(|scores| !scores.is_empty() && scores.iter().all(is_number));
     match source[..] {
         [_] if has_head(source) => has_head(target) && has_scores && later.len() > 1,

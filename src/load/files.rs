@@ -98,7 +98,10 @@ impl Files {
 
     fn read(self, path: &Path, options: &Options) -> Result<Self> {
         let mut files = Self { stem: stem(path), encoding: options.encoding, ..self };
-        files.add_path(path, options.input_format)?;
+        files.add_path(path, options.input_format).map_err(|error| match examples::named(&stem(path)) {
+            Ok(example) if !path.exists() => error.help(format!("`example:{}` is built in", example.name)),
+            _ => error,
+        })?;
         files.with_options(options)
     }
 

@@ -88,11 +88,22 @@ fn command(context: &mut Context, name: &str, entry: &str) -> Result<Status> {
         context.binding = None;
         return outcome;
     }
-    let command = Command::find(name)?;
+    let command = Command::find(name).map_err(|error| {
+        let checked = context.session().and_then(Session::current).map(|document| document.checked());
+        match name {
+            "lockstep" => error.help("here a command needs neither `lockstep` nor a grammar's file"),
+            _ if checked
+                .is_ok_and(|checked| text::words(entry).all(|word| checked.grammar().has_word(word))) =>
+            {
+                error.help(format!("for a sentence, write `translate {}`", entry.trim()))
+            }
+            _ => error,
+        }
+    })?;
     let usage = command.for_prompt();
     let arguments = arguments::split(entry, &usage);
     match usage.try_get_matches_from(arguments) {
         Ok(matches) => (command.run)(&matches, context),
-        Err(outcome) => Ok(context.usage(&outcome)),
+        Err(outcome) => Ok(context.usage(outcome)),
     }
 }

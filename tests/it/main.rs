@@ -16,6 +16,7 @@ mod engine;
 mod extracting;
 mod forests;
 mod formatting;
+mod hints;
 mod hypergraph;
 mod language_models;
 mod laws;

@@ -4,7 +4,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::run::Folder;
 
-const GRAMMAR: &str = "S -> <été, summer> @ Thé=1\n";
+const GRAMMAR: &str = "ROOT -> <S[1], S[1]>\nS -> <été, summer> @ Thé=1\n";
 const CONLLU: &str = "# text = été\n1\tété\t_\tS\t_\t_\t0\troot\t_\t_\n\n";
 const ARPA: &str = "\\data\\\nngram 1=3\n\\1-grams:\n-1\t<s>\n-1\t</s>\n-3\tété\n\\end\\\n";
 
@@ -18,7 +18,7 @@ const KINDS: &[[&str; 4]] = &[
     ["f.irtg", "interpretation i: StringAlgebra\nS! -> r [i] été\n", "parse f.irtg été", "accepted"],
     ["f.xrs", "q\nq.S(été) -> summer\n", "translate f.xrs été", "summer"],
     ["f", "été\n", "translate g.sg <f", "summer"],
-    ["f", "(S\n  été)\n", "translate g.sg --tree <f", "summer"],
+    ["f", "(ROOT\n  (S été))\n", "translate g.sg --tree <f", "summer"],
     ["f", CONLLU, "forest f --brackets", "(S "],
     ["f", CONLLU, "translate g.sg --tree <f", "summer"],
     ["f", "été ||| summer\n", "train g.sg f", "summer"],

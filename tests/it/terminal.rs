@@ -81,6 +81,17 @@ fn tab_completes_commands_files_flags_and_words() {
 }
 
 #[test]
+fn the_prompt_takes_the_name_of_the_saved_file() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, &[]);
+    terminal.enter("S -> <a, b>");
+    terminal.enter("save ~/songs.sg");
+    terminal.until("songs> ");
+    terminal.assert_shows("let back = inv\t", "back: 1 rule");
+    assert!(folder.path().join("songs.sg").is_file());
+}
+
+#[test]
 fn a_rule_of_several_lines_comes_back_whole_in_the_next_run() {
     let folder = with_wine();
     let mut terminal = Terminal::open(&folder, &["wine.sg"]);

@@ -19,6 +19,7 @@ use crate::text;
 
 /// What completion knows of a session. It is cheap to make.
 pub struct Scope {
+    name: String,
     checked: Arc<Checked>,
     grammars: Vec<String>,
 }
@@ -45,13 +46,13 @@ impl Completion {
 
 impl Scope {
     pub fn of(session: &mut Session) -> Result<Self> {
-        let checked = session.current()?.checked();
-        Ok(Self { checked, grammars: session.names().into_iter().map(str::to_owned).collect() })
+        let (name, checked) = (session.current()?.name().to_owned(), session.current()?.checked());
+        Ok(Self { name, checked, grammars: session.names().into_iter().map(str::to_owned).collect() })
     }
 
     /// That of the current grammar.
     pub fn name(&self) -> &str {
-        &self.checked.name
+        &self.name
     }
 
     /// `entry` is all that stands before the cursor.
