@@ -54,6 +54,7 @@ impl ForestToString {
             grammar: parser.grammar(),
             any_case: query.ignore_case.then_some(parser),
             pass_through: self.pass_through,
+            max_span: parser.max_span,
             budget: wanted.budget,
         };
         match matcher.run(&source)? {

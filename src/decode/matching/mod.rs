@@ -30,6 +30,8 @@ pub struct Matcher<'a> {
     /// Its parser, if letter case is to be ignored.
     pub any_case: Option<&'a Parser>,
     pub pass_through: bool,
+    /// Only glue covers more words than this.
+    pub max_span: Option<usize>,
     pub budget: Budget,
 }
 
@@ -95,7 +97,10 @@ impl Matcher<'_> {
 
 impl Matching<'_> {
     fn apply_rules(&mut self, node: usize) -> Result<Vec<Edge>> {
-        let (Matcher { index, budget, .. }, mut edges) = (self.matcher, Vec::new());
+        let (Matcher { index, max_span, budget, .. }, mut edges) = (self.matcher, Vec::new());
+        if max_span.is_some_and(|most| self.input.forest.nodes[node].span.len() > most) {
+            return Ok(edges);
+        }
         for (state, frontier) in index.fits(&self.input, node, |node| self.derived[node].is_some(), budget)? {
             let copies = || self.rules.copies(index.rules(state).iter().copied(), None);
             if let Some(bundle) = *self.bundles.entry(state).or_insert_with(copies) {
@@ -168,5 +173,34 @@ impl Matching<'_> {
             (0..narrowest.len()).filter(|&word| narrowest[word] > 1 && self.bare_word(word).is_none());
         let (alone, in_phrases): (Vec<_>, Vec<_>) = lacking.partition(|&word| narrowest[word] == usize::MAX);
         if alone.is_empty() { in_phrases } else { alone }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use super::*;
+    use crate::answer::{self, Wanted};
+    use crate::decode::source::{Binarization, Tree};
+    use crate::formats::treebank;
+    use crate::load::Files;
+    use crate::parse::Query;
+
+    #[test]
+    fn only_glue_is_wider_than_max_span() {
+        let text = "S(x1:N x2:P) -> x2 x1\nP(x1:N x2:N) -> x2 x1\nN(a) -> a\nN(b) -> b\nN(c) -> c\n";
+        let files = Files::from_text(Path::new("g.sg"), text.into(), &Default::default()).unwrap();
+        let (parser, budget) = (files.link().unwrap().parser, Budget::default());
+        let tree = Tree::from_tokens(&treebank::parse("(S (N a) (P (N b) (N c)))").unwrap()).unwrap();
+        let source = SourceForest::new(&tree, Binarization::None, budget).unwrap();
+        let (grammar, index) = (parser.grammar(), &Index::new(parser.grammar(), 0).unwrap());
+        let translation = |max_span| {
+            let matcher = Matcher { index, grammar, any_case: None, pass_through: false, max_span, budget };
+            let Matched::Derivations(own, forest) = matcher.run(&source).unwrap() else { panic!() };
+            let wanted = Wanted { k: 1, unique: false, totals: false, budget };
+            answer::best(&forest, &own, &Query::anything(&own), wanted).unwrap()[0].sentence(&own, 1)
+        };
+        assert_eq!([None, Some(3), Some(2), Some(1)].map(translation), ["c b a", "c b a", "a c b", "a b c"]);
     }
 }
