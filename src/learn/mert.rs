@@ -23,8 +23,11 @@ pub struct Candidate {
 /// For each sentence, all the translations met so far.
 pub struct Pool {
     lists: Vec<Vec<Candidate>>,
-    met: FxHashSet<(usize, String, Vec<u32>)>,
+    met: FxHashSet<(usize, String, Sparse)>,
 }
+
+/// The features that are not 0, by position, rounded so that the order of a sum does not show.
+type Sparse = Vec<(u32, u32)>;
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
@@ -43,7 +46,8 @@ impl Pool {
 
     /// Whether it is new.
     pub fn add(&mut self, sentence: usize, text: String, candidate: Candidate) -> bool {
-        let values = candidate.features.iter().filter(|&&own| own != 0.0).map(|&own| (own as f32).to_bits());
+        let values = (0..).zip(&candidate.features).filter(|&(_, &own)| own != 0.0);
+        let values = values.map(|(nth, &own)| (nth, (own as f32).to_bits()));
         let is_new = self.met.insert((sentence, text, values.collect()));
         self.lists[sentence].extend(is_new.then_some(candidate));
         is_new
@@ -159,6 +163,15 @@ fn envelope(lines: impl Iterator<Item = (f64, f64)>) -> Vec<(f64, usize)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn equal_values_of_different_features_are_different_candidates() {
+        let mut pool = Pool::new(1);
+        let is_new = [vec![1.0], vec![0.0, 1.0], vec![1.0, 0.0]].map(|features| {
+            pool.add(0, "a".into(), Candidate { features, base: 0.0, matches: Matches::default() })
+        });
+        assert_eq!(is_new, [true, true, false]);
+    }
 
     #[test]
     fn a_line_search_finds_what_no_point_on_the_line_beats() {
