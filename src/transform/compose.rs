@@ -54,7 +54,7 @@ fn meet([mut first, second]: [Sketch; 2], budget: Budget) -> Made<Composition> {
     let root = second.fresh_symbol("");
     first.symbols = second.symbols.clone();
     let mut inputs = [first, second];
-    inputs.iter_mut().for_each(|input| enclose(input, Token::Node(root)));
+    inputs.iter_mut().for_each(|input| input.enclose(Token::Node(root)));
     let mut obstacles = Vec::new();
     // A reader with one node a rule hands up no pieces, which gives the plainer result.
     let order = if is_shallow(&inputs[0]) && !is_shallow(&inputs[1]) && inputs[1].sides.len() > 1 {
@@ -89,19 +89,6 @@ fn meet([mut first, second]: [Sketch; 2], budget: Budget) -> Made<Composition> {
     obstacles.sort_by_key(|culprit| culprit.input);
     let message = "no construction is known for these two: neither can follow the other's trees with finitely many states";
     Err(Impossible { rules: obstacles, ..Impossible::new(message) }.into())
-}
-
-/// Gives the grammar a new start that puts the last side under one more node, so that it is one tree.
-pub(super) fn enclose(sketch: &mut Sketch, root: Token) {
-    let old = sketch.nonterminals[sketch.start].clone();
-    let calls = |side: usize| old.handed_on(side, 0).into_iter().filter(|&token| token != Token::Gap);
-    let mut terms: Vec<Vec<Token>> = (0..sketch.sides.len()).map(|side| calls(side).collect()).collect();
-    if let Some(last) = terms.last_mut() {
-        *last = [&[root], &last[..], &[Token::Close]].concat();
-    }
-    let start = sketch.add_helper("start");
-    sketch.rules.insert(0, Production::new(start, vec![sketch.start], terms));
-    sketch.start = start;
 }
 
 fn is_shallow(sketch: &Sketch) -> bool {

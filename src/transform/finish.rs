@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Impossible, Made, Sketch};
+use super::{Impossible, Made, Production, Sketch};
 use crate::grammar::{
     Category, Grammar, Label, Labels, NewRule, Origin, RuleName, Symbol, Token, formalism, term,
 };
@@ -68,22 +68,13 @@ impl Sketch {
                 && own.pieces.iter().all(|&pieces| pieces == 1)
                 && at != self.start
         };
-        let mut stays: Vec<bool> = (0..self.nonterminals.len()).map(is_lone).collect();
-        loop {
-            let leaves = |rule: &&super::Production| {
-                stays[rule.head]
-                    && rule
-                        .children
-                        .iter()
-                        .any(|&child| !stays[child] || sides_of(child) != sides_of(rule.head))
-            };
-            let leaving: Vec<usize> = self.rules.iter().filter(leaves).map(|rule| rule.head).collect();
-            if leaving.is_empty() {
-                break;
-            }
-            leaving.into_iter().for_each(|head| stays[head] = false);
-        }
-        self.link(|at| !stays[at]);
+        let changes_sides = |rule: &&Production| {
+            is_lone(rule.head) && rule.children.iter().any(|&child| sides_of(child) != sides_of(rule.head))
+        };
+        let heads = self.rules.iter().filter(changes_sides).map(|rule| rule.head);
+        let seeds = (0..self.nonterminals.len()).filter(|&at| !is_lone(at)).chain(heads);
+        let must_link = self.spread_to_heads(seeds, |rule| rule.children.iter().copied());
+        self.link(|at| must_link[at]);
     }
 
     /// Puts the chosen nonterminals on all sides. Where they were not, they write nothing.

@@ -14,6 +14,7 @@ pub mod hypergraph;
 mod joined;
 mod meet;
 pub mod normal;
+mod reach;
 mod shallow;
 mod silent;
 mod sketch;

@@ -1,7 +1,6 @@
 //! The normal form that Theorem 1 asks of a center and its transducers: on the last side, the one
 //! that is read, a rule has one symbol over its links, or one link alone, or nothing.
 
-use super::compose::enclose;
 use super::{Impossible, Made, Nonterminal, Production, Sketch};
 use crate::grammar::{Label, Token, term};
 use crate::limits::Budget;
@@ -11,7 +10,7 @@ impl Sketch {
     pub(super) fn make_shallow(&mut self, root: Token, input: usize, budget: Budget) -> Made<()> {
         let side = self.sides.len() - 1;
         self.spell_out_sites();
-        enclose(self, root);
+        self.enclose(root);
         self.drop_silent_calls(side);
         let is_one_tree = self.one_tree(side);
         let reads_trees = |rule: &Production| {

@@ -8,7 +8,6 @@ use super::{Failure, Impossible, Made, Production, Sketch};
 use crate::forest::{Summand, log_sums};
 use crate::grammar::Token;
 use crate::limits::Budget;
-use crate::lists::Lists;
 
 impl Sketch {
     /// Afterwards only the start can be empty on all sides, and then no rule calls it.
@@ -42,23 +41,8 @@ impl Sketch {
 
     /// For each nonterminal, the log of the summed weight of its derivations with no word.
     fn empty_weights(&self) -> Made<Vec<f64>> {
-        let is_silent = |rule: &&Production| rule.terms.iter().flatten().all(|token| token.link().is_some());
-        let silent: Vec<&Production> = self.rules.iter().filter(is_silent).collect();
-        let uses =
-            silent.iter().enumerate().flat_map(|(at, rule)| rule.children.iter().map(move |&c| (c, at)));
-        let uses = Lists::grouped(self.nonterminals.len(), uses);
-        let mut missing: Vec<usize> = silent.iter().map(|rule| rule.children.len()).collect();
-        let mut agenda: Vec<usize> = (0..silent.len()).filter(|&at| missing[at] == 0).collect();
-        let (mut is_empty, mut rules) = (vec![false; self.nonterminals.len()], Vec::new());
-        while let Some(rule) = agenda.pop().map(|at| silent[at]) {
-            rules.push(rule);
-            for &user in
-                if std::mem::replace(&mut is_empty[rule.head], true) { &[] } else { &uses[rule.head] }
-            {
-                missing[user] -= 1;
-                agenda.extend((missing[user] == 0).then_some(user));
-            }
-        }
+        let is_silent = |rule: &Production| rule.terms.iter().flatten().all(|token| token.link().is_some());
+        let rules = Vec::from_iter(self.finishing_rules(is_silent).into_iter().map(|at| &self.rules[at]));
         let summand = |rule: &&Production| Summand {
             head: rule.head,
             factors: rule.children[..].into(),

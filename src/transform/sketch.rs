@@ -227,11 +227,10 @@ impl Sketch {
             self.nonterminals.iter_mut().flat_map(|nonterminal| nonterminal.labels.iter_mut().flatten());
         labels.for_each(|label| rename(&mut label.name));
         for rule in &mut self.rules {
-            for token in rule.terms.iter_mut().flatten() {
-                if let Token::Word(symbol) | Token::Node(symbol) = token {
-                    rename(symbol);
-                }
-            }
+            rule.terms
+                .iter_mut()
+                .flatten()
+                .for_each(|token| *token = token.respelt(|own| moved[own.0 as usize]));
             rule.features.iter_mut().for_each(|(name, _)| rename(name));
             match &mut rule.origin {
                 Origin::Written { name: RuleName::Given(name), .. } => rename(name),
@@ -244,6 +243,19 @@ impl Sketch {
         let feature_weights =
             self.feature_weights.iter().map(|(name, &w)| (moved[name.0 as usize], w)).collect();
         Self { symbols, feature_weights, ..self }
+    }
+
+    /// Gives the grammar a new start that puts the last side under one more node, so that it is one tree.
+    pub(super) fn enclose(&mut self, root: Token) {
+        let old = self.nonterminals[self.start].clone();
+        let calls = |side: usize| old.handed_on(side, 0).into_iter().filter(|&token| token != Token::Gap);
+        let mut terms: Vec<Vec<Token>> = (0..self.sides.len()).map(|side| calls(side).collect()).collect();
+        if let Some(last) = terms.last_mut() {
+            *last = [&[root], &last[..], &[Token::Close]].concat();
+        }
+        let start = self.add_helper("start");
+        self.rules.insert(0, Production::new(start, vec![self.start], terms));
+        self.start = start;
     }
 
     /// Turns each optional site into a state with two rules of its own.
@@ -277,33 +289,5 @@ impl Sketch {
             }
         }
         self.rules.retain(|rule| !is_idle(rule.head));
-    }
-
-    /// Which rules are in some derivation of the start.
-    pub fn useful_rules(&self) -> Vec<bool> {
-        let uses =
-            self.rules.iter().enumerate().flat_map(|(at, rule)| rule.children.iter().map(move |&c| (c, at)));
-        let uses = Lists::grouped(self.nonterminals.len(), uses);
-        let mut missing: Vec<usize> = self.rules.iter().map(|rule| rule.children.len()).collect();
-        let mut agenda: Vec<usize> =
-            self.rules.iter().filter(|r| r.children.is_empty()).map(|r| r.head).collect();
-        let mut finishes = vec![false; self.nonterminals.len()];
-        while let Some(next) = agenda.pop() {
-            for &rule in if std::mem::replace(&mut finishes[next], true) { &[] } else { &uses[next] } {
-                missing[rule] -= 1;
-                agenda.extend((missing[rule] == 0).then_some(self.rules[rule].head));
-            }
-        }
-        let (by_head, mut useful) = (self.rules_by_head(), vec![false; self.rules.len()]);
-        let mut reached = vec![false; self.nonterminals.len()];
-        agenda.push(self.start);
-        while let Some(next) = agenda.pop() {
-            let own = if std::mem::replace(&mut reached[next], true) { &[] } else { &by_head[next] };
-            for &rule in own.iter().filter(|&&rule| missing[rule] == 0) {
-                useful[rule] = true;
-                agenda.extend(&self.rules[rule].children);
-            }
-        }
-        useful
     }
 }

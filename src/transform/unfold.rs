@@ -63,48 +63,38 @@ impl Sketch {
         Ok(())
     }
 
+    /// Stops calling, on the side, the nonterminals that never write anything there.
     pub(super) fn drop_silent_calls(&mut self, side: usize) {
-        let mut speaks: Vec<bool> = self.nonterminals.iter().map(|n| n.params(side) > 0).collect();
-        let is_silent = |token: &Token, children: &[usize], speaks: &[bool]| match token {
-            Token::Call { link, .. } => !speaks[children[*link as usize]],
-            _ => *token == Token::Gap,
-        };
-        loop {
-            let news = |rule: &&Production| {
-                !speaks[rule.head]
-                    && !rule.terms[side].iter().all(|token| is_silent(token, &rule.children, &speaks))
-            };
-            let news: Vec<usize> = self.rules.iter().filter(news).map(|rule| rule.head).collect();
-            if news.is_empty() {
-                break;
-            }
-            news.into_iter().for_each(|head| speaks[head] = true);
-        }
+        let writes = |token: &Token| !matches!(token, Token::Call { .. } | Token::Gap);
+        let writers = self.rules.iter().filter(|rule| rule.terms[side].iter().any(writes));
+        let with_params = (0..self.nonterminals.len()).filter(|&at| self.nonterminals[at].params(side) > 0);
+        let speaks = self.spread_to_heads(with_params.chain(writers.map(|rule| rule.head)), |rule| {
+            rule.terms[side].iter().filter_map(|token| Some(rule.children[token.link()?]))
+        });
         for Production { head, terms, children, .. } in &mut self.rules {
-            terms[side].retain(|token| {
-                speaks[*head] && (*token == Token::Gap || !is_silent(token, children, &speaks))
+            terms[side].retain(|token| match *token {
+                Token::Call { link, .. } => speaks[children[link as usize]],
+                _ => speaks[*head],
             });
         }
     }
 
     /// Which nonterminals derive exactly one tree on the side.
     pub(super) fn one_tree(&self, side: usize) -> Vec<bool> {
-        let mut is_one: Vec<bool> =
-            self.nonterminals.iter().map(|n| n.params(side) == 0 && n.pieces[side] == 1).collect();
-        loop {
-            let holds = |rule: &Production| match rule.terms[side][..] {
-                [Token::Call { link, .. }] => is_one[rule.children[link as usize]],
-                [Token::Word(_)] => true,
-                [Token::Node(_), ..] => term::tree_end(&rule.terms[side], 0) == rule.terms[side].len(),
-                _ => false,
-            };
-            let news: Vec<usize> =
-                self.rules.iter().filter(|r| is_one[r.head] && !holds(r)).map(|r| r.head).collect();
-            if news.is_empty() {
-                return is_one;
-            }
-            news.into_iter().for_each(|head| is_one[head] = false);
-        }
+        let has_gaps =
+            |&at: &usize| self.nonterminals[at].params(side) > 0 || self.nonterminals[at].pieces[side] != 1;
+        let may_be_one = |term: &[Token]| match term {
+            [Token::Call { .. } | Token::Word(_)] => true,
+            [Token::Node(_), ..] => term::tree_end(term, 0) == term.len(),
+            _ => false,
+        };
+        let heads = self.rules.iter().filter(|rule| !may_be_one(&rule.terms[side])).map(|rule| rule.head);
+        let others = (0..self.nonterminals.len()).filter(has_gaps).chain(heads);
+        let is_other = self.spread_to_heads(others, |rule| match rule.terms[side][..] {
+            [Token::Call { link, .. }] => Some(rule.children[link as usize]).into_iter(),
+            _ => None.into_iter(),
+        });
+        is_other.into_iter().map(|is_other| !is_other).collect()
     }
 
     /// With no other side to keep in step, each tree of a sequence can have a nonterminal of its

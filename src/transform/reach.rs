@@ -1,0 +1,57 @@
+//! What follows from a sketch's rules by way of their links, in linear time.
+
+use super::{Production, Sketch};
+use crate::graph;
+use crate::lists::Lists;
+
+impl Sketch {
+    /// Which rules are in some derivation of the start.
+    pub(super) fn useful_rules(&self) -> Vec<bool> {
+        let mut useful = vec![false; self.rules.len()];
+        let finishing = self.finishing_rules(|_| true);
+        let by_head = finishing.iter().map(|&at| (self.rules[at].head, at));
+        let by_head = Lists::grouped(self.nonterminals.len(), by_head);
+        let below = |head: u32| {
+            by_head[head as usize].iter().flat_map(|&at| &self.rules[at].children).map(|&child| child as u32)
+        };
+        for &head in graph::components(by_head.len(), [self.start as u32], below).items() {
+            by_head[head as usize].iter().for_each(|&at| useful[at] = true);
+        }
+        useful
+    }
+
+    /// The positions of the allowed rules whose links all finish by such rules.
+    pub(super) fn finishing_rules(&self, is_allowed: impl Fn(&Production) -> bool) -> Vec<usize> {
+        let allowed = Vec::from_iter((0..self.rules.len()).filter(|&at| is_allowed(&self.rules[at])));
+        let uses = allowed.iter().flat_map(|&at| self.rules[at].children.iter().map(move |&c| (c, at)));
+        let uses = Lists::grouped(self.nonterminals.len(), uses);
+        let mut missing = Vec::from_iter(self.rules.iter().map(|rule| rule.children.len()));
+        let mut agenda = Vec::from_iter(allowed.into_iter().filter(|&at| missing[at] == 0));
+        let (mut finishes, mut found) = (vec![false; self.nonterminals.len()], Vec::new());
+        while let Some(at) = agenda.pop() {
+            found.push(at);
+            let head = self.rules[at].head;
+            for &user in if std::mem::replace(&mut finishes[head], true) { &[] } else { &uses[head] } {
+                missing[user] -= 1;
+                agenda.extend((missing[user] == 0).then_some(user));
+            }
+        }
+        found
+    }
+
+    /// Which nonterminals are `seeds`, or have a rule with such a one among the children that it `heeds`.
+    pub(super) fn spread_to_heads<'a, Children: Iterator<Item = usize>>(
+        &'a self,
+        seeds: impl Iterator<Item = usize>,
+        heeds: impl Fn(&'a Production) -> Children,
+    ) -> Vec<bool> {
+        let arcs = self.rules.iter().flat_map(|rule| heeds(rule).map(|child| (child, rule.head as u32)));
+        let callers = Lists::grouped(self.nonterminals.len(), Vec::from_iter(arcs).iter().copied());
+        let above = |child: u32| callers[child as usize].iter().copied();
+        let mut marked = vec![false; callers.len()];
+        for &at in graph::components(marked.len(), seeds.map(|at| at as u32), above).items() {
+            marked[at as usize] = true;
+        }
+        marked
+    }
+}
