@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::grammar::{Grammar, Origin, RuleId, RuleName, Symbol};
 use crate::syntax::{self, quote};
-use crate::text::number;
+use crate::text::{number, visible};
 
 /// Laying out means reading the text again, which is not worth it for a file that nobody will read.
 const MAX_LAID_OUT_BYTES: usize = 1 << 20;
@@ -14,7 +14,7 @@ const MAX_LOG_WEIGHT: f64 = 700.0;
 /// `spell` writes a rule without its name and its weight. `title` becomes a comment.
 pub fn sg(grammar: &Grammar, title: &str, spell: impl Fn(RuleId) -> String) -> String {
     let symbols = &grammar.symbols;
-    let mut out: String = title.lines().map(|line| format!("# {}\n", crate::text::visible(line))).collect();
+    let mut out = comment('#', title);
     out += &sides_and_start(grammar);
     let rules = || grammar.rule_ids().filter(|&rule| grammar.span(rule).is_some());
     let features: std::collections::BTreeSet<Symbol> =
@@ -52,7 +52,12 @@ pub fn sg(grammar: &Grammar, title: &str, spell: impl Fn(RuleId) -> String) -> S
     if out.len() > MAX_LAID_OUT_BYTES { out } else { syntax::format(&out).unwrap_or(out) }
 }
 
-/// Those two statements.
+/// A title has the name of a file in it, which may have several lines.
+pub(super) fn comment(mark: char, title: &str) -> String {
+    title.lines().map(|line| format!("{mark} {}\n", visible(line))).collect()
+}
+
+/// The `sides` and `start` statements.
 pub fn sides_and_start(grammar: &Grammar) -> String {
     let (symbols, mut out) = (&grammar.symbols, String::new());
     _ = writeln!(out, "sides {}", grammar.sides.iter().map(|side| quote(side)).collect::<Vec<_>>().join(" "));

@@ -2,11 +2,11 @@
 
 use unicode_normalization::char::is_combining_mark;
 
+use super::grammar::comment;
 use super::plain::{Tool, names};
 use crate::formats::nltk::is_in_name;
 use crate::grammar::notation::Notation;
 use crate::grammar::{Grammar, Token};
-use crate::text;
 use crate::text::number::{exact_weight, weight};
 use crate::transform::convert::{Changes, convert};
 use crate::transform::{Made, Production, Sketch};
@@ -31,7 +31,7 @@ pub fn write(grammar: &Grammar, title: &str) -> Made<(String, Changes)> {
     }
     let names = names(&sketch, Default::default(), mended);
     changes.relabelled |= sketch.in_use().into_iter().any(|at| names[at] != sketch.name(at));
-    let mut out = format!("# {}\n%start {}\n", text::visible(title), names[sketch.start]);
+    let mut out = format!("{}%start {}\n", comment('#', title), names[sketch.start]);
     for rule in &sketch.rules {
         out += &names[rule.head];
         out += " ->";

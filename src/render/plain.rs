@@ -67,3 +67,20 @@ pub fn names(sketch: &Sketch, mut taken: FxHashSet<String>, mend: impl Fn(&str) 
     }
     names
 }
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use crate::load::Files;
+    use crate::render::{nltk, tiburon};
+
+    #[test]
+    fn every_line_of_a_title_is_a_comment() {
+        let files = Files::from_text(Path::new("g.sg"), "S -> a\n".into(), &Default::default()).unwrap();
+        let parser = files.link().unwrap().parser;
+        let [nltk, tiburon] = [nltk::write, tiburon::write].map(|write| write(parser.grammar(), "a\nb"));
+        assert!(nltk.is_ok_and(|(text, _)| text.starts_with("# a\n# b\n%start S\n")));
+        assert!(tiburon.is_ok_and(|(text, _)| text.starts_with("% a\n% b\nq_S\n")));
+    }
+}

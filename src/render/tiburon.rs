@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::grammar::comment;
 use super::plain::{Tool, names};
 use crate::grammar::{Grammar, Token, term};
 use crate::text;
@@ -33,7 +34,7 @@ pub fn write(grammar: &Grammar, title: &str) -> Made<(String, Changes)> {
         let name = name.replace(|c: char| !c.is_alphanumeric() && !"-+/'".contains(c), "_");
         if name.is_empty() || terminals.contains(&name) { format!("q_{name}") } else { name }
     });
-    let mut out = format!("% {}\n{}\n", text::visible(title), states[sketch.start]);
+    let mut out = format!("{}{}\n", comment('%', title), states[sketch.start]);
     for rule in &sketch.rules {
         let state = |link: usize| &states[rule.children[link]];
         out += &states[rule.head];
