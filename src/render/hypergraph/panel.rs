@@ -7,10 +7,8 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::text;
-use crate::render::picture::escape;
+use crate::render::picture::{Point, escape};
 use crate::transform::hypergraph::{Edge, EdgeLabel, Replacement, Vertex};
-
-pub type Point = (f64, f64);
 
 pub const FONT_SIZE: f64 = 14.0;
 pub const BOX_HEIGHT: f64 = 22.0;

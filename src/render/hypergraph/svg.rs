@@ -3,9 +3,9 @@
 
 use std::fmt::Write;
 
-use super::panel::{BOX_HEIGHT, FONT_SIZE, LANE, Panel, Point, box_width, text_width};
+use super::panel::{BOX_HEIGHT, FONT_SIZE, LANE, Panel, box_width, text_width};
 use super::{caption, pictured, text};
-use crate::render::picture::{GREY, INK, escape, link_colour};
+use crate::render::picture::{GREY, INK, Point, escape, link_colour, svg};
 use crate::transform::hypergraph::{Edge, EdgeLabel, HypergraphGrammar, Replacement};
 
 const MARGIN: f64 = 20.0;
@@ -39,14 +39,9 @@ pub fn write(hypergraphs: &HypergraphGrammar) -> String {
         remark(&mut out, &note, MARGIN, height + MARGIN);
         (width, height) = (width.max(text_width(&note)), height + 2.0 * MARGIN);
     }
-    let (width, height) = ((width + 2.0 * MARGIN).ceil(), height.ceil());
-    format!(
-        r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}"
- font-family="Menlo, Consolas, 'DejaVu Sans Mono', monospace" text-anchor="middle" stroke-width="1.3">
-<rect width="{width}" height="{height}" fill="#FFFFFF"/>
-{out}</svg>
-"##
-    )
+    let family = "Menlo, Consolas, 'DejaVu Sans Mono', monospace";
+    let attributes = format!(r#"font-family="{family}" text-anchor="middle" stroke-width="1.3""#);
+    svg::opening((width + 2.0 * MARGIN, height), &attributes) + &out + "</svg>\n"
 }
 
 /// Where a link's tentacle leaves its box.
@@ -100,9 +95,7 @@ fn edge_box(out: &mut String, edge: &Edge, centre: Point, colour: &str) {
         EdgeLabel::Word(_) => (r#"rx="8""#, r#" font-style="italic""#),
         EdgeLabel::Sequence => (r#"rx="8" stroke-dasharray="3 2""#, ""),
     };
-    let width = box_width(edge);
-    let (x, y) = (centre.0 - width / 2.0, centre.1 - BOX_HEIGHT / 2.0);
-    let place = format!(r#"x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{BOX_HEIGHT}""#);
+    let place = svg::frame(centre, box_width(edge), BOX_HEIGHT);
     _ = writeln!(out, r##"<rect {place} fill="#FFFFFF" stroke="#{colour}" {frame}/>"##);
     label(out, text(edge), centre, FONT_SIZE, colour, style);
 }
@@ -120,10 +113,7 @@ fn remark(out: &mut String, text: &str, x: f64, y: f64) {
     label(out, text, (x, y), FONT_SIZE, GREY, r#" text-anchor="start""#);
 }
 
-fn label(out: &mut String, text: &str, (x, y): Point, size: f64, colour: &str, style: &str) {
-    let (y, text) = (y + 0.35 * size, escape::xml(text));
-    _ = writeln!(
-        out,
-        r##"<text x="{x:.1}" y="{y:.1}" font-size="{size}" fill="#{colour}"{style}>{text}</text>"##
-    );
+fn label(out: &mut String, text: &str, centre: Point, size: f64, colour: &str, style: &str) {
+    let (at, text) = (svg::anchor(centre, size), escape::xml(text));
+    _ = writeln!(out, r##"<text {at} font-size="{size}" fill="#{colour}"{style}>{text}</text>"##);
 }

@@ -1,5 +1,7 @@
 //! Users' text, written so that each format shows it and does not obey it.
 
+use std::collections::BTreeSet;
+
 use crate::text::visible;
 
 /// On one line, and with only the characters that XML allows.
@@ -39,4 +41,20 @@ pub fn latex(text: &str) -> String {
         }
     }
     out
+}
+
+/// For a preamble: defines `command`, which has pdfLaTeX print `shown` for a character that it lacks.
+/// In `shown`, `#2` is the character's code.
+pub fn latex_fallback(command: &str, shown: &str) -> String {
+    format!(
+        r"\newcommand{command}[2]{{\ifPDFTeX\ifcsname u8:\detokenize{{#1}}\endcsname\else
+  \DeclareUnicodeCharacter{{#2}}{{{shown}}}\fi\fi}}
+"
+    )
+}
+
+/// A line that applies that `command` for each character of escaped text that may need it.
+pub fn latex_fallback_uses(command: &str, escaped: &str) -> String {
+    let characters = BTreeSet::from_iter(escaped.chars().filter(|c| !c.is_ascii()));
+    characters.into_iter().map(|c| format!("{command}{{{c}}}{{{:04X}}}\n", u32::from(c))).collect()
 }

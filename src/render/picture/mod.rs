@@ -4,8 +4,10 @@ mod derived;
 mod dot;
 pub mod escape;
 mod layout;
-mod svg;
+pub mod svg;
 mod tikz;
+
+pub use layout::Point;
 
 /// The terminal's hues in the same order, as `RRGGBB`, dark enough to read on white.
 const LINK_COLOURS: [&str; 8] =

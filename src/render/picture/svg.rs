@@ -8,15 +8,22 @@ use super::{GREY, Kind, escape, link_colour};
 /// From the middle of a line to its baseline, in ems. Not every viewer knows `dominant-baseline`.
 const BASELINE: f64 = 0.35;
 
-pub fn write(layout: &Layout) -> String {
-    let (width, height) = (layout.size.0.ceil(), layout.size.1.ceil());
-    let mut out = format!(
+/// The opening tag, with more `attributes`, and a white background.
+pub fn opening((width, height): Point, attributes: &str) -> String {
+    let (width, height) = (width.ceil(), height.ceil());
+    format!(
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}"
- font-family="Helvetica, Arial, 'Liberation Sans', sans-serif" font-size="{FONT_SIZE}" text-anchor="middle">
+ {attributes}>
 <rect width="{width}" height="{height}" fill="#FFFFFF"/>
-<g fill="none" stroke-width="1.4" stroke-opacity="0.75" stroke-dasharray="5 3">
 "##
-    );
+    )
+}
+
+pub(super) fn write(layout: &Layout) -> String {
+    let family = "Helvetica, Arial, 'Liberation Sans', sans-serif";
+    let attributes = format!(r#"font-family="{family}" font-size="{FONT_SIZE}" text-anchor="middle""#);
+    let mut out = opening(layout.size, &attributes);
+    _ = writeln!(out, r#"<g fill="none" stroke-width="1.4" stroke-opacity="0.75" stroke-dasharray="5 3">"#);
     for Curve { colour, start, segments } in &layout.curves {
         let (start, rest) = (points(&[*start]), points(segments.as_flattened()));
         _ = writeln!(out, r##"<path d="M{start} C{rest}" stroke="#{colour}"/>"##);
@@ -53,10 +60,12 @@ fn points(points: &[Point]) -> String {
     points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect::<Vec<_>>().join(" ")
 }
 
-fn anchor((x, y): Point, font_size: f64) -> String {
+/// The attributes of a line of text around a centre.
+pub fn anchor((x, y): Point, font_size: f64) -> String {
     format!(r#"x="{x:.1}" y="{:.1}""#, y + BASELINE * font_size)
 }
 
-fn frame((x, y): Point, width: f64, height: f64) -> String {
+/// The attributes of a rectangle around a centre.
+pub fn frame((x, y): Point, width: f64, height: f64) -> String {
     format!(r#"x="{:.1}" y="{:.1}" width="{width:.1}" height="{height}""#, x - width / 2.0, y - height / 2.0)
 }

@@ -19,9 +19,9 @@ const PREAMBLE: &str = r"\documentclass{article}
 \fi
 % pdfLaTeX shows a character that it lacks as its code. To see the character, use
 % LuaLaTeX or XeLaTeX, and add \usepackage{fontspec}\setmainfont{A FONT THAT HAS IT}.
-\newcommand\fallback[2]{\ifPDFTeX\ifcsname u8:\detokenize{#1}\endcsname\else
-  \DeclareUnicodeCharacter{#2}{{\fboxsep1pt\fbox{\tiny\upshape#2}}}\fi\fi}
-% Text that is wider than its place is shrunk.
+";
+
+const FIT: &str = r"% Text that is wider than its place is shrunk.
 \newcommand\fit[2]{\sbox0{\strut#2}\ifdim\wd0>#1pt \resizebox{#1pt}{!}{\usebox0}\else\usebox0\fi}
 ";
 
@@ -37,12 +37,11 @@ const SHIP_OUT: &str = r"\end{tikzpicture}
 pub fn write(layout: &Layout) -> String {
     let scale = SCALE.min(MAX_LENGTH / layout.size.0.max(layout.size.1));
     let point = |&(x, y): &Point| format!("({:.2},{:.2})", x * scale, y * scale);
+    let texts: String = layout.texts.iter().map(|text| escape::latex(&text.text)).collect();
     let mut out = PREAMBLE.to_owned();
-    let texts = layout.texts.iter().map(|text| escape::latex(&text.text));
-    let characters: BTreeSet<char> = texts.collect::<String>().chars().filter(|c| !c.is_ascii()).collect();
-    for c in characters {
-        _ = writeln!(out, r"\fallback{{{c}}}{{{:04X}}}", u32::from(c));
-    }
+    out += &escape::latex_fallback(r"\fallback", r"{\fboxsep1pt\fbox{\tiny\upshape#2}}");
+    out += FIT;
+    out += &escape::latex_fallback_uses(r"\fallback", &texts);
     let colours = layout.boxes.iter().map(|boxed| link_colour(boxed.number));
     let colours = colours.chain(layout.texts.iter().map(|text| text.colour)).chain([GREY]);
     for colour in colours.collect::<BTreeSet<_>>() {

@@ -1,6 +1,5 @@
 //! A grammar as a LaTeX document, with boxed link numbers as the papers print them.
 
-use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use super::{Style, Writer};
@@ -19,8 +18,6 @@ const PREAMBLE: &str = r"\documentclass{article}
   {\sbox0{(#1)\quad}\ifdim\wd0<4em \makebox[4em][l]{\usebox0}\else\usebox0\fi}%
   #2\nobreak\hfill\quad\mbox{#3}\par}
 % pdfLaTeX prints the code of a character that it lacks; LuaLaTeX with fontspec prints the character.
-\newcommand\lacking[2]{\ifPDFTeX\ifcsname u8:\detokenize{#1}\endcsname\else
-  \DeclareUnicodeCharacter{#2}{\texttt{\scriptsize U+#2}}\fi\fi}
 ";
 
 pub fn document(grammar: &Grammar, title: &str) -> String {
@@ -41,9 +38,7 @@ pub fn document(grammar: &Grammar, title: &str) -> String {
         let sides = if sides.len() > 1000 { sides.replace(' ', "\n") } else { sides };
         _ = writeln!(body, r"\production{{{name}}}{{{sides}}}{{{weight}}}");
     }
-    let mut out = PREAMBLE.to_owned();
-    for c in body.chars().filter(|c| !c.is_ascii()).collect::<BTreeSet<_>>() {
-        _ = writeln!(out, r"\lacking{{{c}}}{{{:04X}}}", u32::from(c));
-    }
-    format!("{out}\\begin{{document}}\n\\raggedright\n{body}\\end{{document}}\n")
+    let fallback = escape::latex_fallback(r"\lacking", r"\texttt{\scriptsize U+#2}");
+    let uses = escape::latex_fallback_uses(r"\lacking", &body);
+    format!("{PREAMBLE}{fallback}{uses}\\begin{{document}}\n\\raggedright\n{body}\\end{{document}}\n")
 }
