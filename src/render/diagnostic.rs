@@ -37,7 +37,7 @@ pub fn human(d: &Diagnostic, sources: &Sources, palette: Palette) -> String {
 
 fn within(width: usize, d: &Diagnostic, sources: &Sources, palette: Palette) -> String {
     let severe = |text: &str| if d.is_error() { palette.error(text) } else { palette.warning(text) };
-    let title = format!("{}[{}]", severity(d), d.code.name());
+    let title = format!("{}[{}]", level(d.severity), d.code.name());
     let mut lines = Vec::new();
     for (index, part) in
         wrap(&d.message, width.saturating_sub(title.len() + 2), width.saturating_sub(2)).enumerate()
@@ -91,8 +91,11 @@ pub fn json(d: &Diagnostic, sources: &Sources) -> Value {
             |mark: &Mark| object([(key, json!(mark.text))]).chain(place(mark.span, sources)).collect();
         marks.iter().map(entry).collect()
     };
-    let what =
-        [("code", json!(d.code.name())), ("severity", json!(severity(d))), ("message", json!(d.message))];
+    let what = [
+        ("code", json!(d.code.name())),
+        ("severity", json!(level(d.severity))),
+        ("message", json!(d.message)),
+    ];
     let more = [
         ("label", json!(d.mark.text)),
         ("related", json!(marks(&d.related, "message"))),
@@ -117,8 +120,9 @@ fn object<const N: usize>(entries: [(&str, Value); N]) -> impl Iterator<Item = (
     entries.into_iter().map(|(key, value)| (key.to_owned(), value))
 }
 
-fn severity(d: &Diagnostic) -> &'static str {
-    match d.severity {
+/// SARIF and GitHub have the same names for them.
+pub(super) fn level(severity: Severity) -> &'static str {
+    match severity {
         Severity::Error => "error",
         Severity::Warning => "warning",
     }

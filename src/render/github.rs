@@ -1,5 +1,6 @@
 //! Diagnostics as the workflow commands that GitHub Actions turns into annotations.
 
+use super::diagnostic::level;
 use super::repository::Repository;
 use crate::check::Diagnostic;
 use crate::error::Error;
@@ -22,8 +23,7 @@ pub fn annotation(d: &Diagnostic, sources: &Sources, repository: &mut Repository
         message += &format!("\n{file}:{line}:{column}: {}", mark.text);
     }
     message.extend(d.help.iter().map(|help| format!("\nhelp: {help}")));
-    let level = if d.is_error() { "error" } else { "warning" };
-    format!("::{level} {place},title={}::{}\n", d.code.name(), data(&message))
+    format!("::{} {place},title={}::{}\n", level(d.severity), d.code.name(), data(&message))
 }
 
 /// One line, for a file that could not be checked.

@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
+use super::diagnostic::level;
 use super::repository::Repository;
-use crate::check::{Code, Diagnostic, Mark, Severity};
+use crate::check::{Code, Diagnostic, Mark};
 use crate::error::Error;
 use crate::span::{FileId, Span};
 use crate::text::Sources;
@@ -45,13 +46,6 @@ fn rule(code: Code) -> Value {
         "help": { "text": code.explanation(), "markdown": code.explanation() },
         "defaultConfiguration": { "level": level(code.severity()) },
     })
-}
-
-fn level(severity: Severity) -> &'static str {
-    match severity {
-        Severity::Error => "error",
-        Severity::Warning => "warning",
-    }
 }
 
 /// In SARIF `{0}` is a placeholder (§3.11.5), and `S[1](a)` would be a link (§3.11.6).
