@@ -15,7 +15,7 @@ use std::collections::BTreeSet;
 
 pub use bracketing::Bracketing;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::MAX_WORDS;
 use crate::{parallel, text};
 use chart::Kind;
@@ -49,16 +49,12 @@ struct Part {
     offsets: [usize; 2],
 }
 
-/// Fails if a sentence is past the limit.
-pub fn check_length(line: usize, words: usize) -> Result<()> {
-    let message = || {
-        format!(
-            "line {}: the sentence has {}, and the limit is 10,000",
-            line + 1,
-            text::plural(words, "word")
-        )
-    };
-    if words > MAX_WORDS { Err(crate::error::Error::new(message())) } else { Ok(()) }
+fn check_length(line: usize, words: usize) -> Result<()> {
+    if words <= MAX_WORDS {
+        return Ok(());
+    }
+    let words = text::plural(words, "word");
+    Err(Error::new(format!("line {}: the sentence has {words}, and the limit is 10,000", line + 1)))
 }
 
 impl Aligner {

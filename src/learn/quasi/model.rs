@@ -19,7 +19,7 @@ const SMOOTHING: f64 = 0.1;
 const SHORT: usize = 16;
 const SHORT_PASSES: usize = 3;
 /// A source word is a candidate sense if the word-based models give the link at least this posterior.
-pub const LEAST_CANDIDATE: f32 = 0.02;
+const LEAST_CANDIDATE: f32 = 0.02;
 
 /// A sentence pair, in the model's numbers. Neither side is empty.
 pub struct Example {

@@ -55,7 +55,7 @@ impl Groups {
         let mut scaled = log_weights.to_vec();
         for rules in self.groups.iter() {
             let excess = log_sum(rules.iter().map(|rule| log_weights[rule.index()])) - sum.ln();
-            // Less than this is rounding. A group of zeros has no proportions, and fails the test too.
+            // Less than this is rounding. A group of zeros has no proportions, and its excess is NaN.
             if excess.abs() > 1e-14 {
                 rules.iter().for_each(|rule| scaled[rule.index()] -= excess);
             }
