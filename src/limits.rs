@@ -47,7 +47,7 @@ pub fn check_interrupt() -> Result<()> {
 
 fn format_bytes(bytes: usize) -> String {
     let units = [("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1 << 10)];
-    let (unit, size) = units.into_iter().find(|&(_, size)| bytes >= size).unwrap_or(("bytes", 1));
+    let (unit, size) = units.into_iter().find(|&(_, size)| bytes >= size).unwrap_or(("B", 1));
     format!("{} {unit}", (bytes as f64 / size as f64 * 10.0).round() / 10.0)
 }
 

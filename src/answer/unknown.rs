@@ -84,6 +84,9 @@ impl Unknown<'_> {
         let core = text.trim_matches(|c: char| {
             !c.is_alphanumeric() && !unicode_normalization::char::is_combining_mark(c)
         });
+        if text.starts_with(['–', '—']) && core.starts_with(|c: char| c.is_ascii_lowercase()) {
+            return Some(format!("`{text}` starts with a dash; an option starts with `-` or `--`"));
+        }
         if text.contains("|||") {
             return Some("`|||` separates sides only with a space before and after it".to_owned());
         }

@@ -66,6 +66,7 @@ codes! {
         UnusedSite "unused-site",
         ZeroWeight "zero-weight",
         UnweightedFeature "unweighted-feature",
+        CurlyQuotes "curly-quotes",
         BadAllow "bad-allow",
     }
 }

@@ -2,13 +2,13 @@
 
 use super::{Code, Diagnostic};
 use crate::span::Span;
+use crate::text::DASHES;
 
 /// A finite number of either sign.
 pub fn value(text: &str, span: Span) -> Result<f64, Box<Diagnostic>> {
     let parsed = match text.parse::<f64>() {
         Ok(value) => Ok(value),
-        Err(_) if text.contains('−') => text.replace('−', "-").parse(),
-        Err(error) => Err(error),
+        Err(_) => text.replace(DASHES, "-").parse(),
     };
     match parsed {
         Ok(value) if value.is_finite() => Ok(value),

@@ -64,8 +64,18 @@ pub fn parts<'a>(line: &'a str, usage: &'a clap::Command) -> Vec<(usize, Part<'a
         ended = next == "--";
         parts.push((start, if ended { Part::End } else { Part::Flag(next) }));
         if let Some(argument) = named(usage, next).filter(|argument| argument.get_action().takes_values()) {
-            let start = offset(rest);
-            parts.extend(phrase(&mut rest).map(|text| (start, Part::Value(argument, text))));
+            // As in the shell, the first value may be anything, and the others end at an option.
+            let most = argument.get_num_args().map_or(1, |range| range.max_values());
+            for nth in 0..most {
+                let start = offset(rest);
+                let is_value = |next| nth == 0 || !is_option(next);
+                let Some(text) =
+                    word(&mut { rest }).filter(|&next| is_value(next)).and_then(|_| phrase(&mut rest))
+                else {
+                    break;
+                };
+                parts.push((start, Part::Value(argument, text)));
+            }
         }
     }
     parts

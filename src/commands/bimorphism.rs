@@ -40,6 +40,7 @@ impl Run for Bimorphism {
                 format!("What a derivation of {name} writes on {}.", text::side(&grammar.sides, side));
             files.push((side_file(side), as_mac(transducer, &title)));
         }
+        files.iter().try_for_each(|(_, text)| crate::syntax::check_nesting(text))?;
         text::write_all(&self.output, &files)?;
         let names = Vec::from_iter(files.into_iter().map(|(name, _)| name));
         context.console.note(&format!("wrote {} in {}", text::list(&names, "and"), self.output.display()));

@@ -133,6 +133,10 @@ impl Extract {
         bitext::check_lengths(&lengths, if self.kind == Kind::Forest { "sentence" } else { "line" })?;
         let pair = |(((source, target), links), line): (((Vec<_>, Vec<_>), links::Links), usize)| {
             let at = |error: Error| error.at(format_args!("{}:{line}", self.links.display()));
+            for (path, words) in [(&self.source, &source), (&self.target, &target)] {
+                text::check_length(words.len())
+                    .map_err(|error| error.at(format_args!("{}:{line}", path.display())))?;
+            }
             links.check_within([source.len(), target.len()]).map_err(at)?;
             Ok(Pair::new([source, target], links.all()))
         };

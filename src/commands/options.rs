@@ -50,7 +50,7 @@ impl Jobs {
 
 #[derive(Clone, Copy, clap::Args)]
 pub struct Encoded {
-    /// The encoding of any input that has no byte-order mark [default: utf-8]
+    /// The encoding of any input that is not UTF-8 and has no byte-order mark
     #[arg(long, value_name = "NAME", value_parser = text::encoding)]
     pub encoding: Option<&'static encoding_rs::Encoding>,
 }

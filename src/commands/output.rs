@@ -12,6 +12,7 @@ use crate::load::Checked;
 use crate::render::{self, rule::Writer};
 use crate::session::Document;
 use crate::span::Span;
+use crate::syntax;
 use crate::text;
 use crate::transform::{Failure, Impossible, Made};
 
@@ -57,10 +58,14 @@ impl Output {
             Ok(text) => text,
             Err(failure) => return refuse(context.console, inputs, failure),
         };
+        // LaTeX is no format that is read, so it would be taken for `.sg`.
+        let is_sg = Format::detect(Path::new(""), &text) == Format::Sg && !text.starts_with(['%', '\\']);
+        if is_sg {
+            syntax::check_nesting(&text)?;
+        }
         if let Some(path) = &self.output {
             text::write(path, &text)?;
-            if Format::detect(path, &text) != Format::Sg && Format::detect(Path::new(""), &text) == Format::Sg
-            {
+            if is_sg && Format::detect(path, &text) != Format::Sg {
                 let name = path.display();
                 context.console.note(&format!(
                     "{name} holds `.sg` text, but its name says otherwise; rename it, or use `convert --to`"

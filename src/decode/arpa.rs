@@ -30,14 +30,17 @@ struct Reader {
 pub fn read(path: &Path, encoding: Encoding) -> Result<LanguageModel> {
     let name = path.display();
     let mut lines = Lines::new(text::open(path)?, encoding).zip(1usize..);
-    let mut missing =
-        Error::new("there is no `\\data\\` line").help("a language model must be in the ARPA text format");
+    let mut unreadable = None;
     let mut last = loop {
         match lines.next() {
             Some((Ok(line), number)) if line.trim() == "\\data\\" => break number,
             Some((Ok(_), _)) => {}
-            Some((Err(error), _)) => missing = error,
-            None => return Err(missing.at(name)),
+            Some((Err(error), _)) => _ = unreadable.get_or_insert(error),
+            None => {
+                let missing = Error::new("there is no `\\data\\` line")
+                    .help("a language model must be in the ARPA text format");
+                return Err(unreadable.unwrap_or(missing).at(name));
+            }
         }
     };
     let mut reader = Reader::default();
@@ -57,7 +60,7 @@ impl Reader {
     /// Gives the model at its last line.
     fn line(&mut self, line: &str) -> Result<Option<LanguageModel>> {
         match line {
-            "" => {}
+            _ if text::words(line).next().is_none() => {}
             _ if line.starts_with('\\') => return self.section(line),
             _ if self.order == 0 => self.count(line)?,
             _ => self.gram(line)?,
@@ -103,8 +106,12 @@ impl Reader {
     }
 
     fn gram(&mut self, line: &str) -> Result<()> {
-        let fields: SmallVec<[&str; 8]> = line.split_ascii_whitespace().collect();
-        let order = self.order;
+        // Other tools let a word hold a wide space, so those separate only where fields are missing.
+        let (mut fields, order): (SmallVec<[&str; 8]>, _) =
+            (line.split_ascii_whitespace().collect(), self.order);
+        if fields.len() <= order {
+            fields = text::words(line).collect();
+        }
         let Some(model) = self.model.as_mut().filter(|_| (order + 1..=order + 2).contains(&fields.len()))
         else {
             let (words, found) = (text::plural(order, "word"), text::plural(fields.len(), "field"));

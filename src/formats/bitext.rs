@@ -2,8 +2,6 @@
 
 use std::path::Path;
 
-use unicode_normalization::UnicodeNormalization;
-
 use crate::error::{Error, Result};
 use crate::text::{self, Encoding};
 
@@ -11,7 +9,7 @@ use crate::text::{self, Encoding};
 pub fn lines(path: &Path, encoding: Encoding) -> Result<Vec<String>> {
     let file = text::read(path, encoding)?;
     file.require_sound(path.display(), |_| false)?;
-    Ok(file.content.lines().map(|line| line.nfc().collect()).collect())
+    Ok(file.content.lines().map(|line| text::composed(line).into()).collect())
 }
 
 /// Fails unless all the files have as many of their `noun`s, which are given with them.

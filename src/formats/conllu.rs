@@ -65,7 +65,7 @@ impl Sentence {
                 return Err(fault(message, "separate them with tabs, and write `_` for an empty one"));
             };
             if id
-                .split_once(['-', '.'])
+                .split_once(|c| c == '.' || text::DASHES.contains(&c))
                 .is_some_and(|(a, b)| [a, b].iter().all(|n| n.parse::<usize>().is_ok()))
             {
                 continue;
@@ -82,7 +82,7 @@ impl Sentence {
                 fault(format!("the head of `{form}` is `{head}`"), "write a word's number, or 0 for the root")
             };
             heads.push((head != "_").then(|| head.parse::<usize>()).transpose().map_err(no_number)?);
-            words.push(Word { form: form.to_owned(), tag: tag.to_owned(), line });
+            words.push(Word { form: text::composed(form).into(), tag: text::composed(tag).into(), line });
         }
         if words.is_empty() {
             return Err((block[0].1, Error::new("this sentence has no words")));
@@ -93,6 +93,7 @@ impl Sentence {
     }
 
     pub fn heads(&self) -> Result<&[Option<usize>]> {
+        text::check_length(self.words.len())?;
         let error = || Error::new("this sentence has no tree").help("give each word's head in column 7");
         self.tree.as_deref().ok_or_else(error)
     }

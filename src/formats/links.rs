@@ -30,7 +30,7 @@ impl Links {
         for word in text::words(line) {
             let position = |text: &str| text.parse().ok().filter(|_| !text.starts_with('+'));
             let link = word
-                .split_once(['-', '?'])
+                .split_once(|c| c == '?' || text::DASHES.contains(&c))
                 .and_then(|(source, target)| position(source).zip(position(target)));
             let help = "write `i-j` for a sure link or `i?j` for a possible one, counting words from 0";
             let link = link.ok_or_else(|| Error::new(format!("`{word}` is not a link")).help(help))?;

@@ -119,7 +119,8 @@ impl<'a> Reader<'a> {
     }
 
     fn align(&mut self, point: &str) -> Read {
-        let Some((from, to)) = point.split_once('-').and_then(|(i, j)| hiero::index(i).zip(hiero::index(j)))
+        let Some((from, to)) =
+            point.split_once(text::DASHES).and_then(|(i, j)| hiero::index(i).zip(hiero::index(j)))
         else {
             let message = format!("`{point}` is not a pair of positions");
             return Err(self.mistake(Code::Syntax, &message, point, "not of the form `0-2`"));

@@ -262,6 +262,8 @@ impl<'a> Reader<'a> {
         if name.is_empty() {
             return Err(if self.rest.starts_with("->") {
                 self.unexpected("this rule has a second `->`", "each rule has a line of its own")
+            } else if self.rest.starts_with(['“', '‘']) {
+                self.unexpected("this quote is curly", "write a straight one, `'` or `\"`")
             } else {
                 let help = "quote a word, as in `'.'`; a name has letters, digits and `_ / ^ < > -`";
                 self.unexpected("this is neither a nonterminal nor a quoted word", help)

@@ -7,7 +7,7 @@ pub use records::Trees;
 use crate::error::{Error, Result};
 use crate::limits::{self, MAX_NESTING};
 use crate::parse::TreeToken;
-use crate::text::{is_space, words};
+use crate::text::{composed, is_space, words};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Bracket {
@@ -91,10 +91,12 @@ enum Atom<'a> {
 impl Atom<'_> {
     fn text(&self) -> String {
         match *self {
-            Atom::Bare(text) => text.to_owned(),
-            Atom::Quoted(text) => {
-                text.split(r"\\").map(|part| part.replace("\\\"", "\"")).collect::<Vec<_>>().join(r"\")
-            }
+            Atom::Bare(text) => composed(text).into_owned(),
+            Atom::Quoted(text) => composed(text)
+                .split(r"\\")
+                .map(|part| part.replace("\\\"", "\""))
+                .collect::<Vec<_>>()
+                .join(r"\"),
         }
     }
 }

@@ -107,8 +107,9 @@ pub fn name(grammar: &Grammar) -> &'static str {
 
 /// The rank that `binarize` brings a rule to.
 pub fn least_rank(grammar: &Grammar, rule: RuleId) -> usize {
-    match grammar.children(rule).len() {
-        rank @ 0..=2 => rank,
-        _ => factor::Factoring::new(&grammar.terms(rule).collect::<Vec<_>>()).rank(),
-    }
+    least_rank_of(grammar.children(rule).len(), grammar.terms(rule))
+}
+
+pub fn least_rank_of<'a>(rank: usize, terms: impl Iterator<Item = &'a [Token]>) -> usize {
+    if rank <= 2 { rank } else { factor::Factoring::new(&Vec::from_iter(terms)).rank() }
 }

@@ -1,11 +1,13 @@
 //! Interned words, labels and feature names.
 
+use std::borrow::Cow;
 use std::hash::BuildHasher;
 use std::ops::{Index, Range};
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
-use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+use crate::text::composed;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Symbol(pub u32);
@@ -27,7 +29,7 @@ impl Symbols {
         if let Some(symbol) = self.exact(text) {
             return symbol;
         }
-        if let Some(composed) = composed(text) {
+        if let Cow::Owned(composed) = composed(text) {
             return self.intern(&composed);
         }
         let symbol = Symbol(self.ends.len() as u32);
@@ -39,7 +41,8 @@ impl Symbols {
     }
 
     pub fn get(&self, text: &str) -> Option<Symbol> {
-        self.exact(text).or_else(|| self.exact(&composed(text)?))
+        self.exact(text)
+            .or_else(|| if let Cow::Owned(composed) = composed(text) { self.exact(&composed) } else { None })
     }
 
     fn exact(&self, text: &str) -> Option<Symbol> {
@@ -64,9 +67,4 @@ fn range(ends: &[usize], Symbol(index): Symbol) -> Range<usize> {
 
 fn hash(text: &str) -> u64 {
     FxBuildHasher.hash_one(text)
-}
-
-/// The NFC form of `text`, if it is not in that form already.
-fn composed(text: &str) -> Option<String> {
-    (!text.is_ascii() && !is_nfc(text)).then(|| text.nfc().collect())
 }

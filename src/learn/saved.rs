@@ -13,7 +13,8 @@ const VERSION: u64 = 1;
 
 pub fn is_model(text: &str) -> bool {
     let start = text.trim_start().strip_prefix('{').unwrap_or_default().trim_start();
-    start.strip_prefix('"').is_some_and(|key| key.starts_with(MARK))
+    // A JSON tool may have sorted the keys.
+    start.starts_with('"') && start.contains(&format!("\"{MARK}\""))
 }
 
 pub fn write(kind: &str, parts: impl IntoIterator<Item = (&'static str, Value)>) -> String {

@@ -59,6 +59,7 @@ impl Test {
 
     /// `None` if the test holds.
     pub fn run(&self, checked: &Checked) -> Result<Option<Diagnostic>> {
+        self.query.check_length().map_err(|error| error.at(checked.sources.place(self.span)))?;
         let failure = self.judge(checked).unwrap_or_else(|error| {
             let help = error.help.unwrap_or_else(|| "make the test smaller".to_owned());
             Some(Failure { message: format!("this test could not be run: {}", error.message), help })

@@ -46,7 +46,7 @@ pub struct Options {
     /// The grammar's format [default: by extension, else by content]
     #[arg(long, value_name = "NAME")]
     pub input_format: Option<Format>,
-    /// The encoding of any input that has no byte-order mark [default: utf-8]
+    /// The encoding of any input that is not UTF-8 and has no byte-order mark
     #[arg(long, value_name = "NAME", value_parser = text::encoding)]
     pub encoding: Option<&'static encoding_rs::Encoding>,
 }

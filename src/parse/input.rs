@@ -10,7 +10,7 @@ use super::Parser;
 use super::strand::{Terminal, View};
 use crate::error::{Error, Result};
 use crate::grammar::{Grammar, Symbol, Token};
-use crate::limits::MAX_WORDS;
+
 use crate::lists::Lists;
 use crate::text;
 
@@ -88,14 +88,8 @@ impl Query {
         self.given().map(|(side, input)| View { side, brackets: input.is_tree }).collect()
     }
 
-    pub(super) fn check_length(&self) -> Result<()> {
-        match self.given().map(|(_, input)| input.words().count()).max() {
-            Some(words) if words > MAX_WORDS => Err(Error::new(format!(
-                "the sentence has {}, and the limit is 10,000",
-                text::plural(words, "word")
-            ))),
-            _ => Ok(()),
-        }
+    pub fn check_length(&self) -> Result<()> {
+        self.given().try_for_each(|(_, input)| text::check_length(input.words().count()))
     }
 
     /// The terminals that each position matches, with the end of each side after it.

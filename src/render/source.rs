@@ -19,7 +19,14 @@ pub fn json(forest: &SourceForest) -> Value {
         let edges = Vec::from_iter(node.edges.iter().map(|edge| Vec::from_iter(edge.iter().map(child))));
         json!({ "label": node.label, "span": [node.span.start, node.span.end], "edges": edges })
     });
-    json!({ "words": forest.words, "nodes": Vec::from_iter(nodes) })
+    let edges = forest.nodes.iter().enumerate().flat_map(|(head, node)| {
+        node.edges.iter().map(move |edge| {
+            let tails =
+                edge.iter().filter_map(|child| if let Child::Node(node) = child { Some(node) } else { None });
+            json!({ "head": head, "tails": Vec::from_iter(tails) })
+        })
+    });
+    json!({ "words": forest.words, "nodes": Vec::from_iter(nodes), "edges": Vec::from_iter(edges) })
 }
 
 /// A row for each node, widest first, and a line for each edge. If there is room, a bar shows the span.

@@ -73,7 +73,8 @@ impl Terminal {
             .map_err(unusable)?
             .completion_type(CompletionType::List)
             .completion_show_all_if_ambiguous(true)
-            .color_mode(if palette.colour { ColorMode::Forced } else { ColorMode::Disabled });
+            // Also with no colour, since the highlighter is what makes pasted controls harmless.
+            .color_mode(ColorMode::Forced);
         let mut editor = Editor::with_config(config.build()).map_err(unusable)?;
         editor.set_helper(Some(Helper::new(palette)));
         let history = history_file().inspect(|file| _ = editor.load_history(file));

@@ -15,7 +15,7 @@ pub use quote::{
     foot_label, forbids_adjunction, in_quotes, is_nothing, quote, subscript_digits, unquote,
     without_subscript,
 };
-pub use split::{KEYWORDS, REQUIREMENTS, is_unfinished, looks_like_statement, statement_end};
+pub use split::{KEYWORDS, REQUIREMENTS, check_nesting, is_unfinished, looks_like_statement, statement_end};
 
 use crate::error::Result;
 use crate::grammar::Symbols;

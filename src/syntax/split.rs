@@ -33,6 +33,12 @@ pub fn statement_end(text: &str, from: usize) -> usize {
     extent(text, from, text.len()).ok().flatten().map_or(from, |extent| extent.range.end)
 }
 
+/// Fails if written rules, each on one line, nest too deep to be read back.
+pub fn check_nesting(text: &str) -> Result<()> {
+    let mut long = text.lines().filter(|line| line.len() > MAX_NESTING);
+    long.try_for_each(|line| extent(line, 0, 0).map(drop)).map_err(|_| too_deep().at("in the result"))
+}
+
 /// Whether the text is one statement that more lines could still complete.
 pub fn is_unfinished(text: &str) -> bool {
     matches!(extent(text, 0, 0), Ok(Some(Extent { unfinished: true, .. })))

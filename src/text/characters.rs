@@ -2,9 +2,19 @@
 
 use std::borrow::Cow;
 
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
 /// Any Unicode space, and the two invisible ones that come with pasted text.
 pub fn is_space(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}')
+}
+
+/// A hyphen, and what word processors and PDFs put in its place.
+pub const DASHES: [char; 3] = ['-', '–', '−'];
+
+/// With its accents composed (NFC).
+pub fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect() }
 }
 
 /// The runs of characters between spaces.

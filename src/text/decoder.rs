@@ -48,7 +48,24 @@ pub(super) fn detect(start: &[u8], asked: Encoding) -> Result<(&'static encoding
     if UTF_32_MARKS.iter().any(|mark| start.starts_with(mark)) {
         return Err(utf_32());
     }
-    Ok(encoding_rs::Encoding::for_bom(start).unwrap_or((asked.unwrap_or(UTF_8), 0)))
+    Ok(encoding_rs::Encoding::for_bom(start).unwrap_or_else(|| (unmarked(start, asked), 0)))
+}
+
+/// The encoding of bytes that have no byte-order mark.
+pub(super) fn unmarked(bytes: &[u8], asked: Encoding) -> &'static encoding_rs::Encoding {
+    asked.filter(|&asked| asked != UTF_8 && !is_rather_utf_8(bytes, asked)).unwrap_or(UTF_8)
+}
+
+/// One `--encoding` serves all of a command's inputs, and those in UTF-8 must not be garbled by it.
+/// Only among double-byte characters does text pass for UTF-8 by chance, and then in short sequences.
+fn is_rather_utf_8(bytes: &[u8], asked: &'static encoding_rs::Encoding) -> bool {
+    let whole = match std::str::from_utf8(bytes) {
+        Err(cut) if cut.error_len().is_some() => return false,
+        Err(cut) => &bytes[..cut.valid_up_to()],
+        Ok(_) => bytes,
+    };
+    let least = if asked.is_single_byte() { 0x80 } else { 0xE0 };
+    asked.is_ascii_compatible() && whole.iter().any(|&byte| byte >= least)
 }
 
 fn utf_32() -> Error {
@@ -112,6 +129,15 @@ impl Decoder {
         Self { inner, buffer: String::with_capacity(CHUNK_BYTES), after_cr: false, recent: 0 }
     }
 
+    pub fn encoding(&self) -> &'static encoding_rs::Encoding {
+        self.inner.encoding()
+    }
+
+    /// Only while all has been ASCII.
+    pub fn switch_to(&mut self, encoding: &'static encoding_rs::Encoding) {
+        self.inner = encoding.new_decoder_without_bom_handling();
+    }
+
     pub fn feed(&mut self, mut bytes: &[u8], last: bool, mut take: impl FnMut(Piece)) {
         loop {
             self.buffer.clear();
@@ -152,6 +178,15 @@ impl Decoder {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn utf_8_stays_so_under_a_legacy_encoding() {
+        let found = |bytes: &[u8], name| detect(bytes, encoding(name).ok()).unwrap().0.name();
+        assert_eq!(found("thé".as_bytes(), "latin1"), "UTF-8");
+        assert_eq!(found(b"th\xE9", "latin1"), "windows-1252");
+        assert_eq!(found("箱".as_bytes(), "gbk"), "UTF-8");
+        assert_eq!(found(b"\xD2\xBB", "gbk"), "GBK");
+    }
 
     #[test]
     fn encodings_go_by_their_usual_names() {

@@ -117,7 +117,7 @@ impl Text {
     }
 }
 
-fn inflate(packed: &[u8]) -> Result<Vec<u8>> {
+pub(super) fn inflate(packed: &[u8]) -> Result<Vec<u8>> {
     // The trailer gives the size, but in a damaged file it is noise.
     let stated = packed.last_chunk().map_or(0, |&size| u32::from_le_bytes(size));
     let expected = u64::from(stated).min(packed.len() as u64 * 32);

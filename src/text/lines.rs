@@ -15,6 +15,8 @@ pub struct Lines<R: Read> {
     input: Input<R>,
     encoding: Encoding,
     decoder: Option<Decoder>,
+    /// Whether all has been ASCII so far, which leaves the encoding open.
+    is_ascii: bool,
     chunk: Vec<u8>,
     gathered: Gathered,
 }
@@ -37,7 +39,7 @@ struct Gathered {
 impl<R: Read> Lines<R> {
     pub fn new(reader: R, encoding: Encoding) -> Self {
         let (chunk, gathered) = (vec![0; CHUNK_BYTES], Gathered::default());
-        Self { input: Input::Unread(reader), encoding, decoder: None, chunk, gathered }
+        Self { input: Input::Unread(reader), encoding, decoder: None, is_ascii: true, chunk, gathered }
     }
 
     /// Fills the start of `chunk`, and returns how far.
@@ -74,15 +76,21 @@ impl<R: Read> Lines<R> {
         let length = self.read_chunk()?;
         let mut bytes = &self.chunk[..length];
         let decoder = match &mut self.decoder {
-            Some(decoder) => decoder,
+            Some(decoder) => {
+                if self.is_ascii && !bytes.is_ascii() && decoder.encoding().is_ascii_compatible() {
+                    decoder.switch_to(decoder::unmarked(bytes, Some(decoder.encoding())));
+                }
+                decoder
+            }
             None => {
                 let (encoding, mark) = decoder::detect(bytes, self.encoding)?;
                 bytes = &bytes[mark..];
-                self.encoding = Some(encoding);
+
                 self.decoder.insert(Decoder::new(encoding))
             }
         };
-        let encoding = self.encoding.unwrap_or(encoding_rs::UTF_8);
+        let encoding = decoder.encoding();
+        self.is_ascii = self.is_ascii && bytes.is_ascii();
         decoder.feed(bytes, length == 0, |piece| self.gathered.take(piece, encoding));
         if length == 0 && !self.gathered.line.is_empty() {
             self.gathered.take(Piece::LineEnd, encoding);
@@ -175,6 +183,12 @@ mod tests {
         assert_eq!(lines[..3], ["a", "the text is not UTF-8 (byte 0xE9)", "b"]);
         let long = io::repeat(b'a').take(MAX_LINE_BYTES as u64 + 1).chain(&b"\nb"[..]);
         assert_eq!(outcomes(long), ["the line is longer than the limit of 64 MiB", "b"]);
+    }
+
+    #[test]
+    fn utf_8_is_noticed_after_a_stretch_of_ascii() {
+        let lines = Lines::new(b"a\r".chain("\nthé".as_bytes()), Some(encoding_rs::WINDOWS_1252));
+        assert_eq!(Vec::from_iter(lines.map(Result::unwrap)), ["a", "thé"]);
     }
 
     #[test]

@@ -1,13 +1,11 @@
 //! How a file spells its text in bytes, so that it can be written back the same way.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
-use flate2::read::MultiGzDecoder;
 
 use super::decoder::{self, CHUNK_BYTES, Encoding, GZIP};
+use super::file;
 
 #[derive(Clone, Copy)]
 pub struct Style {
@@ -17,23 +15,17 @@ pub struct Style {
 }
 
 impl Style {
-    /// Judged by the start of the file. One that cannot be read again has no mark, and LF.
+    /// A file that cannot be read again has no mark, and LF.
     pub fn of(path: Option<&Path>, asked: Encoding) -> Self {
-        let mut start = Vec::new();
-        if let Some(file) = path.filter(|path| path.is_file()).and_then(|path| File::open(path).ok()) {
-            _ = file.take(CHUNK_BYTES as u64).read_to_end(&mut start);
-        }
-        Self::of_bytes(&start, asked)
+        let bytes = path.filter(|path| path.is_file()).and_then(|path| file::read_bytes(path).ok());
+        Self::of_bytes(&bytes.unwrap_or_default(), asked)
     }
 
     pub fn of_bytes(bytes: &[u8], asked: Encoding) -> Self {
-        let mut start = bytes[..bytes.len().min(CHUNK_BYTES)].to_vec();
-        if start.starts_with(GZIP) {
-            let packed = std::mem::take(&mut start);
-            _ = MultiGzDecoder::new(&packed[..]).take(CHUNK_BYTES as u64).read_to_end(&mut start);
-        }
-        let (encoding, mark) = decoder::detect(&start, asked).unwrap_or((UTF_8, 0));
-        let text = encoding.decode_without_bom_handling(&start[mark..]).0;
+        let inflated = bytes.starts_with(GZIP).then(|| file::inflate(bytes).unwrap_or_default());
+        let bytes = inflated.as_deref().unwrap_or(bytes);
+        let (encoding, mark) = decoder::detect(bytes, asked).unwrap_or((UTF_8, 0));
+        let text = encoding.decode_without_bom_handling(&bytes[mark..bytes.len().min(CHUNK_BYTES)]).0;
         let rest = &text[text.find(['\r', '\n']).unwrap_or(0)..];
         let line_end = ["\r\n", "\r"].into_iter().find(|end| rest.starts_with(end)).unwrap_or("\n");
         Self { encoding, has_mark: mark > 0, line_end }

@@ -1,7 +1,7 @@
 //! Writing a file whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use flate2::write::GzEncoder;
@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 /// As many as Linux follows.
 const MAX_SYMLINKS: usize = 40;
 
-/// A failure leaves what was there. A name that ends in `.gz` is compressed.
+/// A failure leaves what was there. A name that ends in `.gz` is compressed, and `-` is standard output.
 pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     let name = path.display();
     if path.is_dir() {
@@ -34,7 +34,11 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     };
     let target = destination(path)?;
     // Opened anew it would have a position of its own, and later output would overwrite this.
-    if is_descriptor(&target) && target.ends_with("fd/1") {
+    if path == Path::new("-") || is_descriptor(&target) && target.ends_with("fd/1") {
+        if io::stdout().is_terminal() {
+            let text = String::from_utf8_lossy(bytes).replace('\t', " ");
+            return io::stdout().write_all(super::visible(&text).as_bytes());
+        }
         return fill(&mut io::stdout()).and_then(|()| io::stdout().flush());
     }
     // Opening the old file also keeps a read-only one from being replaced.
@@ -92,7 +96,7 @@ fn replace_all(folder: &Path, files: &[(String, String)]) -> Result<()> {
     let mut moves = Vec::new();
     for (name, contents) in files {
         let (new, target) = (aside.path().join(name), folder.join(name));
-        write(&new, contents).map_err(|error| error.at(target.display()))?;
+        replace(&new, contents.as_bytes()).map_err(|e| failed(&target, e))?;
         if target.exists() {
             // Opening refuses a folder or a read-only file.
             let old = fs::File::options().append(true).open(&target).and_then(|old| old.metadata());

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Culprit, Production, Sketch};
 use crate::error::Result;
 use crate::grammar::factor::{self, Extent, Factoring, NOTHING, Outline, Part};
+use crate::grammar::formalism::least_rank_of;
 use crate::grammar::{Origin, RuleName, Token, term};
 use crate::limits::Budget;
 
@@ -23,10 +24,8 @@ impl Sketch {
     /// The rank that `binarize` brings it to.
     pub fn least_rank(&self) -> usize {
         let written = self.rules.iter().filter(|rule| self.nonterminals[rule.head].site_for.is_none());
-        let least = |rule: &Production| match rule.children.len() {
-            rank @ 0..=2 => rank,
-            _ => Factoring::new(&rule.terms.iter().map(Vec::as_slice).collect::<Vec<_>>()).rank(),
-        };
+        let least =
+            |rule: &Production| least_rank_of(rule.children.len(), rule.terms.iter().map(Vec::as_slice));
         written.map(least).max().unwrap_or(0)
     }
 

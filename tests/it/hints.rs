@@ -54,3 +54,27 @@ fn a_slip_gets_the_hint_that_mends_it() {
     assert!(folder.run(&["g.sg"], "a\n").stderr.contains("`translate a`"));
     assert!(folder.run(&[], "S -> <\"a`b\"[1], \"a`b\"[1]>\n").stderr.contains("no rule yet for a`b"));
 }
+
+#[test]
+fn an_option_takes_several_values_at_the_prompt_too() {
+    let folder = Folder::new();
+    folder.write("my links", "0-0\n");
+    let output = folder.run(&[], "score --aer 'my links' \"my links\" --json\n");
+    assert_eq!(output.json()[0]["recall"], 100.0);
+}
+
+#[test]
+fn a_usage_error_quotes_no_control_character() {
+    let output = Folder::new().run(&["--color=always"], "generate -k \x1b[8m\x07\u{9b}\n");
+    assert!(output.stderr.contains("invalid value"), "{:?}", output.stderr);
+    assert!(!output.stderr.contains(['\x1b', '\x07', '\u{9b}']), "{:?}", output.stderr);
+}
+
+#[test]
+fn a_forest_lists_its_edges_without_the_words() {
+    let output = Folder::new().run(&["forest", "(S (A a) b)", "--json"], "");
+    assert_eq!(
+        output.json()[0]["edges"],
+        serde_json::json!([{"head": 0, "tails": []}, {"head": 1, "tails": [0]}])
+    );
+}

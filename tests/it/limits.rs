@@ -89,3 +89,41 @@ fn a_grammar_saved_another_way_gives_the_same_result() {
         assert_eq!(folder.run(&["translate", "g.sg", "café 箱"], "").stdout, "y x\n");
     }
 }
+
+#[test]
+fn every_reader_stops_at_a_limit_with_status_2() {
+    let folder = with_grammar(&format!("{}a{} -> b", "S(".repeat(1_000), ")".repeat(1_000)));
+    let words = "a ".repeat(10_001);
+    folder.write("words", &words);
+    folder.write("links", "0-0\n");
+    folder.write("tree", format!("(S {words})"));
+    folder.write("test.sg", format!("S -> a\naccept <{words}>"));
+    folder.write("deep.rtg", format!("q\nq -> {}a{}", "S(".repeat(1_001), ")".repeat(1_001)));
+    for (command, limit) in [
+        ("extract words words links --kind hiero", "10,000"),
+        ("forest tree --binarize left", "10,000"),
+        ("check test.sg", "10,000"),
+        ("check deep.rtg", "1,000"),
+        ("invert g.sg", "1,000"),
+    ] {
+        let output = folder.run(&Vec::from_iter(command.split(' ')), "");
+        assert!(output.status == Some(2) && output.stderr.contains(limit), "{command}: {}", output.stderr);
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_full_disk_or_a_kill_leaves_the_old_file_whole() {
+    let folder = Folder::new();
+    // Past the limit on a file's size a write fails, or else a signal ends the process.
+    for signal in ["trap '' XFSZ;", ""] {
+        for (command, file) in
+            [("invert example:french -o d/f", "d/f"), ("bimorphism example:french -o d", "d/center.sg")]
+        {
+            folder.write(file, "old");
+            let output = folder
+                .shell(&format!("({signal} ulimit -c 0; ulimit -f 1; lockstep {command}) || cat {file}"), "");
+            assert!(output.ends_with("old"), "{command}: {output}");
+        }
+    }
+}

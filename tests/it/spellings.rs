@@ -98,3 +98,45 @@ fn a_faulty_sentence_of_conllu_keeps_its_place_in_a_stream() {
     assert_eq!((output.status, &output.stdout[..]), (Some(2), "summer\n\nsummer\n"));
     assert!(output.stderr.contains("line 5: this line has 3 columns"), "{}", output.stderr);
 }
+
+#[test]
+fn an_encoding_leaves_the_inputs_in_utf_8_alone() {
+    let folder = folder();
+    folder.write("old", b"le th\xE9 est bon\n");
+    folder.write("new", "le thé est bon\n");
+    let output = folder.run(&["score", "--bleu", "old", "new", "--json", "--encoding", "latin1"], "");
+    assert_eq!(output.json()[0]["bleu"], 100.0);
+}
+
+#[test]
+fn typographic_dashes_and_spaces_are_read_as_plain_ones() {
+    let folder = folder();
+    folder.write("plain", "0-1\n");
+    for (text, command, expected) in [
+        ("0–1\n", "score --aer plain f --json", "\"aer\":0.0"),
+        ("Thé –2\n", "translate g.sg été --weights f -k 1", "||| -2"),
+        (&ARPA.replace("-3\t", "−3\u{A0}"), "score --lm f text", "100.00"),
+        ("(S e\u{301})", "forest f --brackets", "(S é)"),
+    ] {
+        folder.write("f", text);
+        let output = folder.shell(&format!("lockstep {command}"), "");
+        assert!(output.contains(expected), "{command}: {output}");
+    }
+}
+
+#[test]
+fn curly_quotes_are_named_unless_they_are_words() {
+    let folder = folder();
+    for (name, text, is_named) in [
+        ("f.sg", "S -> <a “,” b>\n", true),
+        ("f.cfg", "S -> ‘a’\n", true),
+        ("f.irtg", "interpretation i: StringAlgebra\nS! -> r [i] ‘a’\n", true),
+        ("f.rtg", "q\nq -> S(“a”)\n", true),
+        ("f.sg", "S -> <“ a ”, \"“b”\" l’eau>  # “c”\n", false),
+        ("f.hiero", "[S] ||| “a” ||| b\n", false),
+    ] {
+        folder.write(name, text);
+        let output = folder.run(&["check", name], "").stdout;
+        assert_eq!(output.contains("curly"), is_named, "{text}: {output}");
+    }
+}

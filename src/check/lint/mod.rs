@@ -5,6 +5,7 @@
 
 mod allow;
 mod categories;
+mod quotes;
 mod rules;
 
 use rustc_hash::FxHashSet;
@@ -51,6 +52,7 @@ pub fn run(grammar: &Grammar, sources: &Sources, clues: &Clues, known: &[Diagnos
     let finishes = lint.finishing();
     warnings.extend(lint.duplicates());
     warnings.extend(lint.zero_weights());
+    warnings.extend(lint.curly_quotes());
     warnings.extend(lint.cycles(&finishes));
     // A file that is missing may well have had the rules, the links and the weights.
     if !lint.has(Code::ImportFailed) {

@@ -45,6 +45,7 @@ impl Tree {
                 }
             }
         }
+        crate::text::check_length(tree.words.len())?;
         match children[..] {
             [Child::Node(_)] if open.is_empty() => Ok(tree),
             _ => Err(Error::new("this is not one tree")

@@ -6,6 +6,9 @@ use crate::limits::MAX_NESTING;
 use crate::span::{FileId, Span};
 use crate::text;
 
+/// The code of the one mistake that is a limit, and so ends the reading.
+pub const TOO_DEEP: Code = Code::Unsupported;
+
 /// A piece of a side. Symbols keep their quotes, which tell a word from a state.
 #[derive(Clone, Copy)]
 pub enum Item<'a> {
@@ -165,7 +168,7 @@ impl<'a> Reader<'a> {
             } else if let Some(inside) = trim(after).strip_prefix('(') {
                 open.push(&trim(after)[..1]);
                 if open.len() > MAX_NESTING {
-                    return Err(self.malformed("this tree passes the nesting limit of 1,000", symbol));
+                    return Err(Box::new(Diagnostic::new(TOO_DEEP, "", self.span(symbol), "")));
                 }
                 (Item::Open(symbol), inside)
             } else if self.is_transducer && after.starts_with(if is_left { ':' } else { '.' }) {

@@ -12,7 +12,7 @@ use super::Table;
 use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, Start, Tie};
 use crate::error::Result;
 use crate::grammar::{RuleName, Symbol, Symbols, Token};
-use crate::limits::check_interrupt;
+use crate::limits::{check_interrupt, too_deep};
 use crate::text;
 
 /// The lines that say something, without their comments.
@@ -63,6 +63,9 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
         states.insert(reader.state(line));
         match reader.rule(line).and_then(|rule| check_variables(reader, &rule).map(|()| rule)) {
             Ok(rule) => rules.push((RuleName::Numbered { file: table.prefix, position: count }, rule)),
+            Err(mistake) if mistake.code == line::TOO_DEEP => {
+                return Err(too_deep().at(builder.sources.place(mistake.mark.span)));
+            }
             Err(mistake) => {
                 let symbols = &mut builder.grammar.symbols;
                 let head = symbols.intern(reader.state(line));

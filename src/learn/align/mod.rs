@@ -15,8 +15,7 @@ use std::collections::BTreeSet;
 
 pub use bracketing::Bracketing;
 
-use crate::error::{Error, Result};
-use crate::limits::MAX_WORDS;
+use crate::error::Result;
 use crate::{parallel, text};
 use chart::Kind;
 use grid::Grid;
@@ -47,14 +46,6 @@ struct Part {
     line: usize,
     /// The positions of its first words.
     offsets: [usize; 2],
-}
-
-fn check_length(line: usize, words: usize) -> Result<()> {
-    if words <= MAX_WORDS {
-        return Ok(());
-    }
-    let words = text::plural(words, "word");
-    Err(Error::new(format!("line {}: the sentence has {words}, and the limit is 10,000", line + 1)))
 }
 
 impl Aligner {
@@ -117,7 +108,7 @@ impl Aligner {
                 )
             });
             let longest = whole[0].len().max(whole[1].len());
-            check_length(line, longest)?;
+            text::check_length(longest).map_err(|error| error.at(format_args!("line {}", line + 1)))?;
             let cuts = longest.div_ceil(MAX_PART);
             for nth in 0..cuts {
                 let ranges =

@@ -142,7 +142,13 @@ impl Extraction<'_> {
         let (pair, mut rules) = (&self.pairs[nth], Vec::new());
         let (scores, mut heads, mut counted) =
             (lexicon.scores(pair), FxHashSet::default(), FxHashSet::default());
+        let mut room = Ok(());
         let mut take = |cut: &Cut| {
+            // A rule's text and its entry in `counted` take about twice as much as the rule.
+            room = self.budget.check("the table of rules", 3 * size_of_val(&rules[..]));
+            if room.is_err() {
+                return;
+            }
             let mut lexical = [0.0; 2];
             let leaves = [0, 1].map(|side| {
                 let scored = cut.leaves(pair, side).map(|(at, leaf)| {
@@ -170,6 +176,6 @@ impl Extraction<'_> {
                 root = forest.nodes.last().map_or(root, |node| node.label.clone());
             }
         }
-        Ok(Harvest { rules, root })
+        room.map(|()| Harvest { rules, root })
     }
 }
