@@ -36,7 +36,9 @@ pub fn check(parser: &str, bytes: &[u8]) {
     let (content, name) = (&file.content[..], Path::new("input"));
     match parser {
         "text" => assert!(lines.into_iter().flatten().map(Result::unwrap).eq(content.lines())),
+        "sg" | "lsp" if may_import_any_file(content) || saved::is_model(content) => {}
         "sg" => statements(content),
+        "lsp" => crate::lsp::probe::probe(content),
         "trees" => trees(&file),
         "conllu" => {
             for sentence in conllu::sentences(&file, name).into_iter().flatten() {
@@ -82,11 +84,11 @@ fn in_file(bytes: &[u8], read: impl FnOnce(&Path)) {
     read(file.path());
 }
 
+fn may_import_any_file(content: &str) -> bool {
+    content.contains("import") && content.contains('/')
+}
+
 fn statements(content: &str) {
-    // An import could name any file of the machine.
-    if content.contains("import") && content.contains('/') || saved::is_model(content) {
-        return;
-    }
     let Some(whole) = grammar(content, Format::Sg) else { return };
     in_file(content.as_bytes(), |path| {
         let outline = load::file(path, &options(Format::Sg)).unwrap();

@@ -8,6 +8,8 @@ mod hover;
 mod mentions;
 mod navigate;
 mod position;
+#[cfg(any(test, fuzzing))]
+pub mod probe;
 mod rename;
 mod skim;
 mod transport;

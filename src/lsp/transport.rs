@@ -22,7 +22,7 @@ pub fn listen() -> Result<Receiver<serde_json::Result<Message>>> {
 }
 
 /// The next body. Whatever precedes a usable `Content-Length` is passed over.
-fn frame(input: &mut impl BufRead) -> Option<Vec<u8>> {
+pub fn frame(input: &mut impl BufRead) -> Option<Vec<u8>> {
     let mut length = None;
     loop {
         let mut bytes = Vec::new();
