@@ -1,17 +1,18 @@
 //! From dependencies to constituents: a flat phrase for each word that has dependents.
 
 use super::{Child, Tree};
+use crate::error::{Error, Result};
 use crate::formats::conllu::Sentence;
+use crate::limits::check_interrupt;
 use crate::lists::Lists;
+
+/// Each lift takes a pass over the sentence. No tree of 500 words needs this many steps.
+const MAX_LIFTING_STEPS: usize = 64_000_000;
 
 impl Tree {
     /// `heads` is the sentence's tree. The words are put in lower case.
-    pub fn from_dependencies(sentence: &Sentence, heads: &[Option<usize>]) -> Self {
-        let mut heads = heads.to_vec();
-        // Nivre and Nilsson 2005.
-        while let Some(word) = shortest_crossing(&heads) {
-            heads[word] = heads[word].and_then(|head| heads[head]);
-        }
+    pub fn from_dependencies(sentence: &Sentence, heads: &[Option<usize>]) -> Result<Self> {
+        let heads = projective(heads, MAX_LIFTING_STEPS)?;
         let words = sentence.words.iter().map(|word| word.form.replace('İ', "i").to_lowercase());
         let mut tree = Self { words: words.collect(), phrases: Vec::new() };
         let (dependents, order) = top_down(&heads);
@@ -27,8 +28,20 @@ impl Tree {
             }
         }
         tree.add("ROOT".to_owned(), vec![phrases[order[0]]], 0);
-        tree
+        Ok(tree)
     }
+}
+
+/// Nivre and Nilsson 2005.
+fn projective(heads: &[Option<usize>], steps: usize) -> Result<Vec<Option<usize>>> {
+    let mut heads = heads.to_vec();
+    for _ in 0..=steps / heads.len() {
+        check_interrupt()?;
+        let Some(word) = shortest_crossing(&heads) else { return Ok(heads) };
+        heads[word] = heads[word].and_then(|head| heads[head]);
+    }
+    Err(Error::new("the sentence has too many crossing arcs for its length")
+        .help("make its tree projective, or split it into sentences of 500 words at most"))
 }
 
 /// Each word's dependents, and the words in preorder.
@@ -52,11 +65,60 @@ fn shortest_crossing(heads: &[Option<usize>]) -> Option<usize> {
             sizes[head] += sizes[word];
         }
     }
-    let crossing = heads.iter().enumerate().filter_map(|(word, &head)| {
-        let head = head?;
-        let dominated = ranks[head]..ranks[head] + sizes[head];
-        let crosses = ranks[word.min(head)..word.max(head)].iter().any(|rank| !dominated.contains(rank));
-        crosses.then_some((word.abs_diff(head), word))
-    });
-    crossing.min().map(|(_, word)| word)
+    let dominates =
+        |head: usize, word: usize| (ranks[head]..ranks[head] + sizes[head]).contains(&ranks[word]);
+    // The widest span around each word that it dominates throughout.
+    let mut spans = Vec::from_iter((0..heads.len()).map(|word| word..word + 1));
+    for word in 0..heads.len() {
+        while let Some(next) = spans[word].start.checked_sub(1).filter(|&next| dominates(word, next)) {
+            spans[word].start = spans[next].start;
+        }
+    }
+    for word in (0..heads.len()).rev() {
+        while let Some(next) =
+            Some(spans[word].end).filter(|&next| next < heads.len() && dominates(word, next))
+        {
+            spans[word].end = spans[next].end;
+        }
+    }
+    let arcs = heads.iter().enumerate().filter_map(|(word, &head)| Some((word, head?)));
+    let crossing = arcs.filter(|(word, head)| !spans[*head].contains(word));
+    crossing.min_by_key(|&(word, head)| word.abs_diff(head)).map(|(word, _)| word)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Each word hangs from one of the `reach` that came before it, in a random order.
+    fn random_tree(words: usize, reach: usize, random: &mut fastrand::Rng) -> Vec<Option<usize>> {
+        let (mut order, mut heads) = (Vec::from_iter(0..words), vec![None; words]);
+        random.shuffle(&mut order);
+        for nth in 1..words {
+            heads[order[nth]] = Some(order[random.usize(nth.saturating_sub(reach)..nth)]);
+        }
+        heads
+    }
+
+    #[test]
+    fn the_shortest_crossing_is_that_of_the_definition() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..2_000 {
+            let heads = random_tree(random.usize(1..12), random.usize(1..6), &mut random);
+            let dominates = |head, word| std::iter::successors(Some(word), |&w| heads[w]).any(|w| w == head);
+            let crossing = heads.iter().enumerate().filter_map(|(word, &head)| {
+                let head = head?;
+                let crosses = (word.min(head)..word.max(head)).any(|between| !dominates(head, between));
+                crosses.then_some((word.abs_diff(head), word))
+            });
+            assert_eq!(shortest_crossing(&heads), crossing.min().map(|(_, word)| word), "{heads:?}");
+        }
+    }
+
+    #[test]
+    fn lifting_ends_within_its_steps_or_is_refused() {
+        let heads = random_tree(40, 1, &mut fastrand::Rng::with_seed(1));
+        assert_eq!(shortest_crossing(&projective(&heads, 40 * 40 * 40 / 2).unwrap()), None);
+        assert!(projective(&heads, 400).unwrap_err().message.contains("crossing arcs"));
+    }
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Tree;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::conllu;
 use crate::formats::treebank::{self, Trees};
 use crate::text::{self, Encoding, Text};
@@ -15,16 +15,19 @@ pub fn read_trees(path: &Path, encoding: Encoding) -> Result<Vec<(usize, Tree)>>
 
 /// Like `read_trees`, for text that has been read. Errors name `path`.
 pub fn trees_in(file: &Text, path: &Path) -> Result<Vec<(usize, Tree)>> {
+    let at = |line: usize| move |error: Error| error.at(format_args!("{}:{line}", path.display()));
     if file.content.lines().find(|line| !is_blank(line)).is_some_and(opens_conllu) {
         let tree = |sentence: &conllu::Sentence| {
-            Ok((sentence.words[0].line, Tree::from_dependencies(sentence, sentence.require_tree(path)?)))
+            let line = sentence.words[0].line;
+            let tree = Tree::from_dependencies(sentence, sentence.require_tree(path)?);
+            Ok((line, tree.map_err(at(line))?))
         };
         return conllu::sentences(file, path)?.iter().map(tree).collect();
     }
     file.require_sound(path.display(), |_| false)?;
     let tree = |(line, record): (usize, Result<String>)| {
         let tree = record.and_then(|record| Tree::from_tokens(&treebank::parse(&record)?));
-        Ok((line, tree.map_err(|error| error.at(format_args!("{}:{line}", path.display())))?))
+        Ok((line, tree.map_err(at(line))?))
     };
     Trees::new(file.content.lines().map(|line| Ok(line.to_owned()))).map(tree).collect()
 }
@@ -67,7 +70,9 @@ fn in_brackets(block: &[(usize, Result<String>)]) -> Option<(usize, Result<Strin
     }
     let &(_, first) = lines.iter().find(|(line, _)| !line.starts_with('#'))?;
     Some(match conllu::Sentence::of(&lines) {
-        Ok(own) => (first, own.heads().map(|heads| Tree::from_dependencies(&own, heads).bracketed())),
+        Ok(own) => {
+            (first, own.heads().and_then(|heads| Ok(Tree::from_dependencies(&own, heads)?.bracketed())))
+        }
         Err((line, error)) => (line, Err(error)),
     })
 }
