@@ -4,6 +4,7 @@ use super::options::Encoded;
 use super::{Console, Context, Run, Status, console, paths};
 use crate::check::Diagnostic;
 use crate::error::{Error, Result};
+use crate::examples;
 use crate::formats::Format;
 use crate::limits;
 use crate::render::difference::difference;
@@ -37,6 +38,10 @@ impl Run for Fmt {
                     Err(Error::new("`fmt -` works only in the shell").help("name a file"))
                 }
                 Some("-") => self.filter(console),
+                _ if examples::name_in(&path).is_some() => {
+                    Err(Error::new(format!("{} is built in, and is no file", path.display()))
+                        .help("`lockstep examples NAME > FILE` makes a copy"))
+                }
                 _ => self.file(&path, console),
             });
             match outcome.inspect_err(|error| console.error(error)) {

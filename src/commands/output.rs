@@ -58,6 +58,7 @@ impl Output {
             Ok(text) => text,
             Err(failure) => return refuse(context.console, inputs, failure),
         };
+        self.budget().check("the result", text.len())?;
         // LaTeX is no format that is read, so it would be taken for `.sg`.
         let is_sg = Format::detect(Path::new(""), &text) == Format::Sg && !text.starts_with(['%', '\\']);
         if is_sg {

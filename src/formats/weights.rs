@@ -23,9 +23,19 @@ pub fn read(path: &Path, encoding: Encoding) -> Result<Vec<(String, f64)>> {
             let error = Error::new(format!("`{name}` already has another weight, on line {first}"));
             return Err(error.help("keep one of the two lines").at(place()));
         }
-        weights.push((name.to_owned(), weight));
+        weights
+            .extend([Some(name), unquoted(name)].into_iter().flatten().map(|name| (name.to_owned(), weight)));
     }
     Ok(weights)
+}
+
+/// R and spreadsheets put names in quotes, but a table may have them as part of a name, so both are meant.
+fn unquoted(name: &str) -> Option<&str> {
+    let pairs = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
+    pairs
+        .into_iter()
+        .find_map(|(open, close)| name.strip_prefix(open)?.strip_suffix(close))
+        .filter(|name| !name.is_empty())
 }
 
 fn without_comment(line: &str) -> &str {

@@ -37,6 +37,7 @@ fn a_slip_gets_the_hint_that_mends_it() {
         ("g.sg translate a", "the command comes first"),
         ("translate a", "follows the command"),
         ("translate spanish a", "`example:spanish` is built in"),
+        ("fmt example:spanish", "is built in, and is no file"),
         ("translate g.sg '(S a)'", "add --tree"),
         ("parse g.sg b", "--from target"),
         ("parse g.sg b --from target", "accepted"),

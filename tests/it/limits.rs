@@ -127,3 +127,17 @@ fn a_full_disk_or_a_kill_leaves_the_old_file_whole() {
         }
     }
 }
+
+#[test]
+fn every_construction_obeys_the_memory_limit() {
+    let folder = with_grammar(&(0..200).map(|n| format!("S -> <a{n}, b{n}>\n")).collect::<String>());
+    for command in ["convert g.sg --to itg", "invert g.sg", "project g.sg --side 1"] {
+        let run = |limit| {
+            folder.shell(&format!("lockstep {command} --max-memory {limit} -o out.sg; echo $?; ls"), "")
+        };
+        let refused = run("1K");
+        assert!(refused.contains("limit of 1 KiB") && refused.ends_with("2\ng.sg\n"), "{refused}");
+        assert!(run("1M").ends_with("0\ng.sg\nout.sg\n"));
+        folder.shell("rm out.sg", "");
+    }
+}

@@ -172,7 +172,8 @@ impl Extraction<'_> {
             Kind::Phrases => strings::phrases(pair, &mut take),
             Kind::Forest => {
                 let forest = (self.forest)(nth)?;
-                fragments::cuts(&forest, pair, self.fragments, &mut take)?;
+                fragments::cuts(&forest, pair, self.fragments, &mut take)
+                    .map_err(|error| error.at(format_args!("sentence {}", nth + 1)))?;
                 root = forest.nodes.last().map_or(root, |node| node.label.clone());
             }
         }
