@@ -154,9 +154,6 @@ impl Linked {
     /// As a `start` statement gives it.
     pub fn start_text(&self) -> Option<String> {
         let symbols = &self.builder.grammar.symbols;
-        let labels: Vec<_> =
-            self.start.as_ref()?.labels.iter().map(|&l| syntax::quote(&symbols[l])).collect();
-        let is_one = labels.iter().all(|label| *label == labels[0]);
-        Some(if is_one { labels[0].to_string() } else { format!("<{}>", labels.join(", ")) })
+        Some(syntax::start_labels(self.start.as_ref()?.labels.iter().map(|&label| &symbols[label])))
     }
 }

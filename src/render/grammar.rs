@@ -61,13 +61,10 @@ pub(super) fn comment(mark: char, title: &str) -> String {
 pub fn sides_and_start(grammar: &Grammar) -> String {
     let (symbols, mut out) = (&grammar.symbols, String::new());
     _ = writeln!(out, "sides {}", grammar.sides.iter().map(|side| quote(side)).collect::<Vec<_>>().join(" "));
-    let mut start: Vec<_> =
-        grammar.categories.labels(grammar.start).iter().flatten().map(|l| quote(&symbols[l.name])).collect();
-    start.truncate(if start.iter().all(|label| *label == start[0]) { 1 } else { usize::MAX });
-    _ = if start.len() == 1 {
-        writeln!(out, "start {}", start[0])
-    } else {
-        writeln!(out, "start <{}>", start.join(", "))
-    };
+    _ = writeln!(
+        out,
+        "start {}",
+        syntax::start_labels(grammar.categories.names(grammar.start).map(|name| &symbols[name]))
+    );
     out
 }

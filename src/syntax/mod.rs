@@ -12,8 +12,8 @@ mod split;
 pub use complaint::{Complaint, label_in};
 pub use format::{Refusal, format};
 pub use quote::{
-    foot_label, forbids_adjunction, in_quotes, is_nothing, quote, subscript_digits, unquote,
-    without_subscript,
+    angled, foot_label, forbids_adjunction, in_quotes, is_nothing, quote, start_labels, subscript_digits,
+    unquote, without_subscript,
 };
 pub use split::{KEYWORDS, REQUIREMENTS, check_nesting, is_unfinished, looks_like_statement, statement_end};
 

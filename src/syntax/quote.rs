@@ -27,6 +27,21 @@ pub fn in_quotes(word: &str) -> String {
     format!("\"{}\"", word.replace('\\', "\\\\").replace('"', "\\\""))
 }
 
+/// Text in angle brackets.
+pub fn angled(inner: &str) -> String {
+    // `-` and `>` would make an arrow.
+    format!("<{inner}{}>", if inner.ends_with('-') { " " } else { "" })
+}
+
+/// What follows `start`: `S` where all the sides agree, else `<A, D>`.
+pub fn start_labels<'a>(labels: impl Iterator<Item = &'a str>) -> String {
+    let labels = Vec::from_iter(labels.map(quote));
+    match &labels[..] {
+        [first, rest @ ..] if rest.iter().all(|label| label == first) => first.to_string(),
+        _ => angled(&labels.join(", ")),
+    }
+}
+
 /// What stands between a pair of quotes. A backslash escapes only a quote or another backslash.
 pub fn unquote(quoted: &str) -> String {
     let mut chars = quoted[1..quoted.len() - 1].chars().peekable();

@@ -127,3 +127,11 @@ fn latex_is_escaped_and_is_no_grammar() {
     assert!(document.contains(rule), "{document}");
     assert_eq!(folder.run(&["g.sg"], "let d = convert --to latex\n").status, Some(2));
 }
+
+#[test]
+fn a_bare_epsilon_is_nothing_beside_a_nonterminal_of_that_name() {
+    let folder = Folder::new();
+    folder.write("g.sg", "S -> a \"ε\"[] ε\n\"ε\" -> b | ε\n");
+    let output = folder.shell("lockstep convert g.sg -o h.sg; lockstep generate h.sg -k 5 --json", "");
+    assert!(output.contains(r#""count":"2""#) && output.contains(r#"["a b"]"#), "{output}");
+}

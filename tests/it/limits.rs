@@ -141,3 +141,13 @@ fn every_construction_obeys_the_memory_limit() {
         folder.shell("rm out.sg", "");
     }
 }
+
+#[test]
+fn a_slip_deep_in_a_tree_is_found_without_trying_each_level_twice() {
+    for (end, message) in
+        [("b", "is never closed"), (&format!("b ; {}", ")".repeat(200)), "`;` cannot stand")]
+    {
+        let output = with_grammar(&format!("<{}{end}>", "S(a ".repeat(200))).run(&["check", "g.sg"], "");
+        assert!(output.status == Some(1) && (output.stdout + &output.stderr).contains(message), "{end}");
+    }
+}

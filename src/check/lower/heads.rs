@@ -42,7 +42,10 @@ impl Heads {
 
     fn add(&mut self, head: &WrittenHead, sides: usize, symbols: &Symbols) {
         let name = head.name.symbol;
-        self.names.insert(name);
+        // A bare `ε` is nothing, even where `"ε"` is a head.
+        if !crate::syntax::is_nothing(&symbols[name]) {
+            self.names.insert(name);
+        }
         if head.state.is_some() {
             self.states.insert(name);
             return;

@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 use super::picture::escape;
 use crate::grammar::formalism::{is_rooted, is_site};
 use crate::grammar::{Category, Grammar, Label, RuleId, Symbol, Token};
-use crate::syntax::{in_quotes, quote};
+use crate::syntax::{angled, in_quotes, quote};
 use crate::text::number;
 
 pub struct Writer<'a> {
@@ -82,9 +82,7 @@ impl Style {
     fn tuple(self, sides: &str) -> String {
         match self {
             Style::Latex => format!(r"$\langle${sides}$\rangle$"),
-            // `-` and `>` would make an arrow.
-            _ if sides.ends_with('-') => format!("<{sides} >"),
-            _ => format!("<{sides}>"),
+            _ => angled(sides),
         }
     }
 
