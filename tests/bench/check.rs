@@ -6,7 +6,7 @@ use std::process::Command;
 use crate::measure::best_of;
 use crate::{Result, print_header};
 
-const RUNS: usize = 2;
+const RUNS: usize = 5;
 const SIZES: [usize; 2] = [100_000, 1_000_000];
 const MAX_GROWTH: f64 = 12.0;
 const CATEGORIES: usize = 100;

@@ -16,7 +16,7 @@ mod prompt;
 mod quasi;
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -46,21 +46,30 @@ fn main() -> ExitCode {
     if !flags.iter().any(|flag| flag == "--bench") {
         return ExitCode::SUCCESS;
     }
-    let wanted = |name: &str| filters.is_empty() || filters.iter().any(|filter| name.contains(filter));
     let names: Vec<&str> = SECTIONS.iter().map(|&(name, _)| name).collect();
+    let selects =
+        |filter: &str, name: &str| name == filter || !names.contains(&filter) && name.contains(filter);
+    let wanted = |name: &str| filters.is_empty() || filters.iter().any(|filter| selects(filter, name));
     if !names.iter().any(|name| wanted(name)) {
         eprintln!("No section matches; the sections are {}.", names.join(", "));
         return ExitCode::FAILURE;
     }
-    let mut status = ExitCode::SUCCESS;
-    for (name, run) in SECTIONS.iter().filter(|(name, _)| wanted(name)) {
+    let chosen = Vec::from_iter(SECTIONS.iter().filter(|(name, _)| wanted(name)));
+    if let [(name, run)] = chosen[..] {
         println!("\n## {name}\n");
-        if let Err(error) = run() {
-            eprintln!("{name} failed: {error}");
-            status = ExitCode::FAILURE;
-        }
+        return run()
+            .inspect_err(|error| eprintln!("{name} failed: {error}"))
+            .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
     }
-    status
+    let passes =
+        |name| run_alone(name).inspect_err(|error| eprintln!("{name} failed: {error}")).unwrap_or(false);
+    let failed = chosen.iter().filter(|(name, _)| !passes(name)).count();
+    if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// A child's peak memory starts at its parent's, so one section would inflate the figures of the next.
+fn run_alone(section: &str) -> Result<bool> {
+    Ok(Command::new(std::env::current_exe()?).args([section, "--bench"]).status()?.success())
 }
 
 /// A path under the data folder, or a note that the section is skipped.
