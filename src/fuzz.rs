@@ -1,5 +1,5 @@
 //! What must hold of each parser on any bytes. `tests/fuzz` hands these to cargo-fuzz, and the test
-//! below runs them on the inputs that are kept there.
+//! below runs them on the inputs in `tests/fuzzed`, which is apart so that `cargo package` takes it.
 
 use std::path::Path;
 use std::sync::LazyLock;
@@ -174,7 +174,7 @@ fn prompt(entry: &str) {
 #[test]
 fn the_kept_inputs_break_nothing() {
     let list = |folder: &Path| folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    for folder in list(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzz/inputs")) {
+    for folder in list(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzzed")) {
         for input in list(&folder) {
             println!("{}", input.display());
             check(folder.file_name().unwrap().to_str().unwrap(), &std::fs::read(input).unwrap());

@@ -1,4 +1,4 @@
-//! Fuzzes the parser that `PARSER` names: one of the folders of `inputs`.
+//! Fuzzes the parser that `PARSER` names: one of the folders of `tests/fuzzed`.
 
 #![no_main]
 
