@@ -23,9 +23,13 @@ pub fn read(path: &Path, encoding: Encoding) -> Result<Vec<(String, f64)>> {
             let error = Error::new(format!("`{name}` already has another weight, on line {first}"));
             return Err(error.help("keep one of the two lines").at(place()));
         }
-        weights
-            .extend([Some(name), unquoted(name)].into_iter().flatten().map(|name| (name.to_owned(), weight)));
+        weights.push((name.to_owned(), weight));
     }
+    let aliases = Vec::from_iter(weights.iter().filter_map(|(name, weight)| {
+        let bare = unquoted(name).filter(|bare| !lines_of.contains_key(bare))?;
+        Some((bare.to_owned(), *weight))
+    }));
+    weights.extend(aliases);
     Ok(weights)
 }
 

@@ -116,6 +116,7 @@ fn typographic_dashes_and_spaces_are_read_as_plain_ones() {
         ("0–1\n", "score --aer plain f --json", "\"aer\":0.0"),
         ("Thé –2\n", "translate g.sg été --weights f -k 1", "||| -2"),
         ("\"Thé\" -2\n", "translate g.sg été --weights f -k 1", "||| -2"),
+        ("Thé -2\n\"Thé\" -5\n", "translate g.sg été --weights f -k 1", "||| -2"),
         ("“Thé” -2\n", "translate g.sg été --weights f -k 1", "||| -2"),
         (&ARPA.replace("-3\t", "−3\u{A0}"), "score --lm f text", "100.00"),
         ("(S e\u{301})", "forest f --brackets", "(S é)"),
