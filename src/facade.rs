@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use crate::answer::{self, Wanted};
+use crate::check::Severity;
 use crate::limits::{Budget, with_deep_stack};
 use crate::load::{self, Checked, Files, Options};
 use crate::parse::{Input, Query};
@@ -47,8 +48,10 @@ pub struct Derivation {
 pub struct Diagnostic {
     /// A stable name, such as `unpaired-link`.
     pub code: &'static str,
-    /// Whether it is an error rather than a warning.
+    /// Whether it is an error rather than a warning or a note.
     pub is_error: bool,
+    /// Whether it is only a note, on something that may well be meant.
+    pub is_note: bool,
     /// What is wrong.
     pub message: String,
     /// How to mend it.
@@ -200,7 +203,7 @@ impl Diagnostic {
         let text::Position { line, column } = sources.position(span.file, span.start);
         let (message, help, file) =
             (inner.message.clone(), inner.help.clone(), sources.get(span.file).name.clone());
-        Self { code: inner.code.name(), is_error: inner.is_error(), message, help, file, line, column }
+        Self { code: inner.code.name(), is_error: inner.is_error(), is_note: inner.severity == Severity::Note, message, help, file, line, column }
     }
 }
 
@@ -229,11 +232,12 @@ impl fmt::Debug for Grammar {
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { file, line, column, code, message, .. } = self;
-        write!(
-            f,
-            "{file}:{line}:{column}: {}[{code}]: {message}",
-            if self.is_error { "error" } else { "warning" }
-        )
+        let severity = match (self.is_error, self.is_note) {
+            (true, _) => Severity::Error,
+            (_, true) => Severity::Note,
+            _ => Severity::Warning,
+        };
+        write!(f, "{file}:{line}:{column}: {}[{code}]: {message}", severity.name())
     }
 }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use super::{next, unknown};
 use crate::error::Result;
 use crate::forest::{Forest, KBest};
-use crate::grammar::{Grammar, Token};
+use crate::grammar::{Doubt, Grammar, Token};
 use crate::limits::Budget;
 use crate::parse::{Input, Item, Next, Parser, Query, Stuck, TreeToken};
 use crate::syntax::quote;
@@ -43,9 +43,25 @@ impl Rejection {
                 [(side, input)] => inquiry.alone(query, side, input).ok(),
                 _ => inquiry.together(query).ok(),
             });
-        explained
-            .unwrap_or_else(|| Self { reason: "the grammar does not derive this".into(), hints: Vec::new() })
+        let mut rejection = explained
+            .unwrap_or_else(|| Self { reason: "the grammar does not derive this".into(), hints: Vec::new() });
+        if let Some(doubt) = likeliest_doubt(parser.grammar(), query) {
+            rejection.hints.extend(doubt.hints.iter().cloned());
+        }
+        rejection
     }
+}
+
+/// The slip that shares the most words with the input, of those that could be the cause.
+fn likeliest_doubt<'a>(grammar: &'a Grammar, query: &Query) -> Option<&'a Doubt> {
+    let words: Vec<&str> = query.given().flat_map(|(_, input)| input.words()).collect();
+    let shared = |doubt: &Doubt| {
+        // `max(x)` is typed as one word.
+        let is_in = |own: &str, word: &str| word == own || matches!(own, "(" | ")" | ";") && word.contains(own);
+        doubt.words.iter().filter(|own| words.iter().any(|word| is_in(own, word))).count()
+    };
+    let possible = grammar.doubts.iter().filter(|doubt| !doubt.is_local || shared(doubt) > 0);
+    possible.min_by_key(|doubt| std::cmp::Reverse(shared(doubt)))
 }
 
 struct Inquiry<'a> {
@@ -78,10 +94,14 @@ impl Inquiry<'_> {
             }
             Some(_) => format!("the sentence stops fitting at word {}, {}", read + 1, quoted(&rest[..1])),
         };
-        let mut hints = Vec::from_iter(self.could_come(before, &next));
+        let items = self.parser.survey(query, self.budget, EXTRAS).unwrap_or_default();
+        let mut hints = Vec::from_iter(self.other_start(query, &items));
+        let is_whole = !hints.is_empty();
+        hints.extend(self.could_come(before, &next));
         hints.extend(match input.is_tree {
             true => self.tree_of_words(query, side, input),
-            false => self.pieces(query, side, input),
+            false if is_whole => None,
+            false => self.pieces(items, side, input),
         });
         Ok(Rejection { reason, hints })
     }
@@ -105,9 +125,25 @@ impl Inquiry<'_> {
         (!names.is_empty()).then(|| format!("{place} could come {}", text::list(&names, "or")))
     }
 
+    /// Names the start, if the whole input parses as something else.
+    fn other_start(&self, query: &Query, items: &[Item]) -> Option<String> {
+        let grammar = self.grammar;
+        let is_whole = |item: &&Item| {
+            let covers = |(side, input): (usize, &Input)| {
+                matches!(&item.spans[side][..], [span] if span.len() == input.words().count())
+            };
+            query.given().all(covers) && !grammar.categories.is_unlinked(item.category)
+        };
+        // The item proved last is the highest in its tree.
+        let whole = items.iter().rfind(is_whole).filter(|item| item.category != grammar.start)?;
+        let name = grammar.category_name(whole.category);
+        let start = grammar.category_name(grammar.start);
+        let argument = if name.chars().all(char::is_alphanumeric) { name.clone() } else { format!("'{name}'") };
+        Some(format!("all of it parses as {name}, but the start is {start}; try --start {argument}"))
+    }
+
     /// The longest item of the chart, then the longest beside it, and so on.
-    fn pieces(&self, query: &Query, side: usize, input: &Input) -> Option<String> {
-        let mut items = self.parser.survey(query, self.budget, EXTRAS).ok()?;
+    fn pieces(&self, mut items: Vec<Item>, side: usize, input: &Input) -> Option<String> {
         // Of equally long ones the last is taken: the one proved latest, which is highest in its tree.
         items.retain(|item| item.words() > 0);
         let mut covered = vec![false; input.tokens.len()];
@@ -160,6 +196,10 @@ impl Inquiry<'_> {
             (1, _) => format!("{good} parses alone, but not {bad}"),
             _ => format!("{good} parse alone, but not {bad}"),
         };
+        let items = self.parser.survey(query, self.budget.min(EXTRAS), EXTRAS).unwrap_or_default();
+        if let Some(hint) = self.other_start(query, &items) {
+            return Ok(Rejection { reason, hints: vec![hint] });
+        }
         let mut hints = Vec::new();
         for (side, why) in failed {
             hints.push(format!("on {}, {}", name(side), why.reason));

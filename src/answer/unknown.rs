@@ -3,7 +3,8 @@
 use super::Rejection;
 use crate::grammar::Symbol;
 use crate::parse::{Input, Parser, Query, TreeToken};
-use crate::text;
+use crate::formats::moses;
+use crate::{syntax, text};
 
 /// Unknown words past this many are only counted.
 const MAX_NAMED: usize = 5;
@@ -62,6 +63,27 @@ fn has(parser: &Parser, known: &[Symbol], text: &str, ignore_case: bool) -> bool
 }
 
 impl Unknown<'_> {
+    /// The word as a grammar has it with quotes that are not Lockstep's, or with the escapes of Moses.
+    fn other_spelling(&self, parser: &Parser) -> Option<String> {
+        let text = self.text;
+        let is_known = |word: &String| has(parser, &self.known[self.side], word, false);
+        let quotes = [('\'', '\''), ('‘', '’'), ('“', '”'), ('`', '\''), ('«', '»')];
+        if let Some(quoted) = quotes.map(|(open, close)| format!("{open}{text}{close}")).into_iter().find(is_known) {
+            return Some(format!(
+                "a rule has `{quoted}`, where the marks are part of the word; write {} there",
+                syntax::quote(text)
+            ));
+        }
+        let escaped = moses::escaped(text);
+        if is_known(&escaped) {
+            return Some(format!("the grammar has `{text}` as `{escaped}`, with Moses's escapes; write the input so"));
+        }
+        // Moses's tokenizer also cuts a word at its apostrophe.
+        let pieces = escaped.match_indices("&apos;").flat_map(|(at, mark)| [&escaped[at..], &escaped[..at + mark.len()]]);
+        let piece = pieces.map(str::to_owned).find(is_known)?;
+        Some(format!("the grammar has `{piece}`, with Moses's escapes; tokenize the input as Moses does"))
+    }
+
     fn hint(&self, parser: &Parser, is_tuple: bool) -> Option<String> {
         let (grammar, known, text) = (parser.grammar(), &self.known[self.side], self.text);
         if let Some(&other) =
@@ -71,6 +93,9 @@ impl Unknown<'_> {
                 "`{text}` differs from `{}` only in letter case; try --ignore-case",
                 &grammar.symbols[other]
             ));
+        }
+        if let Some(hint) = self.other_spelling(parser) {
+            return Some(hint);
         }
         if let Some(side) = (0..grammar.sides.len()).find(|&side| has(parser, &self.known[side], text, false))
         {

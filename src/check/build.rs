@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::agreement::{Agreement, Occurrence};
 use super::links::{Link, LinkCheck, Links, Ties};
 use super::require::{RankCheck, Required};
+use super::slips::{self, Slips};
 use super::{Code, Diagnostic, Draft, Tie, lint, normalized, undefined};
 use crate::grammar::{Category, Grammar, Labels, NewRule, Origin, Symbol, Token};
 use crate::span::Span;
@@ -54,6 +55,7 @@ pub(super) struct Notes {
     /// Whether the start has a rule, or may have been meant to.
     pub has_start: bool,
     pub unadvised: undefined::Unadvised,
+    pub slips: Slips,
     /// Labels that a faulty rule may have used unlinked.
     wanted_alone: FxHashSet<Symbol>,
     /// One-sided rules of a grammar with several sides, which wait for an unlinked nonterminal.
@@ -125,6 +127,15 @@ impl Builder {
     pub fn take_clues(&mut self, files: Vec<lint::File>) -> lint::Clues {
         let Notes { excused, mentioned, sites, has_start, unadvised, .. } = std::mem::take(&mut self.notes);
         lint::Clues { files, excused, mentioned, sites, has_start, unadvised }
+    }
+
+    /// Adds the slips that no comment allows to the diagnostics, once the grammar is finished.
+    pub fn add_slips(&mut self, files: &[lint::File]) {
+        let suspects = std::mem::take(&mut self.notes.slips);
+        let found = suspects.finish(&self.grammar, &self.sources, &mut self.diagnostics);
+        let found = lint::unless_allowed(found, &self.sources, files);
+        self.grammar.doubts = slips::doubts(&found, &self.sources);
+        self.diagnostics.extend(found);
     }
 
     fn excuse_draft(&mut self, draft: &Draft) {

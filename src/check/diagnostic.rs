@@ -9,7 +9,7 @@ macro_rules! codes {
         pub enum Code { $($($variant,)*)* }
 
         impl Code {
-            /// The errors, then the warnings.
+            /// The errors, then the warnings, then the notes.
             pub const ALL: &[Self] = &[$($(Self::$variant,)*)*];
 
             /// A page of Markdown: the summary, the reasons, a wrong example and a mended one.
@@ -68,6 +68,15 @@ codes! {
         UnweightedFeature "unweighted-feature",
         CurlyQuotes "curly-quotes",
         BadAllow "bad-allow",
+        SwallowedWords "swallowed-words",
+        LinkSpelling "link-spelling",
+        InversionOrLink "inversion-or-link",
+        WeightAsWord "weight-as-word",
+        OtherNotation "other-notation",
+        VacuousTest "vacuous-test",
+    }
+    Note {
+        TreeInString "tree-in-string",
     }
 }
 
@@ -84,16 +93,38 @@ impl Code {
         Self::named(near.first().or(holding.first().filter(|_| holding.len() == 1))?)
     }
 
+    /// Whether it marks a sound rule that may not mean what its writer did.
+    pub fn is_slip(self) -> bool {
+        use Code::*;
+        matches!(
+            self,
+            SwallowedWords | TreeInString | LinkSpelling | InversionOrLink | WeightAsWord | OtherNotation | VacuousTest
+        )
+    }
+
     /// One sentence.
     pub fn summary(self) -> &'static str {
         self.explanation().lines().next().unwrap_or_default()
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The gravest comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
     Error,
     Warning,
+    /// For what may well be meant. It never fails a check.
+    Note,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Note => "note",
+        }
+    }
 }
 
 /// A place, and a few words on its part in the problem.

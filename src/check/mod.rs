@@ -13,6 +13,7 @@ pub mod lower;
 mod normalized;
 pub mod number;
 mod require;
+pub mod slips;
 mod undefined;
 
 pub use build::{Builder, Start};

@@ -23,7 +23,7 @@ impl Unadvised {
     /// Any diagnostic, with the suggestions that it is still owed.
     pub fn advise(&self, diagnostic: &Diagnostic, grammar: &Grammar, sources: &Sources) -> Diagnostic {
         let owed = self.missing.get(&diagnostic.mark.span);
-        match owed.filter(|_| diagnostic.code == Code::UndefinedNonterminal) {
+        match owed.filter(|_| diagnostic.code == Code::UndefinedNonterminal && diagnostic.fix.is_empty()) {
             Some((category, ends)) => {
                 let survey =
                     Survey { grammar, sources, places: &self.places, excused: &FxHashSet::default() };

@@ -2,7 +2,8 @@
 
 use super::{Console, Context, Status, console};
 use crate::error::Result;
-use crate::session::Document;
+use crate::load::Checked;
+use crate::session::{Added, Document};
 use crate::syntax::ast::Kind;
 use crate::text;
 use crate::text::some_of;
@@ -11,11 +12,15 @@ pub fn add(context: &mut Context, statement: &str) -> Result<Status> {
     let console = context.console;
     let document = context.session()?.current()?;
     let (known, start) = (document.linked().rules().count(), document.linked().start_text());
-    if let Err(faulty) = document.add(statement)? {
-        console.say(&console::diagnostics(faulty.errors(), &faulty.sources, console.messages));
-        return Ok(Status::Failed);
-    }
+    let slips = match document.add(statement)? {
+        Added::Kept(slips) => slips,
+        Added::Refused(faulty) => {
+            console.say(&console::diagnostics(faulty.errors(), &faulty.sources, console.messages));
+            return Ok(Status::Failed);
+        }
+    };
     let linked = document.linked();
+    console.say(&console::diagnostics(slips.iter(), linked.sources(), console.messages));
     let Some(latest) = linked.latest().last() else { return Ok(Status::Yes) };
     let added = linked.rules().count().saturating_sub(known);
     let done = match latest.kind {
@@ -41,12 +46,21 @@ fn run_test(console: Console, document: &Document) -> Result<Status> {
         return Ok(Status::Yes);
     };
     let Some(failure) = test.run(&checked)? else {
+        let vacuous = checked.vacuous_tests();
+        let own = vacuous.iter().filter(|warning| test.span.contains(warning.mark.span));
+        console.say(&console::diagnostics(own, &checked.sources, console.messages));
         console.note("added; the test holds");
         return Ok(Status::Yes);
     };
     console.say(&console::diagnostics([&failure].into_iter(), &checked.sources, console.messages));
     console.note("added all the same; `undo` takes it back");
     Ok(Status::No)
+}
+
+/// Shows the slips of a grammar that has just been read.
+pub(super) fn show_slips(console: Console, checked: &Checked) {
+    let vacuous = checked.vacuous_tests();
+    console.say(&console::diagnostics(checked.slips().chain(&vacuous), &checked.sources, console.messages));
 }
 
 /// One line: what was done, and what the grammar still needs. `start` is the one from before.

@@ -9,7 +9,8 @@ use crate::limits;
 use crate::load::{self, Options};
 use crate::render::repository::Repository;
 use crate::render::{self, github, sarif};
-use crate::text::plural;
+use crate::check::Severity;
+use crate::text::{list, plural};
 
 /// Report every mistake in a grammar
 #[derive(clap::Args)]
@@ -60,13 +61,19 @@ impl Run for Check {
                 let annotations = found().map(|(d, sources)| github::annotation(d, sources, &mut repository));
                 console.print(&annotations.chain(failures.iter().map(github::failure)).collect::<String>());
             }
-            Report::Sarif => console.json(&sarif::log(found(), &failures)),
+            Report::Sarif => {
+                console.json(&sarif::log(found(), &failures));
+                if let Some(note) = sarif::cut_note(found().count()) {
+                    console.note(&note);
+                }
+            }
         }
         failures.iter().for_each(|error| console.error(error));
-        let errors = found().filter(|(d, _)| d.is_error()).count();
-        let warnings = found().count() - errors;
+        let counts = [Severity::Error, Severity::Warning, Severity::Note]
+            .map(|severity| found().filter(|(d, _)| d.severity == severity).count());
+        let [errors, warnings, _] = counts;
         if matches!(format, Report::Human | Report::Github) && !grammars.is_empty() {
-            console.note(&self.summary(errors, warnings, grammars.len(), failures.len()));
+            console.note(&self.summary(counts, grammars.len(), failures.len()));
         }
         Ok(if !failures.is_empty() {
             Status::Failed
@@ -108,12 +115,15 @@ impl Check {
         Ok((grammars, failures))
     }
 
-    fn summary(&self, errors: usize, warnings: usize, files: usize, failures: usize) -> String {
-        let mut line = plural(errors, "error");
+    fn summary(&self, [errors, warnings, notes]: [usize; 3], files: usize, failures: usize) -> String {
+        let mut counts = vec![plural(errors, "error")];
         if warnings > 0 {
-            let noun = if self.deny_warnings { "denied warning" } else { "warning" };
-            line += &format!(" and {}", plural(warnings, noun));
+            counts.push(plural(warnings, if self.deny_warnings { "denied warning" } else { "warning" }));
         }
+        if notes > 0 {
+            counts.push(plural(notes, "note"));
+        }
+        let mut line = list(&counts, "and");
         if files + failures > 1 {
             line += &format!(" in {}", plural(files, "file"));
         }

@@ -1,10 +1,10 @@
 use super::{Context, Run, Status};
-use crate::check::{Code, Severity};
+use crate::check::Code;
 use crate::error::{Error, Result};
 use crate::render::Palette;
 use crate::text;
 
-/// Explain an error or a warning, with a wrong and a mended example
+/// Explain an error, a warning or a note, with a wrong and a mended example
 #[derive(clap::Args)]
 pub struct Explain {
     /// A code from a message [default: list them all]
@@ -38,10 +38,7 @@ fn find(given: &str) -> Result<Code> {
 }
 
 fn title(code: Code, palette: Palette) -> String {
-    match code.severity() {
-        Severity::Error => palette.error(&format!("error[{}]", code.name())),
-        Severity::Warning => palette.warning(&format!("warning[{}]", code.name())),
-    }
+    palette.severity(code.severity(), &format!("{}[{}]", code.severity().name(), code.name()))
 }
 
 fn list(palette: Palette) -> String {

@@ -32,6 +32,7 @@ pub fn open(context: &mut Context, path: &Path, options: &Options) -> Result<Sta
         context.refuse_errors(&checked)?;
     }
     context.session()?.open(document);
+    super::add::show_slips(context.console, &checked);
     let (rules, sides) =
         (text::plural(checked.grammar().written_rules().count(), "rule"), &checked.grammar().sides);
     let sides = if sides.len() > 1 { format!(", sides {}", text::list(sides, "and")) } else { String::new() };

@@ -75,6 +75,7 @@ pub use reload::refresh;
 pub use stepping::choose;
 
 use crate::error::{Error, Result};
+use crate::formats::Format;
 use crate::load::Options;
 use crate::text;
 
@@ -232,7 +233,9 @@ pub fn is_statement(entry: &str) -> bool {
     let mut words = text::words(entry);
     let is_command = words.next().and_then(Command::named).is_some()
         && !words.next().is_some_and(|w| w.starts_with("->") || w.starts_with('→'));
-    !is_command && crate::syntax::looks_like_statement(entry)
+    // A line of a rule table is faulty, but its message gives the rule.
+    let is_table_rule = || Format::of_rule_table(entry).is_some();
+    !is_command && (crate::syntax::looks_like_statement(entry) || is_table_rule())
 }
 
 fn takes_grammar(command: &clap::Command) -> bool {

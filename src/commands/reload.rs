@@ -43,6 +43,7 @@ pub fn refresh(context: &mut Context) -> Result<()> {
 fn reload(console: Console, done: &str, document: &mut Document) -> Result<()> {
     let start = document.linked().start_text();
     let notes = document.reload()?;
+    add::show_slips(console, &document.checked());
     let rules = text::plural(document.linked().rules().count(), "rule");
     add::report(console, &format!("{done}: {rules}"), document, start);
     notes.iter().for_each(|note| console.note(note));

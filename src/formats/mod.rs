@@ -6,7 +6,7 @@ pub mod conllu;
 pub mod hiero;
 mod line;
 pub mod links;
-mod moses;
+pub mod moses;
 pub mod nltk;
 pub mod rule_table;
 pub mod tiburon;
@@ -85,7 +85,7 @@ impl Format {
     }
 
     /// What most of the first rules look like, so that a faulty one does not decide.
-    fn of_rule_table(content: &str) -> Option<Self> {
+    pub fn of_rule_table(content: &str) -> Option<Self> {
         let (mut hiero, mut moses) = (0, 0);
         for rule in line::lines(content).filter(|line| !line.starts_with('#')).take(20) {
             let fields = line::fields(rule);
@@ -98,8 +98,8 @@ impl Format {
         (hiero + moses > 0).then_some(if moses > hiero { Self::Moses } else { Self::Hiero })
     }
 
-    /// Whether the format names no start, so that it is `S` if some rule has that head.
-    pub fn starts_from_s(self) -> bool {
+    /// Whether it is a decoder's table. Those name no start, so it is `S` if some rule has that head.
+    pub fn is_rule_table(self) -> bool {
         matches!(self, Self::Hiero | Self::Joshua | Self::Moses)
     }
 

@@ -10,6 +10,8 @@ use crate::text;
 
 /// What the names of the scores begin with.
 pub const SCORE: &str = "TranslationModel0_";
+/// A plain `|` parts the factors of a word.
+pub const ESCAPED_BAR: &str = "&#124;";
 /// No log score is lower.
 pub const FLOOR: f64 = -100.0;
 
@@ -32,6 +34,21 @@ pub fn is_rule(fields: &[Vec<&str>]) -> bool {
         [_] if has_head(source) => has_head(target) && has_scores && later.len() > 1,
         _ => has_scores || has_head(source) && has_head(target),
     }
+}
+
+/// A word as Moses's tokenizer writes it.
+pub fn escaped(word: &str) -> String {
+    let escapes = [
+        ("&", "&amp;"),
+        ("|", ESCAPED_BAR),
+        ("<", "&lt;"),
+        (">", "&gt;"),
+        ("'", "&apos;"),
+        ("\"", "&quot;"),
+        ("[", "&#91;"),
+        ("]", "&#93;"),
+    ];
+    escapes.into_iter().fold(word.to_owned(), |word, (mark, escape)| word.replace(mark, escape))
 }
 
 /// What Moses never takes for a word.

@@ -49,7 +49,7 @@ pub fn is_comment(line: &str) -> bool {
 }
 
 /// What stands before the comment.
-fn code(line: &str) -> &str {
+pub fn code(line: &str) -> &str {
     let mut quote = None;
     for (at, byte) in line.bytes().enumerate() {
         match (byte, quote) {

@@ -60,6 +60,17 @@ pub struct Rule {
     pub log_weight: f64,
 }
 
+/// A rule that may not mean what its writer did, for a rejection to mention.
+#[derive(Clone)]
+pub struct Doubt {
+    /// The words and marks in the doubtful place.
+    pub words: Vec<String>,
+    /// Whether it can matter only to an input that has one of them.
+    pub is_local: bool,
+    /// What is doubtful, and how to mend it.
+    pub hints: [String; 2],
+}
+
 /// What `Grammar::add_rule` stores.
 pub struct NewRule<'a> {
     pub head: Category,
@@ -80,6 +91,7 @@ pub struct Grammar {
     /// The start, if it is one that only strings constituents together.
     pub glue: Option<Category>,
     pub feature_weights: FxHashMap<Symbol, f64>,
+    pub doubts: Vec<Doubt>,
     rules: Vec<Rule>,
     children: Lists<Category>,
     terms: Lists<Token>,
@@ -98,6 +110,7 @@ impl Grammar {
             start: Category(0),
             glue: None,
             feature_weights: FxHashMap::default(),
+            doubts: Vec::new(),
             rules: Vec::new(),
             children: Lists::default(),
             terms: Lists::default(),

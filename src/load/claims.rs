@@ -17,8 +17,8 @@ use crate::text;
 use crate::text::number;
 
 pub struct Test {
-    claim: Claim,
-    query: Query,
+    pub(super) claim: Claim,
+    pub(super) query: Query,
     pub span: Span,
 }
 

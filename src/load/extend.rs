@@ -86,7 +86,8 @@ impl Linked {
         let is_searchable = name.bytes().all(|byte| byte.is_ascii_graphic());
         units.any(|unit| {
             let text = &self.builder.sources.get(unit.file).text;
-            let is_letter = |c: char| c.is_ascii_alphanumeric();
+            // A digit beside the name may be a misspelt link.
+            let is_letter = |c: char| c.is_ascii_alphabetic();
             !is_searchable
                 || memchr::memmem::find_iter(text.as_bytes(), name).any(|at| {
                     let (before, after) = (&text[..at], &text[at + name.len()..]);
@@ -119,14 +120,7 @@ impl Linked {
             Some(left) => format!("{mac}{} -> {}", sources.text(left), sources.text(rule.span)),
             None => sources.text(rule.span).to_owned(),
         };
-        if !text.contains('\n') {
-            return text;
-        }
-        let lines = text.lines().map(|line| {
-            let last = scan::tokens(line, 0..line.len()).filter(scan::Token::matters).last();
-            line[..last.map_or(0, |token| token.range.end)].trim()
-        });
-        lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
+        if text.contains('\n') { scan::on_one_line(&text) } else { text }
     }
 
     /// 0 for the main file, from 1 for the typed statements, and `None` for an import.

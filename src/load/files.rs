@@ -38,6 +38,18 @@ impl Unit {
         !matches!(self.content, Content::Statements(_))
     }
 
+    /// The unit with what `replace` gives in place of each statement for which it gives something.
+    pub fn map_statements(mut self, mut replace: impl FnMut(&Statement) -> Option<Statement>) -> Self {
+        if let Content::Statements(statements) = &mut self.content {
+            for nth in 0..statements.len() {
+                if let Some(new) = replace(&statements[nth]) {
+                    Arc::make_mut(statements)[nth] = new;
+                }
+            }
+        }
+        self
+    }
+
     pub fn statements(&self) -> &[Statement] {
         match &self.content {
             Content::Statements(statements) => statements,

@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 use super::claims::Test;
 use super::files::{Content, Files, Unit};
 use super::settings::{by_precedence, implied_sides, start_of};
-use super::{Checked, Decoding, Stamp, Written};
+use super::{Checked, Decoding, Stamp, Written, mend};
+use crate::formats::Format;
 use crate::check::lower::{self, Heads};
 use crate::check::{Builder, Code, Diagnostic, Draft, Start, lint};
 use crate::error::Result;
@@ -13,7 +14,7 @@ use crate::grammar::{Grammar, RuleName, Symbol};
 use crate::limits::check_interrupt;
 use crate::parse::Parser;
 use crate::span::Span;
-use crate::syntax::Reader;
+use crate::syntax::{Reader, printed};
 use crate::syntax::ast::{Kind, Rule, Statement};
 
 /// The name and the text of the place that the glue rules come from.
@@ -70,6 +71,7 @@ impl Files {
             counts: FxHashMap::default(),
             table_rules: 0,
             written: Vec::new(),
+            broken: Vec::new(),
             spare: None,
         };
         linked.given_name = linked.settings();
@@ -113,6 +115,8 @@ pub struct Linked {
     pub(super) table_rules: usize,
     /// The rules of `.sg` files.
     pub(super) written: Vec<Written>,
+    /// The statements that could not be parsed.
+    broken: Vec<Span>,
     /// The last rule's draft, for its memory.
     spare: Option<Draft>,
 }
@@ -135,6 +139,7 @@ impl Linked {
             start: self.start.clone(),
             counts: self.counts.clone(),
             written: self.written.clone(),
+            broken: self.broken.clone(),
             spare: None,
             ..*self
         }
@@ -143,7 +148,7 @@ impl Linked {
     pub(super) fn finish(mut self) -> Checked {
         self.check_names();
         let name = self.name().to_owned();
-        let Self { mut builder, units, failed_imports, mut start, decoding, .. } = self;
+        let Self { mut builder, heads, units, failed_imports, mut start, decoding, written, broken, .. } = self;
         if decoding.glue {
             let span = Span::new(builder.sources.add(GLUE.to_owned(), GLUE.to_owned()), 0..GLUE.len());
             let label = builder.grammar.add_glue(span);
@@ -156,9 +161,18 @@ impl Linked {
         let file = |unit: &Unit| lint::File {
             id: unit.file,
             is_imported: unit.prefix.is_some(),
-            is_foreign: !matches!(unit.content, Content::Statements(_)),
+            is_foreign: unit.is_table(),
+            is_rule_table: matches!(unit.content, Content::Table(table) if table.format.is_rule_table()),
         };
-        let clues = builder.take_clues(units.iter().map(file).collect());
+        let files: Vec<lint::File> = units.iter().map(file).collect();
+        builder.add_slips(&files);
+        mend::advise(&mut builder, &heads, mend::Places { rules: &written, broken: &broken });
+        for unit in &units {
+            if matches!(unit.content, Content::Table(table) if table.format == Format::Nltk) {
+                mend::advise_quotes(&mut builder, unit.file);
+            }
+        }
+        let clues = builder.take_clues(files);
         let Builder { grammar, sources, mut diagnostics, .. } = builder;
         // The missing file may well have had the missing rules.
         diagnostics.retain(|diagnostic| !(is_incomplete && diagnostic.code.awaits_more_rules()));
@@ -223,9 +237,17 @@ impl Linked {
 
     pub(super) fn add_statement(&mut self, statement: &Statement, prefix: Option<Symbol>) {
         match &statement.kind {
-            Kind::Rule(rule) => self.add_rule(rule, prefix),
+            Kind::Rule(rule) => {
+                let Builder { grammar, sources, .. } = &mut self.builder;
+                let text = &sources.get(statement.span.file).text;
+                match printed::resolve(statement, text, &mut grammar.symbols, &|name| self.heads.contains(name)) {
+                    Some(Statement { kind: Kind::Rule(resolved), .. }) => self.add_rule(&resolved, prefix),
+                    _ => self.add_rule(rule, prefix),
+                }
+            }
             Kind::Broken(broken) => {
                 *self.counts.entry(prefix).or_default() += broken.rules;
+                self.broken.push(statement.span);
                 self.builder.excuse(broken.heads.iter().copied(), broken.mentions.iter().copied());
                 self.builder.diagnostics.push(broken.complaint.clone().into());
             }
@@ -249,7 +271,7 @@ impl Linked {
             let (span, left) = (alternative.span, rule.left.as_ref().map(|left| left.span()));
             let named_at = rule.name.map_or(span, |name| name.span);
             self.written.push(Written { name, named_at, left, is_mac: rule.is_mac, span });
-            lower::lower(&mut self.builder, &self.heads, rule, alternative, name, &mut self.spare);
+            lower::lower(&mut self.builder, &self.heads, rule, alternative, name, file, &mut self.spare);
         }
     }
 

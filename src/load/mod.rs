@@ -4,10 +4,12 @@ mod claims;
 mod extend;
 mod files;
 mod link;
+mod mend;
 mod outline;
 mod rewrite;
 mod settings;
 mod stamp;
+mod vacuous;
 
 use std::path::{Path, PathBuf};
 
@@ -84,7 +86,15 @@ impl Checked {
 
     /// The errors and the warnings, in reading order: all of `review` but the grammar's own tests.
     pub fn lint(&self) -> Vec<Diagnostic> {
-        lint::run(self.grammar(), &self.sources, &self.clues, &self.diagnostics)
+        let mut found = lint::run(self.grammar(), &self.sources, &self.clues, &self.diagnostics);
+        found.extend(self.vacuous_tests());
+        found.sort_by_key(|diagnostic| diagnostic.mark.span);
+        found
+    }
+
+    /// The sound rules that may not mean what their writer did.
+    pub fn slips(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.diagnostics.iter().filter(|diagnostic| diagnostic.code.is_slip())
     }
 
     /// Whether it has no rule, and nothing else is wrong with it.

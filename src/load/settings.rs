@@ -155,7 +155,7 @@ impl Linked {
                 let Some(first_head) = table_start else {
                     return stated(unit).or_else(|| unit.statements().iter().find_map(implied));
                 };
-                let prefers_s = matches!(unit.content, Content::Table(table) if table.format.starts_from_s());
+                let prefers_s = matches!(unit.content, Content::Table(table) if table.format.is_rule_table());
                 let s = symbols.get("S").filter(|&s| {
                     prefers_s
                         && self.heads.contains(s)

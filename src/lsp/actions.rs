@@ -7,6 +7,9 @@ use super::workspace::Cursor;
 use crate::check::{Diagnostic, Mark, Severity};
 use crate::span::Span;
 use crate::syntax::{self, scan};
+use crate::text;
+
+const MAX_STEPS_IN_TITLE: usize = 3;
 
 /// The fixes for the diagnostics on the lines that the cursor touches.
 pub fn quick_fixes(cursor: &Cursor) -> Vec<Value> {
@@ -28,10 +31,11 @@ pub fn quick_fixes(cursor: &Cursor) -> Vec<Value> {
                 "edit": cursor.workspace.edit(marks.iter().map(|mark| (grammar, mark))),
             }));
         };
-        if !diagnostic.fix.is_empty() {
+        let is_editable = |mark: &Mark| cursor.workspace.is_editable(grammar, mark.span.file);
+        if !diagnostic.fix.is_empty() && diagnostic.fix.iter().all(is_editable) {
             add(title(cursor, &diagnostic.fix), &diagnostic.fix, true);
         }
-        if diagnostic.code.severity() == Severity::Warning && !grammar.is_table(cursor.at.file) {
+        if diagnostic.code.severity() != Severity::Error && !grammar.is_table(cursor.at.file) {
             let code = diagnostic.code.name();
             add(format!("Allow `{code}` for this rule"), &[allowance(cursor, diagnostic)], false);
             let top = body_start(cursor.text());
@@ -51,6 +55,10 @@ fn title(cursor: &Cursor, fix: &[Mark]) -> String {
     };
     let mut steps: Vec<String> = fix.iter().map(step).collect();
     steps.dedup();
+    if steps.len() > MAX_STEPS_IN_TITLE {
+        let others = text::plural(steps.len() - 1, "other change");
+        steps.splice(1.., [format!("make {others}")]);
+    }
     let mut title = steps.join(", and ").replace('\n', " ");
     title[..1].make_ascii_uppercase();
     title

@@ -15,6 +15,7 @@ use crate::grammar::Symbols;
 use crate::load::{Buffers, Checked, Files, Stamp, Unit, identity};
 use crate::span::{FileId, Span};
 use crate::syntax::ast::{Kind, Statement};
+use crate::syntax::printed;
 
 pub struct Analysis {
     pub checked: Checked,
@@ -39,7 +40,13 @@ impl Analysis {
         }
         heads.add_grammar(checked.grammar());
         let path_of = |unit: &Unit| identity(Path::new(&checked.sources.get(unit.file).name));
-        let units = units.into_iter().map(|unit| (path_of(&unit), unit)).collect();
+        // Linking has interned every symbol that resolving needs, so the copy gains none.
+        let mut symbols = checked.grammar().symbols.clone();
+        let mut resolved = |unit: Unit| {
+            let text = &checked.sources.get(unit.file).text;
+            unit.map_statements(|statement| printed::resolve(statement, text, &mut symbols, &|name| heads.contains(name)))
+        };
+        let units = units.into_iter().map(|unit| (path_of(&unit), resolved(unit))).collect();
         Ok(Self { checked, heads, units, stamps, lint: OnceCell::new(), nonterminals: OnceCell::new() })
     }
 

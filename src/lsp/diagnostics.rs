@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::analysis::Analysis;
 use super::workspace::Workspace;
-use crate::check::{Diagnostic, Mark};
+use crate::check::{Diagnostic, Mark, Severity};
 
 /// More than this in one file helps nobody, and slows the editor down.
 const MAX_SHOWN: usize = 1_000;
@@ -64,7 +64,7 @@ fn by_file(workspace: &Workspace) -> BTreeMap<&Path, Vec<Value>> {
     // Errors come first, so that they are never the ones left out. Two grammars may share a file.
     let key = |&(grammar, diagnostic): &(&Analysis, &Diagnostic)| {
         let span = diagnostic.mark.span;
-        (!diagnostic.is_error(), grammar.path(span.file).to_owned(), span.start, diagnostic.message.clone())
+        (diagnostic.severity, grammar.path(span.file).to_owned(), span.start, diagnostic.message.clone())
     };
     found.sort_by_cached_key(key);
     found.dedup_by_key(|entry| key(entry));
@@ -83,7 +83,11 @@ pub fn describe(workspace: &Workspace, grammar: &Analysis, diagnostic: &Diagnost
     let help = diagnostic.help.iter().map(|help| format!("\nhelp: {help}"));
     json!({
         "range": grammar.range(diagnostic.mark.span),
-        "severity": if diagnostic.is_error() { 1 } else { 2 },
+        "severity": match diagnostic.severity {
+            Severity::Error => 1,
+            Severity::Warning => 2,
+            Severity::Note => 3,
+        },
         "code": diagnostic.code.name(),
         "source": "lockstep",
         "message": diagnostic.message.clone() + &help.collect::<String>(),

@@ -87,6 +87,11 @@ impl Server {
             "textDocument/didSave" => self.workspace.save(uri?),
             "textDocument/didClose" => self.workspace.close(uri?),
             "workspace/didChangeWatchedFiles" => {}
+            "workspace/didChangeWorkspaceFolders" => {
+                let removed = folders(&params["event"]["removed"]);
+                self.workspace.roots.retain(|root| !removed.contains(root));
+                self.workspace.roots.extend(folders(&params["event"]["added"]));
+            }
             _ => return None,
         }
         Some(())
@@ -103,7 +108,10 @@ impl Server {
         let handler: fn(&Cursor) -> Result<Value> = match (self.phase, method) {
             (Phase::Starting, "initialize") => {
                 self.phase = Phase::Running;
-                self.workspace.root = params["rootUri"].as_str().and_then(uri::to_path);
+                self.workspace.roots = folders(&params["workspaceFolders"]);
+                if self.workspace.roots.is_empty() {
+                    self.workspace.roots.extend(params["rootUri"].as_str().and_then(uri::to_path));
+                }
                 return Ok(introduction());
             }
             (Phase::Starting, _) => {
@@ -136,6 +144,12 @@ impl Server {
     }
 }
 
+/// The paths in a list of workspace folders.
+fn folders(list: &Value) -> Vec<std::path::PathBuf> {
+    let folders = list.as_array().into_iter().flatten();
+    folders.filter_map(|folder| uri::to_path(folder["uri"].as_str()?)).collect()
+}
+
 fn introduction() -> Value {
     json!({
         "serverInfo": { "name": "lockstep", "version": env!("CARGO_PKG_VERSION") },
@@ -151,6 +165,7 @@ fn introduction() -> Value {
             "renameProvider": { "prepareProvider": true },
             "codeActionProvider": { "codeActionKinds": ["quickfix"] },
             "documentFormattingProvider": true,
+            "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
         },
     })
 }

@@ -51,7 +51,15 @@ pub fn rename(cursor: &Cursor) -> Result<Value> {
         Target::Nonterminal(mention) => nonterminal(cursor, cursor.name(mention), new)?,
         Target::End(end) => vec![(cursor.grammar.clone(), link(cursor, end, new)?)],
     };
-    edits.iter().try_for_each(|(grammar, marks)| rehearse(cursor, grammar, marks, new))?;
+    for (grammar, marks) in &edits {
+        let mut firsts = marks.chunk_by(|a, b| a.span.file == b.span.file).map(|in_file| &in_file[0]);
+        if let Some(mark) = firsts.find(|mark| !cursor.workspace.is_editable(grammar, mark.span.file)) {
+            let place = grammar.checked.sources.place(mark.span);
+            return Err(Error::new(format!("the name also stands at {place}, which an editor cannot change"))
+                .help("that file is compressed, or is a saved model; import it as plain `.sg` text first"));
+        }
+        rehearse(cursor, grammar, marks, new)?;
+    }
     Ok(cursor.workspace.edit(edits.iter().flat_map(|(grammar, marks)| marks.iter().map(|m| (&**grammar, m)))))
 }
 
@@ -106,9 +114,12 @@ fn link(cursor: &Cursor, end: End, new: &str) -> Result<Vec<Mark>> {
     }
     let subscript: Option<String> =
         new.chars().map(|c| char::from_u32('₀' as u32 + c.to_digit(10)?)).collect();
-    let spell = |end: &End| match syntax::without_subscript(&cursor.text()[end.name.range()]).is_empty() {
-        true => subscript.clone().unwrap_or_else(|| format!("[{new}]")),
-        false => new.to_owned(),
+    let spell = |end: &End| {
+        let is_printed = matches!(end.bond, Bond::Link(_)) && !cursor.text()[..end.name.start as usize].ends_with('[');
+        match is_printed {
+            true => subscript.clone().unwrap_or_else(|| format!("[{new}]")),
+            false => new.to_owned(),
+        }
     };
     Ok(ends.iter().map(|end| Mark { span: end.name, text: spell(end) }).collect())
 }

@@ -12,7 +12,8 @@ use super::{position, uri};
 use crate::check::{Code, Diagnostic, Mark};
 use crate::error::Result;
 use crate::load::{Buffers, Stamp, identity};
-use crate::span::Span;
+use crate::learn::saved;
+use crate::span::{FileId, Span};
 use crate::syntax::ast::Statement;
 use crate::text;
 
@@ -32,7 +33,8 @@ pub struct Document {
 
 #[derive(Default)]
 pub struct Workspace {
-    pub root: Option<PathBuf>,
+    /// The editor's workspace folders.
+    pub roots: Vec<PathBuf>,
     pub documents: BTreeMap<PathBuf, Document>,
     /// The documents' texts, with LF for every line end.
     pub buffers: Buffers,
@@ -154,15 +156,18 @@ impl Workspace {
 
     /// The grammars that import something and are not open, in the project or else in `folder`.
     fn closed_importers(&self, folder: Option<&Path>) -> Vec<Rc<Analysis>> {
-        let root =
-            self.root.as_deref().map(identity).filter(|root| folder.is_some_and(|f| f.starts_with(root)));
-        let mut folders: Vec<PathBuf> = root.clone().or(folder.map(Path::to_owned)).into_iter().collect();
+        let mut folders: Vec<PathBuf> = self.roots.iter().map(|root| identity(root)).collect();
+        // A file of one workspace folder may import a file of another, so all are searched.
+        let is_in_project = folders.iter().any(|root| folder.is_some_and(|folder| folder.starts_with(root)));
+        if !is_in_project {
+            folders = folder.map(Path::to_owned).into_iter().collect();
+        }
         let (mut paths, mut left) = (Vec::new(), MAX_ENTRIES);
         while let Some(folder) = folders.pop() {
             for entry in folder.read_dir().into_iter().flatten().flatten().take(left) {
                 left -= 1;
                 let (path, is_hidden) = (entry.path(), entry.file_name().to_string_lossy().starts_with('.'));
-                if root.is_some() && !is_hidden && entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                if is_in_project && !is_hidden && entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                     folders.insert(0, path);
                 } else if path.extension().is_some_and(|extension| extension == "sg") && path.is_file() {
                     paths.push(identity(&path));
@@ -170,9 +175,19 @@ impl Workspace {
             }
         }
         paths.sort();
+        paths.dedup();
         let imports = |path: &Path| text::read(path, None).is_ok_and(|text| text.content.contains("import"));
         let closed = paths.iter().filter(|path| !self.documents.contains_key(*path) && imports(path));
         closed.filter_map(|path| Analysis::of(path, &self.buffers).ok().map(Rc::new)).collect()
+    }
+
+    /// Whether the editor would see the text that was read. It would edit the bytes of a gzipped file.
+    pub fn is_editable(&self, grammar: &Analysis, file: FileId) -> bool {
+        let path = grammar.path(file);
+        let is_plain = |bytes: Vec<u8>| {
+            !text::is_gzip(&bytes) && text::decode(bytes, None).is_ok_and(|text| !saved::is_model(&text.content))
+        };
+        self.documents.contains_key(path) || text::read_bytes(path).is_ok_and(is_plain)
     }
 
     pub fn uri(&self, path: &Path) -> String {

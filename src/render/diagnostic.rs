@@ -11,7 +11,7 @@ use terminal_size::terminal_size_of;
 use unicode_width::UnicodeWidthStr;
 
 use super::palette::Palette;
-use crate::check::{Diagnostic, Mark, Severity};
+use crate::check::{Diagnostic, Mark};
 use crate::span::{FileId, Span};
 use crate::text::{Source, Sources, visible};
 
@@ -36,8 +36,8 @@ pub fn human(d: &Diagnostic, sources: &Sources, palette: Palette) -> String {
 }
 
 fn within(width: usize, d: &Diagnostic, sources: &Sources, palette: Palette) -> String {
-    let severe = |text: &str| if d.is_error() { palette.error(text) } else { palette.warning(text) };
-    let title = format!("{}[{}]", level(d.severity), d.code.name());
+    let severe = |text: &str| palette.severity(d.severity, text);
+    let title = format!("{}[{}]", d.severity.name(), d.code.name());
     let mut lines = Vec::new();
     for (index, part) in
         wrap(&d.message, width.saturating_sub(title.len() + 2), width.saturating_sub(2)).enumerate()
@@ -93,7 +93,7 @@ pub fn json(d: &Diagnostic, sources: &Sources) -> Value {
     };
     let what = [
         ("code", json!(d.code.name())),
-        ("severity", json!(level(d.severity))),
+        ("severity", json!(d.severity.name())),
         ("message", json!(d.message)),
     ];
     let more = [
@@ -120,13 +120,7 @@ fn object<const N: usize>(entries: [(&str, Value); N]) -> impl Iterator<Item = (
     entries.into_iter().map(|(key, value)| (key.to_owned(), value))
 }
 
-/// SARIF and GitHub have the same names for them.
-pub(super) fn level(severity: Severity) -> &'static str {
-    match severity {
-        Severity::Error => "error",
-        Severity::Warning => "warning",
-    }
-}
+
 
 /// Text on one line, at a width that does not depend on where it stands.
 fn shown(text: &str) -> String {

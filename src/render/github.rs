@@ -1,8 +1,8 @@
 //! Diagnostics as the workflow commands that GitHub Actions turns into annotations.
 
-use super::diagnostic::level;
+
 use super::repository::Repository;
-use crate::check::Diagnostic;
+use crate::check::{Diagnostic, Severity};
 use crate::error::Error;
 use crate::text::{self, Position, Sources};
 
@@ -23,7 +23,8 @@ pub fn annotation(d: &Diagnostic, sources: &Sources, repository: &mut Repository
         message += &format!("\n{file}:{line}:{column}: {}", mark.text);
     }
     message.extend(d.help.iter().map(|help| format!("\nhelp: {help}")));
-    format!("::{} {place},title={}::{}\n", level(d.severity), d.code.name(), data(&message))
+    let level = if d.severity == Severity::Note { "notice" } else { d.severity.name() };
+    format!("::{level} {place},title={}::{}\n", d.code.name(), data(&message))
 }
 
 /// One line, for a file that could not be checked.

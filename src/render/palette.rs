@@ -2,6 +2,7 @@
 
 use owo_colors::{OwoColorize, Style, XtermColors};
 
+use crate::check::Severity;
 use crate::text::visible;
 
 /// Middle tones of the 256-colour table, which show on both black and white.
@@ -32,6 +33,14 @@ impl Palette {
 
     pub fn warning(self, text: &str) -> String {
         self.paint(Style::new().yellow().bold(), text)
+    }
+
+    pub fn severity(self, severity: Severity, text: &str) -> String {
+        match severity {
+            Severity::Error => self.error(text),
+            Severity::Warning => self.warning(text),
+            Severity::Note => self.paint(Style::new().cyan().bold(), text),
+        }
     }
 
     pub fn good(self, text: &str) -> String {

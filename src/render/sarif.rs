@@ -2,21 +2,43 @@
 
 use serde_json::{Value, json};
 
-use super::diagnostic::level;
+
 use super::repository::Repository;
 use crate::check::{Code, Diagnostic, Mark};
 use crate::error::Error;
 use crate::span::{FileId, Span};
-use crate::text::Sources;
+use crate::text::{self, Sources};
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
+/// GitHub refuses a whole log that has more results than this.
+const MAX_RESULTS: usize = 25_000;
+/// Or a result with more locations than this.
+const MAX_LOCATIONS: usize = 1_000;
+
+/// What to say if a log cannot hold so many diagnostics.
+pub fn cut_note(diagnostics: usize) -> Option<String> {
+    let cut = diagnostics.checked_sub(MAX_RESULTS).filter(|&cut| cut > 0)?;
+    Some(format!(
+        "left out {} of {}, the least severe, since GitHub takes at most 25,000; `--format json` lists them all",
+        text::plural(cut, "result"),
+        text::grouped(diagnostics),
+    ))
+}
+
 /// `failures` are the files that could not be checked.
 pub fn log<'a>(found: impl Iterator<Item = (&'a Diagnostic, &'a Sources)>, failures: &[Error]) -> Value {
+    let mut found: Vec<_> = found.collect();
+    let failed = |error: &Error| json!({ "level": "error", "message": message(&error.to_string()) });
+    let mut notifications: Vec<Value> = failures.iter().map(failed).collect();
+    if let Some(note) = cut_note(found.len()) {
+        notifications.push(json!({ "level": "warning", "message": message(&note) }));
+        found.sort_by_key(|(diagnostic, _)| diagnostic.severity);
+        found.truncate(MAX_RESULTS);
+    }
     let repository = &mut Repository::here();
-    let results: Vec<_> = found.map(|(d, sources)| Places { sources, repository }.result(d)).collect();
-    let notification = |error: &Error| json!({ "level": "error", "message": message(&error.to_string()) });
+    let results: Vec<_> = found.into_iter().map(|(d, sources)| Places { sources, repository }.result(d)).collect();
     json!({
         "$schema": SCHEMA,
         "version": "2.1.0",
@@ -28,7 +50,7 @@ pub fn log<'a>(found: impl Iterator<Item = (&'a Diagnostic, &'a Sources)>, failu
             } },
             "invocations": [{
                 "executionSuccessful": failures.is_empty(),
-                "toolExecutionNotifications": failures.iter().map(notification).collect::<Vec<_>>(),
+                "toolExecutionNotifications": notifications,
             }],
             "columnKind": "unicodeCodePoints",
             "newlineSequences": ["\r\n", "\n", "\r"],
@@ -44,7 +66,7 @@ fn rule(code: Code) -> Value {
         "shortDescription": { "text": code.summary() },
         "fullDescription": { "text": reasons },
         "help": { "text": code.explanation(), "markdown": code.explanation() },
-        "defaultConfiguration": { "level": level(code.severity()) },
+        "defaultConfiguration": { "level": code.severity().name() },
     })
 }
 
@@ -65,7 +87,7 @@ struct Places<'a> {
 impl Places<'_> {
     fn result(&mut self, d: &Diagnostic) -> Value {
         let help = d.help.as_ref().map_or(String::new(), |help| format!("\nhelp: {help}"));
-        let related = d.related.iter().zip(1..).map(|(mark, id)| {
+        let related = d.related.iter().zip(1..MAX_LOCATIONS).map(|(mark, id)| {
             let mut location = self.location(mark);
             location["id"] = json!(id);
             location
@@ -74,7 +96,7 @@ impl Places<'_> {
         let mut result = json!({
             "ruleId": d.code.name(),
             "ruleIndex": Code::ALL.iter().position(|&code| code == d.code),
-            "level": level(d.severity),
+            "level": d.severity.name(),
             "message": message(&format!("{}{help}", d.message)),
             "locations": [self.location(&d.mark)],
             "relatedLocations": related,

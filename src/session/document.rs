@@ -33,6 +33,16 @@ pub struct Document {
     /// The errors that there are already, for which a new line is not to blame.
     faults: FxHashSet<(Code, Span)>,
     missing: Vec<String>,
+    /// The slips that there are already, which have been shown.
+    slips: FxHashSet<(Code, Span)>,
+}
+
+/// What became of a typed statement.
+pub enum Added {
+    /// It is in the grammar. These are the slips that it brought.
+    Kept(Vec<Diagnostic>),
+    /// It changed nothing. This grammar has its errors.
+    Refused(Box<Checked>),
 }
 
 impl Document {
@@ -75,6 +85,7 @@ impl Document {
             checked: lazy,
             faults,
             missing,
+            slips: FxHashSet::default(),
         };
         document.keep(checked);
         Ok(document)
@@ -111,8 +122,8 @@ impl Document {
         Ok(Arc::new(edit::replay(&self.base, &self.edits)?.with_options(options)?.link()?))
     }
 
-    /// Adds a statement. If it is faulty, changes nothing and returns a grammar with its errors.
-    pub fn add(&mut self, statement: &str) -> Result<std::result::Result<(), Box<Checked>>> {
+    /// Adds a statement, unless it is faulty.
+    pub fn add(&mut self, statement: &str) -> Result<Added> {
         let edit = self.edit_for(statement.trim_matches(text::is_space))?;
         let faults = &self.faults;
         let is_new = |d: &Diagnostic| is_fault(d) && !faults.contains(&(d.code, d.mark.span));
@@ -127,14 +138,16 @@ impl Document {
         };
         if !is_sound(&outcome) {
             outcome.diagnostics.retain(is_new);
-            return Ok(Err(Box::new(outcome)));
+            return Ok(Added::Refused(Box::new(outcome)));
         }
+        let slips = outcome.slips().filter(|slip| self.slips.insert((slip.code, slip.mark.span)));
+        let slips = slips.cloned().collect();
         self.edits.push(edit);
         match relinked {
             Some(linked) => self.install(linked, outcome),
             None => (self.checked, self.missing) = (OnceLock::new(), missing(&outcome)),
         }
-        Ok(Ok(()))
+        Ok(Added::Kept(slips))
     }
 
     fn edit_for(&self, statement: &str) -> Result<Edit> {
@@ -230,6 +243,7 @@ impl Document {
     fn keep(&mut self, checked: Checked) {
         self.faults = checked.errors().filter(|d| is_fault(d)).map(|d| (d.code, d.mark.span)).collect();
         self.missing = missing(&checked);
+        self.slips = checked.slips().map(|slip| (slip.code, slip.mark.span)).collect();
         self.checked = OnceLock::from(Arc::new(checked));
     }
 }

@@ -4,7 +4,7 @@ mod disk;
 mod document;
 mod edit;
 
-pub use document::Document;
+pub use document::{Added, Document};
 
 use crate::error::{Error, Result};
 use crate::text;

@@ -4,13 +4,13 @@ use super::Complaint;
 use crate::grammar::Symbol;
 use crate::span::Span;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Statement {
     pub kind: Kind,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Kind {
     Rule(Rule),
     Grammar(Name),
@@ -24,7 +24,7 @@ pub enum Kind {
 }
 
 /// A statement that could not be parsed, with enough of it to keep other messages quiet.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Broken {
     pub complaint: Complaint,
     /// What it probably meant to define.
@@ -44,7 +44,7 @@ pub enum Requirement {
     Conditional,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Test {
     pub claim: Claim,
     pub sides: Vec<Row>,
@@ -67,7 +67,7 @@ pub struct Name {
     pub quoted: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Rule {
     pub name: Option<Name>,
     /// What stands before the arrow: a head, or the pattern of a transducer.
@@ -76,20 +76,20 @@ pub struct Rule {
     pub alternatives: Vec<Alternative>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Alternative {
     pub body: Body,
     pub weight: Option<Weight>,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Weight {
     pub parts: Vec<Span>,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Body {
     /// Whatever follows an arrow, but for `join`.
     Items(Row),
@@ -104,13 +104,13 @@ pub enum Body {
     },
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Order {
     pub numbers: Vec<(usize, Span)>,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Side {
     /// What stands before the arrow, if there is one.
     pub head: Option<Row>,
@@ -118,13 +118,13 @@ pub struct Side {
 }
 
 /// Items side by side.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Row {
     pub items: Vec<Item>,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Item {
     Tree(Tree),
     /// `x1:NP`, which outside a transducer's pattern is just the word `whole`.
@@ -139,7 +139,7 @@ pub enum Item {
 }
 
 /// A symbol, with any links and children.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Tree {
     pub label: Name,
     pub links: Box<[Link]>,
@@ -160,7 +160,7 @@ pub struct Link {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Bracket {
     pub angled: bool,
     /// What the commas separate.

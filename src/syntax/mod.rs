@@ -4,6 +4,7 @@ pub mod ast;
 mod complaint;
 mod format;
 mod plain;
+pub mod printed;
 mod quote;
 mod read;
 pub mod scan;
@@ -46,7 +47,8 @@ impl Reader {
 
     /// The next statement if it is a plain one-line rule, which is quick to read.
     pub fn plain(&mut self, text: &str, symbols: &mut Symbols) -> Option<Statement> {
-        let statement = plain::statement(text, self.splitter.from, self.file, symbols, &mut self.stack)?;
+        let mut statement = plain::statement(text, self.splitter.from, self.file, symbols, &mut self.stack)?;
+        printed::link_roots(&mut statement.kind, text, symbols);
         self.pass(&statement);
         Some(statement)
     }
@@ -55,9 +57,10 @@ impl Reader {
     pub fn general(&mut self, text: &str, symbols: &mut Symbols) -> Result<Option<Statement>> {
         let Some(extent) = self.splitter.next(text)? else { return Ok(None) };
         let span = Span::new(self.file, extent);
-        let kind = read::statement(text, span, symbols).unwrap_or_else(|complaint| {
+        let mut kind = read::statement(text, span, symbols).unwrap_or_else(|complaint| {
             Kind::Broken(Box::new(complaint::broken(text, span, complaint, symbols)))
         });
+        printed::link_roots(&mut kind, text, symbols);
         Ok(Some(Statement { kind, span }))
     }
 

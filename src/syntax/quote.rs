@@ -54,7 +54,9 @@ pub fn unquote(quoted: &str) -> String {
 
 /// A bare word without the subscript that links it: `NP` of `NP₁`.
 pub fn without_subscript(bare: &str) -> &str {
-    bare.trim_end_matches(|c| ('₀'..='₉').contains(&c))
+    let is_subscript = |c| ('₀'..='₉').contains(&c);
+    let before_arrow = bare.strip_suffix('↓').filter(|rest| rest.ends_with(is_subscript));
+    before_arrow.unwrap_or(bare).trim_end_matches(is_subscript)
 }
 
 /// `12` for `₁₂`.

@@ -133,3 +133,12 @@ pub fn tokens(text: &str, range: Range<usize>) -> impl Iterator<Item = Token> + 
         Some(Token { kind, range: start..at })
     })
 }
+
+/// The text without its comments and line ends.
+pub fn on_one_line(text: &str) -> String {
+    let lines = text.lines().map(|line| {
+        let last = tokens(line, 0..line.len()).filter(Token::matters).last();
+        line[..last.map_or(0, |token| token.range.end)].trim()
+    });
+    lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
+}

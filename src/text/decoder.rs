@@ -13,6 +13,10 @@ pub(super) const GZIP: &[u8] = b"\x1F\x8B";
 const UTF_32_MARKS: [&[u8]; 2] = [b"\xFF\xFE\0\0", b"\0\0\xFE\xFF"];
 pub(super) const CHUNK_BYTES: usize = 64 << 10;
 
+pub fn is_gzip(bytes: &[u8]) -> bool {
+    bytes.starts_with(GZIP)
+}
+
 /// An encoding by any of its usual names.
 pub fn encoding(name: &str) -> Result<&'static encoding_rs::Encoding> {
     let by_label = |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());

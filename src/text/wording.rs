@@ -47,12 +47,18 @@ fn resembles(short: &str, other: &str) -> bool {
     swapped || short.chars().next() == other.chars().next() && length.max(other_length) > 2
 }
 
+/// "15,917".
+pub fn grouped(n: usize) -> String {
+    let mut digits = n.to_string();
+    for position in (1..digits.len()).rev().skip(2).step_by(3) {
+        digits.insert(position, ',');
+    }
+    digits
+}
+
 /// "1 rule", "15,917 rules", "2 categories".
 pub fn plural(n: usize, noun: &str) -> String {
-    let mut count = n.to_string();
-    for position in (1..count.len()).rev().skip(2).step_by(3) {
-        count.insert(position, ',');
-    }
+    let count = grouped(n);
     match noun.strip_suffix('y') {
         _ if n == 1 => format!("1 {noun}"),
         _ if noun == "child" => format!("{count} children"),

@@ -43,7 +43,7 @@ impl Builder {
         for (category, places) in grammar.categories.iter().zip(&notes.places) {
             for (side, pieces) in places.pieces.iter().enumerate().filter(|(_, pieces)| pieces.is_broken()) {
                 let name = format!("`{}`", grammar.category_name(category));
-                let help = "on one side, every rule for it has the same number of pieces (an empty one is `ε`), and every link to it uses them all, as in `A[1.1] … A[1.2]`";
+                let help = "on one side, every rule for it has the same number of pieces (an empty one is `ε`), and every link to it uses them all, as in `A[1.1] … A[1.2]`; a semicolon that is a word is written \";\"";
                 complaints.extend(pieces.complaints(&Subject {
                     code: Code::PieceMismatch,
                     name,

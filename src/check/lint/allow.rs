@@ -140,7 +140,7 @@ fn names(text: &str, list: Range<usize>) -> Vec<Range<usize>> {
 /// since the warning that it misses would be a second message about one mistake.
 fn warning(name: &str, span: Span, file: File) -> (Option<Code>, Option<Diagnostic>) {
     let is_warning = |code: &Code| {
-        code.severity() == Severity::Warning || file.is_foreign && *code == Code::UndefinedNonterminal
+        code.severity() != Severity::Error || file.is_foreign && *code == Code::UndefinedNonterminal
     };
     let complain = |message: String, label: &str| Diagnostic::new(Code::BadAllow, message, span, label);
     match Code::named(name) {

@@ -3,11 +3,14 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Lint, MAX_RELATED};
-use crate::check::{Code, Diagnostic};
+use crate::check::{Code, Diagnostic, lower};
 use crate::grammar::{Category, RuleId, Symbol, reach};
 use crate::lists::Lists;
 use crate::span::Span;
 use crate::{graph, text};
+
+/// Comparing more pairs of names than this would be slow, and no handwritten grammar has so many.
+const MAX_COMPARISONS: usize = 4_000_000;
 
 /// Sets of categories that lead to one another, each after all that it leads to.
 struct Components {
@@ -71,6 +74,12 @@ impl Lint<'_> {
             .filter(|d| matches!(d.code, Code::UndefinedNonterminal | Code::EmptyLanguage))
             .flat_map(|d| &d.related);
         names.extend(suggestions.filter_map(|mark| grammar.symbols.get(self.sources.text(mark.span))));
+        for slip in self.sure_slips() {
+            let mended = slip.fix.iter().map(|mark| &mark.text[..]);
+            for text in mended.chain([self.sources.text(slip.mark.span).trim_matches(['?', '+', '{', '}'])]) {
+                names.extend(lower::mentioned(text, &grammar.symbols));
+            }
+        }
         let is_root =
             move |&c: &Category| c == grammar.start || self.names(c).any(|name| names.contains(&name));
         grammar.categories.iter().filter(is_root)
@@ -112,7 +121,48 @@ impl Lint<'_> {
             let message = format!("nothing leads from the start, `{start}`, to `{name}`");
             Some(Diagnostic::new(Code::Unreachable, message, span, "is in no derivation").help(help))
         };
-        sources.filter_map(|(members, _)| warn(members)).collect()
+        let mut warnings: Vec<Diagnostic> = sources.filter_map(|(members, _)| warn(members)).collect();
+        warnings.extend(self.misspelt_in_imports(&reached));
+        warnings
+    }
+
+    /// The imported heads that nothing links to, and whose names are near one that is used.
+    fn misspelt_in_imports(&self, reached: &[Option<usize>]) -> Vec<Diagnostic> {
+        let grammar = self.grammar;
+        let is_handwritten_import = |&rule: &RuleId| {
+            let file = grammar.span(rule).and_then(|span| self.clues.files.iter().find(|file| file.id == span.file));
+            file.is_some_and(|file| file.is_imported && !file.is_rule_table)
+        };
+        let mut unused: FxHashSet<Category> = grammar.categories.iter().collect();
+        unused.retain(|&category| {
+            let rules = self.rules(category);
+            reached[category.index()].is_none() && !rules.is_empty() && rules.iter().all(is_handwritten_import)
+        });
+        if unused.is_empty() {
+            return Vec::new();
+        }
+        for rule in grammar.rule_ids() {
+            for child in grammar.children(rule).iter().filter(|&&child| child != grammar.rule(rule).head) {
+                unused.remove(child);
+            }
+        }
+        let used = grammar.categories.iter().filter(|category| reached[category.index()].is_some());
+        let used: FxHashSet<&str> = used.flat_map(|c| self.names(c)).map(|name| &grammar.symbols[name]).collect();
+        if unused.len() * used.len() > MAX_COMPARISONS {
+            return Vec::new();
+        }
+        let warn = |category: Category| {
+            let name = self.names(category).map(|name| &grammar.symbols[name]).find(|name| !used.contains(name))?;
+            let near = *text::nearest(name, used.iter().copied()).first()?;
+            let &(rule, _) = self.first_rules(Code::Unreachable, std::iter::once(category)).first()?;
+            let message = format!("nothing links to `{name}`, whose name is near `{near}`");
+            let warning = Diagnostic::new(Code::Unreachable, message, rule, "is in no derivation")
+                .help(format!("did you mean `{near}`? If not, end the line with `# allow: unreachable`"));
+            let is_at_head = self.sources.text(rule).starts_with(name);
+            let head = Span { end: rule.start + name.len() as u32, ..rule };
+            Some(if is_at_head { warning.fix(head, near) } else { warning })
+        };
+        unused.into_iter().filter_map(warn).collect()
     }
 
     /// Which categories would finish if every other message were heeded.

@@ -11,7 +11,7 @@ mod rules;
 use rustc_hash::FxHashSet;
 
 use super::build::Use;
-use super::{Code, Diagnostic};
+use super::{Code, Diagnostic, Severity};
 use crate::grammar::{Category, Grammar, RuleId, Symbol};
 use crate::lists::Lists;
 use crate::span::{FileId, Span};
@@ -41,6 +41,23 @@ pub struct File {
     pub is_imported: bool,
     /// Whether it is in another tool's format.
     pub is_foreign: bool,
+    /// Whether it is a rule table, whose labels a program made.
+    pub is_rule_table: bool,
+}
+
+/// The warnings that no comment allows.
+pub fn unless_allowed(mut warnings: Vec<Diagnostic>, sources: &Sources, files: &[File]) -> Vec<Diagnostic> {
+    if !warnings.is_empty() {
+        let (allowances, _) = Allowances::read(sources, files);
+        warnings.retain(|warning| !allowances.allow(warning.code, warning.mark.span));
+    }
+    warnings
+}
+
+impl Clues {
+    pub fn files(&self) -> &[File] {
+        &self.files
+    }
 }
 
 /// The `known` diagnostics and the warnings, less those that a comment allows, in reading order.
@@ -64,6 +81,7 @@ pub fn run(grammar: &Grammar, sources: &Sources, clues: &Clues, known: &[Diagnos
     // A one-sided rule has a copy for each side that it serves.
     let mut seen = FxHashSet::default();
     warnings.retain(|w| w.code == Code::UnweightedFeature || seen.insert((w.code, w.mark.span)));
+    lint.drop_effects_of_slips(&mut warnings);
     let kept = known.iter().filter(|d| d.is_error() || !lint.allowances.allow(d.code, d.mark.span));
     let mut found: Vec<Diagnostic> =
         kept.map(|d| clues.unadvised.advise(d, grammar, sources)).chain(warnings).collect();
@@ -82,6 +100,22 @@ struct Lint<'a> {
 }
 
 impl Lint<'_> {
+    /// The slips that are surely mistakes, and whose effects therefore need no message of their own.
+    fn sure_slips(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.known.iter().filter(|known| known.code.is_slip() && known.severity == Severity::Warning)
+    }
+
+    fn drop_effects_of_slips(&self, warnings: &mut Vec<Diagnostic>) {
+        let mut replaced: Vec<Span> = self.sure_slips().flat_map(|slip| &slip.fix).map(|mark| mark.span).collect();
+        replaced.sort();
+        warnings.retain(|warning| {
+            let span = warning.mark.span;
+            let before = replaced.partition_point(|place| (place.file, place.start) <= (span.file, span.start));
+            let is_replaced = replaced[..before].last().is_some_and(|place| place.contains(span));
+            !(is_replaced && matches!(warning.code, Code::DuplicateRule | Code::UnusedSite))
+        });
+    }
+
     fn has(&self, code: Code) -> bool {
         self.known.iter().any(|diagnostic| diagnostic.code == code)
     }

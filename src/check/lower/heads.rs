@@ -19,6 +19,8 @@ pub struct Heads {
     one_sided_auxiliaries: FxHashSet<Symbol>,
     /// What a statement that does not parse may have defined.
     doubtful: FxHashSet<Symbol>,
+    has_lower_case: bool,
+    has_auxiliary_trees: bool,
     /// With one side there is no ITG, so `/` and `<…>` are never read as one.
     pub one_side_declared: bool,
 }
@@ -46,12 +48,14 @@ impl Heads {
         if !crate::syntax::is_nothing(&symbols[name]) {
             self.names.insert(name);
         }
+        self.has_lower_case |= symbols[name].starts_with(char::is_lowercase);
         if head.state.is_some() {
             self.states.insert(name);
             return;
         }
         let params = head.params(symbols) as u32;
         self.roots.insert(Label { name, params });
+        self.has_auxiliary_trees |= params > 0;
         if params > 0 && sides == 1 {
             self.one_sided_auxiliaries.insert(name);
         }
@@ -88,6 +92,15 @@ impl Heads {
 
     pub fn contains(&self, name: Symbol) -> bool {
         self.names.contains(&name)
+    }
+
+    /// Whether some head begins in lower case.
+    pub fn has_lower_case(&self) -> bool {
+        self.has_lower_case
+    }
+
+    pub fn has_auxiliary_trees(&self) -> bool {
+        self.has_auxiliary_trees
     }
 
     pub fn names(&self) -> impl Iterator<Item = Symbol> {

@@ -9,11 +9,12 @@ mod terms;
 mod variables;
 
 pub use form::Form;
-pub use heads::Heads;
+pub use heads::{Heads, mentioned};
 pub use variables::is_numbered;
 
 use smallvec::SmallVec;
 
+use super::slips::{self, Inspected};
 use super::{Builder, Code, Diagnostic, Draft, Head, number};
 use crate::grammar::{RuleName, Symbol, Symbols, Token};
 use crate::span::Span;
@@ -48,6 +49,7 @@ pub fn lower(
     rule: &Rule,
     alternative: &Alternative,
     name: RuleName,
+    import: Option<Symbol>,
     spare: &mut Option<Draft>,
 ) {
     let form = Form::of(rule, alternative, heads, &builder.grammar.symbols);
@@ -72,9 +74,16 @@ pub fn lower(
     let weight = alternative.weight.as_ref().map_or(Ok(()), |weight| lowering.weight(weight));
     let body = lowering.form(&form);
     let draft = lowering.draft;
+    let text = &builder.sources.get(span.file).text;
+    let symbols = &builder.grammar.symbols;
+    let inspected = Inspected { rule, alternative, form, span, import, text, heads, symbols };
     match body {
-        Ok(()) => builder.add(&draft),
-        Err(mistake) => {
+        Ok(()) => {
+            builder.notes.slips.inspect(&inspected);
+            builder.add(&draft);
+        }
+        Err(mut mistake) => {
+            slips::explain(&inspected, &mut mistake);
             let defined = form.heads().into_iter().map(|head| head.name.symbol);
             // A transducer's pattern uses labels too.
             let pattern = rule.left.as_ref().filter(|left| left.plain().is_none()).map(Item::span);
@@ -239,7 +248,9 @@ impl Lowering<'_> {
                     "the foot",
                 );
                 let help = format!(
-                    "a foot repeats the root's label: write `{label}*`; or write \"{shown}\" if it is a word"
+                    "a foot repeats the root's label: write `{label}*`; or write \"{shown}\" if it is a word\n\
+                     for any number of them, add the rule `{shown} -> ε | {} {shown}`",
+                    syntax::quote(&self.symbols[foot.symbol])
                 );
                 return Err(Box::new(diagnostic.related(root.span, "the root").help(help)));
             }

@@ -13,7 +13,8 @@ use rustc_hash::FxHashSet;
 use super::picture::escape;
 use crate::grammar::formalism::{is_rooted, is_site};
 use crate::grammar::{Category, Grammar, Label, RuleId, Symbol, Token};
-use crate::syntax::{angled, in_quotes, quote};
+use crate::check::slips;
+use crate::syntax::{angled, in_quotes, printed, quote};
 use crate::text::number;
 
 pub struct Writer<'a> {
@@ -269,7 +270,9 @@ impl<'a> Writer<'a> {
             return escape::latex(text) + if is_closed { r"$_\mathrm{NA}$" } else { sites };
         }
         // With one side, a bare state is a call.
-        let label = if side.alone && side.states && self.labels.contains(&name) {
+        let is_call = side.alone && side.states && self.labels.contains(&name);
+        let is_printed_link = printed::name_and_index(text).is_some_and(|(head, _)| self.is_label(head));
+        let label = if is_call || is_printed_link && !self.labels.contains(&name) {
             in_quotes(text).into()
         } else {
             quote(text)
@@ -278,6 +281,10 @@ impl<'a> Writer<'a> {
             ("", true) => format!("{label}[-]"),
             _ => format!("{label}{sites}"),
         }
+    }
+
+    fn is_label(&self, name: &str) -> bool {
+        self.grammar.symbols.get(name).is_some_and(|name| self.labels.contains(&name))
     }
 
     fn word(&self, side: Side, word: Symbol) -> Cow<'a, str> {
@@ -290,6 +297,7 @@ impl<'a> Writer<'a> {
             || is_variable(text, 'x') && (has_variables || text.contains(':'))
             || is_variable(text, 'y') && is_mac
             || side.alone && text.contains('/')
+            || slips::is_suspect(text, &|name| self.is_label(name))
         {
             in_quotes(text).into()
         } else {

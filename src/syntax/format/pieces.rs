@@ -3,6 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::meaning::Meaning;
+use crate::span::Span;
 use crate::syntax::ast::{self, Statement};
 use crate::syntax::scan::{self, Kind, Token};
 
@@ -18,11 +19,18 @@ pub fn pieces<'a>(text: &'a str, statement: &Statement) -> Vec<Piece<'a>> {
     let mut solid = Meaning::of(text, statement).solid.into_iter().map(|span| span.range()).peekable();
     let is_test = matches!(statement.kind, ast::Kind::Test(_));
     let (mut pieces, mut previous) = (Vec::new(), None::<Token>);
+    let has_head = matches!(&statement.kind, ast::Kind::Rule(rule) if rule.left.as_ref().is_some_and(|left| left.plain().is_some()));
+    let padded_nodes = if has_head { padded_nodes(text, statement) } else { Vec::new() };
     for token in scan::tokens(text, statement.span.range()) {
         let (kind, start, spelling) = (token.kind, token.range.start, &text[token.range.clone()]);
         while solid.next_if(|stretch| stretch.end <= start).is_some() {}
         let is_inside = solid.peek().is_some_and(|stretch| stretch.start < start);
-        let spaced = !is_inside && previous.is_some_and(|previous| wants_space(text, &previous, &token));
+        let is_padded = |node: &Span| match kind {
+            Kind::Close(_) => node.end as usize == token.range.end,
+            _ => previous.as_ref().is_some_and(|previous| node.start as usize == previous.range.start),
+        };
+        let spaced = padded_nodes.iter().any(is_padded)
+            || !is_inside && previous.is_some_and(|previous| wants_space(text, &previous, &token));
         let is_last = token.range.end == statement.span.end as usize;
         match spelling.strip_prefix('=').filter(|_| is_test && is_last) {
             // The scanner takes the `=8` of `count <a, _> =8` for one word.
@@ -32,6 +40,28 @@ pub fn pieces<'a>(text: &'a str, statement: &Statement) -> Vec<Piece<'a>> {
         previous = Some(token);
     }
     pieces
+}
+
+/// The nodes of a string rule that are written `( A B )`. They keep their spaces, which tell `check` that
+/// the brackets were meant as words.
+fn padded_nodes(text: &str, statement: &Statement) -> Vec<Span> {
+    let ast::Kind::Rule(rule) = &statement.kind else { return Vec::new() };
+    let mut agenda: Vec<&ast::Item> = Vec::new();
+    for alternative in &rule.alternatives {
+        if let ast::Body::Items(row) = &alternative.body {
+            agenda.extend(&row.items);
+        }
+    }
+    let mut padded = Vec::new();
+    while let Some(item) = agenda.pop() {
+        match item {
+            ast::Item::Bracket(bracket) => agenda.extend(bracket.rows.iter().flat_map(|row| &row.items)),
+            _ if text[item.span().range()].starts_with("( ") => padded.push(item.span()),
+            _ => {}
+        }
+        agenda.extend(item.children());
+    }
+    padded
 }
 
 fn wants_space(text: &str, left: &Token, right: &Token) -> bool {

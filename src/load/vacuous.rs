@@ -1,0 +1,67 @@
+//! `reject` tests that hold only because a word in them is misspelt.
+
+use super::Checked;
+use super::claims::Test;
+use crate::check::{Code, Diagnostic, Mark, lint, slips};
+use crate::limits::Budget;
+use crate::parse::TreeToken;
+use crate::span::Span;
+use crate::syntax::ast::Claim;
+use crate::syntax::{self, scan};
+use crate::text;
+
+/// A warning is not worth a larger chart.
+const BUDGET: Budget = Budget { bytes: 64 << 20 };
+
+impl Checked {
+    pub fn vacuous_tests(&self) -> Vec<Diagnostic> {
+        // A faulty rule may have had the word.
+        if self.errors().next().is_some() {
+            return Vec::new();
+        }
+        let rejections = self.tests.iter().filter(|test| test.claim == Claim::Reject);
+        let found = rejections.filter_map(|test| self.vacuous(test)).collect();
+        lint::unless_allowed(found, &self.sources, self.clues.files())
+    }
+
+    fn vacuous(&self, test: &Test) -> Option<Diagnostic> {
+        let symbols = &self.grammar().symbols;
+        let lexicon = &self.parser.lexicon().words;
+        let is_known = |word: &str| {
+            symbols.get(word).is_some_and(|word| lexicon.iter().any(|side| side.binary_search(&word).is_ok()))
+        };
+        let mut respelt = test.query.clone();
+        let mut slips: Vec<(String, &str)> = Vec::new();
+        for (side, input) in respelt.sides.iter_mut().enumerate() {
+            for token in input.iter_mut().flat_map(|input| &mut input.tokens) {
+                if let TreeToken::Word(word) = token
+                    && !is_known(word)
+                {
+                    let near = *text::nearest(word, lexicon[side].iter().map(|&known| &symbols[known])).first()?;
+                    slips.push((std::mem::replace(word, near.to_owned()), near));
+                }
+            }
+        }
+        let (word, near) = slips.first()?;
+        let text = &self.sources.get(test.span.file).text;
+        let mut fix = Vec::new();
+        // The first token is `reject` itself.
+        for token in scan::tokens(text, test.span.range()).skip(1) {
+            let written = text::composed(&text[token.range.clone()]);
+            if let Some((_, near)) = slips.iter().find(|(word, _)| *word == written) {
+                fix.push(Mark { span: Span::new(test.span.file, token.range), text: syntax::quote(near).into() });
+            }
+        }
+        let mut help = match fix.is_empty() {
+            true => format!("did you mean `{near}`?"),
+            false => format!("did you mean {}?", slips::mended(text, test.span, &fix)),
+        };
+        if matches!(self.parser.parse(&respelt, BUDGET), Ok(Some(_))) {
+            help += " The grammar accepts that";
+        }
+        let message = format!("this test holds whatever the rules say, because none of them has `{word}`");
+        let place = fix.first().map_or(test.span, |mark| mark.span);
+        let warning = Diagnostic::new(Code::VacuousTest, message, place, format!("a rule has `{near}`"));
+        Some(Diagnostic { fix, ..warning.help(help) })
+    }
+}
