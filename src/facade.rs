@@ -179,8 +179,8 @@ impl Grammar {
     }
 
     fn ask(&self, sentences: &[Option<&str>], k: usize, totals: bool) -> Result<answer::Answer, Error> {
-        let sides =
-            sentences.iter().map(|sentence| sentence.map(|sentence| Input::sentence(text::words(sentence))));
+        let input = |sentence| Input::sentence(self.0.grammar().words_in(sentence));
+        let sides = sentences.iter().map(|sentence| sentence.map(input));
         guarded(|| {
             let query = Query::new(self.0.grammar(), sides.collect())?;
             answer::ask(
@@ -203,7 +203,16 @@ impl Diagnostic {
         let text::Position { line, column } = sources.position(span.file, span.start);
         let (message, help, file) =
             (inner.message.clone(), inner.help.clone(), sources.get(span.file).name.clone());
-        Self { code: inner.code.name(), is_error: inner.is_error(), is_note: inner.severity == Severity::Note, message, help, file, line, column }
+        Self {
+            code: inner.code.name(),
+            is_error: inner.is_error(),
+            is_note: inner.severity == Severity::Note,
+            message,
+            help,
+            file,
+            line,
+            column,
+        }
     }
 }
 

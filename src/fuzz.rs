@@ -54,13 +54,14 @@ pub fn check(parser: &str, bytes: &[u8]) {
             assert!(scored.iter().all(|scored| scored.log_probability.is_finite()));
         }),
         "links" => in_file(bytes, |path| {
-            assert!(links::read(path, None).iter().all(|all| all.len() == content.lines().count()));
+            assert!(links::read(path, None, 0).iter().all(|all| all.len() == corpus_lines(path)));
         }),
         "bitext" => in_file(bytes, |path| {
-            assert!(bitext::read(path, None, None).iter().all(|all| all.len() == content.lines().count()));
+            let lines = bitext::read(path, None, None).map(|read| read.first_line - 1 + read.pairs.len());
+            assert!(lines.iter().all(|&lines| lines == corpus_lines(path)));
         }),
         "weights" => in_file(bytes, |path| {
-            assert!(weights::read(path, None).iter().flatten().all(|(_, weight)| weight.is_finite()));
+            assert!(weights::read(path, None).iter().flatten().all(|weight| weight.value.is_finite()));
         }),
         "counts" => {
             static GRAMMAR: LazyLock<Checked> =
@@ -76,6 +77,10 @@ pub fn check(parser: &str, bytes: &[u8]) {
             _ = Format::recognize(name, content);
         }
     }
+}
+
+fn corpus_lines(path: &Path) -> usize {
+    Lines::of_corpus(text::open(path).unwrap(), None).count()
 }
 
 fn in_file(bytes: &[u8], read: impl FnOnce(&Path)) {
@@ -129,7 +134,10 @@ fn grammar(content: &str, format: Format) -> Option<Checked> {
 
 fn trees(file: &text::Text) {
     source::tree_records(file.content.lines().map(|line| Ok(line.to_owned()))).for_each(drop);
-    for (_, tree) in source::trees_in(file, Path::new("input")).into_iter().flatten() {
+    for tree in
+        source::trees_in(file, Path::new("input")).into_iter().flatten().filter_map(|parse| parse.tree)
+    {
+        _ = tree.without_traces();
         _ = SourceForest::new(&tree, Binarization::Cyk(2), BUDGET);
         let tokens = treebank::parse(&tree.bracketed()).unwrap();
         source::Tree::from_tokens(&tokens).unwrap();

@@ -45,22 +45,25 @@ pub fn ask([first, second]: [Stage; 2], query: &Query, via: usize, wanted: Wante
     };
     let mut outputs = KBest::new(&forest, grammar, Some(&[first.to]), budget)?;
     let (mut tried, mut sums, mut refused) = (0, Vec::new(), None);
-    while let Some(output) = outputs.next()? {
+    while let Some(mut output) = outputs.next()? {
+        output.added_marks = query.added_marks;
         chains.is_cut = tried == via;
         if chains.is_cut {
             break;
         }
         tried += 1;
-        let middle = Input::sentence(text::words(&output.sentence(grammar, first.to)));
+        let middle = output.sentence(grammar, first.to);
         let mut onward = Query { ignore_case: query.ignore_case, ..Query::anything(other) };
-        onward.sides[second.from] = Some(middle.clone());
+        onward.give(other, second.from, Input::sentence(other.words_in(&middle)));
         let Some(further) = second.parser.parse(&onward, budget)? else {
             refused.get_or_insert((onward, output));
             continue;
         };
         // The output's other derivations matter only to the totals and to a list with repeats.
         let mut pair = query.clone();
-        pair.sides[first.to].get_or_insert(middle);
+        if pair.sides[first.to].is_none() {
+            pair.give(grammar, first.to, Input::sentence(text::fields(&middle)));
+        }
         let needs_all = wanted.totals || wanted.k > 1 && !wanted.unique;
         let own: Option<Forest> = if needs_all { first.parser.parse(&pair, budget)? } else { None };
         let firsts = match &own {

@@ -20,7 +20,11 @@ pub fn ask(
         return Ok((Answer::Rejected(Rejection::explain(parser, query, wanted.budget)), None));
     };
     let target = Target { grammar: parser.grammar(), side, passed: &query.passed_words() };
-    best(decoder, &forest, target, wanted).map(|(answer, grammar)| (answer, Some(grammar)))
+    let (mut answer, grammar) = best(decoder, &forest, target, wanted)?;
+    if let Answer::Accepted { derivations, .. } = &mut answer {
+        super::strip_marks(derivations, query);
+    }
+    Ok((answer, Some(grammar)))
 }
 
 /// As `ask`, for a forest that is already there.

@@ -5,21 +5,22 @@ pub mod chain;
 pub mod decoded;
 pub mod matched;
 mod next;
+pub mod reading;
 mod rejection;
 mod unknown;
 pub mod witness;
 
 pub use next::next_words;
+pub use reading::Reading;
 pub use rejection::Rejection;
 
 use crate::error::Result;
 use crate::forest::{Count, Forest, KBest};
-use crate::formats::treebank;
+
 use crate::grammar::Grammar;
 use crate::grammar::derivation::Derivation;
 use crate::limits::Budget;
-use crate::parse::{Input, Keep, Parser, Query};
-use crate::{syntax, text};
+use crate::parse::{Keep, Parser, Query};
 
 /// What is wanted of a forest.
 #[derive(Clone, Copy)]
@@ -76,7 +77,8 @@ fn ask_dense(parser: &Parser, query: &Query, wanted: Wanted) -> Result<Option<An
     let Some(viterbi) = dense.viterbi(|rule| parser.grammar().rule(rule).log_weight)? else {
         return Ok(None);
     };
-    let derivations = viterbi.best(if wanted.unique { wanted.k.min(1) } else { wanted.k })?;
+    let mut derivations = viterbi.best(if wanted.unique { wanted.k.min(1) } else { wanted.k })?;
+    strip_marks(&mut derivations, query);
     let mut totals = None;
     if wanted.totals {
         let Some(log_total) = viterbi.log_total()? else { return Ok(None) };
@@ -94,7 +96,16 @@ pub fn best(forest: &Forest, grammar: &Grammar, query: &Query, wanted: Wanted) -
     let mut ranked = KBest::new(forest, grammar, wanted.unique.then_some(&varying), wanted.budget)?;
     ranked
         .identify(query.stand_ins.iter().filter_map(|(word, &own)| Some((own, grammar.symbols.get(word)?))));
-    first(ranked, wanted)
+    let mut derivations = first(ranked, wanted)?;
+    strip_marks(&mut derivations, query);
+    Ok(derivations)
+}
+
+/// Takes the sentence marks that were added to the input out of what the derivations write.
+fn strip_marks(derivations: &mut [Derivation], query: &Query) {
+    for derivation in derivations {
+        derivation.added_marks = query.added_marks;
+    }
 }
 
 fn first(mut ranked: KBest, wanted: Wanted) -> Result<Vec<Derivation>> {
@@ -108,31 +119,4 @@ fn first(mut ranked: KBest, wanted: Wanted) -> Result<Vec<Derivation>> {
         derivations.push(derivation);
     }
     Ok(derivations)
-}
-
-/// How a line of input is to be read.
-#[derive(Clone, Copy, Default)]
-pub struct Reading {
-    /// The side that a line with no `|||` is on.
-    pub side: usize,
-    pub tree: bool,
-    pub ignore_case: bool,
-}
-
-impl Reading {
-    /// `|||` separates sides, and `_` leaves one open, as do those after the last.
-    pub fn query(self, grammar: &Grammar, line: &str) -> Result<Query> {
-        let words: Vec<&str> = text::words(line).collect();
-        let parts: Vec<&[&str]> = words.split(|&word| word == "|||").collect();
-        let mut sides = vec![None; if parts.len() == 1 { self.side } else { 0 }];
-        for part in parts {
-            sides.push(match part {
-                ["_"] => None,
-                _ if self.tree => Some(Input { tokens: treebank::parse(&part.join(" "))?, is_tree: true }),
-                [word] if syntax::is_nothing(word) && !grammar.has_word(word) => Some(Input::sentence([])),
-                _ => Some(Input::sentence(part.iter().copied())),
-            });
-        }
-        Ok(Query { ignore_case: self.ignore_case, ..Query::new(grammar, sides)? })
-    }
 }

@@ -1,8 +1,8 @@
 //! The words that the grammar allows after what has been typed.
 
-use super::Reading;
+use super::reading::{Reading, commas, tree_input};
 use crate::formats::treebank;
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, SENTENCE_MARKS};
 use crate::limits::Budget;
 use crate::parse::{Input, Next, Parser, Query};
 use crate::syntax::quote;
@@ -24,15 +24,19 @@ pub fn next_words(parser: &Parser, reading: Reading, typed: &str) -> Vec<String>
 
 /// The query whose last given side is the one that is being typed.
 fn unfinished(grammar: &Grammar, reading: Reading, typed: &str) -> Option<Query> {
-    let words: Vec<&str> = crate::text::words(typed).collect();
+    let words = grammar.words_in(typed);
     let (done, last) = words.split_at(words.iter().rposition(|&word| word == "|||").map_or(0, |at| at + 1));
     let (mut query, side) = match done.iter().filter(|&&word| word == "|||").count() {
         0 => (Query { ignore_case: reading.ignore_case, ..Query::anything(grammar) }, reading.side),
         side => (reading.query(grammar, &format!("{} _", done.join(" "))).ok()?, side),
     };
+    let mut words = last.to_vec();
+    if grammar.conventions.adds_marks && words.first() != Some(&SENTENCE_MARKS[0]) {
+        words.insert(0, SENTENCE_MARKS[0]);
+    }
     *query.sides.get_mut(side)? = Some(match reading.tree {
-        true => Input { tokens: treebank::parse_prefix(&last.join(" ")).ok()?.0, is_tree: true },
-        false => Input::sentence(last.iter().copied()),
+        true => tree_input(grammar, treebank::parse_prefix(&last.join(" "), commas(grammar)).ok()?.0),
+        false => Input::sentence(words),
     });
     Some(query)
 }

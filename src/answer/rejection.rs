@@ -57,7 +57,8 @@ fn likeliest_doubt<'a>(grammar: &'a Grammar, query: &Query) -> Option<&'a Doubt>
     let words: Vec<&str> = query.given().flat_map(|(_, input)| input.words()).collect();
     let shared = |doubt: &Doubt| {
         // `max(x)` is typed as one word.
-        let is_in = |own: &str, word: &str| word == own || matches!(own, "(" | ")" | ";") && word.contains(own);
+        let is_in =
+            |own: &str, word: &str| word == own || matches!(own, "(" | ")" | ";") && word.contains(own);
         doubt.words.iter().filter(|own| words.iter().any(|word| is_in(own, word))).count()
     };
     let possible = grammar.doubts.iter().filter(|doubt| !doubt.is_local || shared(doubt) > 0);
@@ -92,7 +93,10 @@ impl Inquiry<'_> {
                 let under = parent(before).map(|label| format!(" under `{label}`")).unwrap_or_default();
                 format!("the tree stops fitting at {}{under}", quoted(&rest[..1]))
             }
-            Some(_) => format!("the sentence stops fitting at word {}, {}", read + 1, quoted(&rest[..1])),
+            Some(_) => {
+                let position = read + 1 - usize::from(query.added_marks[0]);
+                format!("the sentence stops fitting at word {position}, {}", quoted(&rest[..1]))
+            }
         };
         let items = self.parser.survey(query, self.budget, EXTRAS).unwrap_or_default();
         let mut hints = Vec::from_iter(self.other_start(query, &items));
@@ -129,16 +133,15 @@ impl Inquiry<'_> {
     fn other_start(&self, query: &Query, items: &[Item]) -> Option<String> {
         let grammar = self.grammar;
         let is_whole = |item: &&Item| {
-            let covers = |(side, input): (usize, &Input)| {
-                matches!(&item.spans[side][..], [span] if span.len() == input.words().count())
-            };
+            let covers = |(side, input): (usize, &Input)| matches!(&item.spans[side][..], [span] if span.len() == input.words().count());
             query.given().all(covers) && !grammar.categories.is_unlinked(item.category)
         };
         // The item proved last is the highest in its tree.
         let whole = items.iter().rfind(is_whole).filter(|item| item.category != grammar.start)?;
         let name = grammar.category_name(whole.category);
         let start = grammar.category_name(grammar.start);
-        let argument = if name.chars().all(char::is_alphanumeric) { name.clone() } else { format!("'{name}'") };
+        let argument =
+            if name.chars().all(char::is_alphanumeric) { name.clone() } else { format!("'{name}'") };
         Some(format!("all of it parses as {name}, but the start is {start}; try --start {argument}"))
     }
 

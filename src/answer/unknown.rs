@@ -1,9 +1,9 @@
 //! The words of an input that no rule has, and what may have been meant.
 
 use super::Rejection;
+use crate::formats::moses;
 use crate::grammar::Symbol;
 use crate::parse::{Input, Parser, Query, TreeToken};
-use crate::formats::moses;
 use crate::{syntax, text};
 
 /// Unknown words past this many are only counted.
@@ -68,7 +68,9 @@ impl Unknown<'_> {
         let text = self.text;
         let is_known = |word: &String| has(parser, &self.known[self.side], word, false);
         let quotes = [('\'', '\''), ('‘', '’'), ('“', '”'), ('`', '\''), ('«', '»')];
-        if let Some(quoted) = quotes.map(|(open, close)| format!("{open}{text}{close}")).into_iter().find(is_known) {
+        if let Some(quoted) =
+            quotes.map(|(open, close)| format!("{open}{text}{close}")).into_iter().find(is_known)
+        {
             return Some(format!(
                 "a rule has `{quoted}`, where the marks are part of the word; write {} there",
                 syntax::quote(text)
@@ -76,10 +78,14 @@ impl Unknown<'_> {
         }
         let escaped = moses::escaped(text);
         if is_known(&escaped) {
-            return Some(format!("the grammar has `{text}` as `{escaped}`, with Moses's escapes; write the input so"));
+            return Some(format!(
+                "the grammar has `{text}` as `{escaped}`, with Moses's escapes; write the input so"
+            ));
         }
         // Moses's tokenizer also cuts a word at its apostrophe.
-        let pieces = escaped.match_indices("&apos;").flat_map(|(at, mark)| [&escaped[at..], &escaped[..at + mark.len()]]);
+        let pieces = escaped
+            .match_indices("&apos;")
+            .flat_map(|(at, mark)| [&escaped[at..], &escaped[..at + mark.len()]]);
         let piece = pieces.map(str::to_owned).find(is_known)?;
         Some(format!("the grammar has `{piece}`, with Moses's escapes; tokenize the input as Moses does"))
     }

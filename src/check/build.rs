@@ -75,6 +75,8 @@ pub struct Builder {
     pub sides_from: Option<Span>,
     /// The rules that `add` passes over.
     pub dropped: FxHashSet<Span>,
+    /// Features that a table has, though its rules may not store them, as with a column of zeros.
+    pub other_features: FxHashSet<Symbol>,
     pub(super) notes: Notes,
     ties: Ties,
     terms: Vec<Vec<Token>>,
@@ -84,7 +86,18 @@ impl Builder {
     pub fn new(grammar: Grammar, sources: Sources) -> Self {
         let terms = vec![Vec::new(); grammar.sides.len()];
         let (diagnostics, required, dropped, notes, ties) = Default::default();
-        Self { grammar, sources, diagnostics, required, sides_from: None, dropped, notes, ties, terms }
+        Self {
+            grammar,
+            sources,
+            diagnostics,
+            required,
+            sides_from: None,
+            dropped,
+            other_features: FxHashSet::default(),
+            notes,
+            ties,
+            terms,
+        }
     }
 
     pub fn copy(&self) -> Self {
@@ -105,6 +118,7 @@ impl Builder {
             required: self.required.clone(),
             sides_from: self.sides_from,
             dropped: self.dropped.clone(),
+            other_features: self.other_features.clone(),
             notes: self.notes.clone(),
             ..Self::new(grammar, self.sources.clone())
         }

@@ -98,7 +98,13 @@ impl Code {
         use Code::*;
         matches!(
             self,
-            SwallowedWords | TreeInString | LinkSpelling | InversionOrLink | WeightAsWord | OtherNotation | VacuousTest
+            SwallowedWords
+                | TreeInString
+                | LinkSpelling
+                | InversionOrLink
+                | WeightAsWord
+                | OtherNotation
+                | VacuousTest
         )
     }
 

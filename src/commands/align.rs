@@ -16,7 +16,7 @@ use crate::text;
 /// Learn from parallel text, and print the word links of each pair
 #[derive(clap::Args)]
 pub struct Align {
-    /// A sentence a line; or, with no second file, `source ||| target` lines
+    /// A sentence a line; or, with no second file, pairs with `|||` or a tab between the sides
     #[arg(value_name = "SOURCE")]
     pub(super) source: PathBuf,
     /// Their translations, line for line
@@ -97,8 +97,10 @@ impl Align {
             ));
             return Err(error.help("give `--model qg`"));
         }
-        let (pairs, jobs) =
-            (bitext::read(&self.source, self.target.as_deref(), self.encoded.encoding)?, self.jobs.count());
+        let (pairs, jobs) = (
+            bitext::read(&self.source, self.target.as_deref(), self.encoded.encoding)?.pairs,
+            self.jobs.count(),
+        );
         let progress =
             Progress::new("aligning", pairs.len() * if saved.is_some() { 1 } else { Aligner::PASSES });
         let tick = || progress.advance(1);
@@ -112,7 +114,7 @@ impl Align {
         };
         drop(progress);
         for (pair, alignment) in pairs.iter().zip(alignments) {
-            let words = pair.each_ref().map(|sentence| Vec::from_iter(text::words(sentence)));
+            let words = pair.each_ref().map(|sentence| Vec::from_iter(text::fields(sentence)));
             let links = alignment.as_ref().map(Bracketing::links).unwrap_or_default();
             let brackets = || alignment.as_ref().map(|alignment| alignment.spelt(&words)).unwrap_or_default();
             let line = answer::links(links.iter().copied());

@@ -8,7 +8,7 @@ use super::align::Align;
 use super::draw::Draw;
 use super::{Console, Status};
 use crate::error::{Error, Result};
-use crate::formats::bitext;
+use crate::formats::bitext::{self, Length};
 use crate::formats::conllu::{self, Sentence};
 use crate::learn::quasi::{Allowed, Analysis, Configuration, Example, MAX_TAGS, MAX_WORDS, Model, Search};
 use crate::progress::Progress;
@@ -140,7 +140,10 @@ impl Align {
         let paths = [0, 1].map(|side| paths[side ^ usize::from(is_reversed)]);
         let [source, target] = paths.map(|path| conllu::read(path, self.encoded.encoding));
         let sides = [source?, target?];
-        bitext::check_lengths(&[0, 1].map(|side| (paths[side], sides[side].len())), "sentence")?;
+        bitext::common_length(
+            &[0, 1].map(|side| Length::of(paths[side], &sides[side], |_| false)),
+            "sentence",
+        )?;
         sides[0].iter().try_for_each(|sentence| sentence.require_tree(paths[0]).map(drop))?;
         for (path, sentences) in paths.iter().zip(&sides) {
             sentences.iter().try_for_each(|sentence| check_length(path, sentence))?;

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use super::output::Output;
 use super::{Context, Run, Status};
 use crate::error::{Error, Result};
-use crate::load::Options;
+use crate::load::{Checked, Options};
 use crate::text;
 use crate::transform::assemble::assemble;
 
@@ -41,10 +41,12 @@ impl Run for Assemble {
         for path in &self.transducers {
             inputs.push(read(path, &self.options.for_others(), "a transducer", 2)?);
         }
+        let all: Vec<&Checked> = inputs.iter().map(|checked| &**checked).collect();
+        context.note_weights(&all, &self.options, Default::default());
         let transducers = Vec::from_iter(inputs[1..].iter().map(|checked| checked.grammar()));
         let made = assemble(inputs[0].grammar(), &transducers, self.output.budget());
         let names = Vec::from_iter(self.transducers.iter().map(|path| path.display().to_string()));
         let title = format!("{}, read by {}.", self.center.display(), text::list(&names, "and"));
-        self.output.grammar(context, &Vec::from_iter(inputs.iter().map(|checked| &**checked)), &title, made)
+        self.output.grammar(context, &all, &title, made)
     }
 }

@@ -4,12 +4,12 @@ use serde_json::json;
 
 use super::findings::{self, Findings};
 use super::{Context, Run, Status, console, paths};
+use crate::check::Severity;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::load::{self, Options};
 use crate::render::repository::Repository;
 use crate::render::{self, github, sarif};
-use crate::check::Severity;
 use crate::text::{list, plural};
 
 /// Report every mistake in a grammar
@@ -69,6 +69,9 @@ impl Run for Check {
             }
         }
         failures.iter().for_each(|error| console.error(error));
+        for note in grammars.iter().filter_map(|grammar| grammar.weights_note.as_ref()) {
+            console.note(note);
+        }
         let counts = [Severity::Error, Severity::Warning, Severity::Note]
             .map(|severity| found().filter(|(d, _)| d.severity == severity).count());
         let [errors, warnings, _] = counts;

@@ -93,6 +93,10 @@ impl Console {
         self.say(&format!("{}\n", self.messages.dim(line)));
     }
 
+    pub fn warn(self, message: &str) {
+        self.say(&self.message(&self.messages.warning("warning"), message, &[]));
+    }
+
     pub fn error(self, error: &Error) {
         self.say(&self.error_text(error));
     }

@@ -8,7 +8,7 @@ use clap::error::ContextKind;
 use super::ongoing::Ongoing;
 use super::{Console, Status, Subject, console, run};
 use crate::error::{Error, Result};
-use crate::load::{Checked, Options};
+use crate::load::{AddedFeatures, Checked, Options, weights_note};
 use crate::session::Session;
 use crate::text;
 
@@ -44,11 +44,26 @@ impl Context {
 
     /// The grammar, if it has no errors.
     pub fn grammar(&mut self, subject: &Subject) -> Result<Arc<Checked>> {
+        let checked = self.subject(subject)?;
+        self.note_weights(&[&checked], &subject.options, AddedFeatures::default());
+        Ok(checked)
+    }
+
+    /// As `grammar`, for a command that adds features or grammars, and so calls `note_weights` itself.
+    pub fn subject(&mut self, subject: &Subject) -> Result<Arc<Checked>> {
         let name = match &subject.grammar {
             Some(name) => name.clone(),
             None => self.session()?.current()?.name().into(),
         };
         self.named(&name, &subject.options)
+    }
+
+    /// Says which weights and features go unused. At the prompt `load` has said it, unless options change it.
+    pub fn note_weights(&self, grammars: &[&Checked], options: &Options, added: AddedFeatures) {
+        let is_news = self.session.is_none() || options.weights.is_some() || !options.with.is_empty();
+        if let Some(note) = is_news.then(|| weights_note(grammars, added)).flatten() {
+            self.console.note(&note);
+        }
     }
 
     /// The open grammar of this name, else the file; if it has no errors.

@@ -3,7 +3,7 @@
 use super::output::Output;
 use super::{Context, Run, Status, Subject};
 use crate::error::{Error, Result};
-use crate::formats::{Format, rule_table};
+use crate::formats::{Format, gr, rule_table};
 use crate::grammar::notation::Notation;
 use crate::grammar::{Grammar, RuleId};
 use crate::render::{self, rule::Writer};
@@ -41,6 +41,7 @@ enum Target {
     Alto,
     Nltk,
     Tiburon,
+    Gr,
 }
 
 impl Run for Convert {
@@ -70,6 +71,7 @@ impl Run for Convert {
             }
             Some(Target::Nltk) => render::nltk::write(grammar, &title).map(with_changes),
             Some(Target::Tiburon) => render::tiburon::write(grammar, &title).map(with_changes),
+            Some(Target::Gr) => gr(grammar).map(with_changes),
             _ => sg(grammar, &title, self.to.and_then(Target::notation)).map(with_changes),
         };
         let made = made.map(|(text, notes)| {
@@ -106,6 +108,11 @@ fn sg(grammar: &Grammar, title: &str, notation: Option<Notation>) -> Made<(Strin
     let (grammar, changes) = convert(grammar, notation)?;
     let writer = Writer::new(&grammar);
     Ok((render::grammar::sg(&grammar, title, |rule| writer.rule_in(notation, rule)), changes))
+}
+
+pub(super) fn gr(grammar: &Grammar) -> Made<(String, Changes)> {
+    let (flat, changes) = convert(grammar, Notation::Scfg)?;
+    Ok((gr::write(&flat)?, changes))
 }
 
 impl Convert {

@@ -8,6 +8,7 @@ use crate::decode::arpa;
 use crate::decode::cube::{Decoder, LANGUAGE_MODEL};
 use crate::error::Result;
 use crate::grammar::Grammar;
+use crate::load::AddedFeatures;
 use crate::text::Encoding;
 
 #[derive(clap::Args)]
@@ -24,6 +25,11 @@ pub struct Decoding {
 }
 
 impl Decoding {
+    /// The features that come with these options and with the others of `translate`.
+    pub fn added_features(&self, pass_through: bool, is_tree: bool) -> AddedFeatures {
+        AddedFeatures { language_model: self.lm.is_some(), pass_through, forest: is_tree }
+    }
+
     /// `None` without `--lm`.
     pub fn decoder(
         &self,

@@ -1,14 +1,15 @@
 use std::path::{Path, PathBuf};
 
-use super::options::{Binarizing, Encoded, Jobs, positive};
+use super::options::{Binarizing, DROPPED_TRACES, Encoded, Jobs, positive};
 use super::output::Output;
 use super::{Context, Run, Status};
-use crate::decode::source::{self, Binarization, SourceForest, Tree};
+use crate::decode::source::{self, Binarization, Parse, SourceForest};
 use crate::error::{Error, Result};
-use crate::formats::{bitext, links};
+use crate::formats::bitext::{self, Length};
+use crate::formats::links::{self, Links};
 use crate::learn::extract::{Extraction, Kind, Pair};
 use crate::progress::Progress;
-use crate::text;
+use crate::text::{self, Text};
 
 /// Make a grammar with features and weights from word-aligned text
 #[derive(clap::Args)]
@@ -16,12 +17,12 @@ pub struct Extract {
     /// Parse trees, bracketed or CoNLL-U; for the other kinds, a sentence a line
     #[arg(value_name = "SOURCE")]
     source: PathBuf,
-    /// Their translations, one a line
+    /// Their translations, one a line. Leave it out if SOURCE has pairs, with `|||` or a tab between the sides
     #[arg(value_name = "TARGET")]
     target: PathBuf,
     /// A line of `i-j` links for each pair
     #[arg(value_name = "LINKS")]
-    links: PathBuf,
+    links: Option<PathBuf>,
     /// Which rules to extract; a forest is `--cyk 2` unless told otherwise
     #[arg(long, value_name = "NAME", default_value = "forest")]
     kind: Kind,
@@ -41,8 +42,38 @@ pub struct Extract {
     encoded: Encoded,
 }
 
-/// The words of each sentence.
-type Sentences = Vec<Vec<String>>;
+type Words = Vec<String>;
+
+/// What a file of sentences or of trees holds.
+enum Sentences {
+    Plain(Vec<String>),
+    Parsed(Vec<Parse>),
+}
+
+impl Sentences {
+    /// Each sentence's line and words. A failed parse has none.
+    fn words(&self) -> Vec<(usize, Option<Words>)> {
+        match self {
+            Self::Plain(lines) => (1..).zip(lines.iter().map(|line| Some(words(line)))).collect(),
+            Self::Parsed(parses) => parses
+                .iter()
+                .map(|Parse { line, tree }| (*line, tree.as_ref().map(|tree| tree.words().to_vec())))
+                .collect(),
+        }
+    }
+
+    /// Returns whether there were any.
+    fn drop_traces(&mut self) -> bool {
+        match self {
+            Self::Plain(_) => false,
+            Self::Parsed(parses) => source::drop_traces(parses) > 0,
+        }
+    }
+}
+
+fn words(line: &str) -> Words {
+    text::fields(line).map(str::to_owned).collect()
+}
 
 impl Run for Extract {
     const NAME: &'static str = "extract";
@@ -53,32 +84,55 @@ impl Run for Extract {
     ];
 
     fn run(self, context: &mut Context) -> Result<Status> {
-        let (trees, sources) = if self.kind == Kind::Forest {
-            let trees = source::read_trees(&self.source, self.encoded.encoding).map_err(|error| {
-                let is_plain =
-                    |lines: Sentences| lines.iter().flatten().all(|word| !word.contains('(') && word != "_");
-                if self.plain(&self.source).is_ok_and(is_plain) {
-                    error.help("for plain sentences, give `--kind hiero`")
-                } else {
-                    error
-                }
-            })?;
-            let sources = self.words_of(&self.source, &trees)?;
-            (trees, sources)
-        } else if self.binarizing.chosen().is_some() || self.fragments.is_some() {
+        let console = context.console;
+        if self.kind != Kind::Forest && (self.binarizing.chosen().is_some() || self.fragments.is_some()) {
             return Err(Error::new("`--cyk`, `--binarize` and `--fragments` are for trees")
                 .help("leave them out, or give `--kind forest`"));
-        } else {
-            (Vec::new(), self.sentences(&self.source)?)
+        }
+        let (mut sources, targets) = self.sides()?;
+        let links = links::read(self.links_path(), self.encoded.encoding, 0)?;
+        let mut keeps_traces = self.binarizing.keep_traces;
+        if let Some(line) = line_that_counts_traces(&sources, &links).filter(|_| !keeps_traces) {
+            let name = text::input_name(self.links_path());
+            console.note(&format!(
+                "kept the trees' `-NONE-` leaves, since the links count them at {name}:{line}"
+            ));
+            keeps_traces = true;
+        }
+        if !keeps_traces && sources.drop_traces() {
+            console.note(DROPPED_TRACES);
+        }
+        let (pairs, failed) = self.pairs(&sources, &targets, &links)?;
+        if !failed.is_empty() {
+            let lines = text::some_of(failed.iter().map(usize::to_string));
+            let name = text::input_name(&self.source);
+            console.note(&format!(
+                "skipped {} in {name}, at line {lines}",
+                text::plural(failed.len(), "failed parse")
+            ));
+        }
+        let trees: Vec<_> = match &sources {
+            Sentences::Plain(_) => Vec::new(),
+            Sentences::Parsed(parses) => {
+                parses.iter().filter_map(|own| Some((own.line, own.tree.as_ref()?))).collect()
+            }
         };
-        let pairs = self.pairs(sources)?;
-        let inputs =
-            self.filter.iter().map(|path| self.sentences(path)).collect::<Result<Vec<_>>>()?.concat();
+        let mut inputs = Vec::new();
+        for path in &self.filter {
+            let mut sentences = sentences(&text::read_corpus(path, self.encoded.encoding)?, path)?;
+            if !keeps_traces {
+                sentences.drop_traces();
+            }
+            inputs.extend(sentences.words().into_iter().filter_map(|(_, words)| words));
+        }
         let how = self.binarizing.chosen().unwrap_or(Binarization::Cyk(2));
         let extraction = Extraction {
             kind: self.kind,
             pairs: &pairs,
-            forest: &|nth| self.forest(&self.source, &trees[nth], how),
+            forest: &|nth| {
+                let (line, tree) = trees[nth];
+                SourceForest::new(tree, how, self.output.budget()).map_err(at(&self.source, line))
+            },
             fragments: self.fragments.unwrap_or(16),
             inputs: (!self.filter.is_empty()).then_some(&inputs),
             jobs: self.jobs.count(),
@@ -93,53 +147,101 @@ impl Run for Extract {
     }
 }
 
+fn at(path: &Path, line: usize) -> impl Fn(Error) -> Error {
+    move |error| error.at(format_args!("{}:{line}", text::input_name(path)))
+}
+
+/// The sentences of a file of plain text or of trees.
+fn sentences(file: &Text, path: &Path) -> Result<Sentences> {
+    // Tokenized text has a space after a bracket; a treebank has a label or another bracket there.
+    let is_bracketed = match text::words(&file.content).take(2).collect::<Vec<_>>()[..] {
+        [first, second] => (if first == "(" { second } else { first }).starts_with('('),
+        _ => false,
+    };
+    if is_bracketed || text::has_extension(path, "conllu") {
+        return Ok(Sentences::Parsed(source::trees_in(file, path)?));
+    }
+    Ok(Sentences::Plain(bitext::lines_in(file, path)?))
+}
+
+/// The first line with a link that fits its tree only if the traces count as words.
+fn line_that_counts_traces(sources: &Sentences, links: &[Links]) -> Option<usize> {
+    let Sentences::Parsed(parses) = sources else { return None };
+    let counts_them = |(parse, links): (&Parse, &Links)| {
+        parse.tree.as_ref().filter(|tree| tree.has_traces()).is_some_and(|tree| {
+            let only_with_traces =
+                tree.without_traces().map_or(0, |bare| bare.words().len())..tree.words().len();
+            links.all().any(|(source, _)| only_with_traces.contains(&source))
+        })
+    };
+    parses.iter().zip(links).position(counts_them).map(|nth| nth + 1)
+}
+
 impl Extract {
-    fn forest(&self, path: &Path, (line, tree): &(usize, Tree), how: Binarization) -> Result<SourceForest> {
-        SourceForest::new(tree, how, self.output.budget())
-            .map_err(|error| error.at(format_args!("{}:{line}", path.display())))
+    fn links_path(&self) -> &Path {
+        self.links.as_ref().unwrap_or(&self.target)
     }
 
-    fn words_of(&self, path: &Path, trees: &[(usize, Tree)]) -> Result<Sentences> {
-        trees.iter().map(|tree| Ok(self.forest(path, tree, Binarization::None)?.words)).collect()
+    fn target_path(&self) -> &Path {
+        if self.links.is_some() { &self.target } else { &self.source }
     }
 
-    fn plain(&self, path: &Path) -> Result<Sentences> {
-        let lines = bitext::lines(path, self.encoded.encoding)?;
-        Ok(lines.iter().map(|line| text::words(line).map(str::to_owned).collect()).collect())
-    }
-
-    /// The sentences of a file of plain text or of trees.
-    fn sentences(&self, path: &Path) -> Result<Sentences> {
-        let plain = self.plain(path)?;
-        // Tokenized text has a space after a bracket; a treebank has a label or another bracket there.
-        let is_bracketed = match plain.iter().flatten().take(2).collect::<Vec<_>>()[..] {
-            [first, second] => (if first == "(" { second } else { first }).starts_with('('),
-            _ => false,
-        };
-        if is_bracketed || text::has_extension(path, "conllu") {
-            return self.words_of(path, &source::read_trees(path, self.encoded.encoding)?);
+    /// The sources, and the lines of their translations.
+    fn sides(&self) -> Result<(Sentences, Vec<String>)> {
+        let encoding = self.encoded.encoding;
+        if self.links.is_none() {
+            let pairs = bitext::read(&self.source, None, encoding)?.pairs;
+            let (sources, targets): (Vec<_>, Vec<_>) = pairs.into_iter().map(Into::into).unzip();
+            let sources: String = sources.into_iter().map(|source: String| source + "\n").collect();
+            return Ok((self.sources(&Text::from(sources))?, targets));
         }
-        Ok(plain)
-    }
-
-    fn pairs(&self, sources: Sentences) -> Result<Vec<Pair>> {
+        let sources = self.sources(&text::read_corpus(&self.source, encoding)?)?;
         if text::has_extension(&self.target, "conllu") {
             let error = Error::new(format!("{} holds trees", self.target.display()));
             return Err(error.help("the target is plain text, a sentence a line"));
         }
-        let (targets, links) = (self.plain(&self.target)?, links::read(&self.links, self.encoded.encoding)?);
-        let lengths =
-            [(&*self.source, sources.len()), (&self.target, targets.len()), (&self.links, links.len())];
-        bitext::check_lengths(&lengths, if self.kind == Kind::Forest { "sentence" } else { "line" })?;
-        let pair = |(((source, target), links), line): (((Vec<_>, Vec<_>), links::Links), usize)| {
-            let at = |error: Error| error.at(format_args!("{}:{line}", self.links.display()));
-            for (path, words) in [(&self.source, &source), (&self.target, &target)] {
-                text::check_length(words.len())
-                    .map_err(|error| error.at(format_args!("{}:{line}", path.display())))?;
-            }
-            links.check_within([source.len(), target.len()]).map_err(at)?;
-            Ok(Pair::new([source, target], links.all()))
-        };
-        sources.into_iter().zip(targets).zip(links).zip(1..).map(pair).collect()
+        Ok((sources, bitext::lines(&self.target, encoding)?))
+    }
+
+    fn sources(&self, file: &Text) -> Result<Sentences> {
+        if self.kind != Kind::Forest {
+            return sentences(file, &self.source);
+        }
+        source::trees_in(file, &self.source).map(Sentences::Parsed).map_err(|error| {
+            let is_plain = text::words(&file.content).all(|word| !word.contains('(') && word != "_");
+            if is_plain { error.help("for plain sentences, give `--kind hiero`") } else { error }
+        })
+    }
+
+    /// The pairs, and the lines of the failed parses that are left out.
+    fn pairs(
+        &self,
+        sources: &Sentences,
+        targets: &[String],
+        links: &[Links],
+    ) -> Result<(Vec<Pair>, Vec<usize>)> {
+        let sources = sources.words();
+        let lengths = [
+            Length::of(&self.source, &sources, |(_, words)| words.as_ref().is_some_and(Vec::is_empty)),
+            Length::of_lines(self.target_path(), targets),
+            Length::of(self.links_path(), links, Links::is_empty),
+        ];
+        bitext::common_length(&lengths, if self.kind == Kind::Forest { "sentence" } else { "line" })?;
+        let mut pairs = Vec::new();
+        let mut failed = Vec::new();
+        for (nth, (((line, source), target), links)) in
+            sources.into_iter().zip(targets).zip(links).enumerate()
+        {
+            let Some(source) = source else {
+                failed.push(line);
+                continue;
+            };
+            let target = words(target);
+            text::check_length(source.len()).map_err(at(&self.source, line))?;
+            text::check_length(target.len()).map_err(at(self.target_path(), nth + 1))?;
+            links.check_within([source.len(), target.len()]).map_err(at(self.links_path(), nth + 1))?;
+            pairs.push(Pair::new([source, target], links.all()));
+        }
+        Ok((pairs, failed))
     }
 }

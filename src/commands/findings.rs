@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::Diagnostic;
 use crate::error::Result;
-use crate::load::{Checked, Files, Options, identity};
+use crate::load::{Checked, Files, Options, identity, weights_note};
 use crate::text::Sources;
 
 /// The problems of one grammar. The grammar itself is not kept, since there may be many.
@@ -16,13 +16,24 @@ pub struct Findings {
     /// The identities of its files, the main one first.
     files: Vec<PathBuf>,
     has_tests: bool,
+    /// On the weights and features that go unused.
+    pub weights_note: Option<String>,
 }
 
 impl Findings {
     pub fn of(checked: &Checked) -> Result<Self> {
         let diagnostics = checked.review()?;
         let sources = if diagnostics.is_empty() { Sources::default() } else { checked.sources.clone() };
-        Ok(Self { diagnostics, sources, files: Vec::new(), has_tests: !checked.tests.is_empty() })
+        // A faulty rule may have had the feature.
+        let is_sound = checked.errors().next().is_none();
+        let weights_note = is_sound.then(|| weights_note(&[checked], Default::default())).flatten();
+        Ok(Self {
+            diagnostics,
+            sources,
+            weights_note,
+            files: Vec::new(),
+            has_tests: !checked.tests.is_empty(),
+        })
     }
 
     /// Also notes what the file imports, for `sift`, at the price of a passing copy of the grammar.
@@ -31,7 +42,9 @@ impl Findings {
         let files = linked.stamps.iter().map(|stamp| identity(&stamp.path)).collect();
         let checked = linked.checked();
         drop(linked);
-        Ok(Self { files, ..Self::of(&checked).map_err(|error| error.at(path.display()))? })
+        let own = Self::of(&checked).map_err(|error| error.at(path.display()))?;
+        let weights_note = own.weights_note.as_ref().map(|note| format!("{}: {note}", path.display()));
+        Ok(Self { files, weights_note, ..own })
     }
 }
 
@@ -39,7 +52,8 @@ impl Findings {
 pub fn sift(all: &mut [Findings]) {
     for nth in imported(all) {
         // Tests say that the file is also a grammar by itself, so errors in that role are real.
-        let Findings { diagnostics, has_tests, .. } = &mut all[nth];
+        let Findings { diagnostics, has_tests, weights_note, .. } = &mut all[nth];
+        *weights_note = None;
         diagnostics.retain(|diagnostic| *has_tests && diagnostic.is_error());
     }
     let mut reported = FxHashSet::default();

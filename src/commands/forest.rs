@@ -1,9 +1,9 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use super::options::{Binarizing, Encoded, Memory};
+use super::options::{Binarizing, DROPPED_TRACES, Encoded, Memory};
 use super::{Context, Run, Status};
-use crate::decode::source::{self, Binarization, SourceForest, Tree};
+use crate::decode::source::{self, Binarization, Parse, SourceForest, Tree};
 use crate::error::{Error, Result};
 use crate::formats::treebank;
 use crate::render::source as render;
@@ -44,15 +44,30 @@ impl Run for Forest {
 
     fn run(self, context: &mut Context) -> Result<Status> {
         let (console, how) = (context.console, self.binarizing.chosen().unwrap_or(Binarization::Cyk(2)));
-        let trees = self.trees(context)?;
+        let mut trees = self.trees(context)?;
+        if !self.binarizing.keep_traces && source::drop_traces(&mut trees) > 0 {
+            console.note(DROPPED_TRACES);
+        }
         if trees.is_empty() {
             return Err(Error::new("the input has no tree"));
         }
         if self.brackets {
-            trees.iter().for_each(|(_, tree)| console.print(&console.plain(&(tree.bracketed() + "\n"))));
+            for Parse { tree, .. } in &trees {
+                let line = tree.as_ref().map_or("(())".to_owned(), Tree::bracketed);
+                console.print(&console.plain(&(line + "\n")));
+            }
             return Ok(Status::Yes);
         }
-        for (index, (line, tree)) in trees.iter().enumerate() {
+        let mut status = Status::Yes;
+        for (index, Parse { line, tree }) in trees.iter().enumerate() {
+            let Some(tree) = tree else {
+                console.note(&format!("line {line}: a failed parse has no forest"));
+                if self.json {
+                    console.json(&render::json(&SourceForest { words: Vec::new(), nodes: Vec::new() }));
+                }
+                status = Status::No;
+                continue;
+            };
             let placed =
                 |error: Error| if trees.len() > 1 { error.at(format!("line {line}")) } else { error };
             let forest = SourceForest::new(tree, how, self.memory.budget()).map_err(placed)?;
@@ -66,25 +81,21 @@ impl Run for Forest {
                 console.print(&format!("{gap}{}", render::human(&forest, console.width())));
             }
         }
-        Ok(Status::Yes)
+        Ok(status)
     }
 }
 
 impl Forest {
-    fn trees(&self, context: &Context) -> Result<Vec<(usize, Tree)>> {
+    fn trees(&self, context: &Context) -> Result<Vec<Parse>> {
         let (given, encoding) = (self.tree.join(" "), self.encoded.encoding);
         if given.contains('(') && !Path::new(&given).exists() {
-            return Ok(vec![(1, Tree::from_tokens(&treebank::parse(&given)?)?)]);
-        } else if !given.is_empty() {
-            return source::read_trees(Path::new(&given), encoding);
-        } else if context.session.is_some() {
+            return Ok(vec![Parse { line: 1, tree: Some(Tree::from_tokens(&treebank::parse(&given)?)?) }]);
+        } else if given.is_empty() && context.session.is_some() {
             return Err(Error::new("there is no tree").help("type it, or a file's name, after the command"));
-        } else if std::io::stdin().is_terminal() {
+        } else if given.is_empty() && std::io::stdin().is_terminal() {
             context.console.note("reading trees; Ctrl-D ends");
         }
-        source::trees_in(
-            &text::decode(text::read_standard_input()?, encoding)?,
-            Path::new(text::STANDARD_INPUT),
-        )
+        let path = Path::new(if given.is_empty() { "-" } else { &given });
+        source::trees_in(&text::read_corpus(path, encoding)?, path)
     }
 }

@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Context, Run, Status, Venue};
 use crate::error::Result;
-use crate::load::Options;
+use crate::load::{Options, weights_note};
 use crate::session::Document;
 use crate::text;
 
@@ -37,6 +37,9 @@ pub fn open(context: &mut Context, path: &Path, options: &Options) -> Result<Sta
         (text::plural(checked.grammar().written_rules().count(), "rule"), &checked.grammar().sides);
     let sides = if sides.len() > 1 { format!(", sides {}", text::list(sides, "and")) } else { String::new() };
     context.console.note(&format!("{}: {rules}{sides}", checked.name));
+    if let Some(note) = weights_note(&[&checked], Default::default()) {
+        context.console.note(&note);
+    }
     Ok(Status::Yes)
 }
 

@@ -57,6 +57,7 @@ mod stepping;
 mod switch;
 mod then;
 mod train;
+mod train_input;
 mod trained;
 mod translate;
 mod tune;

@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use crate::answer::Reading;
 use crate::decode::source::Binarization;
 use crate::error::{Error, Result};
+use crate::formats::treebank::TRACE;
 use crate::grammar::Grammar;
 use crate::limits::Budget;
 use crate::text;
@@ -63,7 +64,13 @@ pub struct Binarizing {
     /// Binarize a tree in just one way
     #[arg(long, value_name = "HOW", conflicts_with = "cyk")]
     binarize: Option<Direction>,
+    /// Keep the -NONE- leaves of a treebank, which are otherwise dropped before binarizing
+    #[arg(long)]
+    pub keep_traces: bool,
 }
+
+/// What a command says once it has dropped traces.
+pub const DROPPED_TRACES: &str = "dropped the trees' `-NONE-` leaves; --keep-traces keeps them";
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Direction {
@@ -74,6 +81,11 @@ enum Direction {
 }
 
 impl Binarizing {
+    /// Whether the trees to translate lose their traces.
+    pub fn drops_traces(&self, grammar: &Grammar) -> bool {
+        self.chosen().is_some() && !self.keep_traces && !grammar.has_node(TRACE)
+    }
+
     pub fn chosen(&self) -> Option<Binarization> {
         self.cyk.map(Binarization::Cyk).or(self.binarize.map(|direction| match direction {
             Direction::None => Binarization::None,
@@ -141,6 +153,6 @@ pub struct Inputs {
 
 impl Inputs {
     pub fn on(self, side: usize) -> Reading {
-        Reading { side, tree: self.tree, ignore_case: self.ignore_case }
+        Reading { side, tree: self.tree, ignore_case: self.ignore_case, ..Reading::default() }
     }
 }

@@ -64,9 +64,15 @@ impl Output {
         if is_sg {
             syntax::check_nesting(&text)?;
         }
+        let is_table = Format::detect(Path::new(""), &text).is_rule_table();
+        if !is_table && inputs.first().is_some_and(|input| input.grammar().conventions.adds_marks) {
+            context
+                .console
+                .note("in the result `<s>` and `</s>` are ordinary words, which each sentence must have");
+        }
         if let Some(path) = &self.output {
             text::write(path, &text)?;
-            if is_sg && Format::detect(path, &text) != Format::Sg {
+            if is_sg && Format::by_extension(path).is_some_and(|named| named != Format::Sg) {
                 let name = path.display();
                 context.console.note(&format!(
                     "{name} holds `.sg` text, but its name says otherwise; rename it, or use `convert --to`"

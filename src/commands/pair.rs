@@ -30,8 +30,11 @@ impl Pair {
             (None, None) => return Err(Error::new("the second grammar is missing").help("name two files")),
         };
         let second = self.second.as_ref().unwrap_or(&self.first);
-        let mut read =
-            |name: &PathBuf, options| Ok((name.display().to_string(), context.named(name, options)?));
-        Ok([read(&first, &self.options)?, read(second, for_second)?])
+        let mut read = |name: &PathBuf, options| {
+            Ok::<_, Error>((name.display().to_string(), context.named(name, options)?))
+        };
+        let both: [Named; 2] = [read(&first, &self.options)?, read(second, for_second)?];
+        context.note_weights(&[&both[0].1, &both[1].1], &self.options, Default::default());
+        Ok(both)
     }
 }

@@ -1,6 +1,7 @@
 use super::sentences::{Goal, Sentences};
 use super::{Context, Run, Status, Subject, options};
 use crate::error::Result;
+use crate::load::AddedFeatures;
 
 /// Find the derivations of a sentence, or of several with `|||` between them
 #[derive(clap::Args)]
@@ -23,7 +24,9 @@ impl Run for Parse {
         &["parse \"i see her ||| la veo\"", "parse \"_ ||| te amo\" -k 2", "parse i see her --chart"];
 
     fn run(self, context: &mut Context) -> Result<Status> {
-        let checked = context.grammar(&self.subject)?;
+        let checked = context.subject(&self.subject)?;
+        let added = AddedFeatures { pass_through: self.sentences.pass_through, ..AddedFeatures::default() };
+        context.note_weights(&[&checked], &self.subject.options, added);
         let from = self.from.map_or(Ok(0), |name| options::side(checked.grammar(), &name))?;
         self.sentences.run(
             context,

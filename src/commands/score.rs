@@ -8,7 +8,9 @@ use super::options::Encoded;
 use super::{Console, Context, Run, Status};
 use crate::decode::arpa;
 use crate::error::{Error, Result};
-use crate::formats::{bitext, links};
+use crate::formats::bitext::{self, Length};
+use crate::formats::links::{self, Links};
+use crate::grammar::SENTENCE_MARKS;
 use crate::learn::bleu::Matches;
 use crate::text;
 
@@ -19,7 +21,10 @@ pub struct Score {
     /// Alignment error rate, precision and recall, in percent
     #[arg(long, num_args = 2, value_names = ["GOLD", "LINKS"], group = "measure", action = clap::ArgAction::Set)]
     aer: Option<Vec<PathBuf>>,
-    /// Check that the links lie inside these sentences: one file with `|||`, or two
+    /// The number of a sentence's first word in GOLD [default: 0]
+    #[arg(long, value_name = "N", requires = "aer", value_parser = clap::value_parser!(u8).range(0..=1))]
+    gold_from: Option<u8>,
+    /// Check that the links lie inside these sentences: one file of pairs, or two files
     #[arg(long, num_args = 1..=2, value_name = "FILE", requires = "aer", action = clap::ArgAction::Set)]
     bitext: Vec<PathBuf>,
     /// The perplexity of a text under a language model
@@ -48,7 +53,7 @@ impl Run for Score {
 
     fn run(self, context: &mut Context) -> Result<Status> {
         let figures = match [&self.aer, &self.bleu, &self.lm].map(Option::as_deref) {
-            [Some([gold, found]), ..] => self.aer(gold, found)?,
+            [Some([gold, found]), ..] => self.aer(context.console, gold, found)?,
             [_, Some([reference, output]), _] => self.bleu(reference, output)?,
             [.., Some([model, text])] => self.perplexity(context.console, model, text)?,
             _ => return Err(Error::new("there is nothing to measure").help("give --aer, --bleu or --lm")),
@@ -70,7 +75,10 @@ impl Score {
         let [references, outputs] =
             [reference, output].map(|path| bitext::lines(path, self.encoded.encoding));
         let (references, outputs) = (references?, outputs?);
-        bitext::check_lengths(&[(reference, references.len()), (output, outputs.len())], "line")?;
+        bitext::common_length(
+            &[Length::of_lines(reference, &references), Length::of_lines(output, &outputs)],
+            "line",
+        )?;
         let total: Matches =
             references.iter().zip(&outputs).map(|(reference, output)| Matches::of(reference, output)).sum();
         Ok(vec![("bleu", "BLEU", Some(total.bleu())), ("length_ratio", "length", total.length_ratio())])
@@ -80,10 +88,14 @@ impl Score {
     fn perplexity(&self, console: Console, model: &Path, path: &Path) -> Result<Figures> {
         let lines = bitext::lines(path, self.encoded.encoding)?;
         if let Some(blank) = lines.iter().position(|line| text::words(line).next().is_none()) {
-            console.note(&format!("{}:{}: a blank line counts as a sentence", path.display(), blank + 1));
+            console.note(&format!(
+                "{}:{}: a blank line counts as a sentence",
+                text::input_name(path),
+                blank + 1
+            ));
         }
         let (model, mut sum, mut words) = (arpa::read(model, self.encoded.encoding)?, 0.0, 0);
-        for scored in lines.iter().map(|line| model.score(text::words(line))) {
+        for scored in lines.iter().map(|line| model.score(without_marks(line).into_iter())) {
             sum += scored.log_probability;
             words += scored.words + 1;
         }
@@ -91,19 +103,30 @@ impl Score {
     }
 
     /// Over the whole corpus (Och and Ney 2003). Every link that was found counts, however it is marked.
-    fn aer(&self, gold_path: &Path, found_path: &Path) -> Result<Figures> {
+    fn aer(&self, console: Console, gold_path: &Path, found_path: &Path) -> Result<Figures> {
         let encoding = self.encoded.encoding;
-        let (gold, found) = (links::read(gold_path, encoding)?, links::read(found_path, encoding)?);
-        bitext::check_lengths(&[(gold_path, gold.len()), (found_path, found.len())], "line")?;
+        let gold = links::read(gold_path, encoding, self.gold_from.map_or(0, usize::from))?;
+        let found = links::read(found_path, encoding, 0)?;
+        let gold_length = Length::of(gold_path, &gold, Links::is_empty);
+        bitext::common_length(&[gold_length, Length::of(found_path, &found, Links::is_empty)], "line")?;
+        let mut gold_links = gold.iter().flat_map(Links::all).peekable();
+        if self.gold_from.is_none() && gold_links.peek().is_some() && gold_links.all(|(i, j)| i > 0 && j > 0)
+        {
+            let name = text::input_name(gold_path);
+            console.warn(&format!(
+                "no link of {name} has a 0, so they may count from 1; if so, give --gold-from 1"
+            ));
+        }
         if let Some(source) = self.bitext.first() {
-            let pairs = bitext::read(source, self.bitext.get(1).map(PathBuf::as_path), encoding)?;
-            bitext::check_lengths(&[(gold_path, gold.len()), (source, pairs.len())], "line")?;
+            let pairs = bitext::read(source, self.bitext.get(1).map(PathBuf::as_path), encoding)?.pairs;
+            let is_blank = |pair: &[String; 2]| pair.iter().all(|side| bitext::is_blank(side));
+            bitext::common_length(&[gold_length, Length::of(source, &pairs, is_blank)], "line")?;
             for (path, lines) in [(gold_path, &gold), (found_path, &found)] {
                 for ((links, pair), line) in lines.iter().zip(&pairs).zip(1..) {
-                    let lengths = pair.each_ref().map(|sentence| text::words(sentence).count());
+                    let lengths = pair.each_ref().map(|sentence| text::fields(sentence).count());
                     links
                         .check_within(lengths)
-                        .map_err(|error| error.at(format_args!("{}:{line}", path.display())))?;
+                        .map_err(|error| error.at(format_args!("{}:{line}", text::input_name(path))))?;
                 }
             }
         }
@@ -123,4 +146,12 @@ impl Score {
             ("recall", "recall", percent(sure_hits, sure)),
         ])
     }
+}
+
+/// The words of a sentence that may already stand between `<s>` and `</s>`.
+fn without_marks(line: &str) -> Vec<&str> {
+    let [open, close] = SENTENCE_MARKS;
+    let words: Vec<&str> = text::fields(line).collect();
+    let words = words.strip_prefix(&[open]).unwrap_or(&words);
+    words.strip_suffix(&[close]).unwrap_or(words).to_vec()
 }

@@ -2,23 +2,25 @@
 
 use std::borrow::Cow;
 use std::io::IsTerminal;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::batch::{self, Reply};
 use super::draw::Draw;
-use super::options::{Inputs, Jobs, Memory, positive};
+use super::options::{DROPPED_TRACES, Inputs, Jobs, Memory, positive};
 use super::{Console, Context, Status};
 use crate::answer::asker::Asker;
-use crate::answer::{self, Answer, Wanted};
+use crate::answer::{self, Answer, Reading, Wanted, reading};
 use crate::decode::cube::Decoder;
-use crate::decode::source::{self, Binarization};
+use crate::decode::source::Binarization;
 use crate::error::{Error, Result};
+use crate::formats::treebank::TRACE;
 
 use crate::grammar::Grammar;
 use crate::grammar::derivation::Derivation;
 use crate::parse::{Item, Parser, Query};
 use crate::render::answer::{self as render, Display, Show};
 use crate::render::{chart, tree};
-use crate::text::{Encoding, Lines};
+use crate::text::{self, Encoding, Lines};
 
 #[derive(clap::Args)]
 pub struct Sentences {
@@ -58,6 +60,7 @@ pub enum Goal<'a> {
         from: usize,
         to: Option<usize>,
         binarization: Option<Binarization>,
+        drops_traces: bool,
         decoder: Option<&'a Decoder>,
     },
     Parse {
@@ -74,6 +77,7 @@ struct Job<'a> {
     /// Whether to draw for a person.
     rich: bool,
     asker: Asker<'a>,
+    has_dropped_traces: AtomicBool,
 }
 
 struct Answered<'a> {
@@ -94,8 +98,15 @@ impl Sentences {
             Goal::Parse { .. } => (None, None, None),
         };
         let asker = Asker::new(parser.grammar(), tree_side, binarization, decoder, self.pass_through)?;
-        let job = Job { options: self, parser, goal, console: context.console, rich, asker };
-        self.answer_each(context, encoding, |index, place, input| job.reply(index, place, input))
+        let has_dropped_traces = AtomicBool::new(false);
+        let job =
+            Job { options: self, parser, goal, console: context.console, rich, asker, has_dropped_traces };
+        let reply = |index, place: &str, input| job.reply(index, place, input);
+        let status = self.answer_each(context, parser.grammar(), encoding, reply)?;
+        if job.has_dropped_traces.into_inner() {
+            context.console.note(DROPPED_TRACES);
+        }
+        Ok(status)
     }
 
     /// Whether to draw for a person.
@@ -118,6 +129,7 @@ impl Sentences {
     pub fn answer_each(
         &self,
         context: &Context,
+        grammar: &Grammar,
         encoding: Encoding,
         reply: impl Fn(usize, &str, Result<String>) -> Reply + Sync,
     ) -> Result<Status> {
@@ -132,9 +144,10 @@ impl Sentences {
         if std::io::stdin().is_terminal() {
             console.note("reading one input a line; Ctrl-D ends");
         }
-        let lines = Lines::new(std::io::stdin(), encoding);
+        text::claim_standard_input()?;
+        let lines = Lines::of_corpus(std::io::stdin(), encoding);
         let inputs: Box<dyn Iterator<Item = _> + Send> =
-            if self.inputs.tree { source::tree_records(lines) } else { Box::new((1..).zip(lines)) };
+            if self.inputs.tree { reading::tree_inputs(grammar, lines) } else { Box::new((1..).zip(lines)) };
         let mut inputs = inputs.peekable();
         if self.draw.path().is_some() && inputs.peek().is_none() {
             console.note("there is no input, so nothing was drawn");
@@ -222,10 +235,24 @@ impl Job<'_> {
         reply.messages += &format!("{}\n", console.messages.dim(&note));
     }
 
+    fn query(&self, line: &str) -> Result<Query> {
+        let grammar = self.parser.grammar();
+        match self.goal {
+            Goal::Translation { from, drops_traces, .. } => {
+                self.has_dropped_traces.fetch_or(drops_traces && line.contains(TRACE), Ordering::Relaxed);
+                Reading { is_translation: true, drops_traces, ..self.options.inputs.on(from) }
+                    .query(grammar, line)
+            }
+            Goal::Parse { from, .. } => {
+                let read = |line: &str| self.options.inputs.on(from).query(grammar, line);
+                reading::with_tabs(self.parser, line, self.options.memory.budget(), read)
+            }
+        }
+    }
+
     fn answer(&self, line: &str) -> Result<Answered<'_>> {
         let Sentences { k, json, memory, .. } = *self.options;
-        let (Goal::Translation { from: side, .. } | Goal::Parse { from: side, .. }) = self.goal;
-        let mut query = self.options.inputs.on(side).query(self.parser.grammar(), line)?;
+        let mut query = self.query(line)?;
         let totals = json || self.rich || matches!(self.goal, Goal::Parse { .. }) && k.is_none();
         let to = self.target(&query);
         let (answer, grammar) = self.asker.ask(self.parser, &mut query, to, self.options.wanted(totals))?;

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::batch::Reply;
 use super::sentences::Sentences;
 use super::{Console, Context, Status};
+use crate::answer::Reading;
 use crate::answer::chain::{self, Chain, Chains, Stage};
 use crate::error::{Error, Result};
 use crate::render::answer::{self as render, Display};
@@ -24,13 +25,11 @@ impl Relay<'_> {
                 .help("draw each translation alone"));
         }
         let (console, rich) = (context.console, self.options.is_rich(context));
-        self.options.answer_each(context, encoding, |index, place, line| {
+        let grammar = self.stages[0].parser.grammar();
+        let reading = Reading { is_translation: true, ..self.options.inputs.on(self.stages[0].from) };
+        self.options.answer_each(context, grammar, encoding, |index, place, line| {
             let answered = line.and_then(|line| {
-                let query = self
-                    .options
-                    .inputs
-                    .on(self.stages[0].from)
-                    .query(self.stages[0].parser.grammar(), &line)?;
+                let query = reading.query(grammar, &line)?;
                 chain::ask(self.stages, &query, self.via, self.options.wanted(self.options.json || rich))
             });
             let blank = if rich || self.options.k.is_some() { "" } else { "\n" };

@@ -4,19 +4,18 @@ use std::path::{Path, PathBuf};
 
 use super::options::Jobs;
 use super::output::Output;
+use super::train_input::{ExampleReader, Examples};
 use super::trained::{self, Rewritten};
 use super::{Console, Context, Run, Status, Subject};
-use crate::answer::Reading;
-use crate::decode::source::{opens_conllu, tree_records};
 use crate::error::{Error, Result};
-use crate::formats::{Format, bitext, treebank};
+use crate::formats::{Format, bitext};
 use crate::grammar::Grammar;
-use crate::learn::train::{Corpus, Counts, Example, Groups, Normalization, Pass};
+use crate::learn::train::{Corpus, Counts, Groups, Normalization, Pass};
 use crate::load::Checked;
-use crate::parse::{Input, Query};
+
 use crate::render;
 use crate::span::FileId;
-use crate::text::{self, Lines};
+use crate::text;
 use crate::transform::{Failure, Made};
 
 /// Learn the rules' weights from examples, by inside-outside
@@ -24,7 +23,7 @@ use crate::transform::{Failure, Made};
 pub struct Train {
     #[command(flatten)]
     subject: Subject,
-    /// Lines of `source ||| target`, or a file for each side; `-` is standard input
+    /// Pairs with `|||` or a tab between the sides, or a file for each side; `-` is standard input
     #[arg(value_name = "BITEXT", required_unless_present = "counts_in", help_heading = None)]
     bitext: Vec<PathBuf>,
     /// Stop after this many iterations
@@ -84,7 +83,8 @@ impl Run for Train {
         let groups = Groups::new(grammar, self.normalize);
         let given = Vec::from_iter(grammar.rule_ids().map(|rule| grammar.rule(rule).log_weight));
         let counts = if let Some(first) = self.bitext.first() {
-            let (name, examples) = (name(first), self.examples(console, grammar)?);
+            let name = text::input_name(first);
+            let Examples { examples, refusal, .. } = self.examples(console, &checked)?;
             let corpus = Corpus::new(
                 &checked.parser,
                 &name,
@@ -98,6 +98,9 @@ impl Run for Train {
             // The first counts are only a start, so any weights that give a finite sum will do.
             let starts = [given.clone(), groups.scaled(&given, 1.0), groups.scaled(&given, 0.5)];
             let pass = corpus.pass(&starts, self.jobs.count(), "iteration 1")?;
+            if let Some(refusal) = refusal.filter(|_| pass.counts.parsed == 0) {
+                return Err(refusal);
+            }
             tell_of(console, &pass);
             if self.counts_out.is_none() {
                 let trained = self.iterate(console, &corpus, &groups, given, pass)?;
@@ -105,7 +108,8 @@ impl Run for Train {
             }
             pass.counts
         } else {
-            let files = self.counts_in.iter().map(|path| Ok((name(path), self.lines(path)?)));
+            let lines = |path| bitext::lines(path, self.subject.options.encoding);
+            let files = self.counts_in.iter().map(|path| Ok((text::input_name(path), lines(path)?)));
             Counts::read(grammar, &files.collect::<Result<Vec<_>>>()?)?
         };
         let (parsed, skipped) = (text::plural(counts.parsed, "example"), counts.skipped);
@@ -146,73 +150,20 @@ impl Train {
         Ok(groups.maximize(&weights, &counts.rules))
     }
 
-    fn lines(&self, path: &Path) -> Result<Vec<String>> {
-        let encoding = self.subject.options.encoding;
-        if !is_stream(path) {
-            return bitext::lines(path, encoding);
+    fn examples(&self, console: Console, checked: &Checked) -> Result<Examples> {
+        let reader = ExampleReader {
+            parser: &checked.parser,
+            tree: self.tree,
+            ignore_case: self.ignore_case,
+            encoding: self.subject.options.encoding,
+            budget: self.output.budget(),
+        };
+        let read = reader.read(&self.bitext)?;
+        if !read.partial.is_empty() {
+            console
+                .note(&format!("with no `|||`, only the first side is given: {}", some_lines(&read.partial)));
         }
-        let lines = Lines::new(std::io::stdin(), encoding).zip(1..);
-        lines
-            .map(|(line, number)| line.map_err(|error| error.at(format_args!("{}:{number}", name(path)))))
-            .collect()
-    }
-
-    /// The lines of a file or its trees, each with the number of its first line.
-    fn records(&self, path: &Path) -> Result<Vec<(usize, String)>> {
-        let lines = self.lines(path)?;
-        if !self.tree
-            || !lines.iter().any(|line| line.contains('(') || line.contains('\t') && opens_conllu(line))
-        {
-            return Ok((1..).zip(lines).collect());
-        }
-        let trees = tree_records(lines.into_iter().map(Ok));
-        trees
-            .map(|(line, tree)| {
-                Ok((line, tree.map_err(|error| error.at(format_args!("{}:{line}", name(path))))?))
-            })
-            .collect()
-    }
-
-    fn examples(&self, console: Console, grammar: &Grammar) -> Result<Vec<Example>> {
-        let files = self.bitext.iter().map(|path| self.records(path)).collect::<Result<Vec<_>>>()?;
-        let lengths =
-            Vec::from_iter(self.bitext.iter().zip(&files).map(|(path, file)| (path.as_path(), file.len())));
-        bitext::check_lengths(&lengths, if self.tree { "tree" } else { "line" })?;
-        let (mut examples, mut partial) = (Vec::new(), Vec::new());
-        for (at, &(line, _)) in files[0].iter().enumerate() {
-            let parts = Vec::from_iter(files.iter().map(|file| &file[at].1[..]));
-            if parts.iter().all(|part| text::words(part).next().is_none()) {
-                continue;
-            }
-            let record = parts.join(" ||| ");
-            let query = self
-                .query(grammar, &record)
-                .map_err(|error| error.at(format_args!("{}:{line}", name(&self.bitext[0]))))?;
-            partial.extend(
-                (query.sides.len() > 1 && !text::words(&record).any(|word| word == "|||")).then_some(line),
-            );
-            examples.push(Example { line, query });
-        }
-        if !partial.is_empty() {
-            console.note(&format!("with no `|||`, only the first side is given: {}", some_lines(&partial)));
-        }
-        Ok(examples)
-    }
-
-    /// Trees and sentences may be mixed, which is how a tree-to-string transducer is trained.
-    fn query(&self, grammar: &Grammar, record: &str) -> Result<Query> {
-        let mut query =
-            Reading { ignore_case: self.ignore_case, ..Reading::default() }.query(grammar, record)?;
-        for input in query
-            .sides
-            .iter_mut()
-            .flatten()
-            .filter(|input| self.tree && input.words().any(|word| word.contains('(')))
-        {
-            *input =
-                Input { tokens: treebank::parse(&Vec::from_iter(input.words()).join(" "))?, is_tree: true };
-        }
-        Ok(query)
+        Ok(read)
     }
 
     fn write(&self, context: &mut Context, checked: &Checked, log_weights: &[f64]) -> Result<Status> {
@@ -258,6 +209,7 @@ impl Train {
             Format::Nltk => Some(("NLTK", render::nltk::write(trained, &title).map(|made| made.0))),
             Format::Tiburon => Some(("Tiburon", render::tiburon::write(trained, &title).map(|made| made.0))),
             Format::Alto => Some(("Alto", render::alto::irtg(trained).map(|made| made.0))),
+            Format::Gr => Some(("the `.gr` format", super::convert::gr(trained).map(|made| made.0))),
             Format::Sg | Format::Hiero | Format::Joshua | Format::Moses => None,
         };
         let (format, made) = match own {
@@ -275,10 +227,6 @@ impl Train {
 
 fn is_stream(path: &Path) -> bool {
     path == Path::new("-")
-}
-
-fn name(path: &Path) -> String {
-    if is_stream(path) { text::STANDARD_INPUT.to_owned() } else { path.display().to_string() }
 }
 
 fn usable(counts: Counts) -> Result<Counts> {

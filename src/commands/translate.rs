@@ -37,20 +37,24 @@ impl Run for Translate {
         &["translate i see her", "translate te amo --from es -k 3 --unique"];
 
     fn run(self, context: &mut Context) -> Result<Status> {
-        let checked = context.grammar(&self.subject)?;
+        let checked = context.subject(&self.subject)?;
+        let added = self.decoding.added_features(self.sentences.pass_through, self.sentences.inputs.tree);
         let (from, to) = self.sides.of(checked.grammar())?;
         let encoding = self.subject.options.encoding;
         let Some(then) = &self.then else {
+            context.note_weights(&[&checked], &self.subject.options, added);
             let decoder = self.decoding.decoder(checked.grammar(), encoding, context.console)?;
             let goal = Goal::Translation {
                 from,
                 to,
                 binarization: self.binarizing.chosen(),
+                drops_traces: self.binarizing.drops_traces(checked.grammar()),
                 decoder: decoder.as_ref(),
             };
             return self.sentences.run(context, &checked.parser, goal, encoding);
         };
         let next = context.named(then, &self.subject.options.for_others())?;
+        context.note_weights(&[&checked, &next], &self.subject.options, added);
         let stage = |parser, from, to: Option<usize>| Stage {
             parser,
             from,

@@ -6,10 +6,10 @@ use super::decoding::Decoding;
 use super::options::{self, Binarizing, Jobs, Memory, positive};
 use super::{Context, Run, Status, Subject};
 use crate::answer::asker::Asker;
-use crate::answer::{Answer, Reading, Wanted};
-use crate::decode::source::tree_records;
+use crate::answer::{Answer, Reading, Wanted, reading};
 use crate::error::{Error, Result};
-use crate::formats::bitext;
+use crate::formats::bitext::{self, Length};
+use crate::formats::treebank::TRACE;
 use crate::grammar::{Grammar, Symbol, Symbols};
 use crate::learn::bleu::Matches;
 use crate::learn::mert::{Candidate, Pool};
@@ -23,12 +23,12 @@ use crate::{parallel, text};
 pub struct Tune {
     #[command(flatten)]
     subject: Subject,
-    /// Sentences to translate, or trees
+    /// Sentences to translate, or trees; or, with no second file, pairs with `|||` or a tab between the sides
     #[arg(value_name = "SOURCE", help_heading = None)]
     source: PathBuf,
     /// A good translation of each, one a line
     #[arg(value_name = "REFERENCE", help_heading = None)]
-    reference: PathBuf,
+    reference: Option<PathBuf>,
     #[command(flatten, next_help_heading = None)]
     options: Tuning,
 }
@@ -73,6 +73,9 @@ struct Weights {
     names: Symbols,
     values: Vec<f64>,
 }
+
+/// A sentence or a tree, with the number of its first line.
+type Record = (usize, String);
 
 struct Translation {
     text: String,
@@ -119,17 +122,22 @@ impl Run for Tune {
     ];
 
     fn run(self, context: &mut Context) -> Result<Status> {
-        let (checked, console, options) = (context.grammar(&self.subject)?, context.console, &self.options);
+        let (checked, console, options) = (context.subject(&self.subject)?, context.console, &self.options);
+        let added = options.decoding.added_features(options.pass_through, options.inputs.tree);
+        context.note_weights(&[&checked], &self.subject.options, added);
         let (grammar, encoding, jobs) =
             (checked.grammar(), self.subject.options.encoding, options.jobs.count());
         let (from, to) = options.sides.of(grammar)?;
         let to = to.unwrap_or(grammar.other_side(from));
-        let queries = self.queries(grammar, options.inputs.on(from))?;
-        let references = bitext::lines(&self.reference, encoding)?;
-        bitext::check_lengths(
-            &[(&self.source, queries.len()), (&self.reference, references.len())],
-            "sentence",
-        )?;
+        let drops_traces = options.binarizing.drops_traces(grammar);
+        let reading = Reading { is_translation: true, drops_traces, ..options.inputs.on(from) };
+        let (inputs, references) = self.pairs(grammar, [from, to])?;
+        if drops_traces && inputs.iter().any(|(_, input)| input.contains(TRACE)) {
+            console.note(options::DROPPED_TRACES);
+        }
+        let query =
+            |(line, input): &Record| Ok((*line, reading.query(grammar, input).map_err(self.at(*line))?));
+        let queries = inputs.iter().map(query).collect::<Result<Vec<_>>>()?;
         let decoder = options.decoding.decoder(grammar, encoding, console)?;
         let asker = Asker::new(
             grammar,
@@ -149,7 +157,7 @@ impl Run for Tune {
                 let (line, query) = &queries[nth];
                 progress.advance(1);
                 let found = self.translations(&asker, &parser, query.clone(), to, k);
-                found.map_err(|error| error.at(format_args!("{}:{line}", self.source.display())))
+                found.map_err(self.at(*line))
             };
             parallel::for_each(queries.len(), jobs, translate, |nth, mut found| {
                 // A rejected input counts as an empty translation.
@@ -205,18 +213,34 @@ impl Run for Tune {
 }
 
 impl Tune {
-    /// Each with its line.
-    fn queries(&self, grammar: &Grammar, reading: Reading) -> Result<Vec<(usize, Query)>> {
-        let lines = bitext::lines(&self.source, self.subject.options.encoding)?.into_iter().map(Ok);
-        let inputs: Vec<_> =
-            if reading.tree { tree_records(lines).collect() } else { (1..).zip(lines).collect() };
-        let query = |(line, input): (usize, Result<String>)| match input
-            .and_then(|input| reading.query(grammar, &input))
-        {
-            Ok(query) => Ok((line, query)),
-            Err(error) => Err(error.at(format_args!("{}:{line}", self.source.display()))),
+    fn at(&self, line: usize) -> impl Fn(Error) -> Error {
+        move |error| error.at(format_args!("{}:{line}", text::input_name(&self.source)))
+    }
+
+    /// The inputs and their references.
+    fn pairs(&self, grammar: &Grammar, sides: [usize; 2]) -> Result<(Vec<Record>, Vec<String>)> {
+        let encoding = self.subject.options.encoding;
+        let Some(reference) = &self.reference else {
+            let names = sides.map(|side| grammar.sides[side].clone());
+            let bitext = bitext::read_for(&names, &self.source, None, encoding)?;
+            let numbered = bitext.pairs.into_iter().zip(bitext.first_line..);
+            let filled = numbered.filter(|(pair, _)| !pair.iter().all(|side| bitext::is_blank(side)));
+            return Ok(filled.map(|([input, reference], line)| ((line, input), reference)).unzip());
         };
-        inputs.into_iter().map(query).collect()
+        let lines = bitext::lines(&self.source, encoding)?;
+        let mut inputs: Vec<Record> = if self.options.inputs.tree {
+            let trees = reading::tree_inputs(grammar, lines.into_iter().map(Ok));
+            trees.map(|(line, tree)| Ok((line, tree.map_err(self.at(line))?))).collect::<Result<_>>()?
+        } else {
+            (1..).zip(lines).collect()
+        };
+        let references = bitext::lines(reference, encoding)?;
+        let lengths = [
+            Length::of(&self.source, &inputs, |(_, input)| bitext::is_blank(input)),
+            Length::of_lines(reference, &references),
+        ];
+        inputs.truncate(bitext::common_length(&lengths, "sentence")?);
+        Ok((inputs, references))
     }
 
     fn translations(

@@ -1,5 +1,6 @@
 //! Back-off language models in the ARPA format.
 
+use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 use smallvec::SmallVec;
@@ -29,7 +30,12 @@ struct Reader {
 
 pub fn read(path: &Path, encoding: Encoding) -> Result<LanguageModel> {
     let name = path.display();
-    let mut lines = Lines::new(text::open(path)?, encoding).zip(1usize..);
+    let mut file = BufReader::new(text::open(path)?);
+    if file.fill_buf().is_ok_and(|start| start.starts_with(b"mmap lm ")) {
+        let error = Error::new(format!("{name} is a binary model of KenLM, which Lockstep does not read"));
+        return Err(error.help("give the ARPA file that it was built from, which may be gzipped"));
+    }
+    let mut lines = Lines::new(file, encoding).zip(1usize..);
     let mut unreadable = None;
     let mut last = loop {
         match lines.next() {

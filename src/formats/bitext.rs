@@ -1,61 +1,135 @@
-//! Parallel text: one file of `source ||| target` lines, or files with a sentence a line.
+//! Parallel text: one file of pairs, or files with a sentence a line.
 
 use std::path::Path;
 
+use super::line::BAR;
+use super::unread;
 use crate::error::{Error, Result};
-use crate::text::{self, Encoding};
+use crate::grammar::Grammar;
+use crate::text::{self, Encoding, Text};
 
 /// The lines of a file, with their accents composed. A blank line is a sentence too.
 pub fn lines(path: &Path, encoding: Encoding) -> Result<Vec<String>> {
-    let file = text::read(path, encoding)?;
-    file.require_sound(path.display(), |_| false)?;
-    Ok(file.content.lines().map(|line| text::composed(line).into()).collect())
+    lines_in(&text::read_corpus(path, encoding)?, path)
 }
 
-/// Fails unless all the files have as many of their `noun`s, which are given with them.
-pub fn check_lengths(files: &[(&Path, usize)], noun: &str) -> Result<()> {
-    let Some(((first, expected), (other, found))) =
-        files.first().zip(files.iter().find(|file| file.1 != files[0].1))
-    else {
-        return Ok(());
+/// Like `lines`, for text that has been read. Errors name `path`.
+pub fn lines_in(file: &Text, path: &Path) -> Result<Vec<String>> {
+    let name = text::input_name(path);
+    file.require_sound(&name, |_| false)?;
+    if let Some(format) = unread::markup(&file.content) {
+        return Err(format.refusal(&name));
+    }
+    // Files that were joined keep their byte-order marks.
+    let lines = file.content.lines().map(|line| line.trim_start_matches('\u{FEFF}'));
+    Ok(lines.map(|line| text::composed(line).into()).collect())
+}
+
+pub fn is_blank(line: &str) -> bool {
+    text::words(line).next().is_none()
+}
+
+/// How many lines or trees a file has.
+#[derive(Clone, Copy)]
+pub struct Length<'a> {
+    path: &'a Path,
+    all: usize,
+    /// Without the blank ones at its end.
+    filled: usize,
+}
+
+impl<'a> Length<'a> {
+    pub fn of<T>(path: &'a Path, records: &[T], is_blank: impl Fn(&T) -> bool) -> Self {
+        let filled = records.iter().rposition(|record| !is_blank(record)).map_or(0, |last| last + 1);
+        Self { path, all: records.len(), filled }
+    }
+
+    pub fn of_lines(path: &'a Path, lines: &[String]) -> Self {
+        Self::of(path, lines, |line| is_blank(line))
+    }
+}
+
+/// How many `noun`s the files all have. Fails if one has more, unless they are blank.
+pub fn common_length(files: &[Length], noun: &str) -> Result<usize> {
+    let Some((nth, shortest)) = files.iter().enumerate().min_by_key(|(_, file)| file.all) else {
+        return Ok(0);
     };
-    let (expected_text, shorter) =
-        (text::plural(*expected, noun), if found < expected { other } else { first });
-    let message = format!(
-        "{} has {expected_text}, but {} has {}",
-        first.display(),
-        other.display(),
-        text::plural(*found, noun)
-    );
-    let blanks = if noun == "line" { ", and a blank line counts" } else { "" };
-    Err(Error::new(message).help(format!(
-        "{} has no {noun} {}; the files must match one for one{blanks}",
-        shorter.display(),
-        expected.min(found) + 1
-    )))
+    let Some(other) = files.iter().position(|file| file.filled > shortest.all) else {
+        return Ok(shortest.all);
+    };
+    let describe =
+        |file: &Length| format!("{} has {}", text::input_name(file.path), text::plural(file.all, noun));
+    let message = format!("{}, but {}", describe(&files[nth.min(other)]), describe(&files[nth.max(other)]));
+    let blanks = if noun == "line" { ", and a blank line before the last sentence counts" } else { "" };
+    let name = text::input_name(shortest.path);
+    let help = format!("{name} has no {noun} {}; the files must match one for one{blanks}", shortest.all + 1);
+    Err(Error::new(message).help(help))
 }
 
-/// The pairs of two files, or of one with `|||`.
-pub fn read(source: &Path, target: Option<&Path>, encoding: Encoding) -> Result<Vec<[String; 2]>> {
+/// Sentence pairs.
+pub struct Bitext {
+    pub pairs: Vec<[String; 2]>,
+    /// The line of the first pair, which is 2 after a header.
+    pub first_line: usize,
+}
+
+/// The pairs of two files, or of one with `|||` or tabs. A header may name the sides as `source` and `target`.
+pub fn read(source: &Path, target: Option<&Path>, encoding: Encoding) -> Result<Bitext> {
+    read_for(&Grammar::default_sides(2), source, target, encoding)
+}
+
+/// Like `read`, where a header has these names for the sides.
+pub fn read_for(
+    sides: &[String],
+    source: &Path,
+    target: Option<&Path>,
+    encoding: Encoding,
+) -> Result<Bitext> {
     let first = lines(source, encoding)?;
-    let Some(target) = target else {
-        let pair = |(line, number): (&String, usize)| {
-            split(line).map_err(|error| error.at(format_args!("{}:{number}", source.display())))
-        };
-        return first.iter().zip(1..).map(pair).collect();
-    };
+    let Some(target) = target else { return pairs_in(&first, sides, source) };
     let second = lines(target, encoding)?;
-    check_lengths(&[(source, first.len()), (target, second.len())], "line")?;
-    Ok(first.into_iter().zip(second).map(<[String; 2]>::from).collect())
+    common_length(&[Length::of_lines(source, &first), Length::of_lines(target, &second)], "line")?;
+    Ok(Bitext { pairs: first.into_iter().zip(second).map(Into::into).collect(), first_line: 1 })
+}
+
+fn pairs_in(lines: &[String], sides: &[String], path: &Path) -> Result<Bitext> {
+    let name = text::input_name(path);
+    let skipped = usize::from(lines.first().is_some_and(|first| is_header(first, sides)));
+    let mut pairs = Vec::new();
+    for (line, number) in lines.iter().zip(1..).skip(skipped) {
+        pairs.push(split(line).map_err(|error| match unread::data(path, lines) {
+            Some(format) if pairs.is_empty() => format.refusal(&name),
+            _ => error.at(format_args!("{name}:{number}")),
+        })?);
+    }
+    Ok(Bitext { pairs, first_line: 1 + skipped })
+}
+
+/// Whether a line only repeats the names of several sides, with tabs or `|||` between them.
+pub fn is_header(line: &str, sides: &[String]) -> bool {
+    let names = line.trim().split(if line.contains(BAR) { BAR } else { "\t" });
+    sides.len() > 1
+        && names.map(|name| text::fold_case(name.trim())).eq(sides.iter().map(|side| text::fold_case(side)))
 }
 
 fn split(line: &str) -> Result<[String; 2]> {
-    let words: Vec<&str> = text::words(line).collect();
-    match words.split(|&word| word == "|||").collect::<Vec<_>>()[..] {
-        [[]] => Ok(Default::default()),
-        [source, target] => Ok([source.join(" "), target.join(" ")]),
-        [_] => Err(Error::new("this line has no `|||`")
-            .help("write `source ||| target` with spaces, or give two files")),
-        _ => Err(Error::new("this line has more than one `|||`").help("a pair has two sides")),
+    let bars: Vec<&str> = text::words(line).filter(|&word| word == BAR).collect();
+    match (&bars[..], &line.split('\t').collect::<Vec<_>>()[..]) {
+        _ if is_blank(line) => Ok(Default::default()),
+        ([bar], _) => {
+            let at = bar.as_ptr() as usize - line.as_ptr() as usize;
+            Ok([&line[..at], &line[at + BAR.len()..]]
+                .map(|side| side.trim_matches(text::is_space).to_owned()))
+        }
+        ([_, _, ..], _) => Err(Error::new("this line has more than one `|||`").help("a pair has two sides")),
+        ([], [source, target, rest @ ..]) if rest.iter().all(|column| is_blank(column)) => {
+            Ok([source, target].map(|&side| side.to_owned()))
+        }
+        ([], [_]) => Err(Error::new("this line has no `|||` and no tab")
+            .help("write `source ||| target` with spaces, or a tab between the sides; or give two files")),
+        ([], columns) => {
+            Err(Error::new(format!("this line has {} columns, and a pair has two", columns.len()))
+                .help("keep two of them, as with `cut -f 1,2`"))
+        }
     }
 }

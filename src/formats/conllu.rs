@@ -30,7 +30,7 @@ pub struct Word {
 pub type Fault = (usize, Error);
 
 pub fn read(path: &Path, encoding: Encoding) -> Result<Vec<Sentence>> {
-    sentences(&text::read(path, encoding)?, path)
+    sentences(&text::read_corpus(path, encoding)?, Path::new(&text::input_name(path)))
 }
 
 /// Like `read`, for text that has been read. Errors name `path`.

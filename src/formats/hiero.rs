@@ -1,8 +1,10 @@
 //! The rule tables of cdec and Joshua: `[X] ||| [X,1] de [X,2] ||| [2] of [1] ||| 0.5 Lex=-1.2`.
 
+use rustc_hash::FxHashSet;
+
 use super::Read;
 use super::line::{self, BAR, Place};
-use super::{Format, Table};
+use super::{Format, Table, glue};
 use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, Start, Tie, number};
 use crate::error::Result;
 use crate::grammar::{Symbol, Symbols, Token};
@@ -10,16 +12,27 @@ use crate::text;
 
 pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)> {
     let source = builder.sources.get(table.file).clone();
+    let is_joshua = table.format == Format::Joshua;
+    // cdec has no glue rules with sentence marks.
+    let glue = glue::head(table.format, &source.text).filter(|_| is_joshua || table.is_guessed);
     let mut reader = Reader {
         place: Place { file: table.file, text: &source.text },
-        is_joshua: table.format == Format::Joshua,
+        tokenizer: line::tokenizer(&source.text),
         head: None,
         nonterminals: Vec::new(),
         columns: Vec::new(),
-        unnamed: Vec::new(),
+        glue: glue.map(|[label, _]| builder.grammar.symbols.intern(label)),
+        unnamed: if is_joshua { Unnamed::costs("tm_pt") } else { Unnamed::values("PhraseModel") },
+        unnamed_in_glue: Unnamed::costs("tm_glue"),
+        zeros: FxHashSet::default(),
     };
     let draft = Draft { one_head: true, ..line::draft(table.sides(&source.text).len()) };
-    line::add_rules(table, &source, builder, draft, |line, draft, symbols| reader.rule(line, draft, symbols))
+    let read = line::add_rules(table, &source, builder, draft, |line, draft, symbols| {
+        reader.rule(line, draft, symbols)
+    });
+    builder.other_features.extend([reader.unnamed.names, reader.unnamed_in_glue.names].concat());
+    builder.other_features.extend(reader.zeros);
+    read
 }
 
 /// Whether all the rules are cdec's monolingual ones, `[X] ||| a [Y] ||| Lex=0.5`, and one of them could not
@@ -41,15 +54,48 @@ pub fn is_one_sided(text: &str) -> bool {
 
 struct Reader<'a> {
     place: Place<'a>,
-    is_joshua: bool,
+    tokenizer: fn(&str) -> text::Words,
     /// That of the previous rule, since tables are sorted.
     head: Option<(&'a str, Symbol)>,
     /// Those of the source side that have an index, which the target mostly repeats letter for letter.
     nonterminals: Vec<(&'a str, End)>,
     /// The latest value at each position, since most repeat from rule to rule.
     columns: Vec<Value<'a>>,
-    /// The names of bare values, by their position.
-    unnamed: Vec<Symbol>,
+    /// The head of the glue rules.
+    glue: Option<Symbol>,
+    unnamed: Unnamed,
+    unnamed_in_glue: Unnamed,
+    /// The named features that have been 0, and so were not stored.
+    zeros: FxHashSet<Symbol>,
+}
+
+/// What the values with no name are.
+struct Unnamed {
+    prefix: &'static str,
+    /// Joshua negates them, and leaves the named ones out in counting them.
+    are_costs: bool,
+    /// By position.
+    names: Vec<Symbol>,
+}
+
+impl Unnamed {
+    fn values(prefix: &'static str) -> Self {
+        Self { prefix, are_costs: false, names: Vec::new() }
+    }
+
+    fn costs(prefix: &'static str) -> Self {
+        Self { are_costs: true, ..Self::values(prefix) }
+    }
+
+    /// The feature of a rule's nth value, before which so many have had a name.
+    #[inline]
+    fn feature(&mut self, nth: usize, named: usize, number: f64, symbols: &mut Symbols) -> (Symbol, f64) {
+        let (position, value) = if self.are_costs { (nth - named, -number) } else { (nth, number) };
+        while self.names.len() <= position {
+            self.names.push(symbols.intern(&format!("{}_{}", self.prefix, self.names.len())));
+        }
+        (self.names[position], value)
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -88,7 +134,7 @@ impl<'a> Reader<'a> {
     }
 
     fn rule(&mut self, line: &'a str, draft: &mut Draft, symbols: &mut Symbols) -> Read {
-        let mut tokens = text::words(line);
+        let mut tokens = (self.tokenizer)(line);
         let first = tokens.next().unwrap_or(line);
         let label = self.head(first, symbols)?;
         draft.heads.resize(draft.terms.len(), Head::new(label, self.place.span(first)));
@@ -172,16 +218,18 @@ impl<'a> Reader<'a> {
         symbols: &mut Symbols,
     ) -> Read {
         let (mut nth, mut named) = (0, 0);
+        let is_glue = self.glue == Some(draft.heads[0].label.name);
         for mut rest in tokens.take_while(|&token| token != BAR) {
             while !rest.is_empty() {
                 let Some(Value { name, number, .. }) = self.value(nth, &mut rest, symbols)? else { continue };
+                let feature = match name {
+                    Some(name) => (name, number),
+                    None if is_glue => self.unnamed_in_glue.feature(nth, named, number, symbols),
+                    None => self.unnamed.feature(nth, named, number, symbols),
+                };
                 // 0 counts for nothing under any weight.
                 if number != 0.0 {
-                    draft.features.push(match name {
-                        Some(name) => (name, number),
-                        None if self.is_joshua => (self.unnamed(nth - named, symbols), -number),
-                        None => (self.unnamed(nth, symbols), number),
-                    });
+                    draft.features.push(feature);
                 }
                 nth += 1;
                 named += usize::from(name.is_some());
@@ -217,15 +265,7 @@ impl<'a> Reader<'a> {
             _ => (None, token),
         };
         *column = Value { token, name, number: number::value(digits, self.place.span(digits))? };
+        self.zeros.extend(name.filter(|_| column.number == 0.0));
         Ok(Some(*column))
-    }
-
-    #[inline]
-    fn unnamed(&mut self, nth: usize, symbols: &mut Symbols) -> Symbol {
-        while self.unnamed.len() <= nth {
-            let prefix = if self.is_joshua { "tm_pt" } else { "PhraseModel" };
-            self.unnamed.push(symbols.intern(&format!("{prefix}_{}", self.unnamed.len())));
-        }
-        self.unnamed[nth]
     }
 }

@@ -38,6 +38,15 @@ pub fn fields(line: &str) -> Vec<Vec<&str>> {
     text::words(line).collect::<Vec<_>>().split(|&token| token == BAR).map(<[_]>::to_vec).collect()
 }
 
+/// How the table's lines are cut into tokens. Its tool lets a word hold a no-break space, but where those stand
+/// beside a `|||`, an editor has put them in place of plain ones.
+pub fn tokenizer(text: &str) -> fn(&str) -> text::Words {
+    let is_respaced = |line: &str| {
+        text::words(line).filter(|&w| w == BAR).count() != text::fields(line).filter(|&w| w == BAR).count()
+    };
+    if lines(text).take(100).any(is_respaced) { text::words } else { text::fields }
+}
+
 /// Adds the rule that `read` makes of each line, in one draft that is used again and again.
 pub fn add_rules<'a>(
     table: Table,
@@ -49,7 +58,7 @@ pub fn add_rules<'a>(
     let place = Place { file: table.file, text: &source.text };
     let progress = Progress::new(format!("reading {}", source.name), source.text.len());
     let (mut rules, mut start) = (0, None);
-    for line in lines(&source.text).filter(|line| !table.format.is_comment(line)) {
+    for line in lines(&source.text).filter(|line| !(line.starts_with('#') && table.format.is_comment(line))) {
         rules += 1;
         draft.reuse(RuleName::Numbered { file: table.prefix, position: rules }, place.span(line));
         let outcome = read(line, &mut draft, &mut builder.grammar.symbols);

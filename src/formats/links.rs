@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::bitext;
+use super::{bitext, unread};
 use crate::error::{Error, Result};
 use crate::text::{self, Encoding};
 
@@ -16,25 +16,49 @@ pub struct Links {
     pub possible: Vec<Link>,
 }
 
-/// One for each line of the file.
-pub fn read(path: &Path, encoding: Encoding) -> Result<Vec<Links>> {
+/// One for each line of the file, whose positions count from `first`.
+pub fn read(path: &Path, encoding: Encoding, first: usize) -> Result<Vec<Links>> {
+    let lines = bitext::lines(path, encoding)?;
+    let name = text::input_name(path);
     let parse = |(line, number): (&String, usize)| {
-        Links::parse(line).map_err(|error| error.at(format_args!("{}:{number}", path.display())))
+        Links::parse(line, first).map_err(|error| match unread::links(&lines) {
+            Some(format) => format.refusal(&name),
+            None => error.at(format_args!("{name}:{number}")),
+        })
     };
-    bitext::lines(path, encoding)?.iter().zip(1..).map(parse).collect()
+    lines.iter().zip(1..).map(parse).collect()
+}
+
+/// A link, and whether it is sure: `1-2` and `1-2-S` are, and `1?2`, `1p2` and `1-2-P` are not.
+fn link(word: &str) -> Option<(Link, bool)> {
+    let position = |text: &str| text.parse().ok().filter(|_| !text.starts_with('+'));
+    let (pair, is_sure) = match word.rsplit_once(text::DASHES) {
+        Some((pair, "P" | "p")) => (pair, false),
+        Some((pair, "S" | "s")) => (pair, true),
+        _ => (word, !word.contains(['?', 'p', 'P'])),
+    };
+    let (source, target) = pair.split_once(|c| matches!(c, '?' | 'p' | 'P') || text::DASHES.contains(&c))?;
+    Some(((position(source)?, position(target)?), is_sure))
 }
 
 impl Links {
-    fn parse(line: &str) -> Result<Self> {
+    pub fn is_empty(&self) -> bool {
+        self.all().next().is_none()
+    }
+
+    fn parse(line: &str, first: usize) -> Result<Self> {
         let mut links = Self::default();
         for word in text::words(line) {
-            let position = |text: &str| text.parse().ok().filter(|_| !text.starts_with('+'));
-            let link = word
-                .split_once(|c| c == '?' || text::DASHES.contains(&c))
-                .and_then(|(source, target)| position(source).zip(position(target)));
             let help = "write `i-j` for a sure link or `i?j` for a possible one, counting words from 0";
-            let link = link.ok_or_else(|| Error::new(format!("`{word}` is not a link")).help(help))?;
-            if word.contains('?') { &mut links.possible } else { &mut links.sure }.push(link);
+            let ((source, target), is_sure) =
+                link(word).ok_or_else(|| Error::new(format!("`{word}` is not a link")).help(help))?;
+            let Some(link) = source.checked_sub(first).zip(target.checked_sub(first)) else {
+                return Err(Error::new(format!("`{word}` has a 0, but the links are to count from {first}"))
+                    .help(
+                        "leave out --gold-from; or, if 0 stands for no word, remove the links that have it",
+                    ));
+            };
+            if is_sure { &mut links.sure } else { &mut links.possible }.push(link);
         }
         for list in [&mut links.sure, &mut links.possible] {
             list.sort_unstable();

@@ -3,6 +3,8 @@
 pub mod alto;
 pub mod bitext;
 pub mod conllu;
+pub mod glue;
+pub mod gr;
 pub mod hiero;
 mod line;
 pub mod links;
@@ -11,6 +13,7 @@ pub mod nltk;
 pub mod rule_table;
 pub mod tiburon;
 pub mod treebank;
+pub mod unread;
 pub mod weights;
 
 use std::path::Path;
@@ -41,41 +44,99 @@ pub enum Format {
     Alto,
     /// A tree grammar or transducer of Tiburon
     Tiburon,
+    /// A grammar with a weight, a head and a body on each line
+    Gr,
 }
 
 /// A file in another tool's format, whose rules mean the same whatever other files there are.
 #[derive(Clone, Copy)]
 pub struct Table {
     pub format: Format,
+    /// Whether only the content gave the format, which cannot tell Joshua's tables from cdec's.
+    pub is_guessed: bool,
     pub file: FileId,
     /// What the names of its rules begin with.
     pub prefix: Option<Symbol>,
 }
 
 impl Format {
-    /// By the extension, else by the content.
+    /// By the extension, unless the content is plainly another format's; else by the content.
     pub fn detect(path: &Path, content: &str) -> Self {
-        match text::extension(path).as_deref() {
-            Some("sg") => Self::Sg,
-            Some("hiero") => Self::Hiero,
-            Some("joshua") => Self::Joshua,
-            Some("moses") => Self::Moses,
-            Some("cfg" | "pcfg") => Self::Nltk,
-            Some("rtg" | "xr" | "xrs" | "trans") => Self::Tiburon,
-            Some("irtg") => Self::Alto,
-            _ if alto::recognizes(content) => Self::Alto,
-            _ => Self::of_rule_table(content)
-                .or_else(|| tiburon::is_likely(content).then_some(Self::Tiburon))
-                .or_else(|| nltk::is_likely(content).then_some(Self::Nltk))
-                .unwrap_or(Self::Sg),
+        match Self::by_extension(path) {
+            Some(named) => named.overruled_by(content).unwrap_or(named),
+            None => Self::by_content(content).unwrap_or(Self::Sg),
         }
     }
 
-    /// The same, but a file that looks like no grammar at all is an error.
+    pub fn by_extension(path: &Path) -> Option<Self> {
+        Some(match text::extension(path)?.as_str() {
+            "sg" => Self::Sg,
+            "hiero" => Self::Hiero,
+            "joshua" => Self::Joshua,
+            "moses" => Self::Moses,
+            "cfg" | "pcfg" => Self::Nltk,
+            "rtg" | "xr" | "xrs" | "trans" => Self::Tiburon,
+            "irtg" => Self::Alto,
+            "gr" => Self::Gr,
+            _ => return None,
+        })
+    }
+
+    fn by_content(content: &str) -> Option<Self> {
+        let alto = alto::recognizes(content).then_some(Self::Alto);
+        alto.or_else(|| Self::of_rule_table(content))
+            .or_else(|| tiburon::is_likely(content).then_some(Self::Tiburon))
+            .or_else(|| nltk::is_likely(content).then_some(Self::Nltk))
+            .or_else(|| gr::is_likely(content).then_some(Self::Gr))
+    }
+
+    /// The other format that a file with this one's extension is plainly in.
+    fn overruled_by(self, content: &str) -> Option<Self> {
+        let rules = || line::lines(content).filter(|line| !line.starts_with(['#', '%'])).take(20);
+        let has_arrows = rules().any(|rule| rule.contains(['→']) || rule.contains("->"));
+        let is_table = rules().all(|rule| rule.contains(line::BAR));
+        match (self, Self::by_content(content)) {
+            (_, Some(Self::Alto)) => Some(Self::Alto),
+            (Self::Hiero | Self::Joshua, Some(Self::Hiero)) => None,
+            // A table keeps its extension's format unless no rule looks like that.
+            (Self::Hiero | Self::Joshua | Self::Moses, Some(other)) if other.is_rule_table() => {
+                rules().all(|rule| Self::of_rule_table(rule) == Some(other)).then_some(other)
+            }
+            (_, Some(other)) if other.is_rule_table() => {
+                (is_table && !(self == Self::Sg && has_arrows)).then_some(other)
+            }
+            (Self::Hiero | Self::Joshua | Self::Moses, _) if rules().any(|rule| rule.contains(line::BAR)) => {
+                None
+            }
+            // A sound `.sg` file may look like NLTK's, and a faulty one like any with arrows.
+            (Self::Sg, other) => other.filter(|&other| other == Self::Gr),
+            (Self::Alto, _) if content.contains("interpretation") => None,
+            (Self::Tiburon, _) if tiburon::has_start_line(content) => None,
+            (_, Some(other)) => Some(other),
+            (_, None) => rules().any(is_plainly_sg).then_some(Self::Sg),
+        }
+    }
+
+    /// Whether a file that looks like this could be in the `other` format, which only differs in its features.
+    pub fn looks_like(self, other: Self) -> bool {
+        self == other || (self, other) == (Self::Hiero, Self::Joshua)
+    }
+
+    /// As `detect`, but a file that looks like no grammar that can be read is an error.
     pub fn recognize(path: &Path, content: &str) -> Result<Self> {
+        let name = path.display().to_string();
         let format = Self::detect(path, content);
+        if let Some(unread) =
+            unread::rule_table(content).filter(|_| !(format == Self::Sg && may_be_sg(content)))
+        {
+            return Err(unread.refusal(&name));
+        }
         if format != Self::Sg || text::has_extension(path, "sg") || may_be_sg(content) {
             return Ok(format);
+        }
+        let lines: Vec<&str> = content.lines().take(50).collect();
+        if let Some(unread) = unread::markup(content).or_else(|| unread::data(path, &lines)) {
+            return Err(unread.refusal(&name).help("it is not a grammar in any known format"));
         }
         let formats = <Self as clap::ValueEnum>::value_variants().iter();
         let names = formats.filter_map(clap::ValueEnum::to_possible_value).map(|v| v.get_name().to_owned());
@@ -111,11 +172,20 @@ impl Format {
             // Here a rule may begin with the word `#`.
             Self::Moses => line.trim_start().starts_with('#') && !moses::is_rule(&line::fields(line)),
             Self::Nltk => nltk::is_comment(line),
+            Self::Gr => gr::is_comment(line),
             // One line does not tell: see `alto::Comments`.
             Self::Alto => false,
             Self::Tiburon => tiburon::is_comment(line),
         }
     }
+}
+
+/// Whether a line has sides in angle brackets or a statement, as no other format does.
+fn is_plainly_sg(line: &str) -> bool {
+    let is_statement =
+        matches!(text::words(line).next(), Some("sides" | "start" | "import")) && !line.contains("->");
+    let body = line.split_once("->").map_or(line, |(_, body)| body).trim_start();
+    is_statement || body.starts_with('<') && body.contains(',') && body.contains('>') && body.contains(' ')
 }
 
 /// Whether some line looks like a rule or a setting, or there are only comments.
@@ -138,7 +208,7 @@ impl Table {
     pub fn sides(self, text: &str) -> Vec<String> {
         match self.format {
             Format::Hiero if hiero::is_one_sided(text) => Grammar::default_sides(1),
-            Format::Nltk => Grammar::default_sides(1),
+            Format::Nltk | Format::Gr => Grammar::default_sides(1),
             Format::Alto => alto::sides(text),
             Format::Tiburon => Grammar::default_sides(tiburon::sides(text)),
             _ => Grammar::default_sides(2),
@@ -154,6 +224,7 @@ impl Table {
             Format::Nltk => nltk::read(self, builder),
             Format::Alto => alto::read(self, builder),
             Format::Tiburon => tiburon::read(self, builder),
+            Format::Gr => gr::read(self, builder),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Read;
 use super::line::{self, BAR, Place};
-use super::{Table, hiero};
+use super::{Table, glue, hiero};
 use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, Start, Tie, number};
 use crate::error::Result;
 use crate::grammar::{Symbol, Symbols, Token};
@@ -10,6 +10,8 @@ use crate::text;
 
 /// What the names of the scores begin with.
 pub const SCORE: &str = "TranslationModel0_";
+/// The same for a glue grammar, which is a model's second table.
+const GLUE_SCORE: &str = "TranslationModel1_";
 /// A plain `|` parts the factors of a word.
 pub const ESCAPED_BAR: &str = "&#124;";
 /// No log score is lower.
@@ -18,10 +20,30 @@ pub const FLOOR: f64 = -100.0;
 pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)> {
     let source = builder.sources.get(table.file).clone();
     let place = Place { file: table.file, text: &source.text };
-    let mut reader = Reader { place, sides: Default::default(), partners: Vec::new(), scores: Vec::new() };
-    line::add_rules(table, &source, builder, line::draft(2), |line, draft, symbols| {
+    let mut reader = Reader {
+        place,
+        tokenizer: line::tokenizer(&source.text),
+        sides: Default::default(),
+        partners: Vec::new(),
+        glue: glue::head(table.format, &source.text),
+        scores: Default::default(),
+        has_logs: has_log_scores(&source.text),
+        has_said_so: false,
+    };
+    let read = line::add_rules(table, &source, builder, line::draft(2), |line, draft, symbols| {
         reader.rule(line, draft, symbols)
-    })
+    });
+    builder.other_features.extend(reader.scores.concat());
+    read
+}
+
+/// Whether most of the first rules have a negative score.
+fn has_log_scores(text: &str) -> bool {
+    let is_negative = |score: &&str| score.starts_with(text::DASHES);
+    let sample = line::lines(text)
+        .take(20)
+        .filter_map(|rule| Some(line::fields(rule).get(2)?.iter().any(is_negative)));
+    sample.map(|is_log| if is_log { 1 } else { -1 }).sum::<i32>() > 0
 }
 
 /// Whether a line with these fields is more likely a rule of Moses than of cdec.
@@ -56,7 +78,7 @@ pub fn is_bracketed(token: &str) -> bool {
     token.starts_with('[') && token.ends_with(']')
 }
 
-fn label(token: &str) -> Option<&str> {
+pub fn label(token: &str) -> Option<&str> {
     let inside = token.strip_prefix('[')?.strip_suffix(']')?;
     Some(inside).filter(|inside| !inside.is_empty() && !inside.contains(['[', ']']))
 }
@@ -72,7 +94,13 @@ struct Reader<'a> {
     sides: [Vec<&'a str>; 2],
     /// For each token of the target, the position of the source nonterminal that it is linked to.
     partners: Vec<Option<u32>>,
-    scores: Vec<Symbol>,
+    tokenizer: fn(&str) -> text::Words,
+    glue: Option<glue::Head<'a>>,
+    /// The names of the scores: for other rules, and for glue rules.
+    scores: [Vec<Symbol>; 2],
+    /// A table of log scores is one mistake, and gets one message.
+    has_logs: bool,
+    has_said_so: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -86,7 +114,7 @@ impl<'a> Reader<'a> {
     }
 
     fn rule(&mut self, line: &'a str, draft: &mut Draft, symbols: &mut Symbols) -> Read {
-        let mut tokens = text::words(line);
+        let mut tokens = (self.tokenizer)(line);
         for side in &mut self.sides {
             side.clear();
             side.extend(tokens.by_ref().take_while(|&token| token != BAR));
@@ -94,28 +122,67 @@ impl<'a> Reader<'a> {
         if self.sides[1].is_empty() && line::fields(line).len() < 2 {
             return Err(self.mistake(Code::Syntax, "this rule has no target side", line, "only one side"));
         }
-        self.heads(line, draft, symbols)?;
+        let is_glue = Some(self.heads(line, draft, symbols)?) == self.glue;
+        let prefix = if is_glue { GLUE_SCORE } else { SCORE };
         for (nth, token) in tokens.by_ref().take_while(|&token| token != BAR).enumerate() {
             let score = number::value(token, self.place.span(token))?;
             if score < 0.0 {
-                let message = format!("the score `{token}` is negative");
-                return Err(self.mistake(Code::BadWeight, &message, token, "below 0"));
+                self.negative(token)?;
             }
-            if self.scores.len() == nth {
-                self.scores.push(symbols.intern(&format!("{SCORE}{nth}")));
+            let names = &mut self.scores[usize::from(is_glue)];
+            if names.len() == nth {
+                names.push(symbols.intern(&format!("{prefix}{nth}")));
             }
-            draft.features.extend((score != 1.0).then(|| (self.scores[nth], score.ln().max(FLOOR))));
+            draft.features.extend((score != 1.0).then(|| (names[nth], score.ln().max(FLOOR))));
         }
         self.partners.clear();
         self.partners.resize(self.sides[1].len(), None);
-        if self.sides.iter().flatten().any(|token| labels(token).is_some()) {
-            tokens.take_while(|&token| token != BAR).try_for_each(|point| self.align(point))?;
+        let has_links = self.sides.iter().flatten().any(|token| labels(token).is_some());
+        for point in tokens.by_ref().take_while(|&token| token != BAR) {
+            if has_links {
+                self.align(point)?;
+            }
         }
+        let after_counts = tokens.skip_while(|&token| token != BAR).skip(1);
+        self.sparse_scores(after_counts.take_while(|&token| token != BAR), prefix, draft, symbols)?;
         (0..2).try_for_each(|side| self.side(side, draft, symbols))
     }
 
-    /// Takes them off the sides.
-    fn heads(&mut self, line: &str, draft: &mut Draft, symbols: &mut Symbols) -> Read {
+    fn negative(&mut self, score: &str) -> Read {
+        let mut message = format!("the score `{score}` is negative");
+        if self.has_logs {
+            if std::mem::replace(&mut self.has_said_so, true) {
+                return Ok(());
+            }
+            message += ": this looks like a phrase table of log scores, which Lockstep does not read";
+        }
+        Err(self.mistake(Code::BadWeight, &message, score, "below 0"))
+    }
+
+    /// Names, each followed by a value that counts as it is written.
+    fn sparse_scores(
+        &self,
+        mut tokens: impl Iterator<Item = &'a str>,
+        prefix: &str,
+        draft: &mut Draft,
+        symbols: &mut Symbols,
+    ) -> Read {
+        // Properties, `{{Tree …}}`, belong in the next field, but some tables leave this one out.
+        while let Some(name) = tokens.next().filter(|name| !name.starts_with("{{")) {
+            let Some(value) = tokens.next() else {
+                let message = format!("the sparse feature `{name}` has no value");
+                let mistake =
+                    Diagnostic::new(Code::BadWeight, message, self.place.span(name), "nothing follows");
+                return Err(Box::new(mistake.help("the sixth field holds names, each followed by a number")));
+            };
+            let value = number::value(value, self.place.span(value))?;
+            draft.features.push((symbols.intern(&format!("{prefix}{name}")), value));
+        }
+        Ok(())
+    }
+
+    /// Takes the heads off the sides, and returns their labels.
+    fn heads(&mut self, line: &'a str, draft: &mut Draft, symbols: &mut Symbols) -> Read<glue::Head<'a>> {
         let heads = self.sides.each_mut().map(|side| {
             let name = label(side.last()?)?;
             Some((name, side.pop()?))
@@ -132,7 +199,7 @@ impl<'a> Reader<'a> {
         draft
             .heads
             .extend(heads.map(|(name, token)| Head::new(symbols.intern(name), self.place.span(token))));
-        Ok(())
+        Ok(heads.map(|(name, _)| name))
     }
 
     fn align(&mut self, point: &str) -> Read {

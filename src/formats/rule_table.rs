@@ -39,6 +39,10 @@ pub fn write(grammar: &Grammar, format: Format, budget: Budget) -> Made<Written>
     };
     let mut renamed = writer.name_labels();
     renamed.extend(writer.name_columns());
+    let has_bar = |token: &Token| matches!(*token, Token::Word(word) if grammar.symbols[word].contains('|'));
+    if format == Format::Moses && rules.iter().flat_map(|&rule| grammar.terms(rule)).flatten().any(has_bar) {
+        renamed.push(("|".to_owned(), moses::ESCAPED_BAR.to_owned()));
+    }
     let mut text = String::new();
     for rule in rules {
         writer.check(rule)?;
@@ -171,12 +175,13 @@ impl Writer<'_> {
                 let &Token::Word(word) = token else { continue };
                 let word = &grammar.symbols[word];
                 let is_notation = match self.format {
-                    Format::Moses => moses::is_bracketed(word) || word.contains(BAR),
+                    Format::Moses => moses::is_bracketed(word),
                     Format::Joshua => moses::is_bracketed(word) && word.len() > 2,
                     _ => hiero::bracketed(word)
                         .is_some_and(|(label, index)| side == 0 || index.or(hiero::index(label)).is_some()),
                 };
-                if is_notation || word == BAR || word.contains(text::is_space) {
+                if is_notation || word == BAR && self.format != Format::Moses || text::fields(word).ne([word])
+                {
                     let remark = format!("`{word}` would not be read as a word");
                     return Err(self.refusal(
                         rule,
@@ -202,6 +207,9 @@ impl Writer<'_> {
     fn side(&self, rule: RuleId, side: usize, out: &mut String, link: impl Fn(usize, Category) -> String) {
         for &token in self.grammar.term(rule, side) {
             match (token, token.link()) {
+                (Token::Word(word), _) if self.format == Format::Moses => {
+                    *out += &self.grammar.symbols[word].replace('|', moses::ESCAPED_BAR);
+                }
                 (Token::Word(word), _) => *out += &self.grammar.symbols[word],
                 (_, Some(nth)) => *out += &link(nth, self.grammar.children(rule)[nth]),
                 _ => continue,

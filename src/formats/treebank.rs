@@ -7,7 +7,7 @@ pub use records::Trees;
 use crate::error::{Error, Result};
 use crate::limits::{self, MAX_NESTING};
 use crate::parse::TreeToken;
-use crate::text::{composed, is_space, words};
+use crate::text::{composed, fields, is_space, words};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Bracket {
@@ -19,14 +19,62 @@ enum Bracket {
     Unlabelled,
 }
 
-/// One side: a sequence of trees and bare words.
+/// What a comma is in `S(a , b)`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Commas {
+    Separate,
+    /// Tiburon has no separators, so one that stands apart is a leaf or a label.
+    MayBeSymbols,
+}
+
+/// The label of a treebank's empty elements.
+pub const TRACE: &str = "-NONE-";
+
+/// Whether a record is `(())`, which parsers write for a sentence that they cannot parse.
+pub fn is_failed_parse(text: &str) -> bool {
+    text.len() < 32 && matches!(&words(text).collect::<String>()[..], "(())" | "(ROOT())" | "(TOP())")
+}
+
+/// The tree without its `-NONE-` nodes and those that hold nothing else.
+pub fn without_traces(tokens: Vec<TreeToken>) -> Vec<TreeToken> {
+    let mut kept = Vec::with_capacity(tokens.len());
+    let mut traces = 0;
+    // For each open node: where it begins among the kept tokens, and how many traces came before it.
+    let mut open = Vec::new();
+    for token in tokens {
+        if let TreeToken::Open(_) = token {
+            open.push((kept.len(), traces));
+        } else if token == TreeToken::Close
+            && let Some((start, earlier_traces)) = open.pop()
+        {
+            let is_trace = matches!(&kept[start], TreeToken::Open(label) if label == TRACE);
+            traces += usize::from(is_trace);
+            if is_trace || kept.len() == start + 1 && traces > earlier_traces {
+                kept.truncate(start);
+                continue;
+            }
+        }
+        kept.push(token);
+    }
+    kept
+}
+
+/// One side: a sequence of trees and bare words. A word may hold a no-break space.
 pub fn parse(text: &str) -> Result<Vec<TreeToken>> {
+    parse_with(text, Commas::Separate)
+}
+
+/// As `parse`, where a comma may be a symbol.
+pub fn parse_with(text: &str, commas: Commas) -> Result<Vec<TreeToken>> {
+    if is_failed_parse(text) {
+        return Err(Error::new("this is no tree, but what a parser writes when it fails"));
+    }
     if words(text).next().is_none() {
         return Err(
             Error::new("the tree is empty").help("write a tree such as `(S (NP a) b)`, or ε for nothing")
         );
     }
-    match parse_prefix(text)? {
+    match parse_prefix(text, commas)? {
         (tokens, 0) => Ok(tokens),
         (_, unclosed) => {
             Err(Error::new(format!("unbalanced brackets: the tree lacks {unclosed} closing `)`")))
@@ -35,11 +83,14 @@ pub fn parse(text: &str) -> Result<Vec<TreeToken>> {
 }
 
 /// The beginning of a side, and how many brackets are open at its end.
-pub fn parse_prefix(text: &str) -> Result<(Vec<TreeToken>, usize)> {
+pub fn parse_prefix(text: &str, commas: Commas) -> Result<(Vec<TreeToken>, usize)> {
     let mut lexer = Lexer(text);
     let (mut tokens, mut open) = (Vec::new(), Vec::new());
     let mut after_term = false;
-    while let Some(lexeme) = lexer.next(open.last().map_or(after_term, |&inner| inner == Bracket::Term)) {
+    loop {
+        let in_term = open.last().map_or(after_term, |&inner| inner == Bracket::Term);
+        let is_symbol = commas == Commas::MayBeSymbols && lexer.is_at_lone_comma(text);
+        let Some(lexeme) = lexer.next(in_term && !is_symbol) else { break };
         match lexeme {
             Lexeme::Comma => {}
             Lexeme::Open => match lexer.clone().next(false) {
@@ -66,7 +117,13 @@ pub fn parse_prefix(text: &str) -> Result<(Vec<TreeToken>, usize)> {
                 open.push(Bracket::Term);
             }
             Lexeme::Atom(Atom::Bare("ε" | "ϵ")) => {}
-            Lexeme::Atom(atom) => tokens.extend(words(&atom.text()).map(|word| TreeToken::Word(word.into()))),
+            Lexeme::Atom(Atom::Bare(start)) if open.last() == Some(&Bracket::Treebank) => {
+                let word = lexer.rest_of_word(text, start);
+                tokens.push(TreeToken::Word(Atom::Bare(word).text()));
+            }
+            Lexeme::Atom(atom) => {
+                tokens.extend(fields(&atom.text()).map(|word| TreeToken::Word(word.into())))
+            }
         }
         if open.len() > MAX_NESTING + usize::from(open.first() == Some(&Bracket::Unlabelled)) {
             return Err(limits::too_deep());
@@ -106,6 +163,22 @@ impl Atom<'_> {
 struct Lexer<'a>(&'a str);
 
 impl<'a> Lexer<'a> {
+    /// Whether a comma comes next, with a space or a bracket on each side. `whole` is all of the text.
+    fn is_at_lone_comma(&self, whole: &str) -> bool {
+        let rest = self.0.trim_start_matches(is_space);
+        let before = &whole[..whole.len() - rest.len()];
+        rest.strip_prefix(',').is_some_and(|after| after.starts_with(|c| is_space(c) || c == '(' || c == ')'))
+            && before.ends_with(|c| is_space(c) || c == '(')
+    }
+
+    /// The word that begins with the atom just read, and goes on across no-break spaces as in `(CD 9 000)`.
+    fn rest_of_word(&mut self, whole: &'a str, start: &str) -> &'a str {
+        let from = whole.len() - self.0.len() - start.len();
+        let length = whole[from..].find([' ', '\t', '\n', '(', ')']).unwrap_or(whole.len() - from);
+        self.0 = &whole[from + length..];
+        whole[from..from + length].trim_end_matches(is_space)
+    }
+
     fn next(&mut self, commas_separate: bool) -> Option<Lexeme<'a>> {
         let text = self.0.trim_start_matches(is_space);
         let ends_atom = |c: char| is_space(c) || c == '(' || c == ')' || (c == ',' && commas_separate);

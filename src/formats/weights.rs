@@ -1,45 +1,76 @@
-//! Weights files: `Name value` or `Name=value` on each line, and `#` comments.
+//! Weights files: `Name value`, `Name=value` or Moses's `Name= v0 v1 …` on each line, and `#` comments.
 
+use std::f64::consts::LN_10;
 use std::path::Path;
+
+use rustc_hash::FxHashMap;
 
 use crate::check::number;
 use crate::error::{Error, Result};
 use crate::span::Span;
 use crate::text::{self, Encoding};
 
-pub fn read(path: &Path, encoding: Encoding) -> Result<Vec<(String, f64)>> {
+#[derive(Clone)]
+pub struct Weight {
+    pub name: String,
+    pub value: f64,
+    /// Whether it only repeats another weight, under a name that may have been meant.
+    pub is_alias: bool,
+}
+
+/// The features that Joshua and Moses compute as Lockstep does: their name, ours, and how many of ours
+/// make one of theirs. Moses has natural logs where cdec has those of base 10.
+pub const EQUIVALENTS: [(&str, &str, f64); 6] = [
+    ("lm_0", "LanguageModel", 1.0),
+    ("LM0_0", "LanguageModel", LN_10),
+    ("LM0_1", "LanguageModel_OOV", 1.0),
+    ("WordPenalty0_0", "WordPenalty", LN_10),
+    ("OOVPenalty", "PassThrough", -100.0),
+    ("UnknownWordPenalty0_0", "PassThrough", -100.0),
+];
+
+pub fn read(path: &Path, encoding: Encoding) -> Result<Vec<Weight>> {
     let file = text::read(path, encoding)?;
     file.require_sound(path.display(), |line| without_comment(line).len() < line.len())?;
-    let mut weights: Vec<(String, f64)> = Vec::new();
-    let mut lines_of = rustc_hash::FxHashMap::default();
-    for (line, number) in file.content.lines().zip(1..) {
+    let mut weights = Vec::new();
+    let mut first_lines = FxHashMap::default();
+    for (line, number) in weight_lines(&file.content) {
         let place = || format!("{}:{number}", path.display());
-        let Some((name, weight)) = entry(without_comment(line)).map_err(|error| error.at(place()))? else {
-            continue;
-        };
-        if let Some((first, _)) =
-            lines_of.insert(name, (number, weight)).filter(|&(_, earlier)| earlier != weight)
-        {
-            let error = Error::new(format!("`{name}` already has another weight, on line {first}"));
-            return Err(error.help("keep one of the two lines").at(place()));
+        for weight in entry(line).map_err(|error| error.at(place()))? {
+            if !weight.is_alias
+                && let Some((first, earlier)) =
+                    first_lines.insert(weight.name.clone(), (number, weight.value))
+                && earlier != weight.value
+            {
+                let error =
+                    Error::new(format!("`{}` already has another weight, on line {first}", weight.name));
+                return Err(error.help("keep one of the two lines").at(place()));
+            }
+            weights.push(weight);
         }
-        weights.push((name.to_owned(), weight));
     }
-    let aliases = Vec::from_iter(weights.iter().filter_map(|(name, weight)| {
-        let bare = unquoted(name).filter(|bare| !lines_of.contains_key(bare))?;
-        Some((bare.to_owned(), *weight))
-    }));
-    weights.extend(aliases);
+    weights.retain(|weight| !(weight.is_alias && first_lines.contains_key(&weight.name)));
     Ok(weights)
+}
+
+/// Each line without its comment, and its number. Of a `moses.ini`, only those under `[weight]`.
+fn weight_lines(content: &str) -> Vec<(&str, usize)> {
+    let lines: Vec<(&str, usize)> = content.lines().map(without_comment).zip(1..).collect();
+    let Some(heading) = lines.iter().position(|(line, _)| line.trim() == "[weight]") else { return lines };
+    let is_heading = |line: &str| line.trim().starts_with('[') && line.trim().ends_with(']');
+    lines.into_iter().skip(heading + 1).take_while(|(line, _)| !is_heading(line)).collect()
+}
+
+/// The other name under which a weight may be meant.
+pub fn alias(name: &str) -> String {
+    unquoted(name).map_or_else(|| format!("{name}_0"), str::to_owned)
 }
 
 /// R and spreadsheets put names in quotes, but a table may have them as part of a name, so both are meant.
 fn unquoted(name: &str) -> Option<&str> {
     let pairs = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
-    pairs
-        .into_iter()
-        .find_map(|(open, close)| name.strip_prefix(open)?.strip_suffix(close))
-        .filter(|name| !name.is_empty())
+    let inside = pairs.into_iter().find_map(|(open, close)| name.strip_prefix(open)?.strip_suffix(close));
+    inside.filter(|name| !name.is_empty())
 }
 
 fn without_comment(line: &str) -> &str {
@@ -47,19 +78,34 @@ fn without_comment(line: &str) -> &str {
     &line[..line.match_indices('#').find(starts_token).map_or(line.len(), |(at, _)| at)]
 }
 
-fn entry(line: &str) -> Result<Option<(&str, f64)>> {
+fn entry(line: &str) -> Result<Vec<Weight>> {
     let malformed = || {
-        Error::new(format!("`{}` is not a feature and its weight", line.trim()))
-            .help("write `Name 0.5` or `Name=0.5`")
+        Error::new(format!("`{}` is not a feature and its weight", line.trim())).help(
+            "write `Name 0.5` or `Name=0.5`; of a decoder's configuration, give only the lines of weights",
+        )
     };
-    let (name, value) = match text::words(line).collect::<Vec<_>>()[..] {
-        [] => return Ok(None),
+    let weight = |name: String, value: &str, is_alias| match number::value(value, Span::default()) {
+        Ok(value) => Ok(Weight { name, value, is_alias }),
+        Err(bad) => Err(Error { message: bad.message, help: bad.help }),
+    };
+    let words: Vec<&str> = text::words(line).collect();
+    let (name, value) = match words[..] {
+        [] => return Ok(Vec::new()),
         [both] => both.rsplit_once('=').ok_or_else(malformed)?,
         [name, value] => (name.strip_suffix('=').unwrap_or(name), value.strip_prefix('=').unwrap_or(value)),
         [name, "=", value] => (name, value),
-        _ => return Err(malformed()),
+        [name, ref values @ ..] => {
+            let name = name.strip_suffix('=').ok_or_else(malformed)?;
+            return values
+                .iter()
+                .zip(0..)
+                .map(|(value, nth)| weight(format!("{name}_{nth}"), value, false))
+                .collect();
+        }
     };
-    let weight = number::value(value, Span::default())
-        .map_err(|bad| Error { message: bad.message, help: bad.help })?;
-    Ok(Some((name, weight)))
+    let mut weights = vec![weight(name.to_owned(), value, false)?];
+    if words[0].ends_with('=') || unquoted(name).is_some() {
+        weights.push(weight(alias(name), value, true)?);
+    }
+    Ok(weights)
 }

@@ -59,7 +59,8 @@ impl Grammar {
             ["X", "pass-through", "PassThrough"].map(|text| self.symbols.intern(text));
         let head = self.categories.intern(&vec![Some(Label::plain(label)); self.sides.len()]);
         let glue_rules = || self.rule_ids().filter(|&rule| Some(self.rule(rule).head) == self.glue);
-        if !glue_rules().any(|rule| self.children(rule) == [head]) {
+        // A glue grammar is its decoder's own, and gains no rules.
+        if !self.conventions.adds_marks && !glue_rules().any(|rule| self.children(rule) == [head]) {
             self.glue_on(head, glue_rules().count() as u32 / 2, Span::default());
         }
         let stand_ins: Vec<Symbol> =

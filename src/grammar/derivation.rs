@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::{Category, Grammar, Origin, RuleId, Symbol, Token, term};
+use super::{Category, Grammar, Origin, RuleId, SENTENCE_MARKS, Symbol, Token, term};
 
 /// A position in `Derivation::steps`.
 pub type StepId = usize;
@@ -21,6 +21,8 @@ pub struct Step {
 #[derive(Clone, Debug)]
 pub struct Derivation {
     steps: Vec<Step>,
+    /// For each of the `SENTENCE_MARKS`, whether it was added to the input, and so is left out of all sides.
+    pub added_marks: [bool; 2],
 }
 
 /// One token of what a derivation writes on a side, with the step that wrote it.
@@ -35,7 +37,7 @@ impl Derivation {
     pub const ROOT: StepId = 0;
 
     pub fn new(category: Category) -> Self {
-        Self { steps: vec![Step { category, rule: None, first_child: 0 }] }
+        Self { steps: vec![Step { category, rule: None, first_child: 0 }], added_marks: [false; 2] }
     }
 
     pub fn steps(&self) -> &[Step] {
@@ -141,10 +143,16 @@ impl Derivation {
                 }
                 // Only the start's own gaps are met, and its pieces simply follow one another.
                 (Token::Gap, _) => {}
+                (Token::Word(word), _) if self.is_added_mark(grammar, word) => {}
                 _ => out.push(Written { token, step }),
             }
         }
         out
+    }
+
+    fn is_added_mark(&self, grammar: &Grammar, word: Symbol) -> bool {
+        let mut marks = SENTENCE_MARKS.into_iter().zip(self.added_marks);
+        marks.any(|(mark, is_added)| is_added && &grammar.symbols[word] == mark)
     }
 
     /// The words of one side, each with the step that wrote it.

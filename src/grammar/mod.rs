@@ -60,6 +60,18 @@ pub struct Rule {
     pub log_weight: f64,
 }
 
+/// What the decoders of Joshua and Moses put before and after a sentence.
+pub const SENTENCE_MARKS: [&str; 2] = ["<s>", "</s>"];
+
+/// What the tool that a grammar comes from does with its input.
+#[derive(Clone, Copy, Default)]
+pub struct Conventions {
+    /// Whether a sentence is put between the `SENTENCE_MARKS`, as a glue grammar needs.
+    pub adds_marks: bool,
+    /// Whether trees are spelled as Tiburon spells them.
+    pub is_tiburon: bool,
+}
+
 /// A rule that may not mean what its writer did, for a rejection to mention.
 #[derive(Clone)]
 pub struct Doubt {
@@ -91,6 +103,7 @@ pub struct Grammar {
     /// The start, if it is one that only strings constituents together.
     pub glue: Option<Category>,
     pub feature_weights: FxHashMap<Symbol, f64>,
+    pub conventions: Conventions,
     pub doubts: Vec<Doubt>,
     rules: Vec<Rule>,
     children: Lists<Category>,
@@ -110,6 +123,7 @@ impl Grammar {
             start: Category(0),
             glue: None,
             feature_weights: FxHashMap::default(),
+            conventions: Conventions::default(),
             doubts: Vec::new(),
             rules: Vec::new(),
             children: Lists::default(),
@@ -168,6 +182,19 @@ impl Grammar {
 
     pub fn feature_weight(&self, name: &str) -> Option<f64> {
         self.feature_weights.get(&self.symbols.get(name)?).copied()
+    }
+
+    /// The names of the features that some rule has, in the order of their symbols.
+    pub fn features_in_use(&self) -> Vec<Symbol> {
+        let mut is_used = vec![false; self.symbols.len()];
+        for name in self.feature_names.items() {
+            is_used[name.0 as usize] = true;
+        }
+        (0..).map(Symbol).zip(is_used).filter_map(|(name, is_used)| is_used.then_some(name)).collect()
+    }
+
+    pub fn has_feature(&self, name: &str) -> bool {
+        self.symbols.get(name).is_some_and(|name| self.feature_names.items().contains(&name))
     }
 
     pub fn apply_feature_weights(&mut self) {
@@ -269,6 +296,25 @@ impl Grammar {
     pub fn has_word(&self, word: &str) -> bool {
         let word = self.symbols.get(word).map(Token::Word);
         word.is_some_and(|word| self.terms.items().contains(&word))
+    }
+
+    /// Whether some rule writes a node with this label.
+    pub fn has_node(&self, label: &str) -> bool {
+        let node = self.symbols.get(label).map(Token::Node);
+        node.is_some_and(|node| self.terms.items().contains(&node))
+    }
+
+    /// The words of a sentence. Any space parts them, but for one inside a word that the grammar has whole.
+    pub fn words_in<'a>(&self, sentence: &'a str) -> Vec<&'a str> {
+        let mut words = Vec::new();
+        for field in crate::text::fields(sentence) {
+            if field.contains(crate::text::is_space) && self.has_word(field) {
+                words.push(field);
+            } else {
+                words.extend(crate::text::words(field));
+            }
+        }
+        words
     }
 
     /// The side to translate to from `side`, if none is asked for.

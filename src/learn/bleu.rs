@@ -18,7 +18,7 @@ pub struct Matches {
 
 impl Matches {
     pub fn of(reference: &str, output: &str) -> Self {
-        let [reference, output] = [reference, output].map(|line| Vec::from_iter(text::words(line)));
+        let [reference, output] = [reference, output].map(|line| Vec::from_iter(text::fields(line)));
         let mut unused: FxHashMap<&[&str], i64> = FxHashMap::default();
         (1..=ORDER).flat_map(|n| reference.windows(n)).for_each(|gram| *unused.entry(gram).or_default() += 1);
         let mut own = Self { reference_words: reference.len() as i64, ..Self::default() };

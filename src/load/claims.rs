@@ -7,8 +7,8 @@ use crate::answer::{self, Answer, Wanted};
 use crate::check::{Code, Diagnostic};
 use crate::error::Result;
 use crate::forest::Count;
+use crate::grammar::Grammar;
 use crate::grammar::derivation::Derivation;
-use crate::grammar::{Grammar, Symbols};
 use crate::limits::{Budget, check_interrupt};
 use crate::parse::{Input, Query, TreeToken};
 use crate::span::Span;
@@ -50,11 +50,12 @@ impl Test {
                 return Ok(None);
             }
             let mut tokens = Vec::new();
-            write_tokens(&row.items, symbols, &mut tokens)?;
+            write_tokens(&row.items, grammar, &mut tokens)?;
             Ok(Some(Input { is_tree: tokens.contains(&TreeToken::Close), tokens }))
         };
-        let sides = written.sides.iter().map(side).collect::<std::result::Result<_, Box<Diagnostic>>>()?;
-        Ok(Self { claim: written.claim.clone(), query: Query { sides, ..Query::default() }, span })
+        let sides =
+            written.sides.iter().map(side).collect::<std::result::Result<Vec<_>, Box<Diagnostic>>>()?;
+        Ok(Self { claim: written.claim.clone(), query: Query::with_sides(grammar, sides), span })
     }
 
     /// `None` if the test holds.
@@ -146,18 +147,20 @@ fn describe(grammar: &Grammar, derivation: &Derivation) -> String {
 
 fn write_tokens(
     items: &[Item],
-    symbols: &Symbols,
+    grammar: &Grammar,
     tokens: &mut Vec<TreeToken>,
 ) -> std::result::Result<(), Box<Diagnostic>> {
+    let symbols = &grammar.symbols;
     for item in items {
         match (item, item.plain()) {
             (_, Some(name)) if !name.quoted && syntax::is_nothing(&symbols[name.symbol]) => {}
             (_, Some(name)) => {
-                tokens.extend(text::words(&symbols[name.symbol]).map(|word| TreeToken::Word(word.to_owned())))
+                let words = grammar.words_in(&symbols[name.symbol]).into_iter();
+                tokens.extend(words.map(|word| TreeToken::Word(word.to_owned())));
             }
             (Item::Tree(ast::Tree { label, links, children: Some(children), .. }), _) if links.is_empty() => {
                 tokens.push(TreeToken::Open(symbols[label.symbol].to_owned()));
-                write_tokens(children, symbols, tokens)?;
+                write_tokens(children, grammar, tokens)?;
                 tokens.push(TreeToken::Close);
             }
             _ => {

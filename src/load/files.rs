@@ -66,7 +66,7 @@ pub struct Files {
     pub(super) sources: Sources,
     pub(super) symbols: Symbols,
     pub(super) failed_imports: Vec<Diagnostic>,
-    pub(super) weights: Vec<(String, f64)>,
+    pub(super) weights: Vec<weights::Weight>,
     /// The labels of `--start`.
     pub(super) start: Option<Vec<Name>>,
     pub(super) decoding: Decoding,
@@ -78,7 +78,17 @@ pub struct Files {
     pub(super) is_outline: bool,
     opened: Vec<PathBuf>,
     encoding: Encoding,
+    /// That of `--input-format`, which also holds for the files of `--with` that look like it.
+    given_format: Option<Format>,
     buffers: Buffers,
+}
+
+/// Why a file is read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Main,
+    With,
+    Import,
 }
 
 /// The texts that an editor holds, which stand in for the files with these identities.
@@ -109,8 +119,9 @@ impl Files {
     }
 
     fn read(self, path: &Path, options: &Options) -> Result<Self> {
-        let mut files = Self { stem: stem(path), encoding: options.encoding, ..self };
-        files.add_path(path, options.input_format).map_err(|error| match examples::named(&stem(path)) {
+        let mut files =
+            Self { stem: stem(path), encoding: options.encoding, given_format: options.input_format, ..self };
+        files.add_path(path, Role::Main).map_err(|error| match examples::named(&stem(path)) {
             Ok(example) if !path.exists() => error.help(format!("`example:{}` is built in", example.name)),
             _ => error,
         })?;
@@ -119,7 +130,12 @@ impl Files {
 
     /// A grammar whose text is at hand. Its imports are relative to `path`, which need not exist.
     pub fn from_text(path: &Path, content: String, options: &Options) -> Result<Self> {
-        let mut files = Self { stem: stem(path), encoding: options.encoding, ..Self::default() };
+        let mut files = Self {
+            stem: stem(path),
+            encoding: options.encoding,
+            given_format: options.input_format,
+            ..Self::default()
+        };
         files.opened.extend(path.canonicalize());
         let format = options.input_format.unwrap_or_else(|| Format::detect(path, &content));
         files.add_text(path, content, format, None)?;
@@ -129,7 +145,7 @@ impl Files {
     /// A grammar as an editor sees it, with changes that are not yet saved.
     pub fn from_buffers(path: &Path, buffers: Buffers) -> Result<Self> {
         let mut files = Self { stem: stem(path), buffers, ..Self::default() };
-        files.add_path(path, None)?;
+        files.add_path(path, Role::Main)?;
         Ok(files)
     }
 
@@ -150,7 +166,7 @@ impl Files {
             match statement.kind {
                 Kind::Start(_) => self.start = None,
                 Kind::Weight { feature, .. } => {
-                    self.weights.retain(|(name, _)| self.symbols.get(name) != Some(feature.symbol));
+                    self.weights.retain(|weight| self.symbols.get(&weight.name) != Some(feature.symbol));
                 }
                 _ => {}
             }
@@ -162,8 +178,9 @@ impl Files {
     pub fn with_options(mut self, options: &Options) -> Result<Self> {
         self.decoding.glue |= options.glue;
         self.decoding.max_span = options.max_span.map(usize::from).or(self.decoding.max_span);
+        self.given_format = options.input_format.or(self.given_format);
         for path in &options.with {
-            self.add_path(path, None)?;
+            self.add_path(path, Role::With)?;
         }
         if let Some(path) = &options.weights {
             self.stamps.push(Stamp::of(path));
@@ -188,7 +205,7 @@ impl Files {
         Ok(self)
     }
 
-    fn add_path(&mut self, path: &Path, format: Option<Format>) -> Result<()> {
+    fn add_path(&mut self, path: &Path, role: Role) -> Result<()> {
         let identity = identity(path);
         if self.opened.contains(&identity) {
             return Ok(());
@@ -206,7 +223,14 @@ impl Files {
             let prefix = (!self.units.is_empty()).then(|| self.fresh_prefix(path));
             return self.add_text(path, grammar, Format::Sg, prefix);
         }
-        let format = format.map_or_else(|| Format::recognize(path, &text.content), Ok)?;
+        let format = match (self.given_format, role) {
+            (Some(given), Role::Main) => given,
+            (given, _) => {
+                let own = Format::recognize(path, &text.content)?;
+                let is_open = role == Role::With && Format::by_extension(path) != Some(own);
+                given.filter(|&given| is_open && own.looks_like(given)).unwrap_or(own)
+            }
+        };
         let comments = (format == Format::Alto).then(|| crate::formats::alto::Comments::of(&text.content));
         text.require_sound(path.display(), |line| {
             format.is_comment(line) || comments.as_ref().is_some_and(|all| all.follow(line))
@@ -241,7 +265,10 @@ impl Files {
                 let statements = read(&self.sources.get(file).text, file, &mut self.symbols);
                 Content::Statements(statements.map_err(|error| error.at(path.display()))?.into())
             }
-            _ => Content::Table(Table { format, file, prefix }),
+            _ => {
+                let is_guessed = ![self.given_format, Format::by_extension(path)].contains(&Some(format));
+                Content::Table(Table { format, is_guessed, file, prefix })
+            }
         };
         let unit = Unit { file, prefix, content };
         self.units.push(unit.clone());
@@ -254,7 +281,7 @@ impl Files {
     }
 
     fn import(&mut self, path: &Path, span: Span) {
-        if let Err(Error { message, help }) = self.add_path(path, None) {
+        if let Err(Error { message, help }) = self.add_path(path, Role::Import) {
             let help = help.unwrap_or_else(|| "the path is relative to the file that imports it".to_owned());
             self.failed_imports
                 .push(Diagnostic::new(Code::ImportFailed, message, span, "cannot be imported").help(help));

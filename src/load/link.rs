@@ -5,17 +5,19 @@ use rustc_hash::FxHashMap;
 use super::claims::Test;
 use super::files::{Content, Files, Unit};
 use super::settings::{by_precedence, implied_sides, start_of};
+use super::weighting::{self, Weighting};
 use super::{Checked, Decoding, Stamp, Written, mend};
-use crate::formats::Format;
 use crate::check::lower::{self, Heads};
 use crate::check::{Builder, Code, Diagnostic, Draft, Start, lint};
 use crate::error::Result;
-use crate::grammar::{Grammar, RuleName, Symbol};
+use crate::formats::weights::Weight;
+use crate::formats::{Format, Table, glue};
+use crate::grammar::{Conventions, Grammar, RuleName, Symbol};
 use crate::limits::check_interrupt;
 use crate::parse::Parser;
 use crate::span::Span;
-use crate::syntax::{Reader, printed};
 use crate::syntax::ast::{Kind, Rule, Statement};
+use crate::syntax::{Reader, printed};
 
 /// The name and the text of the place that the glue rules come from.
 const GLUE: &str = "--glue";
@@ -65,6 +67,7 @@ impl Files {
             weights,
             failed_imports,
             decoding,
+            glue_head: None,
             given_name: None,
             start: None,
             is_start_forced: start.is_some(),
@@ -76,8 +79,8 @@ impl Files {
         };
         linked.given_name = linked.settings();
         let grammar = &mut linked.builder.grammar;
-        for (feature, weight) in &linked.weights {
-            grammar.feature_weights.insert(grammar.symbols.intern(feature), *weight);
+        for weight in &linked.weights {
+            grammar.feature_weights.insert(grammar.symbols.intern(&weight.name), weight.value);
         }
         let table_starts = linked.add_tables()?;
         if linked.is_start_forced {
@@ -101,7 +104,9 @@ pub struct Linked {
     /// Every file that was read or tried, the main one first.
     pub stamps: Vec<Stamp>,
     /// Those of `--weights`.
-    pub(super) weights: Vec<(String, f64)>,
+    pub(super) weights: Vec<Weight>,
+    /// The head of the first glue grammar.
+    pub(super) glue_head: Option<Start>,
     failed_imports: Vec<Diagnostic>,
     decoding: Decoding,
     /// What a `grammar` statement says.
@@ -134,6 +139,7 @@ impl Linked {
             stem: self.stem.clone(),
             stamps: self.stamps.clone(),
             weights: self.weights.clone(),
+            glue_head: self.glue_head.clone(),
             failed_imports: self.failed_imports.clone(),
             given_name: self.given_name.clone(),
             start: self.start.clone(),
@@ -148,7 +154,10 @@ impl Linked {
     pub(super) fn finish(mut self) -> Checked {
         self.check_names();
         let name = self.name().to_owned();
-        let Self { mut builder, heads, units, failed_imports, mut start, decoding, written, broken, .. } = self;
+        let Self { mut builder, heads, units, failed_imports, mut start, decoding, written, broken, .. } =
+            self;
+        let other_features = std::mem::take(&mut builder.other_features);
+        let weighting = Weighting::new(&mut builder.grammar, &self.weights, other_features);
         if decoding.glue {
             let span = Span::new(builder.sources.add(GLUE.to_owned(), GLUE.to_owned()), 0..GLUE.len());
             let label = builder.grammar.add_glue(span);
@@ -157,7 +166,15 @@ impl Linked {
         }
         let is_incomplete = !failed_imports.is_empty();
         builder.diagnostics.extend(failed_imports);
+        let labels = |start: &Option<Start>| start.as_ref().map(|start| start.labels.clone());
+        let adds_marks = self.glue_head.is_some() && labels(&start) == labels(&self.glue_head);
         builder.finish(start, Span::default());
+        let is_tiburon =
+            |unit: &Unit| matches!(unit.content, Content::Table(table) if table.format == Format::Tiburon);
+        builder.grammar.conventions = Conventions { adds_marks, is_tiburon: units.iter().any(is_tiburon) };
+        if adds_marks {
+            builder.grammar.glue = Some(builder.grammar.start);
+        }
         let file = |unit: &Unit| lint::File {
             id: unit.file,
             is_imported: unit.prefix.is_some(),
@@ -186,8 +203,24 @@ impl Linked {
             }
         }
         diagnostics.sort_by_key(|diagnostic| diagnostic.mark.span);
-        Checked { name, parser: Parser::new(grammar, decoding.max_span), sources, diagnostics, tests, clues }
+        Checked {
+            name,
+            parser: Parser::new(grammar, decoding.max_span),
+            sources,
+            diagnostics,
+            tests,
+            clues,
+            weighting,
+        }
     }
+}
+
+fn glue_head(table: Table, builder: &mut Builder) -> Option<Start> {
+    let text = &builder.sources.get(table.file).text;
+    let head = glue::head(table.format, text)?;
+    let mut labels: Vec<Symbol> = head.iter().map(|label| builder.grammar.symbols.intern(label)).collect();
+    labels.dedup();
+    Some(Start { labels, span: Span::of_slice(table.file, text, head[1]) })
 }
 
 pub(super) fn statements(units: &[Unit]) -> impl Iterator<Item = (&Unit, &Statement)> {
@@ -199,7 +232,16 @@ impl Linked {
     fn add_tables(&mut self) -> Result<Vec<Option<Start>>> {
         let mut starts = Vec::new();
         for unit in &self.units {
-            let (rules, start) = if let Content::Table(table) = unit.content {
+            let (rules, start) = if let Content::Table(mut table) = unit.content {
+                if table.is_guessed
+                    && table.format == Format::Hiero
+                    && weighting::names_joshua(&self.builder.grammar)
+                {
+                    table.format = Format::Joshua;
+                }
+                if self.glue_head.is_none() {
+                    self.glue_head = glue_head(table, &mut self.builder);
+                }
                 table.read(&mut self.builder)?
             } else {
                 (0, None)
@@ -240,7 +282,9 @@ impl Linked {
             Kind::Rule(rule) => {
                 let Builder { grammar, sources, .. } = &mut self.builder;
                 let text = &sources.get(statement.span.file).text;
-                match printed::resolve(statement, text, &mut grammar.symbols, &|name| self.heads.contains(name)) {
+                match printed::resolve(statement, text, &mut grammar.symbols, &|name| {
+                    self.heads.contains(name)
+                }) {
                     Some(Statement { kind: Kind::Rule(resolved), .. }) => self.add_rule(&resolved, prefix),
                     _ => self.add_rule(rule, prefix),
                 }

@@ -10,6 +10,7 @@ mod rewrite;
 mod settings;
 mod stamp;
 mod vacuous;
+mod weighting;
 
 use std::path::{Path, PathBuf};
 
@@ -18,6 +19,7 @@ pub use files::{Buffers, Files, Unit, identity, stem};
 pub use link::Linked;
 pub use rewrite::{Splices, spliced};
 pub use stamp::Stamp;
+pub use weighting::{AddedFeatures, weights_note};
 
 use crate::check::{Code, Diagnostic, lint};
 use crate::error::Result;
@@ -77,6 +79,7 @@ pub struct Checked {
     /// Those of the main file. An imported file's tests are about its own start.
     pub tests: Vec<claims::Test>,
     clues: lint::Clues,
+    weighting: weighting::Weighting,
 }
 
 impl Checked {

@@ -72,7 +72,7 @@ impl Linked {
             last_word.extend(unit.statements().iter().filter_map(Setting::of).map(|s| (s, unit.file)));
         }
         let mut overridden: FxHashSet<Setting> =
-            self.weights.iter().filter_map(|(name, _)| symbols.get(name)).map(Setting::Weight).collect();
+            self.weights.iter().filter_map(|weight| symbols.get(&weight.name)).map(Setting::Weight).collect();
         overridden.extend(self.is_start_forced.then_some(Setting::Start));
         let mut text = if self.is_table() { import(origin)? } else { String::new() };
         for (nth, unit) in self.own_units().enumerate().skip(self.is_table().into()) {
@@ -84,8 +84,8 @@ impl Linked {
             add_lines(&mut text, &import(path)?);
         }
         let mut weighed = FxHashSet::default();
-        for (name, weight) in self.weights.iter().filter(|(name, _)| weighed.insert(name)) {
-            add_lines(&mut text, &format!("weight {} {weight:?}", quote(name)));
+        for weight in self.weights.iter().filter(|weight| weighed.insert(&weight.name)) {
+            add_lines(&mut text, &format!("weight {} {:?}", quote(&weight.name), weight.value));
         }
         self.pin_implied(text, target, options)
     }

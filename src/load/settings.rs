@@ -130,7 +130,7 @@ impl Linked {
         name
     }
 
-    /// The start that the main file gives or implies, else that of the first file after it to do so.
+    /// The start that the main file states, else a glue grammar's head, else that of the first file to have one.
     pub(super) fn find_start(&self, table_starts: Vec<Option<Start>>) -> Option<Start> {
         let Grammar { symbols, sides, categories, .. } = &self.builder.grammar;
         let stated = |unit: &Unit| {
@@ -150,7 +150,7 @@ impl Linked {
             }),
         };
         let own = self.units.iter().rev().filter(|unit| unit.prefix.is_none()).find_map(stated);
-        own.or_else(|| {
+        own.or_else(|| self.glue_head.clone()).or_else(|| {
             self.units.iter().zip(table_starts).find_map(|(unit, table_start)| {
                 let Some(first_head) = table_start else {
                     return stated(unit).or_else(|| unit.statements().iter().find_map(implied));

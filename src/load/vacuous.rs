@@ -37,7 +37,8 @@ impl Checked {
                 if let TreeToken::Word(word) = token
                     && !is_known(word)
                 {
-                    let near = *text::nearest(word, lexicon[side].iter().map(|&known| &symbols[known])).first()?;
+                    let near =
+                        *text::nearest(word, lexicon[side].iter().map(|&known| &symbols[known])).first()?;
                     slips.push((std::mem::replace(word, near.to_owned()), near));
                 }
             }
@@ -49,7 +50,10 @@ impl Checked {
         for token in scan::tokens(text, test.span.range()).skip(1) {
             let written = text::composed(&text[token.range.clone()]);
             if let Some((_, near)) = slips.iter().find(|(word, _)| *word == written) {
-                fix.push(Mark { span: Span::new(test.span.file, token.range), text: syntax::quote(near).into() });
+                fix.push(Mark {
+                    span: Span::new(test.span.file, token.range),
+                    text: syntax::quote(near).into(),
+                });
             }
         }
         let mut help = match fix.is_empty() {

@@ -44,7 +44,9 @@ impl Analysis {
         let mut symbols = checked.grammar().symbols.clone();
         let mut resolved = |unit: Unit| {
             let text = &checked.sources.get(unit.file).text;
-            unit.map_statements(|statement| printed::resolve(statement, text, &mut symbols, &|name| heads.contains(name)))
+            unit.map_statements(|statement| {
+                printed::resolve(statement, text, &mut symbols, &|name| heads.contains(name))
+            })
         };
         let units = units.into_iter().map(|unit| (path_of(&unit), resolved(unit))).collect();
         Ok(Self { checked, heads, units, stamps, lint: OnceCell::new(), nonterminals: OnceCell::new() })

@@ -55,8 +55,10 @@ pub fn rename(cursor: &Cursor) -> Result<Value> {
         let mut firsts = marks.chunk_by(|a, b| a.span.file == b.span.file).map(|in_file| &in_file[0]);
         if let Some(mark) = firsts.find(|mark| !cursor.workspace.is_editable(grammar, mark.span.file)) {
             let place = grammar.checked.sources.place(mark.span);
-            return Err(Error::new(format!("the name also stands at {place}, which an editor cannot change"))
-                .help("that file is compressed, or is a saved model; import it as plain `.sg` text first"));
+            return Err(Error::new(format!(
+                "the name also stands at {place}, which an editor cannot change"
+            ))
+            .help("that file is compressed, or is a saved model; import it as plain `.sg` text first"));
         }
         rehearse(cursor, grammar, marks, new)?;
     }
@@ -115,7 +117,8 @@ fn link(cursor: &Cursor, end: End, new: &str) -> Result<Vec<Mark>> {
     let subscript: Option<String> =
         new.chars().map(|c| char::from_u32('₀' as u32 + c.to_digit(10)?)).collect();
     let spell = |end: &End| {
-        let is_printed = matches!(end.bond, Bond::Link(_)) && !cursor.text()[..end.name.start as usize].ends_with('[');
+        let is_printed =
+            matches!(end.bond, Bond::Link(_)) && !cursor.text()[..end.name.start as usize].ends_with('[');
         match is_printed {
             true => subscript.clone().unwrap_or_else(|| format!("[{new}]")),
             false => new.to_owned(),

@@ -11,8 +11,8 @@ use super::mentions::{Mentions, Nonterminal};
 use super::{position, uri};
 use crate::check::{Code, Diagnostic, Mark};
 use crate::error::Result;
-use crate::load::{Buffers, Stamp, identity};
 use crate::learn::saved;
+use crate::load::{Buffers, Stamp, identity};
 use crate::span::{FileId, Span};
 use crate::syntax::ast::Statement;
 use crate::text;
@@ -185,7 +185,8 @@ impl Workspace {
     pub fn is_editable(&self, grammar: &Analysis, file: FileId) -> bool {
         let path = grammar.path(file);
         let is_plain = |bytes: Vec<u8>| {
-            !text::is_gzip(&bytes) && text::decode(bytes, None).is_ok_and(|text| !saved::is_model(&text.content))
+            !text::is_gzip(&bytes)
+                && text::decode(bytes, None).is_ok_and(|text| !saved::is_model(&text.content))
         };
         self.documents.contains_key(path) || text::read_bytes(path).is_ok_and(is_plain)
     }

@@ -9,7 +9,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::Parser;
 use super::strand::{Terminal, View};
 use crate::error::{Error, Result};
-use crate::grammar::{Grammar, Symbol, Token};
+use crate::grammar::{Grammar, SENTENCE_MARKS, Symbol, Token};
 
 use crate::lists::Lists;
 use crate::text;
@@ -53,11 +53,13 @@ pub struct Query {
     pub ignore_case: bool,
     /// For each word that may pass through, the grammar's word that stands in for it.
     pub stand_ins: FxHashMap<String, Symbol>,
+    /// For each of the `SENTENCE_MARKS`, whether the first given side was given it.
+    pub added_marks: [bool; 2],
 }
 
 impl Query {
     /// The sides after those listed are open.
-    pub fn new(grammar: &Grammar, mut sides: Vec<Option<Input>>) -> Result<Self> {
+    pub fn new(grammar: &Grammar, sides: Vec<Option<Input>>) -> Result<Self> {
         if sides.len() > grammar.sides.len() {
             return Err(Error::new(format!(
                 "the input has {} sides, but the grammar has {}",
@@ -65,8 +67,32 @@ impl Query {
                 grammar.sides.len()
             )));
         }
-        sides.resize(grammar.sides.len(), None);
-        Ok(Self { sides, ..Self::default() })
+        Ok(Self::with_sides(grammar, sides))
+    }
+
+    /// As `new`, for no more sides than the grammar has.
+    pub fn with_sides(grammar: &Grammar, sides: Vec<Option<Input>>) -> Self {
+        let mut query = Self::anything(grammar);
+        for (side, input) in sides.into_iter().enumerate() {
+            if let Some(input) = input {
+                query.give(grammar, side, input);
+            }
+        }
+        query
+    }
+
+    /// Sets one side. Under a glue grammar, a sentence gets the marks that it lacks.
+    pub fn give(&mut self, grammar: &Grammar, side: usize, mut input: Input) {
+        if grammar.conventions.adds_marks && !input.is_tree {
+            let [open, close] = SENTENCE_MARKS.map(|mark| TreeToken::Word(mark.to_owned()));
+            let lacks = [input.tokens.first() != Some(&open), input.tokens.last() != Some(&close)];
+            input.tokens.splice(..0, lacks[0].then_some(open));
+            input.tokens.extend(lacks[1].then_some(close));
+            if self.given().next().is_none() {
+                self.added_marks = lacks;
+            }
+        }
+        self.sides[side] = Some(input);
     }
 
     /// The query that leaves every side open, which every derivation fits.

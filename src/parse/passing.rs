@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
 use super::{Parser, Query};
-use crate::grammar::Symbol;
+use crate::grammar::{SENTENCE_MARKS, Symbol};
 use crate::limits::MAX_WORDS;
 
 /// Most inputs need few stand-ins, and it takes time to compile many.
@@ -27,7 +27,8 @@ impl Parser {
     pub fn passing_through(&self, query: &mut Query) -> &Parser {
         let (mut seen, first) = (FxHashSet::default(), query.given().next().map(|(_, input)| input.words()));
         let words = first.into_iter().flatten().map(|word| word.nfc().collect::<String>());
-        let words: Vec<String> = words.filter(|word| seen.insert(word.clone())).collect();
+        let is_mark = |word: &str| self.grammar.conventions.adds_marks && SENTENCE_MARKS.contains(&word);
+        let words: Vec<String> = words.filter(|word| !is_mark(word) && seen.insert(word.clone())).collect();
         let size = usize::from(words.len() > SIZES[0]);
         let (parser, stand_ins) = &**self.passing.copies[size].get_or_init(|| {
             let mut grammar = self.grammar.clone();

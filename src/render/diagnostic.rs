@@ -120,8 +120,6 @@ fn object<const N: usize>(entries: [(&str, Value); N]) -> impl Iterator<Item = (
     entries.into_iter().map(|(key, value)| (key.to_owned(), value))
 }
 
-
-
 /// Text on one line, at a width that does not depend on where it stands.
 fn shown(text: &str) -> String {
     visible(&text.replace('\t', "    ").replace('\n', " ")).into_owned()

@@ -1,6 +1,5 @@
 //! Diagnostics as the workflow commands that GitHub Actions turns into annotations.
 
-
 use super::repository::Repository;
 use crate::check::{Diagnostic, Severity};
 use crate::error::Error;

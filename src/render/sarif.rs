@@ -2,7 +2,6 @@
 
 use serde_json::{Value, json};
 
-
 use super::repository::Repository;
 use crate::check::{Code, Diagnostic, Mark};
 use crate::error::Error;
@@ -38,7 +37,8 @@ pub fn log<'a>(found: impl Iterator<Item = (&'a Diagnostic, &'a Sources)>, failu
         found.truncate(MAX_RESULTS);
     }
     let repository = &mut Repository::here();
-    let results: Vec<_> = found.into_iter().map(|(d, sources)| Places { sources, repository }.result(d)).collect();
+    let results: Vec<_> =
+        found.into_iter().map(|(d, sources)| Places { sources, repository }.result(d)).collect();
     json!({
         "$schema": SCHEMA,
         "version": "2.1.0",

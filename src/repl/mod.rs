@@ -21,7 +21,8 @@ use crate::text::{self, Lines};
 
 pub fn run(console: Console, files: &[PathBuf], options: &Options) -> Status {
     let mut context = Context::new(console, Some(Session::default()));
-    let mut worst = Status::Yes;
+    let claimed = text::claim_standard_input();
+    let mut worst = context.settle(claimed.map(|()| Status::Yes));
     for file in files {
         let outcome = commands::open(&mut context, file, options);
         worst = worst.max(context.settle(outcome));

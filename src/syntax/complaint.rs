@@ -229,7 +229,8 @@ impl Reading<'_> {
 pub fn label_in(text: &str, token: &Token) -> String {
     let spelling = &text[token.range.clone()];
     let spelling = if token.kind == Kind::Quoted { &unquote(spelling) } else { spelling };
-    let stem = super::without_subscript(spelling);
+    let stem = super::printed::name_and_index(spelling).map_or(spelling, |(name, _)| name);
+    let stem = super::without_subscript(stem).trim_end_matches('↓');
     foot_label(stem).or(stem.split_once(':').map(|(_, label)| label)).unwrap_or(stem).to_owned()
 }
 

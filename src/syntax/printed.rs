@@ -46,7 +46,9 @@ pub(super) fn link_roots(statement: &mut Kind, text: &str, symbols: &mut Symbols
     for alternative in &mut rule.alternatives {
         let Body::Tuple { states: false, sides } = &mut alternative.body else { continue };
         let is_linked_root = |items: &[Item]| match items {
-            [Item::Tree(root)] => root.children.is_some() && text[root.label.span.range()].ends_with(is_circled),
+            [Item::Tree(root)] => {
+                root.children.is_some() && text[root.label.span.range()].ends_with(is_circled)
+            }
             _ => false,
         };
         if !sides.iter().any(|side| side.head.is_none() && is_linked_root(&side.body.items)) {

@@ -18,13 +18,21 @@ pub fn composed(text: &str) -> Cow<'_, str> {
 }
 
 /// The runs of characters between spaces.
-pub fn words(text: &str) -> impl Iterator<Item = &str> + Clone {
-    Words { rest: text }
+pub fn words(text: &str) -> Words<'_> {
+    Words { rest: text, separators: &MAY_START_SPACE }
+}
+
+/// The runs of characters between plain spaces and tabs. Other tools count a corpus's words so, and to them
+/// `9 000` with a no-break space is one word.
+pub fn fields(text: &str) -> Words<'_> {
+    Words { rest: text, separators: &IS_PLAIN_SPACE }
 }
 
 #[derive(Clone)]
-struct Words<'a> {
+pub struct Words<'a> {
     rest: &'a str,
+    /// The bytes that may begin a separator.
+    separators: &'static [bool; 256],
 }
 
 impl<'a> Iterator for Words<'a> {
@@ -35,7 +43,7 @@ impl<'a> Iterator for Words<'a> {
     fn next(&mut self) -> Option<&'a str> {
         let (mut text, mut end) = (self.rest, 0);
         while let Some(&byte) = text.as_bytes().get(end) {
-            if MAY_START_SPACE[usize::from(byte)] {
+            if self.separators[usize::from(byte)] {
                 let space = if byte.is_ascii() { Some(1) } else { wide_space(&text[end..]) };
                 if let Some(length) = space {
                     self.rest = &text[end + length..];
@@ -67,6 +75,14 @@ static MAY_START_SPACE: [bool; 256] = {
         table[byte] = matches!(byte, 0x09..=0x0D | 0x20 | 0xC2 | 0xE1..=0xE3 | 0xEF);
         byte += 1;
     }
+    table
+};
+
+static IS_PLAIN_SPACE: [bool; 256] = {
+    let mut table = [false; 256];
+    table[b' ' as usize] = true;
+    table[b'\t' as usize] = true;
+    table[b'\n' as usize] = true;
     table
 };
 

@@ -109,11 +109,22 @@ pub(super) fn bad_gzip(cause: &io::Error) -> Error {
     }
 }
 
+/// What a carriage return means where no line feed follows it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum LoneReturn {
+    /// As in a grammar or a script.
+    EndsLine,
+    /// As in a corpus, where one inside a sentence would shift all the later lines against their partners. It
+    /// ends a line only in a text that has no line feed.
+    IsSpace,
+}
+
 pub(super) enum Piece<'a> {
     /// Part of a line.
     Text(&'a str),
-    /// LF, CRLF or CR.
-    LineEnd,
+    LineFeed,
+    /// A carriage return, whether or not a line feed follows.
+    Return,
     /// The first byte of a sequence that means nothing.
     Malformed(u8),
 }
@@ -122,7 +133,7 @@ pub(super) enum Piece<'a> {
 pub(super) struct Decoder {
     inner: encoding_rs::Decoder,
     buffer: String,
-    after_cr: bool,
+
     /// The latest bytes, because a malformed sequence may have begun in an earlier chunk.
     recent: u64,
 }
@@ -130,7 +141,7 @@ pub(super) struct Decoder {
 impl Decoder {
     pub fn new(encoding: &'static encoding_rs::Encoding) -> Self {
         let inner = encoding.new_decoder_without_bom_handling();
-        Self { inner, buffer: String::with_capacity(CHUNK_BYTES), after_cr: false, recent: 0 }
+        Self { inner, buffer: String::with_capacity(CHUNK_BYTES), recent: 0 }
     }
 
     pub fn encoding(&self) -> &'static encoding_rs::Encoding {
@@ -155,25 +166,23 @@ impl Decoder {
                 DecoderResult::InputEmpty => return,
                 DecoderResult::OutputFull => {}
                 DecoderResult::Malformed(length, after) => {
-                    self.after_cr = false;
                     take(Piece::Malformed(self.recent.to_le_bytes()[usize::from(length + after) - 1]));
                 }
             }
         }
     }
 
-    fn split_lines(&mut self, take: &mut impl FnMut(Piece)) {
-        let (text, mut start) = (&self.buffer, 0);
+    fn split_lines(&self, take: &mut impl FnMut(Piece)) {
+        let text = &self.buffer;
+        let mut start = 0;
         for end in memchr::memchr2_iter(b'\r', b'\n', text.as_bytes()) {
-            let is_cr = text.as_bytes()[end] == b'\r';
-            if is_cr || start < end || !self.after_cr {
+            if start < end {
                 take(Piece::Text(&text[start..end]));
-                take(Piece::LineEnd);
             }
-            (start, self.after_cr) = (end + 1, is_cr);
+            take(if text.as_bytes()[end] == b'\r' { Piece::Return } else { Piece::LineFeed });
+            start = end + 1;
         }
         if start < text.len() {
-            self.after_cr = false;
             take(Piece::Text(&text[start..]));
         }
     }

@@ -4,12 +4,13 @@ use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use encoding_rs::UTF_8;
 use flate2::bufread::MultiGzDecoder;
 use memchr::{memchr, memchr_iter, memchr2, memrchr};
 
-use super::decoder::{self, Decoder, Encoding, GZIP, Piece};
+use super::decoder::{self, Decoder, Encoding, GZIP, LoneReturn, Piece};
 use crate::error::{Error, Result};
 use crate::limits::MAX_FILE_BYTES;
 
@@ -40,7 +41,29 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     read_up_to_limit(file, size).map_err(unreadable(path))
 }
 
+/// Reads a file of sentences, trees or links, where `-` is standard input and a stray CR is a space.
+pub fn read_corpus(path: &Path, encoding: Encoding) -> Result<Text> {
+    let bytes = if path == Path::new("-") { read_standard_input()? } else { read_bytes(path)? };
+    decode_with(bytes, encoding, LoneReturn::IsSpace).map_err(|error| error.at(input_name(path)))
+}
+
+/// What messages call a file that `read_corpus` reads.
+pub fn input_name(path: &Path) -> String {
+    if path == Path::new("-") { STANDARD_INPUT.to_owned() } else { path.display().to_string() }
+}
+
+/// Fails if the prompt or an earlier `-` has standard input already.
+pub fn claim_standard_input() -> Result<()> {
+    static IS_CLAIMED: AtomicBool = AtomicBool::new(false);
+    if IS_CLAIMED.swap(true, Ordering::Relaxed) {
+        return Err(Error::new("standard input is in use already, by the prompt or for another `-`")
+            .help("name a file"));
+    }
+    Ok(())
+}
+
 pub fn read_standard_input() -> Result<Vec<u8>> {
+    claim_standard_input()?;
     read_up_to_limit(io::stdin(), 0).map_err(unreadable(Path::new(STANDARD_INPUT)))
 }
 
@@ -56,7 +79,11 @@ fn unreadable(path: &Path) -> impl Fn(io::Error) -> Error {
 }
 
 /// Inflates gzip, and obeys a byte-order mark before `encoding`.
-pub fn decode(mut bytes: Vec<u8>, encoding: Encoding) -> Result<Text> {
+pub fn decode(bytes: Vec<u8>, encoding: Encoding) -> Result<Text> {
+    decode_with(bytes, encoding, LoneReturn::EndsLine)
+}
+
+fn decode_with(mut bytes: Vec<u8>, encoding: Encoding, lone_return: LoneReturn) -> Result<Text> {
     check_size(bytes.len() as u64)?;
     if bytes.starts_with(GZIP) {
         bytes = inflate(&bytes)?;
@@ -76,14 +103,26 @@ pub fn decode(mut bytes: Vec<u8>, encoding: Encoding) -> Result<Text> {
         return Err(decoder::not_text(&bytes));
     }
     let (mut content, mut malformed) = (String::with_capacity(bytes.len()), Vec::new());
-    Decoder::new(encoding).feed(&bytes, true, |piece| match piece {
-        Piece::Text(text) => content.push_str(text),
-        Piece::LineEnd => content.push('\n'),
-        Piece::Malformed(byte) => {
-            malformed.push((content.len() as u32, byte));
-            content.push(char::REPLACEMENT_CHARACTER);
+    let mut follows_return = false;
+    Decoder::new(encoding).feed(&bytes, true, |piece| {
+        match piece {
+            Piece::Text(text) => content.push_str(text),
+            Piece::Return => content.push('\r'),
+            Piece::LineFeed => {
+                content.truncate(content.len() - usize::from(follows_return));
+                content.push('\n');
+            }
+            Piece::Malformed(byte) => {
+                malformed.push((content.len() as u32, byte));
+                content.push(char::REPLACEMENT_CHARACTER);
+            }
         }
+        follows_return = matches!(piece, Piece::Return);
     });
+    if content.contains('\r') {
+        let is_space = lone_return == LoneReturn::IsSpace && content.contains('\n');
+        content = content.replace('\r', if is_space { " " } else { "\n" });
+    }
     check_size(content.len() as u64)?;
     if memchr(0, content.as_bytes()).is_some() {
         return Err(decoder::not_text(&bytes));

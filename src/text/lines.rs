@@ -5,7 +5,7 @@ use std::io::{self, Chain, Cursor, ErrorKind, Read};
 
 use flate2::read::MultiGzDecoder;
 
-use super::decoder::{self, CHUNK_BYTES, Decoder, Encoding, GZIP, Piece};
+use super::decoder::{self, CHUNK_BYTES, Decoder, Encoding, GZIP, LoneReturn, Piece};
 use crate::error::{Error, Result};
 
 const MAX_LINE_BYTES: usize = 64 << 20;
@@ -34,11 +34,41 @@ struct Gathered {
     line: String,
     /// The current line has had its error, and the rest of it is dropped.
     skipping: bool,
+    returns: Returns,
+    follows_return: bool,
+}
+
+/// What the carriage returns of this stream are taken for.
+#[derive(Default)]
+enum Returns {
+    #[default]
+    LineEnds,
+    Spaces,
+    /// No line feed has come yet. These are the lines so far if none does, and the parts of one line if one does.
+    Undecided {
+        parts: Vec<Result<String>>,
+        bytes: usize,
+    },
 }
 
 impl<R: Read> Lines<R> {
+    /// The lines of a script or a model, which LF, CRLF and CR all end.
     pub fn new(reader: R, encoding: Encoding) -> Self {
-        let (chunk, gathered) = (vec![0; CHUNK_BYTES], Gathered::default());
+        Self::with(reader, encoding, LoneReturn::EndsLine)
+    }
+
+    /// Lines of sentences, where a stray CR is a space.
+    pub fn of_corpus(reader: R, encoding: Encoding) -> Self {
+        Self::with(reader, encoding, LoneReturn::IsSpace)
+    }
+
+    fn with(reader: R, encoding: Encoding, lone_return: LoneReturn) -> Self {
+        let returns = match lone_return {
+            LoneReturn::EndsLine => Returns::LineEnds,
+            LoneReturn::IsSpace => Returns::Undecided { parts: Vec::new(), bytes: 0 },
+        };
+        let chunk = vec![0; CHUNK_BYTES];
+        let gathered = Gathered { returns, ..Gathered::default() };
         Self { input: Input::Unread(reader), encoding, decoder: None, is_ascii: true, chunk, gathered }
     }
 
@@ -92,8 +122,8 @@ impl<R: Read> Lines<R> {
         let encoding = decoder.encoding();
         self.is_ascii = self.is_ascii && bytes.is_ascii();
         decoder.feed(bytes, length == 0, |piece| self.gathered.take(piece, encoding));
-        if length == 0 && !self.gathered.line.is_empty() {
-            self.gathered.take(Piece::LineEnd, encoding);
+        if length == 0 {
+            self.gathered.finish();
         }
         Ok(())
     }
@@ -106,7 +136,8 @@ impl<R: Read> Iterator for Lines<R> {
         while self.gathered.ready.is_empty() && !matches!(self.input, Input::Ended) {
             if let Err(error) = self.advance() {
                 self.input = Input::Ended;
-                return Some(Err(error));
+                self.gathered.take_returns_for_line_ends();
+                self.gathered.ready.push_back(Err(error));
             }
         }
         self.gathered.ready.pop_front()
@@ -115,24 +146,75 @@ impl<R: Read> Iterator for Lines<R> {
 
 impl Gathered {
     fn take(&mut self, piece: Piece, encoding: &'static encoding_rs::Encoding) {
-        match piece {
-            Piece::LineEnd if self.skipping => self.skipping = false,
+        let follows_return = std::mem::replace(&mut self.follows_return, matches!(piece, Piece::Return));
+        match (piece, &self.returns) {
+            (Piece::LineFeed, Returns::LineEnds) if follows_return => {}
+            (Piece::LineFeed, _) => {
+                self.end_line();
+                self.take_returns_for_spaces();
+            }
+            (Piece::Return, Returns::LineEnds | Returns::Undecided { .. }) => self.end_line(),
             _ if self.skipping => {}
-            Piece::LineEnd if self.line.contains('\0') => {
-                self.ready.push_back(Err(decoder::not_text(std::mem::take(&mut self.line).as_bytes())));
-            }
-            Piece::LineEnd => self.ready.push_back(Ok(std::mem::take(&mut self.line))),
-            Piece::Text(text) if self.line.len() + text.len() > MAX_LINE_BYTES => {
-                self.refuse(Error::new("the line is longer than the limit of 64 MiB"));
-            }
-            Piece::Text(text) => self.line.push_str(text),
-            Piece::Malformed(byte) => self.refuse(decoder::malformed(encoding, byte)),
+            (Piece::Return, Returns::Spaces) => self.push(" "),
+            (Piece::Text(text), _) => self.push(text),
+            (Piece::Malformed(byte), _) => self.refuse(decoder::malformed(encoding, byte)),
         }
     }
 
+    fn push(&mut self, text: &str) {
+        if self.line.len() + text.len() > MAX_LINE_BYTES {
+            self.refuse(Error::new("the line is longer than the limit of 64 MiB"));
+        } else {
+            self.line.push_str(text);
+        }
+    }
+
+    fn end_line(&mut self) {
+        if std::mem::take(&mut self.skipping) {
+            return;
+        }
+        let line = std::mem::take(&mut self.line);
+        self.hand_over(if line.contains('\0') { Err(decoder::not_text(line.as_bytes())) } else { Ok(line) });
+    }
+
+    fn hand_over(&mut self, line: Result<String>) {
+        let Returns::Undecided { parts, bytes } = &mut self.returns else {
+            return self.ready.push_back(line);
+        };
+        *bytes += size_of_val(&line) + line.as_ref().map_or(0, String::len);
+        parts.push(line);
+        // As one line, they would be past the limit.
+        if *bytes > MAX_LINE_BYTES {
+            self.take_returns_for_line_ends();
+        }
+    }
+
+    fn take_returns_for_spaces(&mut self) {
+        if let Returns::Undecided { parts, .. } = &mut self.returns {
+            let parts: Result<Vec<String>> = parts.drain(..).collect();
+            self.ready.push_back(parts.map(|parts| parts.join(" ")));
+            self.returns = Returns::Spaces;
+        }
+    }
+
+    fn take_returns_for_line_ends(&mut self) {
+        if let Returns::Undecided { parts, .. } = &mut self.returns {
+            self.ready.extend(parts.drain(..));
+            self.returns = Returns::LineEnds;
+        }
+    }
+
+    fn finish(&mut self) {
+        if !self.line.is_empty() {
+            self.end_line();
+        }
+        self.take_returns_for_line_ends();
+    }
+
     fn refuse(&mut self, error: Error) {
-        self.ready.push_back(Err(error));
-        (self.line, self.skipping) = (String::new(), true);
+        self.hand_over(Err(error));
+        self.line = String::new();
+        self.skipping = true;
     }
 }
 
@@ -189,6 +271,17 @@ mod tests {
     fn utf_8_is_noticed_after_a_stretch_of_ascii() {
         let lines = Lines::new(b"a\r".chain("\nthé".as_bytes()), Some(encoding_rs::WINDOWS_1252));
         assert_eq!(Vec::from_iter(lines.map(Result::unwrap)), ["a", "thé"]);
+    }
+
+    #[test]
+    fn in_a_corpus_a_return_ends_a_line_only_where_there_is_no_line_feed() {
+        let lines = |bytes: &[u8]| -> Vec<String> {
+            let lines = Lines::of_corpus(bytes, None);
+            lines.map(|line| line.map_or("bad".into(), |line| line.trim().into())).collect()
+        };
+        assert_eq!(lines(b"a\rb\r\nc\rd\ne"), ["a b", "c d", "e"]);
+        assert_eq!(lines(b"a\r\xE9\rc\r"), ["a", "bad", "c"]);
+        assert_eq!(lines(b"a\r\xE9\rc\nd\n"), ["bad", "d"]);
     }
 
     #[test]

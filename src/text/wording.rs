@@ -78,10 +78,14 @@ pub fn list(items: &[String], conjunction: &str) -> String {
 
 /// "a, b and c", with a count in place of all but the first few.
 pub fn some_of(names: impl Iterator<Item = String>) -> String {
-    let mut names: Vec<String> = names.collect();
-    if names.len() > 6 {
-        let rest = plural(names.len() - 5, "other");
-        names.splice(5.., [rest]);
+    first_of(names.collect(), 6)
+}
+
+/// The same, in at most so many items.
+pub fn first_of(mut names: Vec<String>, most: usize) -> String {
+    if names.len() > most {
+        let rest = plural(names.len() + 1 - most, "other");
+        names.splice(most - 1.., [rest]);
     }
     list(&names, "and")
 }

@@ -72,15 +72,15 @@ fn each_code_has_a_snapshot() {
 
 #[test]
 fn the_reference_is_made_of_the_pages() {
-    let mut reference = "# Errors and warnings\n\n\
+    let mut reference = "# Errors, warnings and notes\n\n\
         <!-- Built from src/check/pages by `BLESS=1 cargo test --test it catalogue`. -->\n\n\
-        `lockstep explain CODE` prints each of these pages. An error stops every command; a warning is shown\n\
-        only by [`check`](checking.md), and a comment can [allow](checking.md#allowing-a-warning) it.\n"
+        `lockstep explain CODE` prints each of these pages. An error stops every command. A warning or a note stops\n\
+        none: [`check`](checking.md) shows it, and a comment can [allow](checking.md#allowing-a-warning) it.\n"
         .to_owned();
     let mut section = String::new();
     for (code, severity) in codes() {
         if severity != section {
-            reference += if severity == "error" { "\n## Errors\n" } else { "\n## Warnings\n" };
+            reference += &format!("\n## {}{}s\n", severity[..1].to_uppercase(), &severity[1..]);
             section = severity;
         }
         reference += &format!("\n### `{code}`\n\n{}", page(&code).replacen("```sg\n", "```sg,ignore\n", 1));

@@ -52,7 +52,7 @@ fn what_a_table_cannot_hold_is_named() {
         ("S -> <\"[A]\", b>", "hiero", "`[A]`"),
         ("S -> <a, \"[1]\">", "hiero", "`[1]`"),
         ("S -> <a, \"[A]\">", "joshua", "`[A]`"),
-        ("S -> <a, \"|||\">", "moses", "`|||`"),
+        ("S -> <a, \"|||\">", "hiero", "`|||`"),
         ("S -> <a, b> @ f=-101", "moses", "-101"),
         ("S -> <a, b, c>", "hiero", "3 sides"),
     ] {

@@ -48,7 +48,7 @@ fn what_cannot_be_tuned_or_scored_is_refused() {
 fn bleu_does_not_depend_on_how_a_file_was_saved() {
     let folder = Folder::new();
     folder.write("reference", "le café est noir\n");
-    folder.write("output", "\u{feff}le cafe\u{301}\u{a0}est  noir\r\n");
+    folder.write("output", "\u{feff}le cafe\u{301}\test  noir\r\n");
     assert_eq!(
         folder.run(&["score", "--bleu", "reference", "output", "--json"], "").json()[0]["bleu"],
         100.0

@@ -76,7 +76,8 @@ impl Lint<'_> {
         names.extend(suggestions.filter_map(|mark| grammar.symbols.get(self.sources.text(mark.span))));
         for slip in self.sure_slips() {
             let mended = slip.fix.iter().map(|mark| &mark.text[..]);
-            for text in mended.chain([self.sources.text(slip.mark.span).trim_matches(['?', '+', '{', '}'])]) {
+            let marked = slip.related.iter().chain([&slip.mark]).map(|mark| self.sources.text(mark.span));
+            for text in mended.chain(marked.map(|word| word.trim_matches(['?', '+', '.', '{', '}']))) {
                 names.extend(lower::mentioned(text, &grammar.symbols));
             }
         }
@@ -130,13 +131,16 @@ impl Lint<'_> {
     fn misspelt_in_imports(&self, reached: &[Option<usize>]) -> Vec<Diagnostic> {
         let grammar = self.grammar;
         let is_handwritten_import = |&rule: &RuleId| {
-            let file = grammar.span(rule).and_then(|span| self.clues.files.iter().find(|file| file.id == span.file));
+            let file =
+                grammar.span(rule).and_then(|span| self.clues.files.iter().find(|file| file.id == span.file));
             file.is_some_and(|file| file.is_imported && !file.is_rule_table)
         };
         let mut unused: FxHashSet<Category> = grammar.categories.iter().collect();
         unused.retain(|&category| {
             let rules = self.rules(category);
-            reached[category.index()].is_none() && !rules.is_empty() && rules.iter().all(is_handwritten_import)
+            reached[category.index()].is_none()
+                && !rules.is_empty()
+                && rules.iter().all(is_handwritten_import)
         });
         if unused.is_empty() {
             return Vec::new();
@@ -147,12 +151,14 @@ impl Lint<'_> {
             }
         }
         let used = grammar.categories.iter().filter(|category| reached[category.index()].is_some());
-        let used: FxHashSet<&str> = used.flat_map(|c| self.names(c)).map(|name| &grammar.symbols[name]).collect();
+        let used: FxHashSet<&str> =
+            used.flat_map(|c| self.names(c)).map(|name| &grammar.symbols[name]).collect();
         if unused.len() * used.len() > MAX_COMPARISONS {
             return Vec::new();
         }
         let warn = |category: Category| {
-            let name = self.names(category).map(|name| &grammar.symbols[name]).find(|name| !used.contains(name))?;
+            let name =
+                self.names(category).map(|name| &grammar.symbols[name]).find(|name| !used.contains(name))?;
             let near = *text::nearest(name, used.iter().copied()).first()?;
             let &(rule, _) = self.first_rules(Code::Unreachable, std::iter::once(category)).first()?;
             let message = format!("nothing links to `{name}`, whose name is near `{near}`");

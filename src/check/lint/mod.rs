@@ -106,11 +106,13 @@ impl Lint<'_> {
     }
 
     fn drop_effects_of_slips(&self, warnings: &mut Vec<Diagnostic>) {
-        let mut replaced: Vec<Span> = self.sure_slips().flat_map(|slip| &slip.fix).map(|mark| mark.span).collect();
+        let mut replaced: Vec<Span> =
+            self.sure_slips().flat_map(|slip| &slip.fix).map(|mark| mark.span).collect();
         replaced.sort();
         warnings.retain(|warning| {
             let span = warning.mark.span;
-            let before = replaced.partition_point(|place| (place.file, place.start) <= (span.file, span.start));
+            let before =
+                replaced.partition_point(|place| (place.file, place.start) <= (span.file, span.start));
             let is_replaced = replaced[..before].last().is_some_and(|place| place.contains(span));
             !(is_replaced && matches!(warning.code, Code::DuplicateRule | Code::UnusedSite))
         });

@@ -247,11 +247,13 @@ impl Lowering<'_> {
                     foot.span,
                     "the foot",
                 );
-                let help = format!(
-                    "a foot repeats the root's label: write `{label}*`; or write \"{shown}\" if it is a word\n\
-                     for any number of them, add the rule `{shown} -> ε | {} {shown}`",
-                    syntax::quote(&self.symbols[foot.symbol])
-                );
+                let mut help =
+                    format!("a foot repeats the root's label: write `{label}*`; or write \"{shown}\" if it is a word");
+                // In a plain CFG rule it is more likely Kleene's star.
+                if matches!(&self.draft.terms[..], [only] if only.iter().filter(|token| token.opens()).count() == 1) {
+                    let name = syntax::quote(&self.symbols[foot.symbol]);
+                    help += &format!("\nfor any number of `{name}`, add the rule `{shown} -> ε | {name} {shown}`");
+                }
                 return Err(Box::new(diagnostic.related(root.span, "the root").help(help)));
             }
             _ => {}

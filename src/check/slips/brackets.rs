@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Inspected, mended};
+use super::{Inspected, mended, mended_alternative};
 use crate::check::lower::Form;
 use crate::check::{Code, Diagnostic, Mark};
 use crate::grammar::{Grammar, Symbol, Token};
@@ -26,6 +26,8 @@ enum Certainty {
 struct Suspect {
     certainty: Certainty,
     rule: Span,
+    /// What stands before the arrow.
+    left: Option<Span>,
     import: Option<Symbol>,
     /// The outermost nodes, on all sides.
     nodes: Vec<Span>,
@@ -68,7 +70,11 @@ impl Suspects {
             }
             Form::Tuple { sides: written, .. } => {
                 self.has_trees |= written.iter().any(|side| side.head.is_none());
-                sides = written.iter().filter(|side| side.head.is_some()).map(|side| &side.body.items[..]).collect();
+                sides = written
+                    .iter()
+                    .filter(|side| side.head.is_some())
+                    .map(|side| &side.body.items[..])
+                    .collect();
             }
             Form::Transducer { .. } => _ = sides.remove(0),
             _ => {}
@@ -90,6 +96,7 @@ impl Suspects {
             self.suspects.push(Suspect {
                 certainty,
                 rule: rule.span,
+                left: rule.left(),
                 import: rule.import,
                 nodes: outermost().map(|node| node.span).collect(),
                 surest: node.span,
@@ -101,8 +108,8 @@ impl Suspects {
     /// `weights` are the messages about numbers in brackets, which need no second one.
     pub fn finish(self, grammar: &Grammar, sources: &Sources, weights: &[Diagnostic]) -> Vec<Diagnostic> {
         let mut labels = grammar.categories.iter().filter(|&c| !grammar.categories.has_params(c));
-        let has_lower_case_heads =
-            labels.any(|c| grammar.categories.names(c).any(|name| begins_in_lower_case(&grammar.symbols[name])));
+        let has_lower_case_heads = labels
+            .any(|c| grammar.categories.names(c).any(|name| begins_in_lower_case(&grammar.symbols[name])));
         let weight_ends: FxHashSet<_> =
             weights.iter().flat_map(|slip| &slip.fix).map(|mark| (mark.span.file, mark.span.end)).collect();
         let mut noted_in = FxHashSet::default();
@@ -129,9 +136,11 @@ fn certainty(node: &Tree, rule: &Inspected) -> Certainty {
     let label = &rule.symbols[node.label.symbol];
     let children = node.children.as_deref().unwrap_or_default();
     let is_treebank = node.span.start < node.label.span.start;
-    let is_operator = |item: &Item| item.bare().is_some_and(|word| is_punctuation(&rule.symbols[word.symbol]));
+    let is_operator =
+        |item: &Item| item.bare().is_some_and(|word| is_punctuation(&rule.symbols[word.symbol]));
     // A treebank has such nodes as `(. .)`, which hold one word.
-    let holds_one_word = matches!(children, [only] if only.plain().is_some_and(|word| !rule.heads.contains(word.symbol)));
+    let holds_one_word =
+        matches!(children, [only] if only.plain().is_some_and(|word| !rule.heads.contains(word.symbol)));
     let is_sure = is_treebank
         && (children.is_empty()
             || rule.text(node.span)[1..].starts_with(text::is_space)
@@ -151,14 +160,17 @@ impl Suspect {
         let text = &sources.get(self.rule.file).text;
         let fix: Vec<Mark> =
             self.nodes.iter().map(|&span| Mark { span, text: as_words(&text[span.range()]) }).collect();
-        let rule = mended(text, self.rule, &fix);
+        let rule = mended_alternative(text, self.left, self.rule, &fix);
         let label = &grammar.symbols[self.label];
-        let message = format!("these brackets make a tree, so neither they nor `{label}` are in the sentence");
+        let message =
+            format!("these brackets make a tree, so neither they nor `{label}` are in the sentence");
         let written = sources.text(self.surest);
         let help = match code {
             Code::TreeInString => format!("if they are words, write {rule}"),
             _ if written == format!("({label})") => {
-                format!("for words, write {rule}\nfor an optional word, write one alternative with it and one without")
+                format!(
+                    "for words, write {rule}\nif `{label}` is optional, write one alternative with it and one without"
+                )
             }
             _ => format!("for words, write {rule}"),
         };
@@ -169,12 +181,14 @@ impl Suspect {
 
 /// `( E[1] )` is an adjunction site, which may then lack its partner or its rules. The slip's help mends that too.
 pub fn explain_errors(slips: &[Diagnostic], errors: &mut [Diagnostic]) {
-    let is_about_link = |error: &&mut Diagnostic| matches!(error.code, Code::UndefinedNonterminal | Code::UnpairedLink);
+    let is_about_link =
+        |error: &&mut Diagnostic| matches!(error.code, Code::UndefinedNonterminal | Code::UnpairedLink);
     for error in errors.iter_mut().filter(is_about_link) {
         let places = || error.related.iter().chain([&error.mark]).map(|mark| mark.span);
         let is_cause = |slip: &&Diagnostic| {
             slip.code == Code::SwallowedWords
-                && places().any(|place| slip.mark.span.contains(place) && place.start <= slip.mark.span.start + 2)
+                && places()
+                    .any(|place| slip.mark.span.contains(place) && place.start <= slip.mark.span.start + 2)
         };
         if let Some(slip) = slips.iter().find(is_cause) {
             error.help.clone_from(&slip.help);
@@ -218,7 +232,9 @@ pub fn pieces_of_the_start(grammar: &Grammar, sources: &Sources) -> Vec<Diagnost
     for id in grammar.rule_ids().filter(|&rule| grammar.rule(rule).head == start) {
         // A rule for a state is no string rule.
         let builds_nodes = grammar.terms(id).all(|term| matches!(term.first(), Some(Token::Node(_))));
-        let Some(rule) = grammar.span(id).filter(|&rule| builds_nodes && !sources.text(rule).starts_with('[')) else {
+        let Some(rule) =
+            grammar.span(id).filter(|&rule| builds_nodes && !sources.text(rule).starts_with('['))
+        else {
             continue;
         };
         let text = &sources.get(rule.file).text;

@@ -1,6 +1,6 @@
 //! `<T, T>`, which is an inversion to Wu and a link to Aho and Ullman.
 
-use super::{Inspected, mended};
+use super::Inspected;
 use crate::check::lower::Form;
 use crate::check::{Code, Diagnostic, Mark};
 use crate::syntax::ast::Item;
@@ -39,12 +39,14 @@ fn slip(rule: &Inspected, items: &[Item]) -> Option<Diagnostic> {
         return None;
     }
     let name = rule.text(names[0].span);
-    let fix: Vec<Mark> = names.iter().map(|own| Mark { span: own.span, text: format!("{name}[1]") }).collect();
-    let message = format!("this is read as an ITG inversion, with `{name}` {} times on each side", names.len());
+    let fix: Vec<Mark> =
+        names.iter().map(|own| Mark { span: own.span, text: format!("{name}[1]") }).collect();
+    let times = if names.len() == 2 { "twice".to_owned() } else { format!("{} times", names.len()) };
+    let message = format!("this is read as an ITG inversion, with `{name}` {times} on each side");
     let help = format!(
         "for one `{name}` on each side, write {}\nfor an inversion, leave out the comma",
-        mended(rule.text, rule.span, &fix)
+        rule.mended(&fix)
     );
-    let slip = Diagnostic::new(Code::InversionOrLink, message.replace("2 times", "twice"), bracket.span, "not a link");
+    let slip = Diagnostic::new(Code::InversionOrLink, message, bracket.span, "not a link");
     Some(Diagnostic { fix, ..slip.help(help) })
 }

@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Inspected, mended};
+use super::Inspected;
 use crate::check::lower::{Form, is_numbered};
 use crate::check::{Code, Diagnostic, Mark};
 use crate::span::Span;
@@ -86,7 +86,8 @@ fn gather_ends(rule: &Inspected, items: &[Item], ends: &mut Vec<End>) {
             ends.push(End { name: label.to_owned(), index: rule.symbols[index].to_owned(), word: None });
         }
         // `X^{(1)}` is parsed as a node, and then a brace. In a tree, `N(1)` is a node and no more.
-        let touching = items.get(nth + 1).and_then(Item::bare).filter(|next| next.span.start == tree.span.end);
+        let touching =
+            items.get(nth + 1).and_then(Item::bare).filter(|next| next.span.start == tree.span.end);
         let span = touching.map_or(tree.span, |next| tree.span.to(next.span));
         let may_be_link = tree.links.is_empty()
             && !tree.label.quoted
@@ -104,7 +105,9 @@ fn has_suspect_word(rule: &Inspected, items: &[Item]) -> bool {
         Item::Tree(tree) if tree.children.is_some() => {
             has_suspect_word(rule, item.children()) || may_have_index(rule.text(tree.label.span))
         }
-        Item::Tree(tree) => tree.links.is_empty() && !tree.label.quoted && may_have_index(rule.text(tree.span)),
+        Item::Tree(tree) => {
+            tree.links.is_empty() && !tree.label.quoted && may_have_index(rule.text(tree.span))
+        }
         _ => false,
     })
 }
@@ -143,9 +146,7 @@ pub fn inspect(rule: &Inspected) -> Option<Diagnostic> {
     let meant = if sides.len() == 1 { "the nonterminal" } else { "the link" };
     let read_as = if word.contains('(') { "a node" } else { "a word" };
     let message = format!("`{word}` is read as {read_as}, not as {meant} `{}`", first.text);
-    let whole = rule.rule.left.as_ref().filter(|left| left.plain().is_none());
-    let whole = whole.map_or(rule.span, |pattern| pattern.span().to(rule.span));
-    let help = format!("write {}\nor \"{word}\" if it is a word", mended(rule.text, whole, &fix));
+    let help = format!("write {}\nor \"{word}\" if it is a word", rule.mended(&fix));
     let slip = Diagnostic::new(Code::LinkSpelling, message, first.span, read_as).help(help);
     Some(Diagnostic { fix, ..slip })
 }

@@ -17,8 +17,6 @@ use crate::syntax::ast::{Alternative, Item, Rule};
 use crate::syntax::scan;
 use crate::text::{self, Sources};
 
-
-
 /// A rejection chooses among so many slips at most.
 const MAX_DOUBTS: usize = 200;
 /// A longer rule is not repeated whole in a help.
@@ -61,7 +59,12 @@ impl Slips {
     }
 
     /// `errors` are those of the grammar, where some are mended as a slip is.
-    pub fn finish(self, grammar: &Grammar, sources: &Sources, errors: &mut Vec<Diagnostic>) -> Vec<Diagnostic> {
+    pub fn finish(
+        self,
+        grammar: &Grammar,
+        sources: &Sources,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Vec<Diagnostic> {
         let mut slips = self.certain;
         notations::merge_side_counts(&slips, errors);
         let weights = self.weights.finish(sources);
@@ -80,6 +83,14 @@ impl Slips {
 impl Inspected<'_> {
     fn text(&self, span: Span) -> &str {
         &self.text[span.range()]
+    }
+
+    fn left(&self) -> Option<Span> {
+        self.rule.left.as_ref().map(Item::span)
+    }
+
+    fn mended(&self, fix: &[Mark]) -> String {
+        mended_alternative(self.text, self.left(), self.span, fix)
     }
 
     fn is_head(&self, name: &str) -> bool {
@@ -134,6 +145,15 @@ pub fn mended(text: &str, rule: Span, fix: &[Mark]) -> String {
     }
 }
 
+/// As `mended`, but an alternative that shares an earlier one's head is shown as a whole rule.
+fn mended_alternative(text: &str, left: Option<Span>, alternative: Span, fix: &[Mark]) -> String {
+    let own = mended(text, alternative, fix);
+    match left.filter(|&left| !alternative.contains(left)) {
+        Some(left) => format!("{} -> {}", mended(text, left, fix).trim_end_matches('`'), &own[1..]),
+        None => own,
+    }
+}
+
 /// What a rejection may say of each slip.
 pub fn doubts(slips: &[Diagnostic], sources: &Sources) -> Vec<Doubt> {
     let doubt = |slip: &Diagnostic| {
@@ -144,14 +164,19 @@ pub fn doubts(slips: &[Diagnostic], sources: &Sources) -> Vec<Doubt> {
             return None;
         }
         let source = sources.get(slip.mark.span.file);
-        let around = if is_local { slip.mark.span.range() } else { source.line_at(slip.mark.span.start as usize).1 };
-        let words = scan::tokens(&source.text, around).map(|token| text::composed(&source.text[token.range]).into());
+        let around =
+            if is_local { slip.mark.span.range() } else { source.line_at(slip.mark.span.start as usize).1 };
+        let words =
+            scan::tokens(&source.text, around).map(|token| text::composed(&source.text[token.range]).into());
         let place = sources.place(slip.mark.span);
         let help = slip.help.as_deref().and_then(|help| help.lines().next()).unwrap_or_default();
         Some(Doubt {
             words: words.collect(),
             is_local,
-            hints: [format!("{place} may be the cause ({}): {}", slip.code.name(), slip.message), help.to_owned()],
+            hints: [
+                format!("{place} may be the cause ({}): {}", slip.code.name(), slip.message),
+                help.to_owned(),
+            ],
         })
     };
     slips.iter().filter_map(doubt).take(MAX_DOUBTS).collect()

@@ -6,9 +6,9 @@ use super::{Inspected, mended};
 use crate::check::lower::Form;
 use crate::check::{Code, Diagnostic, Mark};
 use crate::span::Span;
+use crate::syntax::angled;
 use crate::syntax::ast::{Item, Name, Row, Tree};
 use crate::syntax::scan::{self, Kind};
-use crate::syntax::angled;
 
 const BARS: &str = "|||";
 /// What begins a comment in other languages.
@@ -30,7 +30,8 @@ fn bars(rule: &Inspected) -> Option<Diagnostic> {
         return None;
     }
     let body = first.span.to(last.span);
-    let is_bars = |token: &scan::Token| token.kind == Kind::Bar && rule.text[token.range.start..].starts_with(BARS);
+    let is_bars =
+        |token: &scan::Token| token.kind == Kind::Bar && rule.text[token.range.start..].starts_with(BARS);
     let at = scan::tokens(rule.text, body.range()).find(is_bars)?.range.start;
     let mut fields: Vec<String> = rule.text(body).split(BARS).map(scan::on_one_line).collect();
     let is_weight = |field: &String| field.parse::<f64>().is_ok() || field.contains('=');
@@ -76,7 +77,8 @@ pub fn lcfrs(rule: &Inspected, pattern: &Tree, target: &Row) -> Option<Diagnosti
         for (variable, piece) in variables.iter().zip(1..) {
             let name = variable.bare().filter(|name| leaves.iter().any(|leaf| leaf.symbol == name.symbol))?;
             let label = rule.text(call.label.span);
-            let end = if variables.len() == 1 { label.to_owned() } else { format!("{label}[{link}.{piece}]") };
+            let end =
+                if variables.len() == 1 { label.to_owned() } else { format!("{label}[{link}.{piece}]") };
             pieces.insert(name.symbol, end);
         }
     }
@@ -95,7 +97,8 @@ pub fn lcfrs(rule: &Inspected, pattern: &Tree, target: &Row) -> Option<Diagnosti
     }
     let whole = pattern.span.to(target.span);
     let text = format!("{} ->{body}", rule.text(pattern.label.span));
-    let help = format!("write `{text}`\n`;` parts the pieces of a head, and `A[1.2]` is the second piece of link 1");
+    let help =
+        format!("write `{text}`\n`;` parts the pieces of a head, and `A[1.2]` is the second piece of link 1");
     let message = "this rule of an LCFRS is read as a transducer's rule, with words for its variables";
     let slip = Diagnostic::new(Code::OtherNotation, message, whole, "translates a tree").help(help);
     Some(if rule.rule.alternatives.len() == 1 { slip.fix(whole, text) } else { slip })
@@ -103,7 +106,10 @@ pub fn lcfrs(rule: &Inspected, pattern: &Tree, target: &Row) -> Option<Diagnosti
 
 /// Whether other tools write the empty string so.
 pub fn is_empty_elsewhere(word: &str) -> bool {
-    matches!(word, "*e*" | "''" | "eps" | "epsilon" | "EPSILON" | "\\epsilon" | "\\varepsilon" | "ɛ" | "λ" | "∅")
+    matches!(
+        word,
+        "*e*" | "''" | "eps" | "epsilon" | "EPSILON" | "\\epsilon" | "\\varepsilon" | "ɛ" | "λ" | "∅"
+    )
 }
 
 /// The head in `Det?`, `Adj+`, `{Adj}` or `VP.`, which extended BNF and Prolog write.
@@ -121,7 +127,7 @@ fn foreign_symbol(rule: &Inspected, items: &[Item]) -> Option<Diagnostic> {
         let word = rule.text(name.span);
         let fix = vec![Mark { span: name.span, text: "ε".to_owned() }];
         let message = format!("`{word}` is read as a word, not as the empty string");
-        let help = format!("write {}\nor \"{word}\" if it is a word", mended(rule.text, rule.span, &fix));
+        let help = format!("write {}\nor \"{word}\" if it is a word", rule.mended(&fix));
         let slip = Diagnostic::new(Code::OtherNotation, message, name.span, "a word").help(help);
         return Some(Diagnostic { fix, ..slip });
     }
@@ -130,12 +136,14 @@ fn foreign_symbol(rule: &Inspected, items: &[Item]) -> Option<Diagnostic> {
     if let Some(slip) = foreign_comment(rule, items) {
         return Some(slip);
     }
-    items.iter().filter_map(Item::bare).find_map(|own| {
-        let word = rule.text(own.span);
+    let mut marked = items.iter().filter_map(Item::bare).filter_map(|own| {
+        let name = marked_head(rule.text(own.span), &|name| rule.is_head(name))?;
         // `St -> St. | Street` spells its own head.
-        let name = marked_head(word, &|name| rule.is_head(name)).filter(|&name| name != rule.text(head.span()))?;
-        Some(marked_head_slip(rule, own.span, name))
-    })
+        (name != rule.text(head.span())).then_some((own.span, name))
+    });
+    let (span, name) = marked.next()?;
+    let slip = marked_head_slip(rule, span, name);
+    Some(marked.fold(slip, |slip, (span, _)| slip.related(span, "so is this")))
 }
 
 /// A comment's mark after a rule, and then prose. In `E -> E % T` the mark is an operator.
@@ -166,7 +174,7 @@ fn marked_head_slip(rule: &Inspected, span: Span, name: &str) -> Diagnostic {
     let help = match word.chars().last() {
         Some('.') => {
             let fix = vec![Mark { span, text: name.to_owned() }];
-            let rule = mended(rule.text, rule.span, &fix);
+            let rule = rule.mended(&fix);
             let help = format!("write {rule}; a full stop that is a word has a space before it");
             return Diagnostic { fix, ..slip.help(help) };
         }

@@ -64,7 +64,8 @@ fn report(endings: Vec<Ending>, sources: &Sources) -> Diagnostic {
 }
 
 fn is_decimal(word: &str) -> bool {
-    let has_fraction = word.split_once('.').is_some_and(|(_, after)| after.starts_with(|c: char| c.is_ascii_digit()));
+    let has_fraction =
+        word.split_once('.').is_some_and(|(_, after)| after.starts_with(|c: char| c.is_ascii_digit()));
     has_fraction && word.parse::<f64>().is_ok()
 }
 

@@ -187,6 +187,7 @@ impl Scope {
             side: side("from").unwrap_or(usize::from(backwards)),
             tree: has("--tree"),
             ignore_case: has("--ignore-case"),
+            ..Reading::default()
         }
     }
 

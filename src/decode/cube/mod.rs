@@ -12,12 +12,16 @@ use super::lm::LanguageModel;
 use crate::error::Result;
 use crate::forest::Forest;
 use crate::grammar::derivation::Derivation;
-use crate::grammar::{Grammar, Symbol};
+use crate::grammar::{Grammar, SENTENCE_MARKS, Symbol};
 use crate::limits::Budget;
 
 pub const LANGUAGE_MODEL: &str = "LanguageModel";
 const UNKNOWN_WORDS: &str = "LanguageModel_OOV";
 const WORD_PENALTY: &str = "WordPenalty";
+/// Moses's count of the rules that are used. It is a feature only where it has a weight.
+const PHRASE_PENALTY: &str = "PhrasePenalty0";
+/// The features that the decoder adds.
+pub const FEATURES: [&str; 4] = [LANGUAGE_MODEL, UNKNOWN_WORDS, WORD_PENALTY, PHRASE_PENALTY];
 
 pub struct Decoder {
     pub model: LanguageModel,
@@ -46,15 +50,18 @@ impl Decoder {
     /// Moves derivations to a grammar of their own, in which each one's first rule has the decoder's features.
     pub fn featured(&self, derivations: &mut [Derivation], target: Target) -> Grammar {
         let mut grammar = target.grammar.excerpt(derivations, target.passed);
-        let names = [LANGUAGE_MODEL, UNKNOWN_WORDS, WORD_PENALTY].map(|name| {
+        let names = FEATURES.map(|name| {
             let symbol = grammar.symbols.intern(name);
             grammar.feature_weights.insert(symbol, target.grammar.feature_weight(name).unwrap_or(0.0));
             symbol
         });
         for derivation in derivations {
             let words = derivation.words(&grammar, target.side);
-            let scored = self.model.score(words.iter().map(|&(word, _)| &grammar.symbols[word]));
-            let values = [scored.log_probability, scored.unknown as f64, -(scored.words as f64) / LN_10];
+            let words = words.iter().map(|&(word, _)| &grammar.symbols[word]);
+            let scored = self.model.score(words.filter(|word| !SENTENCE_MARKS.contains(word)));
+            let rules = target.grammar.feature_weight(PHRASE_PENALTY).map_or(0, |_| derivation.steps().len());
+            let values =
+                [scored.log_probability, scored.unknown as f64, -(scored.words as f64) / LN_10, rules as f64];
             let features = names.into_iter().zip(values).filter(|&(_, value)| value != 0.0);
             grammar.add_features(derivation, features);
         }

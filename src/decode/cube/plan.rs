@@ -6,11 +6,11 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Decoder, LANGUAGE_MODEL, Target, UNKNOWN_WORDS, WORD_PENALTY};
+use super::{Decoder, LANGUAGE_MODEL, PHRASE_PENALTY, Target, UNKNOWN_WORDS, WORD_PENALTY};
 use crate::decode::lm::State;
 use crate::error::{Error, Result};
 use crate::forest::{Choice, Component, Edge, Forest, NONE, Node};
-use crate::grammar::Token;
+use crate::grammar::{SENTENCE_MARKS, Token};
 use crate::limits::Budget;
 use crate::lists::Lists;
 use crate::text;
@@ -61,6 +61,7 @@ struct Planner<'a> {
     budget: Budget,
     word_score: f64,
     unknown_score: f64,
+    rule_score: f64,
     plan: Plan,
     /// For each node of the forest, the latest one of the plan.
     planned: Vec<Node>,
@@ -81,6 +82,7 @@ impl Plan {
             budget,
             word_score: -weight(WORD_PENALTY) / LN_10,
             unknown_score: weight(UNKNOWN_WORDS),
+            rule_score: weight(PHRASE_PENALTY),
             plan: Plan { model_weight: weight(LANGUAGE_MODEL), ..Plan::default() },
             planned: vec![NONE; forest.len()],
             is_constituent: (0..forest.len())
@@ -114,8 +116,9 @@ impl Plan {
         for node in (0..self.nodes.len()).rev() {
             for cube in &self.nodes[node] {
                 for (&tail, place) in cube.tails.iter().zip(0..) {
-                    let leads =
-                        |template: u32| self.templates[template as usize].parts[0] == Part::Tail(place);
+                    let leads = |template: u32| {
+                        self.templates[template as usize].parts.first() == Some(&Part::Tail(place))
+                    };
                     self.is_initial[tail as usize] = self.is_initial[tail as usize]
                         && self.is_initial[node]
                         && cube.templates.clone().all(leads);
@@ -199,17 +202,20 @@ impl Planner<'_> {
     fn template(&self, choice: Choice) -> Result<Template> {
         let Target { grammar, side, passed } = self.target;
         let links = &self.forest.bundles().links[choice.links as usize];
-        let (mut parts, mut score) = (Parts::new(), choice.log_weight);
+        let (mut parts, mut score) = (Parts::new(), choice.log_weight + self.rule_score);
+        let spelling = |word| passed.get(&word).copied().unwrap_or_else(|| &grammar.symbols[word]);
         for &token in grammar.term(choice.rule, side) {
             match token {
+                // The search itself begins and ends each sentence.
+                Token::Word(word) if SENTENCE_MARKS.contains(&spelling(word)) => {}
                 Token::Word(word) => {
                     let mut state = State::EMPTY;
                     if let Some(&Part::Words(run)) = parts.last() {
                         state = run;
                         parts.pop();
                     }
-                    let word = passed.get(&word).copied().unwrap_or_else(|| &grammar.symbols[word]);
-                    let (log_probability, is_unknown) = self.decoder.model.push(&mut state, word);
+
+                    let (log_probability, is_unknown) = self.decoder.model.push(&mut state, spelling(word));
                     score += self.plan.model_weight * log_probability + self.word_score;
                     score += if is_unknown { self.unknown_score } else { 0.0 };
                     parts.push(Part::Words(state));

@@ -13,7 +13,11 @@ impl Tree {
     /// `heads` is the sentence's tree. The words are put in lower case.
     pub fn from_dependencies(sentence: &Sentence, heads: &[Option<usize>]) -> Result<Self> {
         let heads = projective(heads, MAX_LIFTING_STEPS)?;
-        let words = sentence.words.iter().map(|word| word.form.replace('İ', "i").to_lowercase());
+        // With a no-break space, a form of several words stays one position in a bracketed tree too.
+        let words = sentence
+            .words
+            .iter()
+            .map(|word| word.form.replace('İ', "i").replace(' ', "\u{A0}").to_lowercase());
         let mut tree = Self { words: words.collect(), phrases: Vec::new() };
         let (dependents, order) = top_down(&heads);
         let mut phrases = Vec::from_iter((0..heads.len()).map(Child::Word));

@@ -7,7 +7,7 @@ mod tree;
 
 use std::ops::Range;
 
-pub use read::{opens_conllu, read_trees, tree_records, trees_in};
+pub use read::{Parse, drop_traces, opens_conllu, tree_records, trees_in};
 pub use tree::Tree;
 
 use crate::error::Result;

@@ -6,28 +6,47 @@ use super::Tree;
 use crate::error::{Error, Result};
 use crate::formats::conllu;
 use crate::formats::treebank::{self, Trees};
-use crate::text::{self, Encoding, Text};
+use crate::text::{self, Text};
 
-/// Each tree with the number of its first line.
-pub fn read_trees(path: &Path, encoding: Encoding) -> Result<Vec<(usize, Tree)>> {
-    trees_in(&text::read(path, encoding)?, path)
+/// A record of a treebank.
+pub struct Parse {
+    /// Its first line.
+    pub line: usize,
+    /// `None` for a failed parse.
+    pub tree: Option<Tree>,
 }
 
-/// Like `read_trees`, for text that has been read. Errors name `path`.
-pub fn trees_in(file: &Text, path: &Path) -> Result<Vec<(usize, Tree)>> {
+/// Drops the `-NONE-` leaves of all the trees, and says how many trees had some.
+pub fn drop_traces(parses: &mut [Parse]) -> usize {
+    let mut changed = 0;
+    for Parse { tree, .. } in parses {
+        if let Some(whole) = tree.take_if(|tree| tree.has_traces()) {
+            *tree = whole.without_traces();
+            changed += 1;
+        }
+    }
+    changed
+}
+
+/// The trees of a text that has been read. Errors name `path`.
+pub fn trees_in(file: &Text, path: &Path) -> Result<Vec<Parse>> {
+    let name = text::input_name(path);
+    let path = Path::new(&name);
     let at = |line: usize| move |error: Error| error.at(format_args!("{}:{line}", path.display()));
     if file.content.lines().find(|line| !is_blank(line)).is_some_and(opens_conllu) {
         let tree = |sentence: &conllu::Sentence| {
             let line = sentence.words[0].line;
             let tree = Tree::from_dependencies(sentence, sentence.require_tree(path)?);
-            Ok((line, tree.map_err(at(line))?))
+            Ok(Parse { line, tree: Some(tree.map_err(at(line))?) })
         };
         return conllu::sentences(file, path)?.iter().map(tree).collect();
     }
     file.require_sound(path.display(), |_| false)?;
     let tree = |(line, record): (usize, Result<String>)| {
-        let tree = record.and_then(|record| Tree::from_tokens(&treebank::parse(&record)?));
-        Ok((line, tree.map_err(at(line))?))
+        let record = record.map_err(at(line))?;
+        let tree =
+            (!treebank::is_failed_parse(&record)).then(|| Tree::from_tokens(&treebank::parse(&record)?));
+        Ok(Parse { line, tree: tree.transpose().map_err(at(line))? })
     };
     Trees::new(file.content.lines().map(|line| Ok(line.to_owned()))).map(tree).collect()
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Child;
 use crate::error::{Error, Result};
+use crate::formats::treebank;
 use crate::parse::TreeToken;
 use crate::syntax::quote;
 
@@ -53,25 +54,46 @@ impl Tree {
         }
     }
 
-    /// As a treebank writes it, on one line.
-    pub fn bracketed(&self) -> String {
+    pub fn words(&self) -> &[String] {
+        &self.words
+    }
+
+    pub fn has_traces(&self) -> bool {
+        self.phrases.iter().any(|phrase| phrase.label == treebank::TRACE)
+    }
+
+    /// `None` if the tree has nothing but traces.
+    pub fn without_traces(&self) -> Option<Self> {
+        Self::from_tokens(&treebank::without_traces(self.tokens())).ok()
+    }
+
+    fn tokens(&self) -> Vec<TreeToken> {
         // `None` closes a phrase.
         let mut agenda =
             Vec::from_iter(self.phrases.len().checked_sub(1).map(|root| Some(Child::Node(root))));
-        let mut out = String::new();
+        let mut tokens = Vec::new();
         while let Some(next) = agenda.pop() {
-            out.extend((next.is_some() && !out.is_empty()).then_some(' '));
-            match next {
-                None => out.push(')'),
-                Some(Child::Word(word)) => out += &quote(&self.words[word]),
+            tokens.push(match next {
+                None => TreeToken::Close,
+                Some(Child::Word(word)) => TreeToken::Word(self.words[word].clone()),
                 Some(Child::Node(phrase)) => {
-                    out.extend(["(", &quote(&self.phrases[phrase].label)]);
                     agenda.push(None);
                     agenda.extend(self.phrases[phrase].children.iter().rev().copied().map(Some));
+                    TreeToken::Open(self.phrases[phrase].label.clone())
                 }
-            }
+            });
         }
-        out
+        tokens
+    }
+
+    /// As a treebank writes it, on one line.
+    pub fn bracketed(&self) -> String {
+        let spell = |token: &TreeToken| match token {
+            TreeToken::Open(label) => format!(" ({}", quote(label)),
+            TreeToken::Word(word) => format!(" {}", quote(word)),
+            TreeToken::Close => ")".to_owned(),
+        };
+        self.tokens().iter().map(spell).collect::<String>().trim_start().to_owned()
     }
 
     pub(super) fn add(&mut self, label: String, children: Vec<Child>, head: usize) -> Child {

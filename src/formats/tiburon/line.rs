@@ -69,6 +69,14 @@ pub fn split<'a>(text: &'a str, mark: &str) -> Option<(&'a str, &'a str)> {
     marks(text, mark).next().map(|at| (trim(&text[..at]), trim(&text[at + mark.len()..])))
 }
 
+/// Whether a name before a `:` is a variable, and not the start of a word such as `12:30`.
+fn is_variable(name: &str, right: &str) -> bool {
+    let is_called = |word: &str| word.split_once('.').is_some_and(|(_, variable)| variable == name);
+    let is_usual =
+        name.strip_prefix('x').is_some_and(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()));
+    is_usual || !name.is_empty() && right.split(|c| text::is_space(c) || c == '(' || c == ')').any(is_called)
+}
+
 pub fn trim(text: &str) -> &str {
     text.trim_matches(text::is_space)
 }
@@ -81,7 +89,7 @@ impl<'a> Reader<'a> {
 
     pub fn malformed(self, message: &str, part: &str) -> Box<Diagnostic> {
         let help = if self.is_transducer {
-            "a rule is written `q.S(x0:NP x1:) -> S(q.x1 r.x0) # 0.5`; a symbol with `. : ( )` in it needs quotes"
+            "a rule is written `q.S(x0:NP x1:) -> S(q.x1 r.x0) # 0.5`; a symbol with `. ( )` in it needs quotes"
         } else {
             "a rule is written `q -> A(r b) # 0.5`; a symbol with `(` or `)` in it needs quotes"
         };
@@ -90,9 +98,7 @@ impl<'a> Reader<'a> {
 
     /// The symbol that the text starts with, which may be empty, and what follows it.
     pub fn symbol(self, text: &'a str) -> (&'a str, &'a str) {
-        let ends = |c| {
-            matches!(c, '(' | ')' | '"') || text::is_space(c) || self.is_transducer && matches!(c, '.' | ':')
-        };
+        let ends = |c| matches!(c, '(' | ')' | '"') || text::is_space(c) || self.is_transducer && c == '.';
         text.split_at(quoted_length(text).or_else(|| text.find(ends)).unwrap_or(text.len()))
     }
 
@@ -109,7 +115,7 @@ impl<'a> Reader<'a> {
         let (state, after) = self.symbol(left);
         let left = match after.strip_prefix('.') {
             _ if state.is_empty() => return Err(self.malformed("a rule starts with a state", line)),
-            Some(tree) if self.is_transducer => self.input(tree, left)?,
+            Some(tree) if self.is_transducer => self.input(tree, left, right)?,
             _ if self.is_transducer => {
                 return Err(self.malformed("`.` and a tree must follow the state", left));
             }
@@ -120,11 +126,11 @@ impl<'a> Reader<'a> {
         if right.is_empty() {
             return Err(self.malformed("the right side is missing; an empty one is `*e*`", line));
         }
-        Ok(Rule { line, state, left, right: self.items(right, false)?, log_weight })
+        Ok(Rule { line, state, left, right: self.items(right, None)?, log_weight })
     }
 
-    fn input(self, tree: &'a str, left: &str) -> Read<Vec<Item<'a>>> {
-        let (items, mut depth) = (self.items(tree, true)?, 0);
+    fn input(self, tree: &'a str, left: &str, right: &str) -> Read<Vec<Item<'a>>> {
+        let (items, mut depth) = (self.items(tree, Some(right))?, 0);
         let ends_tree = |item: &&Item| {
             depth += i32::from(matches!(item, Item::Open(_))) - i32::from(matches!(item, Item::Close));
             depth == 0
@@ -152,10 +158,17 @@ impl<'a> Reader<'a> {
         Ok((trim(&right[..at]), number::log_weight(number, self.span(number))?))
     }
 
-    fn items(self, side: &'a str, is_left: bool) -> Read<Vec<Item<'a>>> {
+    /// For the left of a transducer's rule, `right` is its right, which tells what the variables are.
+    fn items(self, side: &'a str, right: Option<&str>) -> Read<Vec<Item<'a>>> {
+        let is_left = right.is_some();
         let (mut items, mut open, mut rest) = (Vec::new(), Vec::new(), trim(side));
         while !rest.is_empty() {
-            let (symbol, after) = self.symbol(rest);
+            let (mut symbol, mut after) = self.symbol(rest);
+            if let Some((name, _)) = symbol.split_once(':')
+                && right.is_some_and(|right| is_variable(name, right))
+            {
+                (symbol, after) = rest.split_at(name.len());
+            }
             let (item, after) = if let Some(after) = rest.strip_prefix(')') {
                 open.pop().ok_or_else(|| self.malformed("this `)` closes nothing", &rest[..1]))?;
                 (Item::Close, after)

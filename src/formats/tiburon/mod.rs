@@ -17,8 +17,23 @@ use crate::text;
 
 /// The lines that say something, without their comments.
 fn lines(text: &str) -> impl Iterator<Item = &str> {
-    let code = text.split('\n').map(|line| split(line, "%").map_or_else(|| trim(line), |(code, _)| code));
-    code.filter(|line| !line.is_empty())
+    text.split('\n').map(|line| trim(without_comment(line))).filter(|line| !line.is_empty())
+}
+
+pub fn without_comment(line: &str) -> &str {
+    &line[..line::marks(line, "%").next().unwrap_or(line.len())]
+}
+
+/// Whether the first line is a state alone.
+pub fn has_start_line(text: &str) -> bool {
+    lines(text).next().is_some_and(|line| text::words(line).count() == 1)
+}
+
+/// A string of a training file, in which a word may have quotes and `*e*` is nothing.
+pub fn plain_words(line: &str) -> String {
+    let words: Vec<&str> =
+        text::words(line).map(|word| if word == "*e*" { "ε" } else { unquoted(word) }).collect();
+    words.join(" ")
 }
 
 /// Whether the text starts with a lone state and a rule.

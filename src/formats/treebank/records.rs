@@ -83,12 +83,17 @@ impl<I: Iterator<Item = Result<String>>> Trees<I> {
     }
 
     /// How many more lines close exactly `depth` brackets, if the lines to come do that.
-    fn lines_to_close(&mut self, mut depth: isize) -> Option<usize> {
+    /// After a blank line, a tree with the same `root` is the next record.
+    fn lines_to_close(&mut self, mut depth: isize, root: &Option<String>) -> Option<usize> {
+        let mut follows_blank = false;
         for index in 0..LOOKAHEAD {
             let line = self.peek(index)?.as_ref().ok()?;
-            if line.is_blank() || depth + line.lowest < 0 || line.root().is_some_and(|root| root.is_empty()) {
+            let starts_record =
+                line.root().is_some_and(|own| own.is_empty() || follows_blank && Some(own) == *root);
+            if depth + line.lowest < 0 || starts_record {
                 return None;
             }
+            follows_blank = line.is_blank();
             depth += line.balance;
             if depth == 0 {
                 return Some(index + 1);
@@ -129,13 +134,17 @@ impl<I: Iterator<Item = Result<String>>> Trees<I> {
                 return Ok(text);
             }
             match self.peek(0) {
-                Some(Ok(next)) if next.is_blank() => return Ok(text),
+                Some(Ok(next)) if next.is_blank() && certain == 0 => {
+                    let count = if depth > 0 { self.lines_to_close(depth, &root) } else { None };
+                    let Some(count) = count else { return Ok(text) };
+                    certain = count;
+                }
                 Some(Ok(next)) if certain == 0 && !side_follows && next.root().is_some() => {
                     // A tree that indents its lines, or is followed by one like it, is simply unclosed.
                     if indented || (line.ends_in(")") && next.root() == root) {
                         return Ok(text);
                     }
-                    let Some(count) = self.lines_to_close(depth) else { return Ok(text) };
+                    let Some(count) = self.lines_to_close(depth, &root) else { return Ok(text) };
                     certain = count;
                 }
                 _ => {}

@@ -104,7 +104,7 @@ impl Aligner {
                     &sentences[side ^ usize::from(self.is_reversed)],
                 );
                 Vec::from_iter(
-                    text::words(sentence).map(|word| vocabulary.add(&text::fold_case(word), count)),
+                    text::fields(sentence).map(|word| vocabulary.add(&text::fold_case(word), count)),
                 )
             });
             let longest = whole[0].len().max(whole[1].len());

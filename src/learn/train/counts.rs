@@ -42,9 +42,11 @@ impl Counts {
         Self { rules: vec![0.0; grammar.rule_ids().len()], log_likelihood: 0.0, parsed: 0, skipped: 0 }
     }
 
-    pub fn add(&mut self, expectation: &Expectation) {
-        expectation.counts.iter().for_each(|(rule, count)| self.rules[rule.index()] += count);
-        self.log_likelihood += expectation.log_total;
+    pub fn add(&mut self, expectation: &Expectation, times: f64) {
+        for (rule, count) in &expectation.counts {
+            self.rules[rule.index()] += times * count;
+        }
+        self.log_likelihood += times * expectation.log_total;
         self.parsed += 1;
     }
 

@@ -15,6 +15,8 @@ pub struct Example {
     /// Where it starts in its file.
     pub line: usize,
     pub query: Query,
+    /// How many times it counts.
+    pub times: f64,
 }
 
 /// Examples, and as many of their forests as the budget holds.
@@ -82,7 +84,7 @@ impl<'a> Corpus<'a> {
         // Sums are taken in the corpus's order, so that they round alike for any number of jobs.
         parallel::for_each(self.examples.len(), jobs, work, |at, counted| match counted {
             Some((expectation, has_diverged)) => {
-                pass.counts.add(&expectation);
+                pass.counts.add(&expectation, self.examples[at].times);
                 pass.diverged.extend(has_diverged.then_some(self.examples[at].line));
             }
             None => {

@@ -67,7 +67,8 @@ impl<'a> Parts<'a> {
     pub fn map(&self, mend: impl Fn(&str) -> Option<String>) -> Option<String> {
         let mended: Vec<Option<String>> = self.alternatives.iter().map(|own| mend(own)).collect();
         mended.iter().flatten().next()?;
-        let right: Vec<&str> = mended.iter().zip(&self.alternatives).map(|(new, old)| new.as_deref().unwrap_or(old)).collect();
+        let right: Vec<&str> =
+            mended.iter().zip(&self.alternatives).map(|(new, old)| new.as_deref().unwrap_or(old)).collect();
         Some(match self.left {
             "" => right.join(" | "),
             left => format!("{left} -> {}", right.join(" | ")),
@@ -78,7 +79,9 @@ impl<'a> Parts<'a> {
 /// An alternative without its weight, and the weight with the space before it.
 pub fn split_weight(alternative: &str) -> (&str, String) {
     match tokens(alternative).iter().find(|token| token.is_outer(Kind::At)) {
-        Some(at) => (alternative[..at.range.start].trim_end(), format!(" {}", &alternative[at.range.start..])),
+        Some(at) => {
+            (alternative[..at.range.start].trim_end(), format!(" {}", &alternative[at.range.start..]))
+        }
         None => (alternative, String::new()),
     }
 }

@@ -47,7 +47,11 @@ impl Places<'_> {
         let ends_before = |span: Span| (span.file, span.end) < (place.file, place.end);
         let broken = self.broken.get(self.broken.partition_point(|&span| ends_before(span)));
         if let Some(&span) = broken.filter(|span| span.contains(place)) {
-            return Some(Faulty { line: scan::on_one_line(sources.text(span)), span, shared_head: String::new() });
+            return Some(Faulty {
+                line: scan::on_one_line(sources.text(span)),
+                span,
+                shared_head: String::new(),
+            });
         }
         let nth = self.rules.partition_point(|rule| ends_before(rule.span));
         let rule = self.rules.get(nth).filter(|rule| !rule.is_mac && rule.span.file == place.file)?;
@@ -69,7 +73,10 @@ pub fn advise(builder: &mut Builder, heads: &Heads, places: Places) {
     let may_be_mended = |error: &&mut Diagnostic| {
         use Code::*;
         error.fix.is_empty()
-            && matches!(error.code, Syntax | UnlinkedNonterminal | PieceMismatch | DroppedVariable | SideCount)
+            && matches!(
+                error.code,
+                Syntax | UnlinkedNonterminal | PieceMismatch | DroppedVariable | SideCount
+            )
     };
     for error in diagnostics.iter_mut().filter(may_be_mended).take(MAX_MENDED) {
         let Some(faulty) = places.around(error.mark.span, sources) else { continue };
@@ -79,7 +86,8 @@ pub fn advise(builder: &mut Builder, heads: &Heads, places: Places) {
             None => format!("write `{mended}`"),
         });
         // A rule of several lines would lose its comments.
-        let replacement = mended.strip_prefix(&faulty.shared_head).filter(|_| !sources.text(faulty.span).contains('\n'));
+        let replacement =
+            mended.strip_prefix(&faulty.shared_head).filter(|_| !sources.text(faulty.span).contains('\n'));
         error.fix.extend(replacement.map(|text| Mark { span: faulty.span, text: text.to_owned() }));
     }
 }

@@ -25,11 +25,14 @@ pub fn advise_quotes(builder: &mut Builder, file: FileId) {
         names.filter(|name| !has_words || begins_in_lower_case(name) && !has_lower_case_heads).collect();
     let mut first_help = None;
     let is_word = |code, span| is_undefined(code, span) && words.contains(sources.text(span));
-    for warning in diagnostics.iter_mut().filter(|found| is_word(found.code, found.mark.span)).take(super::MAX_MENDED) {
+    for warning in
+        diagnostics.iter_mut().filter(|found| is_word(found.code, found.mark.span)).take(super::MAX_MENDED)
+    {
         let (_, line) = source.line_at(warning.mark.span.start as usize);
         let rule = nltk::code(&source.text[line]).trim();
         let bare = rule.split(|c| !nltk::is_in_name(c, false)).filter(|name| words.contains(name));
-        let quoted = |word: &str| Mark { span: Span::of_slice(file, &source.text, word), text: format!("'{word}'") };
+        let quoted =
+            |word: &str| Mark { span: Span::of_slice(file, &source.text, word), text: format!("'{word}'") };
         warning.fix = bare.map(quoted).collect();
         let mended = slips::mended(&source.text, Span::of_slice(file, &source.text, rule), &warning.fix);
         let help = format!("in NLTK's format a word needs quotes: write {mended}");

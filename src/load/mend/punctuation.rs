@@ -8,7 +8,7 @@ use super::line::{Parts, Token, split_weight, text_of, tokens};
 use crate::formats::hiero;
 use crate::load::{Splices, spliced};
 use crate::syntax::scan::{Bracket, Kind};
-use crate::syntax::{angled, in_quotes, quote};
+use crate::syntax::{angled, in_quotes, printed, quote, without_subscript};
 
 /// What other notations put between a head and its body.
 const ARROWS: [&str; 15] =
@@ -19,7 +19,11 @@ const SEPARATORS: [&str; 5] = ["/", ":", "↔", "⇔", "="];
 type Step = fn(&str) -> Option<String>;
 
 /// Tries each step in turn. Returns the rule if one applied, with that step's remark.
-pub fn mend(line: &str, lacks_a_side: bool, is_head: &dyn Fn(&str) -> bool) -> Option<(String, Option<&'static str>)> {
+pub fn mend(
+    line: &str,
+    lacks_a_side: bool,
+    is_head: &dyn Fn(&str) -> bool,
+) -> Option<(String, Option<&'static str>)> {
     let steps: [(Step, Option<&str>); 12] = [
         (without_latex, None),
         (with_own_comment, Some("a comment starts with `#`")),
@@ -37,7 +41,8 @@ pub fn mend(line: &str, lacks_a_side: bool, is_head: &dyn Fn(&str) -> bool) -> O
     let mut mended;
     let mut remark = None;
     if lacks_a_side {
-        mended = Parts::of(line).map(|own| with_comma_for_separator(own).or_else(|| with_weight_after_pair(own)));
+        mended =
+            Parts::of(line).map(|own| with_comma_for_separator(own).or_else(|| with_weight_after_pair(own)));
     } else {
         mended = with_indices_attached(line, is_head);
     }
@@ -65,19 +70,26 @@ fn without_latex(line: &str) -> Option<String> {
         ("\\varepsilon", "ε"),
         ("\\epsilon", "ε"),
     ];
-    let plain = commands.into_iter().fold(line.to_owned(), |line, (command, mark)| line.replace(command, mark));
+    let plain =
+        commands.into_iter().fold(line.to_owned(), |line, (command, mark)| line.replace(command, mark));
     (plain != line).then(|| plain.replace('$', "").split_whitespace().collect::<Vec<_>>().join(" "))
 }
 
 fn with_own_comment(line: &str) -> Option<String> {
     let tokens = tokens(line);
     let is_mark = |token: &&Token| token.depth == 0 && matches!(token.text, "//" | "%" | "/*" | "--");
-    let mark = tokens.iter().skip(1).find(is_mark).filter(|mark| line[..mark.range.start].trim_end().ends_with('>'))?;
+    let mark = tokens
+        .iter()
+        .skip(1)
+        .find(is_mark)
+        .filter(|mark| line[..mark.range.start].trim_end().ends_with('>'))?;
     Some(format!("{}#{}", &line[..mark.range.start], &line[mark.range.end..]))
 }
 
 fn without_terminator(line: &str) -> Option<String> {
-    let rule = line.strip_suffix(';').or_else(|| line.strip_suffix('.').filter(|rest| rest.trim_end().ends_with('>')))?;
+    let rule = line
+        .strip_suffix(';')
+        .or_else(|| line.strip_suffix('.').filter(|rest| rest.trim_end().ends_with('>')))?;
     Some(rule.trim_end().to_owned())
 }
 
@@ -92,7 +104,8 @@ fn with_and_without_option(alternative: &str) -> Option<String> {
     if is_link || before.len() + after.len() == 0 || ![before, option, after].concat().iter().all(is_word) {
         return None;
     }
-    let spell = |parts: &[&[Token]]| parts.concat().iter().map(|token| token.text).collect::<Vec<_>>().join(" ");
+    let spell =
+        |parts: &[&[Token]]| parts.concat().iter().map(|token| token.text).collect::<Vec<_>>().join(" ");
     Some(format!("{} | {}", spell(&[before, option, after]), spell(&[before, after])))
 }
 
@@ -101,10 +114,13 @@ pub fn with_indices_attached(line: &str, is_head: &dyn Fn(&str) -> bool) -> Opti
     let tokens = tokens(line);
     let mut splices = Splices::new();
     let mut seen = BTreeMap::<String, usize>::new();
-    for (nth, label) in tokens.iter().enumerate().filter(|(_, token)| token.depth > 0 && is_head(token.text)) {
+    for (nth, label) in tokens.iter().enumerate().filter(|(_, token)| token.depth > 0 && is_head(token.text))
+    {
         let (index, last) = match &tokens[nth + 1..] {
             [open, index, close, ..] if open.text == "<" && close.text == ">" => (index, close),
-            [open, index, close, ..] if open.text == "[" && close.text == "]" && !label.touches(open) => (index, close),
+            [open, index, close, ..] if open.text == "[" && close.text == "]" && !label.touches(open) => {
+                (index, close)
+            }
             [index, ..] => (index, index),
             [] => continue,
         };
@@ -137,13 +153,18 @@ fn with_arrow(line: &str) -> Option<String> {
         words.splice(..1, [head, ":"]);
     }
     let at = 1 + words[1..].iter().position(|word| ARROWS.contains(word) || *word == "<-")?;
-    if matches!(words[at], "->" | "→") || tokens(&words[..at].join(" ")).iter().any(|token| token.kind == Kind::Arrow) {
+    if matches!(words[at], "->" | "→")
+        || tokens(&words[..at].join(" ")).iter().any(|token| token.kind == Kind::Arrow)
+    {
         return None;
     }
     words[at] = "->";
     // yacc and Prolog end a rule with a mark.
     let line = words.join(" ");
-    let line = line.strip_suffix(';').or_else(|| line.strip_suffix('.').filter(|rest| rest.ends_with(')'))).unwrap_or(&line);
+    let line = line
+        .strip_suffix(';')
+        .or_else(|| line.strip_suffix('.').filter(|rest| rest.ends_with(')')))
+        .unwrap_or(&line);
     let in_double_quotes = |word: &str| Some(in_quotes(word.strip_prefix('\'')?.strip_suffix('\'')?));
     let words = line.split_whitespace().map(|word| in_double_quotes(word).unwrap_or_else(|| word.to_owned()));
     Some(words.collect::<Vec<_>>().join(" "))
@@ -168,12 +189,19 @@ fn from_bnf(line: &str) -> Option<String> {
 }
 
 fn is_weight(word: &str) -> bool {
-    let is_number = |part: &str| part.starts_with(|c: char| c.is_ascii_digit() || c == '.') && part.parse::<f64>().is_ok();
+    let is_number = |part: &str| {
+        part.starts_with(|c: char| c.is_ascii_digit() || c == '.') && part.parse::<f64>().is_ok()
+    };
     word.splitn(2, '/').all(is_number)
 }
 
-/// `0.5 S -> a`, or `0.5: S -> a`.
+/// `0.5 S -> a`, `0.5: S -> a` or `S -0.5-> a`.
 fn with_weight_last(line: &str) -> Option<String> {
+    if let Some((left, right)) = line.split_once("->")
+        && let Some((head, weight)) = left.rsplit_once(" -").filter(|(_, weight)| is_weight(weight))
+    {
+        return Some(format!("{head} ->{right} @ {weight}"));
+    }
     let (first, rule) = line.split_once(char::is_whitespace)?;
     let weight = first.trim_matches(['[', ']', ':']);
     let rule = rule.trim_start_matches([' ', '\t', ':']);
@@ -183,21 +211,31 @@ fn with_weight_last(line: &str) -> Option<String> {
 /// `owls [0.7]`, `<a, b> 0.5`, `<a, b> (0.5)` or `<a, b> : 0.5`.
 fn with_weight_marked(alternative: &str) -> Option<String> {
     let tokens = tokens(alternative);
-    let ends_in_bracket = |body: &[Token]| body.last().is_some_and(|last| matches!(last.kind, Kind::Close(_)));
+    let ends_in_bracket =
+        |body: &[Token]| body.last().is_some_and(|last| matches!(last.kind, Kind::Close(_)));
     let (body, weight) = match &tokens[..] {
-        [body @ .., open, weight, close] if open.is_outer(Kind::Open(Bracket::Square)) && close.text == "]" => {
+        [body @ .., open, weight, close]
+            if open.is_outer(Kind::Open(Bracket::Square)) && close.text == "]" =>
+        {
             // `A[1.2]` is a piece of a link, and `A [1]` a link with a stray space.
-            let is_link = body.last()?.touches(open) && !weight.text.starts_with("0.") && weight.text != "1.0";
+            let is_link =
+                body.last()?.touches(open) && !weight.text.starts_with("0.") && weight.text != "1.0";
             let is_sure = !is_link && weight.text.contains(['.', '/', 'e']) || body.last()?.text == ">";
             is_sure.then_some((body, weight.text))?
         }
-        [body @ .., open, weight, close] if open.text == "(" && close.text == ")" && ends_in_bracket(body) => {
+        [body @ .., open, weight, close]
+            if open.text == "(" && close.text == ")" && ends_in_bracket(body) =>
+        {
             (body, weight.text)
         }
-        [body @ .., mark, weight] if matches!(mark.text, ":" | "/" | "," | ";" | "=") && ends_in_bracket(body) => {
+        [body @ .., mark, weight]
+            if matches!(mark.text, ":" | "/" | "," | ";" | "=") && ends_in_bracket(body) =>
+        {
             (body, weight.text)
         }
-        [body @ .., weight] if body.first()?.depth == 0 && matches!(body[0].kind, Kind::Open(_)) && ends_in_bracket(body) => {
+        [body @ .., weight]
+            if body.first()?.depth == 0 && matches!(body[0].kind, Kind::Open(_)) && ends_in_bracket(body) =>
+        {
             (body, weight.text.trim_start_matches([':', '/']))
         }
         _ => return None,
@@ -238,7 +276,8 @@ fn with_angled_sides(line: &str) -> Option<String> {
         let (body, weight) = split_weight(alternative);
         let tokens = tokens(body);
         let has_comma = |depth| tokens.iter().any(|token| token.kind == Kind::Comma && token.depth == depth);
-        let is_one_bracket = tokens.iter().filter(|token| token.depth == 0).count() == 2 && body.starts_with('(');
+        let is_one_bracket =
+            tokens.iter().filter(|token| token.depth == 0).count() == 2 && body.starts_with('(');
         let body = if has_comma(0) && is_transducer {
             let words = tokens.split(|token| token.is_outer(Kind::Comma)).map(|words| text_of(body, words));
             words.collect::<Vec<_>>().join(" ")
@@ -265,18 +304,24 @@ pub fn link_names(line: &str, is_nonterminal: &dyn Fn(&str) -> bool, in_order: b
         let mut sides = vec![BTreeMap::<&str, Vec<usize>>::new()];
         for three in tokens.windows(3) {
             let [before, token, after] = three else { continue };
-            let is_bare = after.kind != Kind::Arrow && !(token.touches(after) && matches!(after.kind, Kind::Open(_)));
+            let is_linked =
+                printed::name_and_index(token.text).is_some() || without_subscript(token.text) != token.text;
+            let is_bare = !is_linked
+                && after.kind != Kind::Arrow
+                && !(token.touches(after) && matches!(after.kind, Kind::Open(_)));
             if before.text == "[" {
                 last_link = token.text.parse::<u32>().map_or(0, u64::from).max(last_link);
             } else if token.kind == Kind::Comma && token.depth == 1 {
                 sides.push(BTreeMap::new());
-            } else if token.kind == Kind::Bare && before.text != "(" && is_bare && is_nonterminal(token.text) {
+            } else if token.kind == Kind::Bare && before.text != "(" && is_bare && is_nonterminal(token.text)
+            {
                 sides.last_mut()?.entry(token.text).or_default().push(token.range.end);
             }
         }
         let mut links: Vec<Vec<usize>> = Vec::new();
         for (name, places) in &sides[0] {
-            let is_shared = sides.iter().all(|side| side.get(name).is_some_and(|own| own.len() == places.len()));
+            let is_shared =
+                sides.iter().all(|side| side.get(name).is_some_and(|own| own.len() == places.len()));
             if is_shared && sides.len() > 1 && (in_order || places.len() == 1) {
                 links.extend((0..places.len()).map(|nth| sides.iter().map(|side| side[name][nth]).collect()));
             }

@@ -21,11 +21,13 @@ pub fn with_states(line: &str) -> Option<String> {
     let (state, pattern) = state_and_pattern(left)?;
     let right_tokens = tokens(right);
     let calls = calls(&right_tokens, state);
-    let declared: Vec<Token> = tokens(pattern).into_iter().filter(|token| variable(token.text).is_some()).collect();
+    let declared: Vec<Token> =
+        tokens(pattern).into_iter().filter(|token| variable(token.text).is_some()).collect();
     if declared.is_empty() {
         return None;
     }
-    let has_labels = declared.iter().all(|token| token.text.split_once(':').is_some_and(|(_, label)| !label.is_empty()));
+    let has_labels =
+        declared.iter().all(|token| token.text.split_once(':').is_some_and(|(_, label)| !label.is_empty()));
     let is_stateless = has_labels && calls.iter().all(|call| call.state.is_none_or(|called| called == state));
     let link = |name: &str| {
         let nth = declared.iter().position(|token| variable(token.text) == Some(name))?;
@@ -34,7 +36,10 @@ pub fn with_states(line: &str) -> Option<String> {
     };
     let mut splices = Splices::new();
     for call in &calls {
-        splices.push((call.range.clone(), if is_stateless { call.variable.to_owned() } else { link(call.variable)? }));
+        splices.push((
+            call.range.clone(),
+            if is_stateless { call.variable.to_owned() } else { link(call.variable)? },
+        ));
     }
     let commas = right_tokens.iter().filter(|token| token.is_outer(Kind::Comma));
     splices.extend(commas.map(|comma| (comma.range.clone(), " ".to_owned())));
@@ -56,7 +61,9 @@ fn variable(word: &str) -> Option<&str> {
 fn state_and_pattern(left: &str) -> Option<(&str, &str)> {
     let tokens = tokens(left);
     match &tokens[..] {
-        [state, label, open, ..] if state.kind == Kind::Bare && label.kind == Kind::Bare && open.text == "(" => {
+        [state, label, open, ..]
+            if state.kind == Kind::Bare && label.kind == Kind::Bare && open.text == "(" =>
+        {
             Some((state.text, text_of(left, &tokens[1..])))
         }
         [first, open, ..] if first.text.contains('.') && open.text == "(" => left.split_once('.'),
@@ -79,10 +86,14 @@ fn calls<'a>(tokens: &[Token<'a>], own_state: &str) -> Vec<Call<'a>> {
         }
         let (state, range) = match (&tokens[..nth], tokens.get(nth + 1)) {
             _ if state.is_some() => (state, token.range.clone()),
-            ([.., called, open], Some(close)) if is_state(called.text) && open.text == "(" && close.text == ")" => {
+            ([.., called, open], Some(close))
+                if is_state(called.text) && open.text == "(" && close.text == ")" =>
+            {
                 (Some(called.text), called.range.start..close.range.end)
             }
-            ([.., called], _) if is_state(called.text) => (Some(called.text), called.range.start..token.range.end),
+            ([.., called], _) if is_state(called.text) => {
+                (Some(called.text), called.range.start..token.range.end)
+            }
             _ => (None, token.range.clone()),
         };
         calls.push(Call { variable, state, range });

@@ -29,6 +29,8 @@ struct Span<'a> {
     gathering: &'a mut [Node],
     gathered: &'a mut Vec<State>,
     is_initial: bool,
+    /// Whether only the glue may cover it.
+    is_too_long: bool,
     /// The word after it, and a bit even at the end of the sentence.
     next: Words,
     waiting: Vec<Active>,
@@ -79,21 +81,22 @@ impl Table {
         let mut rows: Vec<Row> = (0..length).map(|_| Row::default()).collect();
         // One more place, for the glue's span from the first word.
         column.resize_with(column.len().max(length.min(max_span) + 1), Passives::default);
-        let glue = self.glue.and_then(|glue| self.first_calls[glue as usize]).map(|call| call.target);
+
         let (mut top, mut waiting_items) = (None, 0);
         for end in 1..=length {
             let next = words[end].iter().fold(0, |next, &word| next | bit(word)).max(1);
             let first = end.saturating_sub(max_span);
             if first > 0 {
-                let past = std::mem::take(&mut rows[first - 1].waiting);
-                waiting_items -= past.iter().map(|(_, items)| items.len()).sum::<usize>();
-                let is_glue = |item: &Active| Some(item.state) == glue;
-                let only_glue = |(at, items): (usize, Vec<Active>)| {
-                    (at, Vec::from_iter(items.into_iter().filter(is_glue)))
-                };
-                rows[first - 1] =
-                    Row { waiting: past.into_iter().map(only_glue).collect(), scanning: Vec::new() };
-                waiting_items += rows[first - 1].waiting.iter().map(|(_, items)| items.len()).sum::<usize>();
+                let past = &mut rows[first - 1];
+                let goes_on = |item: &Active| first == 1 && self.glue_states.contains(&item.state);
+                past.scanning.retain(goes_on);
+                past.scanning.shrink_to_fit();
+                for (_, items) in &mut past.waiting {
+                    waiting_items -= items.len();
+                    items.retain(goes_on);
+                    waiting_items += items.len();
+                }
+                past.waiting.retain(|(_, items)| !items.is_empty());
             }
             rows[end - 1].scanning.push(Active { state: ROOT, node: NONE });
             for start in (first..end).rev().chain((first > 0).then_some(0)) {
@@ -108,6 +111,7 @@ impl Table {
                     gathering,
                     gathered,
                     is_initial,
+                    is_too_long: start < first,
                     next,
                     waiting,
                     scanning,
@@ -212,6 +216,7 @@ impl Span<'_> {
             match self.passives.get(accept.head) {
                 Some(node) => self.nodes.add_edge(node, edge, score),
                 None if !self.is_initial && self.table.is_initial[accept.head as usize] => {}
+                None if self.is_too_long && Some(accept.head) != self.table.glue => {}
                 None => self.passives.insert(accept.head, self.nodes.push(edge, score)),
             }
         }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cell::Scratch;
 use crate::forest::{Bundles, Choice, NONE};
@@ -53,6 +53,8 @@ pub struct Table {
     pub(super) is_initial: Vec<bool>,
     pub(super) start: Label,
     pub(super) glue: Option<Label>,
+    /// The states on the way through a glue rule, which alone may go on past the longest span.
+    pub(super) glue_states: FxHashSet<State>,
     pub(super) bundles: Arc<Bundles>,
     /// Memory that earlier sentences have finished with.
     pub(super) spare: Mutex<Vec<Scratch>>,
@@ -77,6 +79,9 @@ impl Table {
         categories.iter().all(is_one_stretch).then_some(())?;
         let shape = Shape::new(grammar, side)?;
         let labels = &shape.labels;
+        // Only the spans from the first word are filled past the longest span.
+        grammar.glue.is_none_or(|glue| shape.is_initial[labels[glue.index()] as usize]).then_some(())?;
+        let mut glue_states = FxHashSet::default();
         let rules = grammar.rule_ids().filter(|&rule| grammar.is_live(rule));
         let (mut scans, mut steps) = (FxHashMap::default(), FxHashMap::default());
         steps.reserve(grammar.rule_ids().len());
@@ -99,6 +104,9 @@ impl Table {
                     order.push(link);
                 }
                 scanned.extend((state == fresh).then_some(0));
+                if Some(grammar.rule(rule).head) == grammar.glue {
+                    glue_states.insert(state);
+                }
             }
             let links = orders.get(&order).copied().unwrap_or_else(|| {
                 *orders.entry(order.clone()).or_insert(bundles.links.push(order.iter().copied()) as u32)
@@ -139,6 +147,7 @@ impl Table {
             first_calls,
             start: labels[grammar.start.index()],
             glue: grammar.glue.map(|glue| labels[glue.index()]),
+            glue_states,
             is_initial: shape.is_initial,
             bundles: Arc::new(bundles),
             spare: Mutex::default(),

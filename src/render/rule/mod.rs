@@ -11,9 +11,9 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::picture::escape;
+use crate::check::slips;
 use crate::grammar::formalism::{is_rooted, is_site};
 use crate::grammar::{Category, Grammar, Label, RuleId, Symbol, Token};
-use crate::check::slips;
 use crate::syntax::{angled, in_quotes, printed, quote};
 use crate::text::number;
 

@@ -1,0 +1,47 @@
+//! The glue grammars of Joshua and Moses, which string constituents together between `<s>` and `</s>`.
+
+use super::{Format, hiero, line, moses};
+use crate::grammar::SENTENCE_MARKS;
+
+/// The labels of a glue rule's head on the two sides, as slices of the table's text.
+pub type Head<'a> = [&'a str; 2];
+
+/// The head whose rules have both marks, and no other word.
+pub fn head(format: Format, text: &str) -> Option<Head<'_>> {
+    let [open, close] = SENTENCE_MARKS;
+    // Nearly all tables are told apart here, without their lines being read.
+    if !format.is_rule_table() || memchr::memmem::find(text.as_bytes(), close.as_bytes()).is_none() {
+        return None;
+    }
+    let rules = || line::lines(text).filter(|line| !format.is_comment(line));
+    let mut candidates: Vec<Head> = Vec::new();
+    for (head, words) in rules().filter(|line| line.contains(open)).filter_map(|line| rule(format, line)) {
+        if words.first() == Some(&open) && words.iter().all(|word| SENTENCE_MARKS.contains(word)) {
+            candidates.extend((!candidates.contains(&head)).then_some(head));
+        }
+    }
+    candidates.into_iter().find(|&candidate| {
+        let own = rules().filter_map(|line| rule(format, line)).filter(|(head, _)| *head == candidate);
+        let mut is_closed = false;
+        for word in own.flat_map(|(_, words)| words) {
+            is_closed |= word == close;
+            if !SENTENCE_MARKS.contains(&word) {
+                return false;
+            }
+        }
+        is_closed
+    })
+}
+
+/// A rule's head, and the words of its source.
+fn rule(format: Format, line: &str) -> Option<(Head<'_>, Vec<&str>)> {
+    let fields = line::fields(line);
+    let (head, source) = match (format, &fields[..]) {
+        (Format::Moses, [source, target, ..]) => {
+            ([moses::label(source.last()?)?, moses::label(target.last()?)?], source)
+        }
+        (_, [head, source, _, ..]) => ([hiero::bracketed(head.first()?)?.0; 2], source),
+        _ => return None,
+    };
+    Some((head, source.iter().copied().filter(|token| !moses::is_bracketed(token)).collect()))
+}
