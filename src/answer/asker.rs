@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::matched::{self, ForestToString};
-use super::{Answer, Wanted, decoded};
+use super::{Answer, Reading, Wanted, decoded};
 use crate::decode::cube::{Decoder, Target};
 use crate::decode::source::Binarization;
 use crate::error::{Error, Result};
@@ -32,6 +32,11 @@ impl<'a> Asker<'a> {
             (None, None) => None,
         };
         Ok(Self { forests, decoder, pass_through })
+    }
+
+    /// How a line is read for it, given the command's other options.
+    pub fn reading(&self, reading: Reading) -> Reading {
+        Reading { is_translation: true, keeps_words_whole: self.forests.is_some(), ..reading }
     }
 
     /// The parser that has the query's stand-ins, if it needs any.

@@ -48,7 +48,14 @@ impl ForestToString {
                     .help("give only the source side, with no `|||`"));
             }
         };
-        let source = SourceForest::new(&Tree::from_tokens(&input.tokens)?, self.how, wanted.budget)?;
+        let mut source = SourceForest::new(&Tree::from_tokens(&input.tokens)?, self.how, wanted.budget)?;
+        source.split_words(|word| {
+            let parts = parser.grammar().words_in(word);
+            // A word that is to pass through stays whole.
+            let is_known = parts.len() > 1
+                && parts.iter().all(|part| !parser.matches(part, query.ignore_case).is_empty());
+            if is_known { parts.into_iter().map(str::to_owned).collect() } else { vec![word.to_owned()] }
+        });
         let matcher = Matcher {
             index: &self.index,
             grammar: parser.grammar(),

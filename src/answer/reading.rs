@@ -22,6 +22,8 @@ pub struct Reading {
     pub is_translation: bool,
     /// Whether a tree loses its `-NONE-` leaves.
     pub drops_traces: bool,
+    /// Whether a tree's word with a no-break space stays one leaf, as it must until it is binarized.
+    pub keeps_words_whole: bool,
 }
 
 impl Reading {
@@ -43,7 +45,11 @@ impl Reading {
         if self.tree {
             let tokens = treebank::parse_with(text, commas(grammar))?;
             let tokens = if self.drops_traces { treebank::without_traces(tokens) } else { tokens };
-            return Ok(tree_input(grammar, tokens));
+            return Ok(if self.keeps_words_whole {
+                Input { tokens, is_tree: true }
+            } else {
+                tree_input(grammar, tokens)
+            });
         }
         Ok(match grammar.words_in(without_markup(grammar, text)?)[..] {
             [word] if syntax::is_nothing(word) && !grammar.has_word(word) => Input::sentence([]),

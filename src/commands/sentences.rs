@@ -240,7 +240,8 @@ impl Job<'_> {
         match self.goal {
             Goal::Translation { from, drops_traces, .. } => {
                 self.has_dropped_traces.fetch_or(drops_traces && line.contains(TRACE), Ordering::Relaxed);
-                Reading { is_translation: true, drops_traces, ..self.options.inputs.on(from) }
+                self.asker
+                    .reading(Reading { drops_traces, ..self.options.inputs.on(from) })
                     .query(grammar, line)
             }
             Goal::Parse { from, .. } => {

@@ -130,14 +130,12 @@ impl Run for Tune {
         let (from, to) = options.sides.of(grammar)?;
         let to = to.unwrap_or(grammar.other_side(from));
         let drops_traces = options.binarizing.drops_traces(grammar);
-        let reading = Reading { is_translation: true, drops_traces, ..options.inputs.on(from) };
+
         let (inputs, references) = self.pairs(grammar, [from, to])?;
         if drops_traces && inputs.iter().any(|(_, input)| input.contains(TRACE)) {
             console.note(options::DROPPED_TRACES);
         }
-        let query =
-            |(line, input): &Record| Ok((*line, reading.query(grammar, input).map_err(self.at(*line))?));
-        let queries = inputs.iter().map(query).collect::<Result<Vec<_>>>()?;
+
         let decoder = options.decoding.decoder(grammar, encoding, console)?;
         let asker = Asker::new(
             grammar,
@@ -146,6 +144,10 @@ impl Run for Tune {
             decoder.as_ref(),
             options.pass_through,
         )?;
+        let reading = asker.reading(Reading { drops_traces, ..options.inputs.on(from) });
+        let query =
+            |(line, input): &Record| Ok((*line, reading.query(grammar, input).map_err(self.at(*line))?));
+        let queries = inputs.iter().map(query).collect::<Result<Vec<_>>>()?;
         let (mut weights, mut pool) = (Weights::of(grammar), Pool::new(queries.len()));
         let mut best = (f64::NEG_INFINITY, 0, Weights::default());
         for iteration in 0..=options.iterations {

@@ -85,3 +85,13 @@ fn a_failure_leaves_the_folder_as_it_was() {
     assert_eq!(folder.run(&["bimorphism", "g.sg", "-o", "parts"], "").status, Some(2));
     assert_eq!(folder.shell("ls -A parts; cat parts/center.sg", ""), "center.sg\nside2.sg\nold\n");
 }
+
+#[cfg(unix)]
+#[test]
+fn the_parts_are_written_through_symbolic_links() {
+    let folder = Folder::new();
+    let script = "mkdir real; echo old > kept.sg; ln -s ../kept.sg real/center.sg; ln -s real parts; ln -s new dangling
+        for to in parts dangling; do lockstep bimorphism example:spanish -o $to 2>/dev/null; done
+        test -L parts -a -L real/center.sg -a -L dangling && cmp kept.sg new/center.sg && ls -A real";
+    assert_eq!(folder.shell(script, ""), "center.sg\nside1.sg\nside2.sg\n");
+}

@@ -110,3 +110,16 @@ fn warnings_fail_only_when_denied_and_fmt_keeps_them_allowed() {
         assert_eq!(folder.run(&["fmt", "."], "").status, Some(0));
     }
 }
+
+#[test]
+fn a_sarif_log_keeps_the_errors_within_githubs_limit() {
+    let folder = Folder::new();
+    folder.write("g.sg", "S -> a\n".repeat(25_003) + "S -> b @ -1\n");
+    let output = folder.run(&["check", "g.sg", "--format", "sarif"], "");
+    let run = &output.json()[0]["runs"][0];
+    assert_eq!(run["results"].as_array().unwrap().len(), 25_000);
+    assert_eq!(run["results"][0]["ruleId"], "bad-weight");
+    let notification = &run["invocations"][0]["toolExecutionNotifications"][0]["message"]["text"];
+    assert!(notification.as_str().unwrap().starts_with("left out 3 results of 25,003"), "{notification}");
+    assert!(output.stderr.contains("left out 3 results"));
+}

@@ -147,3 +147,18 @@ fn random_grammars_keep_their_answers_and_comments() {
         assert!(answered > 0, "{family:?} generated nothing");
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_file_keeps_its_owner() {
+    use std::os::unix::fs::{MetadataExt, chown};
+    let folder = Folder::new();
+    folder.write("g.sg", "S->  <a,b>\n");
+    let path = folder.path().join("g.sg");
+    // Only root can give the file away. For anyone else it stays their own.
+    _ = chown(&path, Some(1234), Some(4321));
+    let owner = || path.metadata().map(|file| (file.uid(), file.gid())).unwrap();
+    let before = owner();
+    folder.run(&["fmt", "g.sg"], "");
+    assert_eq!((owner(), std::fs::read_to_string(&path).unwrap()), (before, "S -> <a, b>\n".to_owned()));
+}

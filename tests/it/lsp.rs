@@ -258,3 +258,23 @@ fn every_request_is_answered_while_a_grammar_is_typed() {
         }
     }
 }
+
+#[test]
+fn a_gzipped_import_is_never_edited() {
+    let mut editor = Editor::new();
+    editor.folder.shell("echo 'N -> <a, b>' | gzip > words.sg.gz", "");
+    let answer = editor.ask("rename", "import \"words.sg.gz\"\nS -> <‸N[1], N[1]>\n", "M");
+    assert!(answer["error"]["message"].as_str().unwrap().contains("compressed"), "{answer}");
+}
+
+#[test]
+fn renaming_reaches_every_workspace_folder() {
+    let mut editor = Editor::new();
+    let other = crate::run::Folder::new();
+    let main = format!("import {:?}\nS -> <N①, N①>\n", editor.folder.path().join("g.sg"));
+    other.write("main.sg", &main);
+    let uri = format!("file://{}", other.path().canonicalize().unwrap().display());
+    editor.notify("workspace/didChangeWorkspaceFolders", json!({ "event": { "added": [{ "uri": uri }] } }));
+    let changes = editor.ask("rename", "‸N -> <a, b>\n", "M")["result"]["changes"].take();
+    assert_eq!(apply(&main, &changes[format!("{uri}/main.sg")]), main.replace("N①", "M①"));
+}

@@ -247,12 +247,16 @@ impl Lowering<'_> {
                     foot.span,
                     "the foot",
                 );
-                let mut help =
-                    format!("a foot repeats the root's label: write `{label}*`; or write \"{shown}\" if it is a word");
+                let mut help = format!(
+                    "a foot repeats the root's label: write `{label}*`; or write \"{shown}\" if it is a word"
+                );
                 // In a plain CFG rule it is more likely Kleene's star.
-                if matches!(&self.draft.terms[..], [only] if only.iter().filter(|token| token.opens()).count() == 1) {
+                if matches!(&self.draft.terms[..], [only] if only.iter().filter(|token| token.opens()).count() == 1)
+                {
                     let name = syntax::quote(&self.symbols[foot.symbol]);
-                    help += &format!("\nfor any number of `{name}`, add the rule `{shown} -> ε | {name} {shown}`");
+                    help += &format!(
+                        "\nfor any number of `{name}`, add the rule `{shown} -> ε | {name} {shown}`"
+                    );
                 }
                 return Err(Box::new(diagnostic.related(root.span, "the root").help(help)));
             }

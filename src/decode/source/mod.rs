@@ -58,6 +58,29 @@ impl SourceForest {
         Ok(growing.forest)
     }
 
+    /// Puts the `parts` of each word in its place. Binarizing comes first, and so never cuts through a word.
+    pub fn split_words(&mut self, parts: impl Fn(&str) -> Vec<String>) {
+        let mut starts = vec![0];
+        for word in std::mem::take(&mut self.words) {
+            self.words.extend(parts(&word));
+            starts.push(self.words.len());
+        }
+        if starts.len() == self.words.len() + 1 {
+            return;
+        }
+        for node in &mut self.nodes {
+            node.span = starts[node.span.start]..starts[node.span.end];
+            for edge in &mut node.edges {
+                for child in std::mem::take(edge) {
+                    match child {
+                        Child::Word(word) => edge.extend((starts[word]..starts[word + 1]).map(Child::Word)),
+                        Child::Node(_) => edge.push(child),
+                    }
+                }
+            }
+        }
+    }
+
     /// A word is its own label.
     pub fn label(&self, child: Child) -> &str {
         match child {
