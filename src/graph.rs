@@ -1,4 +1,4 @@
-//! Strongly connected components of a directed graph.
+//! Strongly connected components of a directed graph, and the productive nodes of a hypergraph.
 
 use crate::lists::Lists;
 
@@ -46,6 +46,43 @@ pub fn components<I: Iterator<Item = u32>>(
         }
     }
     components
+}
+
+/// Marks each node that is the head of an edge whose tails are all marked, until there is no other
+/// (Dowling and Gallier 1984). For a grammar, those are the productive nonterminals.
+///
+/// An edge is its head and its tails. The nodes that are marked at the start count as given.
+pub fn mark_productive<Tails: Iterator<Item = usize> + Clone>(
+    is_productive: &mut [bool],
+    edges: impl Iterator<Item = (usize, Tails)>,
+) {
+    // One sweep settles most edges of a large table, and only the others need an index.
+    let mut open = Vec::new();
+    for (head, tails) in edges {
+        if !is_productive[head] {
+            is_productive[head] = tails.clone().all(|tail| is_productive[tail]);
+            open.push((head, tails));
+        }
+    }
+    open.retain(|&(head, _)| !is_productive[head]);
+
+    let awaited = |edge: usize| open[edge].1.clone().filter(|&tail| !is_productive[tail]);
+    let uses = (0..open.len()).flat_map(|edge| awaited(edge).map(move |tail| (tail, edge as u32)));
+    let uses = Lists::grouped(is_productive.len(), uses);
+    let mut missing: Vec<usize> = (0..open.len()).map(|edge| awaited(edge).count()).collect();
+    let mut ready: Vec<usize> = (0..open.len()).filter(|&edge| missing[edge] == 0).collect();
+    while let Some(edge) = ready.pop() {
+        let (head, _) = open[edge];
+        if std::mem::replace(&mut is_productive[head], true) {
+            continue;
+        }
+        for user in uses[head].iter().map(|&user| user as usize) {
+            missing[user] -= 1;
+            if missing[user] == 0 {
+                ready.push(user);
+            }
+        }
+    }
 }
 
 #[cfg(test)]

@@ -43,6 +43,7 @@ mod progress;
 mod render;
 mod repl;
 mod session;
+mod simd;
 mod span;
 mod stepping;
 mod syntax;

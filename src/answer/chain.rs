@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::{Rejection, Totals, Wanted, best};
 use crate::error::Result;
-use crate::forest::{Count, Forest, KBest, log_sum};
+use crate::forest::semiring::{Log, Semiring};
+use crate::forest::{Count, Forest, KBest};
 use crate::grammar::derivation::Derivation;
 use crate::parse::{Input, Parser, Query};
 use crate::text;
@@ -70,7 +71,9 @@ pub fn ask([first, second]: [Stage; 2], query: &Query, via: usize, wanted: Wante
             Some(own) if !wanted.unique => best(own, grammar, &pair, wanted)?,
             _ => vec![output],
         };
-        sums.extend(own.filter(|_| wanted.totals).map(|own| [Totals::of(&own), Totals::of(&further)]));
+        if let Some(own) = own.filter(|_| wanted.totals) {
+            sums.push([own.totals(budget)?, further.totals(budget)?]);
+        }
         let seconds = best(&further, other, &onward, wanted)?;
         // The pair of ranks i and j has i × j pairs that are no worse.
         for (a, rank) in firsts.iter().zip(1..) {
@@ -108,6 +111,6 @@ fn summed(pairs: &[[Totals; 2]]) -> Totals {
     let logs: Option<Vec<f64>> = pairs.iter().map(|[a, b]| Some(a.log_total? + b.log_total?)).collect();
     Totals {
         count: count.map_or(Count::Infinite, Count::Finite),
-        log_total: logs.map(|logs| log_sum(logs.into_iter())),
+        log_total: logs.map(|logs| Log::sum(logs.into_iter())),
     }
 }

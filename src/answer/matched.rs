@@ -1,6 +1,6 @@
 //! Translating a tree by way of its binarized forest.
 
-use super::{Answer, Rejection, Totals, Wanted};
+use super::{Answer, Rejection, Wanted};
 use crate::decode::matching::{Index, Matched, Matcher};
 use crate::decode::source::{Binarization, SourceForest, Tree};
 use crate::error::{Error, Result};
@@ -81,5 +81,11 @@ impl ForestToString {
 /// The exact search, for when there is no language model.
 pub fn best(forest: &Forest, grammar: Grammar, query: &Query, wanted: Wanted) -> Result<(Answer, Grammar)> {
     let derivations = super::best(forest, &grammar, query, wanted)?;
-    Ok((Answer::Accepted { derivations, totals: wanted.totals.then(|| Totals::of(forest)) }, grammar))
+    Ok((
+        Answer::Accepted {
+            derivations,
+            totals: wanted.totals.then(|| forest.totals(wanted.budget)).transpose()?,
+        },
+        grammar,
+    ))
 }

@@ -15,6 +15,7 @@ pub use reading::Reading;
 pub use rejection::Rejection;
 
 use crate::error::Result;
+pub use crate::forest::Totals;
 use crate::forest::{Count, Forest, KBest};
 
 use crate::grammar::Grammar;
@@ -41,18 +42,6 @@ pub enum Answer {
     Rejected(Rejection),
 }
 
-pub struct Totals {
-    pub count: Count,
-    /// `None` if the sum diverges.
-    pub log_total: Option<f64>,
-}
-
-impl Totals {
-    pub fn of(forest: &Forest) -> Self {
-        Self { count: forest.count(), log_total: forest.log_total() }
-    }
-}
-
 pub fn ask(parser: &Parser, query: &Query, wanted: Wanted) -> Result<Answer> {
     if let Some(answer) = ask_dense(parser, query, wanted)? {
         return Ok(answer);
@@ -61,7 +50,7 @@ pub fn ask(parser: &Parser, query: &Query, wanted: Wanted) -> Result<Answer> {
     match parser.parse_keeping(query, keep, wanted.budget)? {
         Some(forest) => Ok(Answer::Accepted {
             derivations: best(&forest, parser.grammar(), query, wanted)?,
-            totals: wanted.totals.then(|| Totals::of(&forest)),
+            totals: wanted.totals.then(|| forest.totals(wanted.budget)).transpose()?,
         }),
         None => Ok(Answer::Rejected(Rejection::explain(parser, query, wanted.budget))),
     }
@@ -77,8 +66,8 @@ fn ask_dense(parser: &Parser, query: &Query, wanted: Wanted) -> Result<Option<An
     let Some(viterbi) = dense.viterbi(|rule| parser.grammar().rule(rule).log_weight)? else {
         return Ok(None);
     };
-    let mut derivations = viterbi.best(if wanted.unique { wanted.k.min(1) } else { wanted.k })?;
-    strip_marks(&mut derivations, query);
+    let forest = viterbi.pruned(if wanted.unique { 1 } else { wanted.k })?;
+    let derivations = best(&forest, parser.grammar(), query, wanted)?;
     let mut totals = None;
     if wanted.totals {
         let Some(log_total) = viterbi.log_total()? else { return Ok(None) };

@@ -1,7 +1,7 @@
 use super::draw::Draw;
 use super::options::{Memory, positive};
 use super::{Context, Run, Status, Subject};
-use crate::answer::{self, Answer, Totals, Wanted};
+use crate::answer::{self, Answer, Wanted};
 use crate::error::{Error, Result};
 use crate::forest::{Forest, Sampler};
 use crate::grammar::Grammar;
@@ -67,7 +67,7 @@ impl Run for Generate {
             }
         };
         derivations.iter().take(1).try_for_each(|first| self.draw.write(grammar, first))?;
-        let totals = (self.json || is_rich).then(|| Totals::of(&forest));
+        let totals = (self.json || is_rich).then(|| forest.totals(budget)).transpose()?;
         let aligned = (grammar.sides.len() > 1).then_some([0, 1]);
         if self.json {
             let mut derivations = derivations;
@@ -96,7 +96,7 @@ impl Generate {
         let mut sampler = Sampler::new(forest, grammar, self.seed, self.max_steps, budget)?;
         let (mut drawn, mut seen, mut bytes) = (Vec::new(), rustc_hash::FxHashSet::default(), 0);
         for _ in 0..count.saturating_mul(if self.unique { 20 } else { 1 }) {
-            let derivation = sampler.draw();
+            let derivation = sampler.draw()?;
             if !self.unique || seen.insert(derivation.tuple(grammar)) {
                 bytes += 10 * size_of_val(derivation.steps());
                 drawn.push(derivation);

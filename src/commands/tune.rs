@@ -15,7 +15,7 @@ use crate::learn::bleu::Matches;
 use crate::learn::mert::{Candidate, Pool};
 use crate::parse::{Parser, Query};
 use crate::progress::Progress;
-use crate::text::number;
+
 use crate::{parallel, text};
 
 /// Print feature weights that raise the BLEU of a grammar's translations
@@ -205,7 +205,7 @@ impl Run for Tune {
         }
         console.note(&format!("these are the weights of iteration {}, for --weights", best.1));
         let text: String =
-            best.2.all().map(|(name, weight)| format!("{name} {}\n", number::decimal(weight))).collect();
+            best.2.all().map(|(name, weight)| crate::formats::weights::line(name, weight)).collect();
         match &options.output {
             Some(path) => text::write(path, text)?,
             None => console.print(&console.plain(&text)),

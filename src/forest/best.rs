@@ -59,6 +59,10 @@ impl Sub for Score {
     }
 }
 
+/// The edges of a cycle whose weight is above 1.
+pub(super) struct GrowingCycle(Vec<usize>);
+
+/// The best derivation of each node.
 pub struct Best {
     pub(super) scores: Vec<Score>,
     /// The edge that gives each node its score.
@@ -82,14 +86,14 @@ impl Best {
         better
     }
 
-    /// Scores the nodes of a cycle, given those below it. If going round gains weight, gives the
-    /// edges of such a round instead.
+    /// Scores the nodes of a cycle, given those below it, unless going round gains weight.
     pub(super) fn solve(
         &mut self,
         forest: &Forest,
         nodes: Range<usize>,
         own: impl Fn(Edge) -> Score,
-    ) -> std::result::Result<(), Vec<usize>> {
+        budget: Budget,
+    ) -> Result<Result<(), GrowingCycle>> {
         let all = nodes.clone().flat_map(|node| forest.edges.range(node).map(move |edge| (node, edge)));
         let first = nodes.start;
         let inner =
@@ -113,6 +117,7 @@ impl Best {
             // Best edges form a loop only if going round it gains weight.
             if updates > nodes.len() {
                 updates = 0;
+                budget.check("the cycle", users.bytes())?;
                 let best_of =
                     |node: u32| Some(self.edges[first + node as usize]).filter(|&edge| edge != NONE);
                 let below =
@@ -120,10 +125,11 @@ impl Best {
                 let components = graph::components(nodes.len(), 0..nodes.len() as u32, below);
                 if let Some(round) = components.iter().find(|c| c.len() > 1 || below(c[0]).any(|t| t == c[0]))
                 {
-                    return Err(round.iter().filter_map(|&node| best_of(node)).map(|e| e as usize).collect());
+                    let edges = round.iter().filter_map(|&node| best_of(node));
+                    return Ok(Err(GrowingCycle(edges.map(|edge| edge as usize).collect())));
                 }
             }
-            let Some(node) = queue.pop_front() else { return Ok(()) };
+            let Some(node) = queue.pop_front() else { return Ok(Ok(())) };
             queued[node] = false;
             pending = &users[node];
         }
@@ -132,20 +138,24 @@ impl Best {
 
 impl Forest {
     /// Fails if a cycle has weight above 1, since no derivation is then the best.
-    pub fn best(&self, grammar: &Grammar) -> Result<Best> {
-        self.best_by(|edge| Score::of(self.bundles.choices(edge).first())).map_err(|round| {
-            let choices = round.iter().filter_map(|&edge| self.bundles.choices(self.edge(edge)).first());
+    pub fn best(&self, grammar: &Grammar, budget: Budget) -> Result<Best> {
+        self.best_by_weight(budget)?.map_err(|GrowingCycle(edges)| {
+            let choices = edges.iter().filter_map(|&edge| self.bundles.choices(self.edge(edge)).first());
             growing_cycle(grammar, choices.map(|choice| choice.rule))
         })
     }
 
-    /// The derivations of fewest steps, which exist whatever the weights are.
-    pub(super) fn smallest(&self) -> Best {
-        let own = |edge| Score { log_weight: 0.0, ..Score::of(self.bundles.choices(edge).first()) };
-        self.best_by(own).expect("no cycle takes steps away")
+    pub(super) fn best_by_weight(&self, budget: Budget) -> Result<Result<Best, GrowingCycle>> {
+        self.best_by(|edge| Score::of(self.bundles.choices(edge).first()), budget)
     }
 
-    fn best_by(&self, own: impl Fn(Edge) -> Score) -> std::result::Result<Best, Vec<usize>> {
+    /// The derivations of fewest steps, which exist whatever the weights are.
+    pub(super) fn smallest(&self, budget: Budget) -> Result<Best> {
+        let own = |edge| Score { log_weight: 0.0, ..Score::of(self.bundles.choices(edge).first()) };
+        Ok(self.best_by(own, budget)?.ok().expect("no cycle takes steps away"))
+    }
+
+    fn best_by(&self, own: impl Fn(Edge) -> Score, budget: Budget) -> Result<Result<Best, GrowingCycle>> {
         let mut best = Best::new(self.len());
         for component in self.components() {
             match component {
@@ -155,10 +165,14 @@ impl Forest {
                         best.relax(node, edge, best.with_tails(own(self.edge(edge)), self.edge(edge)));
                     }
                 }
-                Component::Cyclic(nodes) => best.solve(self, nodes, &own)?,
+                Component::Cyclic(nodes) => {
+                    if let Err(cycle) = best.solve(self, nodes, &own, budget)? {
+                        return Ok(Err(cycle));
+                    }
+                }
             }
         }
-        Ok(best)
+        Ok(Ok(best))
     }
 }
 

@@ -5,6 +5,9 @@ use std::fmt;
 use num_bigint::BigUint;
 
 use super::Forest;
+use super::semiring::{Counting, Semiring, SmallCounting};
+use crate::error::Result;
+use crate::limits::Budget;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Count {
@@ -26,33 +29,34 @@ impl fmt::Display for Count {
 }
 
 impl Forest {
-    pub fn count(&self) -> Count {
+    pub fn count(&self, budget: Budget) -> Result<Count> {
         // Every node is useful, so any cycle can be pumped.
         if !self.cycles.is_empty() {
-            return Count::Infinite;
+            return Ok(Count::Infinite);
         }
-        let small = || self.fold(|a: u128, b| a.checked_add(*b), |a, b| a.checked_mul(*b)).map(BigUint::from);
-        let big = || self.fold(|a: BigUint, b| Some(a + b), |a, b| Some(a * b));
-        small().or_else(big).map_or(Count::Infinite, Count::Finite)
+        let small = self.count_in::<SmallCounting>(|_| 0, budget)?;
+        if small < u128::MAX {
+            return Ok(Count::Finite(small.into()));
+        }
+        let bytes = |count: &BigUint| size_of::<BigUint>() + count.bits() as usize / 8;
+        self.count_in::<Counting>(bytes, budget).map(Count::Finite)
     }
 
-    /// Counts in a number type whose operations give `None` on overflow.
-    fn fold<N: From<u32>>(
+    /// Counts the derivations of a forest that has no cycle. `bytes` gives the memory that a count takes.
+    fn count_in<S: Semiring<Weight: From<u32>>>(
         &self,
-        add: impl Fn(N, &N) -> Option<N>,
-        times: impl Fn(N, &N) -> Option<N>,
-    ) -> Option<N> {
-        let mut counts: Vec<N> = Vec::with_capacity(self.len());
-        for edges in self.edges.iter() {
-            let mut sum = N::from(0);
-            for &edge in edges {
-                let rules = N::from(self.bundles.choices(edge).len().max(1) as u32);
-                let product =
-                    edge.tails().try_fold(rules, |product, tail| times(product, &counts[tail as usize]))?;
-                sum = add(sum, &product)?;
-            }
-            counts.push(sum);
+        bytes: impl Fn(&S::Weight) -> usize,
+        budget: Budget,
+    ) -> Result<S::Weight> {
+        let mut counts = Vec::with_capacity(self.len());
+        let mut used = 0;
+        for node in 0..self.len() {
+            let rules = |edge| S::Weight::from(self.bundles.choices(edge).len().max(1) as u32);
+            let count = self.inside_of::<S>(node, &counts, rules);
+            used += bytes(&count);
+            budget.check("the count", used)?;
+            counts.push(count);
         }
-        counts.pop()
+        Ok(counts.pop().unwrap_or(S::ZERO))
     }
 }

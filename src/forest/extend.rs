@@ -128,7 +128,7 @@ impl Extensions<'_> {
 
     /// The best of the whole derivations; or the smallest, if a cycle of weight above 1 leaves no best.
     pub fn best(&self, grammar: &Grammar, budget: Budget) -> Result<Derivation> {
-        let best = self.forest.best(grammar).unwrap_or_else(|_| self.forest.smallest());
+        let best = self.forest.best_by_weight(budget)?.or_else(|_| self.forest.smallest(budget))?;
         let mut scores = vec![Score::default(); self.overlays.len()];
         let mut chosen: Vec<Option<Way>> = vec![None; self.overlays.len()];
         for at in self.useful.iter().map(|&at| at as usize) {

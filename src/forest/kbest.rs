@@ -103,7 +103,8 @@ impl<'a> KBest<'a> {
             signatures: FxHashMap::default(),
             seen: FxHashSet::default(),
         });
-        let (best, rankings, agenda) = (forest.best(grammar)?, FxHashMap::default(), BinaryHeap::new());
+        let (best, rankings, agenda) =
+            (forest.best(grammar, budget)?, FxHashMap::default(), BinaryHeap::new());
         Ok(Self { forest, grammar, best, budget, rankings, agenda, arrivals: 0, given: 0, distinct })
     }
 

@@ -5,6 +5,12 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::error::Result;
+use crate::limits::Budget;
+
+/// The memory for one entry of A, in its row and in its column.
+const ENTRY_BYTES: usize = 40;
+
 /// One equation: its unknown equals `constant` plus each factor times another unknown.
 #[derive(Default)]
 pub struct Row {
@@ -12,9 +18,17 @@ pub struct Row {
     pub constant: f64,
 }
 
-/// Gaussian elimination, taking first the unknown that adds fewest entries (Markowitz 1957).
+pub struct Solution {
+    pub x: Vec<f64>,
+    /// The smallest divisor of the elimination, which nears zero as the system becomes singular.
+    pub least_pivot: f64,
+}
+
+/// Solves by Gaussian elimination, taking first the unknown that adds fewest entries (Markowitz 1957).
 /// Gives `None` if the series I + A + A² + … diverges, which shows as a loop of weight 1 or more.
-pub fn solve(mut rows: Vec<Row>) -> Option<Vec<f64>> {
+pub fn solve(mut rows: Vec<Row>, budget: Budget) -> Result<Option<Solution>> {
+    let mut entries: usize = rows.iter().map(|row| row.factors.len()).sum();
+    let mut least_pivot = f64::INFINITY;
     let mut users = vec![FxHashSet::default(); rows.len()];
     for (user, row) in rows.iter().enumerate() {
         row.factors.keys().for_each(|&unknown| _ = users[unknown].insert(user));
@@ -32,8 +46,9 @@ pub fn solve(mut rows: Vec<Row>) -> Option<Vec<f64>> {
         let mut row = std::mem::take(&mut rows[pivot]);
         let escape = 1.0 - row.factors.remove(&pivot).unwrap_or(0.0);
         if escape.is_nan() || escape < 1e-12 {
-            return None;
+            return Ok(None);
         }
+        least_pivot = least_pivot.min(escape);
         row.constant /= escape;
         for (&unknown, factor) in &mut row.factors {
             *factor /= escape;
@@ -44,8 +59,9 @@ pub fn solve(mut rows: Vec<Row>) -> Option<Vec<f64>> {
             rows[user].constant += scale * row.constant;
             for (&unknown, factor) in &row.factors {
                 *rows[user].factors.entry(unknown).or_default() += scale * factor;
-                users[unknown].insert(user);
+                entries += usize::from(users[unknown].insert(user));
             }
+            budget.check("the equations of a cycle", entries * ENTRY_BYTES)?;
         }
         eliminated.push((pivot, row));
     }
@@ -53,5 +69,5 @@ pub fn solve(mut rows: Vec<Row>) -> Option<Vec<f64>> {
     for (pivot, row) in eliminated.into_iter().rev() {
         x[pivot] = row.factors.iter().fold(row.constant, |sum, (&unknown, factor)| sum + factor * x[unknown]);
     }
-    Some(x)
+    Ok(Some(Solution { x, least_pivot }))
 }

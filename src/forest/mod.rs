@@ -8,8 +8,10 @@ mod count;
 mod extend;
 mod kbest;
 mod linear;
+mod newton;
 mod outside;
 mod sample;
+pub mod semiring;
 mod sums;
 mod total;
 mod yields;
@@ -23,12 +25,13 @@ pub use kbest::KBest;
 pub use outside::{Expectation, Unweighted};
 pub use sample::Sampler;
 pub use sums::{Summand, log_sums};
-pub use total::log_sum;
+pub use total::Totals;
 
 use crate::grammar::derivation::Derivation;
 use crate::grammar::{Grammar, RuleId};
 use crate::graph;
 use crate::lists::Lists;
+use semiring::{Log, Semiring};
 
 pub type Node = u32;
 
@@ -86,7 +89,7 @@ pub struct Bundles {
 impl Bundles {
     pub fn push(&mut self, choices: &mut [Choice]) -> u32 {
         choices.sort_by(|a, b| b.log_weight.total_cmp(&a.log_weight).then(a.rule.cmp(&b.rule)));
-        self.log_totals.push(total::log_sum(choices.iter().map(|choice| choice.log_weight)));
+        self.log_totals.push(Log::sum(choices.iter().map(|choice| choice.log_weight)));
         self.choices.push(choices.iter().copied()) as u32
     }
 
@@ -170,6 +173,21 @@ impl Forest {
 
     fn edge(&self, edge: usize) -> Edge {
         self.edges.items()[edge]
+    }
+
+    /// The sum over a node's edges of each one's `own` weight times the weights of its tails.
+    #[inline]
+    fn inside_of<S: Semiring>(
+        &self,
+        node: usize,
+        weights: &[S::Weight],
+        own: impl Fn(Edge) -> S::Weight,
+    ) -> S::Weight {
+        let with_tails = |&edge: &Edge| {
+            let tails = edge.tails().map(|tail| weights[tail as usize].clone());
+            tails.fold(own(edge), S::times)
+        };
+        S::sum(self.edges[node].iter().map(with_tails))
     }
 
     /// The best rule of a node's best edge, and that edge's tails.

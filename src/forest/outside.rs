@@ -8,8 +8,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::linear::{self, Row};
-use super::{Bundles, Component, Edge, Forest, NONE, Score, log_sum};
+use super::semiring::{Log, Semiring};
+use super::{Bundles, Component, Edge, Forest, NONE};
+use crate::error::Result;
 use crate::grammar::RuleId;
+use crate::limits::Budget;
 use crate::lists::Lists;
 
 /// Stands in for the log of 0, whose differences are undefined. No float holds the weight itself.
@@ -54,25 +57,25 @@ impl Unweighted {
     }
 
     /// `None` if the total or a count is infinite. There is a log weight for each rule of the grammar.
-    pub fn expect(&self, log_weights: &[f64]) -> Option<Expectation> {
+    pub fn expect(&self, log_weights: &[f64], budget: Budget) -> Result<Option<Expectation>> {
         let log_weight =
             |rule: &RuleId| Some(log_weights[rule.index()]).filter(|log| log.is_finite()).unwrap_or(LOG_ZERO);
-        let totals = Vec::from_iter(self.rules.iter().map(|rules| log_sum(rules.iter().map(log_weight))));
+        let totals = Vec::from_iter(self.rules.iter().map(|rules| Log::sum(rules.iter().map(log_weight))));
         let own = |edge: Edge| totals.get(edge.bundle as usize).copied().unwrap_or(0.0);
-        let inside = self.forest.inside_with(|edge| Score { log_weight: own(edge), size: 0 })?;
+        let Some(inside) = self.forest.inside_with(own, budget)? else { return Ok(None) };
         let share = |head: usize, edge: Edge| {
-            let log = edge.tails().fold(own(edge), |log, tail| log + inside[tail as usize].log_weight);
-            (log - inside[head].log_weight).exp()
+            let log = edge.tails().fold(own(edge), |log, tail| log + inside[tail as usize]);
+            (log - inside[head]).exp()
         };
-        let uses = self.bundle_uses(share)?;
+        let Some(uses) = self.bundle_uses(share, budget)? else { return Ok(None) };
         let counts = self.rules.iter().zip(uses).zip(&totals).flat_map(|((rules, uses), total)| {
             rules.iter().map(move |rule| (*rule, uses * (log_weight(rule) - total).exp()))
         });
-        Some(Expectation { log_total: inside[self.forest.root()].log_weight, counts: counts.collect() })
+        Ok(Some(Expectation { log_total: inside[self.forest.root()], counts: counts.collect() }))
     }
 
     /// `share` is the part of a node's total that comes by one of its edges.
-    fn bundle_uses(&self, share: impl Fn(usize, Edge) -> f64) -> Option<Vec<f64>> {
+    fn bundle_uses(&self, share: impl Fn(usize, Edge) -> f64, budget: Budget) -> Result<Option<Vec<f64>>> {
         let forest = &self.forest;
         let (mut visits, mut uses) = (vec![0.0; forest.len()], vec![0.0; self.rules.len()]);
         visits[forest.root()] = 1.0;
@@ -93,7 +96,8 @@ impl Unweighted {
                             }
                         }
                     }
-                    visits[nodes.clone()].copy_from_slice(&linear::solve(rows)?);
+                    let Some(solution) = linear::solve(rows, budget)? else { return Ok(None) };
+                    visits[nodes.clone()].copy_from_slice(&solution.x);
                     nodes
                 }
             };
@@ -108,6 +112,6 @@ impl Unweighted {
                 }
             }
         }
-        uses.iter().all(|uses| uses.is_finite()).then_some(uses)
+        Ok(uses.iter().all(|uses| uses.is_finite()).then_some(uses))
     }
 }

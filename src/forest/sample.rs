@@ -1,30 +1,57 @@
 //! Drawing derivations at random, from the root down.
+//!
+//! A draw that passes the limit on size is thrown away, which keeps the proportions among those that fit.
+//! Where few fit, the sampler works out how likely each node is to have each size, and draws by that
+//! (the recursive method of Flajolet, Zimmermann and Van Cutsem 1994).
 
 use fastrand::Rng;
 
 use super::best::{Best, Score};
-use super::{Edge, Forest, Node};
+use super::semiring::{Log, Semiring};
+use super::{Choice, Edge, Forest, Node};
 use crate::error::Result;
 use crate::grammar::Grammar;
 use crate::grammar::derivation::Derivation;
+use crate::graph;
 use crate::limits::Budget;
 
 /// The steps that a derivation may have beyond the smallest one's, where the total weight diverges.
 const SPARE_STEPS: usize = 60;
-/// And where it converges, which still allows sizes whose mean is infinite.
+
+/// The spare steps where the total converges, which still allows sizes whose mean is infinite.
 const SPARE_STEPS_BY_WEIGHT: usize = 100_000;
-/// Starting again keeps the proportions among what fits, but may never succeed.
+
+/// The most spare steps in a table of sizes, whose cost is quadratic, unless the user has set the limit.
+const SPARE_STEPS_BY_SIZE: usize = 1_000;
+
+/// After so many draws in a row that are too large, the sampler draws by size.
 const ATTEMPTS: usize = 100;
 
 pub struct Sampler<'a> {
-    forest: &'a Forest,
+    odds: Odds<'a>,
     grammar: &'a Grammar,
-    /// `None` if the total diverges, so that each choice goes by its rules' own weights.
-    inside: Option<Vec<Score>>,
-    smallest: Best,
-    spare_steps: i64,
+    /// How many steps a derivation may have beyond the smallest one's.
+    spare_steps: usize,
+    /// The spare steps that `by_size` covers, once it is needed.
+    spare_steps_by_size: usize,
+    by_size: Option<BySize>,
     rng: Rng,
+    budget: Budget,
 }
+
+/// How likely each edge of a forest is, and how much larger it makes a derivation.
+struct Odds<'a> {
+    forest: &'a Forest,
+    /// The log total of each node. It is `None` if the total diverges, so that a choice goes by its rules alone.
+    inside: Option<Vec<f64>>,
+    smallest: Best,
+}
+
+/// For each node and each number of extra steps, the log probability that a draw from the node has just so many.
+struct BySize(Vec<Vec<f64>>);
+
+/// A node, and the steps beyond its smallest derivation's that are to be drawn under it.
+type Sized = (Node, usize);
 
 impl<'a> Sampler<'a> {
     /// No derivation has more than `max_steps`, unless the smallest does.
@@ -35,59 +62,163 @@ impl<'a> Sampler<'a> {
         max_steps: Option<usize>,
         budget: Budget,
     ) -> Result<Self> {
-        let (inside, smallest) = (forest.inside(), forest.smallest());
-        let least = smallest.scores[forest.root()];
-        let usual = if inside.is_some() { SPARE_STEPS_BY_WEIGHT } else { SPARE_STEPS };
-        let spare = max_steps.map_or(usual, |steps| steps.saturating_sub(least.size as usize));
-        let spare_steps = i64::try_from(spare).unwrap_or(i64::MAX);
-        let most = if max_steps.is_some() { spare_steps } else { 0 };
-        (least + Score { log_weight: 0.0, size: most }).check_size(budget)?;
-        Ok(Self { forest, grammar, inside, smallest, spare_steps, rng: Rng::with_seed(seed) })
-    }
-
-    pub fn draw(&mut self) -> Derivation {
-        (0..ATTEMPTS).find_map(|_| self.attempt(false).ok()).unwrap_or_else(|| {
-            let (Ok(derivation) | Err(derivation)) = self.attempt(true);
-            derivation
+        let odds = Odds { forest, inside: forest.inside(budget)?, smallest: forest.smallest(budget)? };
+        let least = odds.smallest.scores[forest.root()];
+        least.check_size(budget)?;
+        let usual = if odds.inside.is_some() { SPARE_STEPS_BY_WEIGHT } else { SPARE_STEPS };
+        let asked = max_steps.map(|steps| steps.saturating_sub(least.size as usize));
+        if let Some(spare) = asked {
+            let size = i64::try_from(spare).unwrap_or(i64::MAX);
+            (least + Score { log_weight: 0.0, size }).check_size(budget)?;
+        }
+        Ok(Self {
+            odds,
+            grammar,
+            spare_steps: asked.unwrap_or(usual),
+            spare_steps_by_size: asked.unwrap_or(usual.min(SPARE_STEPS_BY_SIZE)),
+            by_size: None,
+            rng: Rng::with_seed(seed),
+            budget,
         })
     }
 
-    /// Unless it is `steered` to the choices that fit the limit, gives an error if it took another.
-    fn attempt(&mut self, mut steered: bool) -> std::result::Result<Derivation, Derivation> {
-        let Self { forest, grammar, inside, smallest, rng, .. } = self;
-        let (mut spare, mut overran) = (self.spare_steps, false);
+    pub fn draw(&mut self) -> Result<Derivation> {
+        let by_size = match self.by_size.take() {
+            Some(by_size) => by_size,
+            None => match (0..ATTEMPTS).find_map(|_| self.attempt()) {
+                Some(derivation) => return Ok(derivation),
+                None => BySize::new(&self.odds, self.spare_steps_by_size, self.budget)?,
+            },
+        };
+        let derivation = self.draw_by_size(&by_size);
+        self.by_size = Some(by_size);
+        Ok(derivation)
+    }
+
+    /// Draws with no regard to size, and gives `None` if the derivation is too large.
+    fn attempt(&mut self) -> Option<Derivation> {
+        let Self { odds, grammar, rng, .. } = self;
+        let forest = odds.forest;
+        let mut spare = self.spare_steps;
+        let mut fits = true;
         let derivation = forest.unpack(grammar, forest.root() as Node, |node| {
-            let extra = |edge: Edge| {
-                let own = Score::of(forest.bundles.choices(edge).first());
-                smallest.with_tails(own, edge).size - smallest.scores[node as usize].size
-            };
-            let weight = |edge: &Edge| {
-                let below =
-                    inside.iter().flat_map(|all| edge.tails().map(|tail| all[tail as usize].log_weight));
-                forest.bundles.log_total(*edge) + below.sum::<f64>()
-            };
-            let edges = forest.edges[node as usize].iter().copied();
-            let mut edge = choose(rng, edges.filter(|&edge| !steered || extra(edge) <= spare), weight);
-            if edge.is_none_or(|edge| extra(edge) > spare) {
-                (overran, steered, spare, edge) = (true, true, 0, None);
+            // Once the draw has failed, it ends by the shortest way.
+            let is_open = |&edge: &Edge| fits || odds.extra_steps(node, edge) == 0;
+            let edges = forest.edges[node as usize].iter().copied().filter(is_open);
+            let mut edge = choose(rng, edges, |&edge| odds.log_weight(edge));
+            if odds.extra_steps(node, edge) > spare {
+                fits = false;
+                edge = forest.edge(odds.smallest.edges[node as usize] as usize);
             }
-            let edge = edge.unwrap_or(forest.edge(smallest.edges[node as usize] as usize));
-            spare -= extra(edge);
-            (choose(rng, forest.bundles.choices(edge).iter().copied(), |c| c.log_weight), edge.places())
+            spare -= odds.extra_steps(node, edge);
+            (choose_rule(rng, forest, edge), edge.places())
         });
-        if overran { Err(derivation) } else { Ok(derivation) }
+        fits.then_some(derivation)
+    }
+
+    fn draw_by_size(&mut self, by_size: &BySize) -> Derivation {
+        let Self { odds, grammar, rng, .. } = self;
+        let forest = odds.forest;
+        let of_root = &by_size.0[forest.root()];
+        let extra = choose(rng, 0..of_root.len(), |&extra| of_root[extra]);
+        forest.unpack(grammar, (forest.root() as Node, extra), |(node, extra): Sized| {
+            let ways = by_size.ways(odds, node, extra);
+            let (_, edge, tails) = choose(rng, ways, |&(log_weight, ..)| log_weight);
+            (choose_rule(rng, forest, edge), tails)
+        })
     }
 }
 
+impl Odds<'_> {
+    /// The log weight by which an edge is chosen among those of its node.
+    fn log_weight(&self, edge: Edge) -> f64 {
+        let below = self.inside.iter().flat_map(|inside| edge.tails().map(|tail| inside[tail as usize]));
+        self.forest.bundles.log_total(edge) + below.sum::<f64>()
+    }
+
+    /// How many more steps the smallest derivation by this edge has than the smallest of its node.
+    fn extra_steps(&self, node: Node, edge: Edge) -> usize {
+        let own = Score::of(self.forest.bundles.choices(edge).first());
+        let extra = self.smallest.with_tails(own, edge).size - self.smallest.scores[node as usize].size;
+        usize::try_from(extra).unwrap_or(usize::MAX)
+    }
+}
+
+impl BySize {
+    fn new(odds: &Odds, spare_steps: usize, budget: Budget) -> Result<Self> {
+        let forest = odds.forest;
+        let nodes = 0..forest.len() as Node;
+        let bytes = forest.len().saturating_mul(spare_steps + 1).saturating_mul(size_of::<f64>());
+        let log_total =
+            |node: Node| Log::sum(forest.edges[node as usize].iter().map(|&edge| odds.log_weight(edge)));
+        let log_totals: Vec<f64> = nodes.clone().map(log_total).collect();
+        // A tail needs the same size as its head only by an edge that adds no steps, and those form no cycle.
+        let same_size = |node: Node| {
+            let edges = forest.edges[node as usize].iter();
+            edges.filter(move |&&edge| odds.extra_steps(node, edge) == 0).flat_map(|edge| edge.tails())
+        };
+        let order = graph::components(forest.len(), nodes, same_size);
+
+        let mut table = Self(vec![Vec::new(); forest.len()]);
+        for extra in 0..=spare_steps {
+            for &node in order.items() {
+                budget.check("the table of sizes", bytes)?;
+                let log_weight = Log::sum(table.ways(odds, node, extra).map(|(log_weight, ..)| log_weight));
+                // A row ends at its last possible size, which keeps a node with few sizes cheap.
+                if log_weight > Log::ZERO {
+                    let row = &mut table.0[node as usize];
+                    row.resize(extra, Log::ZERO);
+                    row.push(log_weight - log_totals[node as usize]);
+                }
+            }
+        }
+        Ok(table)
+    }
+
+    /// Each way for a node to have so many extra steps: its log weight, its edge, and the size of each tail.
+    fn ways<'a>(
+        &'a self,
+        odds: &'a Odds,
+        node: Node,
+        extra: usize,
+    ) -> impl Iterator<Item = (f64, Edge, [Option<Sized>; 2])> + Clone {
+        let edges = odds.forest.edges[node as usize].iter();
+        let fitting =
+            edges.filter_map(move |&edge| Some((edge, extra.checked_sub(odds.extra_steps(node, edge))?)));
+        fitting.flat_map(move |(edge, below)| {
+            let own = odds.log_weight(edge);
+            let [first, second] = edge.places();
+            let [left, right] =
+                [first, second].map(|tail| tail.map_or(&[0.0][..], |tail| &self.0[tail as usize]));
+            let splits = (below + 1).saturating_sub(right.len())..left.len().min(below + 1);
+            splits.map(move |split| {
+                let tails = [first.zip(Some(split)), second.zip(Some(below - split))];
+                (own + left[split] + right[below - split], edge, tails)
+            })
+        })
+    }
+}
+
+/// One of the rules of an edge, if it applies any.
+fn choose_rule(rng: &mut Rng, forest: &Forest, edge: Edge) -> Option<Choice> {
+    let choices = forest.bundles.choices(edge).iter().copied();
+    try_choose(rng, choices, |choice| choice.log_weight)
+}
+
+fn choose<T>(rng: &mut Rng, options: impl Iterator<Item = T> + Clone, log_weight: impl Fn(&T) -> f64) -> T {
+    try_choose(rng, options, log_weight).expect("every node has a derivation")
+}
+
 /// One of the options, in proportion to its weight.
-fn choose<T>(
+fn try_choose<T>(
     rng: &mut Rng,
     options: impl Iterator<Item = T> + Clone,
     log_weight: impl Fn(&T) -> f64,
 ) -> Option<T> {
-    let log_total = super::total::log_sum(options.clone().map(|option| log_weight(&option)));
-    let (mut left, mut last) = (rng.f64(), None);
-    for option in options {
+    let log_total = Log::sum(options.clone().map(|option| log_weight(&option)));
+    let mut left = rng.f64();
+    let mut last = None;
+    for option in options.filter(|option| log_weight(option) > Log::ZERO) {
         left -= (log_weight(&option) - log_total).exp();
         last = Some(option);
         if left < 0.0 {

@@ -1,113 +1,85 @@
 //! The summed weight of all derivations (the inside algorithm).
-//!
-//! A cycle gives a system of polynomial equations, solved by Newton's method from zero, which
-//! reaches the least solution (Etessami and Yannakakis 2009; Nederhof and Satta 2008).
 
 use std::ops::Range;
 
 use super::best::{Best, Score};
-use super::linear::{self, Row};
+use super::count::Count;
+use super::newton::{self, Monomial};
+use super::semiring::Log;
 use super::{Component, Edge, Forest};
+use crate::error::Result;
+use crate::limits::Budget;
 
-const MAX_NEWTON_STEPS: usize = 200;
-
-pub fn log_sum(logs: impl Iterator<Item = f64> + Clone) -> f64 {
-    let largest = logs.clone().fold(f64::NEG_INFINITY, f64::max);
-    largest + logs.map(|log| (log - largest).exp()).sum::<f64>().ln()
-}
-
-/// A coefficient times up to two unknowns.
-struct Monomial {
-    coefficient: f64,
-    unknowns: smallvec::SmallVec<[usize; 2]>,
+/// What is known of all the derivations of an input together.
+#[derive(Clone)]
+pub struct Totals {
+    pub count: Count,
+    /// The log of the summed weight, or `None` if the sum diverges.
+    pub log_total: Option<f64>,
 }
 
 impl Forest {
-    /// `None` if the sum diverges.
-    pub fn log_total(&self) -> Option<f64> {
-        Some(self.inside()?[self.root()].log_weight)
+    pub fn totals(&self, budget: Budget) -> Result<Totals> {
+        let log_total = self.inside(budget)?.map(|inside| inside[self.root()]);
+        Ok(Totals { count: self.count(budget)?, log_total })
     }
 
-    /// The log total of every node.
-    pub(super) fn inside(&self) -> Option<Vec<Score>> {
-        self.inside_with(|edge| Score { log_weight: self.bundles.log_total(edge), size: 0 })
+    /// The log total of every node, or `None` if a sum diverges.
+    pub(super) fn inside(&self, budget: Budget) -> Result<Option<Vec<f64>>> {
+        self.inside_with(|edge| self.bundles.log_total(edge), budget)
     }
 
-    /// The same where `own` gives the weight of an edge without its tails.
-    pub(super) fn inside_with(&self, own: impl Fn(Edge) -> Score + Copy) -> Option<Vec<Score>> {
-        let mut totals = Best::new(self.len());
+    /// The log total of every node, where `own` gives the log weight of an edge without its tails.
+    pub(super) fn inside_with(&self, own: impl Fn(Edge) -> f64, budget: Budget) -> Result<Option<Vec<f64>>> {
+        let mut totals = vec![f64::NEG_INFINITY; self.len()];
+        let mut scales = None;
         for component in self.components() {
             match component {
-                Component::Single(node) => {
-                    let logs =
-                        self.edges[node].iter().map(|&edge| totals.with_tails(own(edge), edge).log_weight);
-                    totals.scores[node].log_weight = log_sum(logs);
-                }
+                Component::Single(node) => totals[node] = self.inside_of::<Log>(node, &totals, &own),
                 Component::Cyclic(nodes) => {
-                    // Each node is measured against its heaviest term, so that nothing underflows.
-                    totals.solve(self, nodes.clone(), own).ok()?;
-                    let solution = newton(&self.equations(nodes.clone(), &totals, own))?;
-                    nodes
-                        .zip(solution)
-                        .for_each(|(node, factor)| totals.scores[node].log_weight += factor.ln());
+                    let scales = scales.get_or_insert_with(|| Best::new(self.len()));
+                    if !self.sum_cycle(nodes, &own, scales, &mut totals, budget)? {
+                        return Ok(None);
+                    }
                 }
             }
         }
-        Some(totals.scores)
+        Ok(Some(totals))
     }
 
-    fn equations(
+    /// Fills in the totals of a cycle's nodes, and returns whether they are finite.
+    ///
+    /// Each node is measured against its heaviest term, which `scales` receives, so that nothing underflows.
+    fn sum_cycle(
         &self,
         nodes: Range<usize>,
-        scales: &Best,
-        own: impl Fn(Edge) -> Score,
-    ) -> Vec<Vec<Monomial>> {
-        let monomial = |node: usize, edge: Edge| Monomial {
-            coefficient: (scales.with_tails(own(edge), edge) - scales.scores[node]).log_weight.exp(),
-            unknowns: edge.tails().filter_map(|tail| (tail as usize).checked_sub(nodes.start)).collect(),
+        own: impl Fn(Edge) -> f64,
+        scales: &mut Best,
+        totals: &mut [f64],
+        budget: Budget,
+    ) -> Result<bool> {
+        let weightless = |log_weight| Score { log_weight, size: 0 };
+        for node in nodes.clone() {
+            let tails = self.edges[node].iter().flat_map(|edge| edge.tails());
+            for tail in tails.map(|tail| tail as usize).filter(|&tail| tail < nodes.start) {
+                scales.scores[tail] = weightless(totals[tail]);
+            }
+        }
+        if scales.solve(self, nodes.clone(), |edge| weightless(own(edge)), budget)?.is_err() {
+            return Ok(false);
+        }
+
+        let monomial = |node: usize, edge: Edge| {
+            let relative = scales.with_tails(weightless(own(edge)), edge) - scales.scores[node];
+            let unknowns = edge.tails().filter_map(|tail| (tail as usize).checked_sub(nodes.start));
+            Monomial { coefficient: relative.log_weight.exp(), unknowns: unknowns.collect() }
         };
-        nodes
-            .clone()
-            .map(|node| self.edges[node].iter().map(|&edge| monomial(node, edge)).collect())
-            .collect()
-    }
-}
-
-/// The least solution of x = f(x), if it is finite.
-fn newton(equations: &[Vec<Monomial>]) -> Option<Vec<f64>> {
-    let is_linear = equations.iter().flatten().all(|monomial| monomial.unknowns.len() < 2);
-    let mut x = vec![0.0; equations.len()];
-    let mut last_change = f64::INFINITY;
-    for _ in 0..MAX_NEWTON_STEPS {
-        let rows: Vec<Row> =
-            equations.iter().zip(&x).map(|(sum, &value)| linearize(sum, value, &x)).collect();
-        let settled = rows.iter().zip(&x).all(|(row, value)| row.constant.abs() <= 1e-12 * value);
-        // At a critical point the derivative is singular just where the solution is.
-        let Some(step) = linear::solve(rows) else { return settled.then_some(x) };
-        x.iter_mut().zip(&step).for_each(|(value, step)| *value += step);
-        let change = step.iter().zip(&x).map(|(step, value)| (step / value).abs()).fold(0.0, f64::max);
-        if is_linear || change < 1e-13 {
-            break;
+        let equation = |node: usize| self.edges[node].iter().map(|&edge| monomial(node, edge)).collect();
+        let equations: Vec<Vec<Monomial>> = nodes.clone().map(equation).collect();
+        let Some(solution) = newton::least_solution(&equations, budget)? else { return Ok(false) };
+        for (node, factor) in nodes.zip(solution) {
+            totals[node] = scales.scores[node].log_weight + factor.ln();
         }
-        // There each step also halves the error, so the steps still to come add up to this one.
-        if change < 1e-6 && (change / last_change - 0.5).abs() < 0.01 {
-            x.iter_mut().zip(&step).for_each(|(value, step)| *value += step);
-            break;
-        }
-        last_change = change;
+        Ok(true)
     }
-    x.iter().all(|value| value.is_finite()).then_some(x)
-}
-
-/// The equation for one unknown's Newton step at `x`, where that unknown is `value`.
-fn linearize(sum: &[Monomial], value: f64, x: &[f64]) -> Row {
-    let mut row = Row { constant: -value, ..Row::default() };
-    for Monomial { coefficient, unknowns } in sum {
-        row.constant += unknowns.iter().fold(*coefficient, |product, &unknown| product * x[unknown]);
-        for (place, &unknown) in unknowns.iter().enumerate() {
-            let other = unknowns.get(1 - place).map_or(1.0, |&other| x[other]);
-            *row.factors.entry(unknown).or_default() += coefficient * other;
-        }
-    }
-    row
 }

@@ -3,27 +3,30 @@
 //! A run of words is a polynomial fingerprint modulo the prime 2⁶¹ − 1 (Karp and Rabin 1987). Two
 //! different runs of n words share one with a probability of about n / 2⁶¹.
 
-use std::ops::Range;
-
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::grammar::{Grammar, RuleId, Symbol, Token, term};
+use crate::lists::Lists;
 
 const PRIME: u128 = (1 << 61) - 1;
 const BASE: u64 = 0x0123_4567_89ab_cdef;
 
 pub type YieldId = u32;
 
+/// The fingerprint of a run of words.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Run {
+    value: u64,
+    /// The base to the power of the number of words.
+    shift: u64,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Part {
-    /// `shift` is the base to the power of the number of words.
-    Words {
-        value: u64,
-        shift: u64,
-    },
-    Param(u32),
-    Gap,
+    Words(Run),
+    /// A parameter or a gap.
+    Hole(Token),
     EndOfSide,
 }
 
@@ -34,7 +37,9 @@ pub struct Yields<'a> {
     sides: Vec<usize>,
     /// Words that count as other words.
     pub same: FxHashMap<Symbol, Symbol>,
-    parts: Vec<Parts>,
+    /// A term for each side of each yield. A word in it is a position in `runs`.
+    terms: Lists<Token>,
+    runs: Vec<Run>,
     ids: FxHashMap<Parts, YieldId>,
 }
 
@@ -44,7 +49,8 @@ impl<'a> Yields<'a> {
             grammar,
             sides: sides.to_vec(),
             same: FxHashMap::default(),
-            parts: Vec::new(),
+            terms: Lists::default(),
+            runs: Vec::new(),
             ids: FxHashMap::default(),
         }
     }
@@ -52,72 +58,71 @@ impl<'a> Yields<'a> {
     /// The yield of a rule whose link `links[i]` has the yield `children[i]`.
     pub fn apply(&mut self, rule: RuleId, links: &[u32], children: &[YieldId]) -> YieldId {
         let mut by_link: SmallVec<[YieldId; 4]> = children.into();
-        links.iter().zip(children).for_each(|(&link, &child)| by_link[link as usize] = child);
-        let mut out = Parts::new();
-        for (nth, &side) in self.sides.iter().enumerate() {
-            let child = |link: u32| {
-                let mut sides =
-                    self.parts[by_link[link as usize] as usize].split(|&part| part == Part::EndOfSide);
-                sides.nth(nth).unwrap_or_default()
-            };
-            let same = |word| self.same.get(&word).copied().unwrap_or(word);
-            let term: SmallVec<[Token; 16]> =
-                self.grammar.term(rule, side).iter().map(|t| t.respelt(same)).collect();
-            write(&term, 0..term.len(), &child, &mut out);
-            out.push(Part::EndOfSide);
+        for (&link, &child) in links.iter().zip(children) {
+            by_link[link as usize] = child;
         }
-        self.intern(out)
+        let mut parts = Parts::new();
+        for (nth, &side) in self.sides.iter().enumerate() {
+            let term = self.grammar.term(rule, side);
+            let expand = |_, link: usize| Some((false, self.term(by_link[link], nth)));
+            term::evaluate(true, term, 0..term.len(), expand, |token, is_in_rule| match token {
+                Token::Word(word) if is_in_rule => {
+                    append(&mut parts, Run::of(*self.same.get(&word).unwrap_or(&word)))
+                }
+                Token::Word(Symbol(run)) => append(&mut parts, self.runs[run as usize]),
+                Token::Param(_) | Token::Gap => parts.push(Part::Hole(token)),
+                _ => {}
+            });
+            parts.push(Part::EndOfSide);
+        }
+        self.intern(parts)
     }
 
-    /// The yield with its pieces run together.
+    /// The yield of the start, with its pieces run together.
     pub fn joined(&mut self, id: YieldId) -> YieldId {
-        let mut out = Parts::new();
-        self.parts[id as usize]
-            .iter()
-            .filter(|&&part| part != Part::Gap)
-            .for_each(|&part| append(&mut out, part));
-        self.intern(out)
+        let mut parts = Parts::new();
+        for nth in 0..self.sides.len() {
+            for token in self.term(id, nth) {
+                if let &Token::Word(Symbol(run)) = token {
+                    append(&mut parts, self.runs[run as usize]);
+                }
+            }
+            parts.push(Part::EndOfSide);
+        }
+        self.intern(parts)
+    }
+
+    fn term(&self, id: YieldId, nth_side: usize) -> &[Token] {
+        &self.terms[id as usize * self.sides.len() + nth_side]
     }
 
     fn intern(&mut self, parts: Parts) -> YieldId {
+        let fresh = self.ids.len() as YieldId;
         *self.ids.entry(parts).or_insert_with_key(|parts| {
-            self.parts.push(parts.clone());
-            self.parts.len() as YieldId - 1
+            for side in parts.split_inclusive(|&part| part == Part::EndOfSide) {
+                self.terms.push(side.iter().filter_map(|&part| match part {
+                    Part::Words(run) => {
+                        self.runs.push(run);
+                        Some(Token::Word(Symbol(self.runs.len() as u32 - 1)))
+                    }
+                    Part::Hole(token) => Some(token),
+                    Part::EndOfSide => None,
+                }));
+            }
+            fresh
         })
     }
 }
 
-fn write<'p>(term: &[Token], mut rest: Range<usize>, child: &impl Fn(u32) -> &'p [Part], out: &mut Parts) {
-    while let Some(at) = rest.next() {
-        match term[at] {
-            Token::Word(word) => append(out, Part::Words { value: u64::from(word.0) + 1, shift: BASE }),
-            Token::Param(param) => out.push(Part::Param(param)),
-            Token::Gap => out.push(Part::Gap),
-            Token::Call { link, piece } => {
-                let piece = child(link).split(|&part| part == Part::Gap).nth(piece.into());
-                piece.into_iter().flatten().for_each(|&part| append(out, part));
-            }
-            Token::Apply { link } => {
-                let arguments = term::arguments(term, at);
-                rest.start = arguments[arguments.len() - 1].end;
-                for &part in child(link) {
-                    match part {
-                        Part::Param(param) => write(term, arguments[param as usize].clone(), child, out),
-                        _ => append(out, part),
-                    }
-                }
-            }
-            Token::Node(_) | Token::Comma | Token::Close => {}
-        }
+impl Run {
+    fn of(word: Symbol) -> Self {
+        Self { value: u64::from(word.0) + 1, shift: BASE }
     }
 }
 
-fn append(out: &mut Parts, part: Part) {
-    match (out.last_mut(), part) {
-        (Some(Part::Words { value, shift }), Part::Words { value: next, shift: by }) => {
-            *value = ((u128::from(*value) * u128::from(by) + u128::from(next)) % PRIME) as u64;
-            *shift = (u128::from(*shift) * u128::from(by) % PRIME) as u64;
-        }
-        _ => out.push(part),
-    }
+fn append(parts: &mut Parts, next: Run) {
+    let Some(Part::Words(run)) = parts.last_mut() else { return parts.push(Part::Words(next)) };
+    let shifted = |number: u64| u128::from(number) * u128::from(next.shift);
+    run.value = ((shifted(run.value) + u128::from(next.value)) % PRIME) as u64;
+    run.shift = (shifted(run.shift) % PRIME) as u64;
 }

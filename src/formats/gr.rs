@@ -8,7 +8,7 @@ use super::Table;
 use super::line::{self, Place};
 use crate::check::{Builder, Code, Diagnostic, End, Head, Start, Tie, number};
 use crate::error::Result;
-use crate::forest::log_sum;
+use crate::forest::semiring::{Log, Semiring};
 use crate::grammar::{Grammar, RuleId, Token};
 use crate::text;
 use crate::transform::{Impossible, Made};
@@ -52,7 +52,7 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
         }
     }
     let log_sums: FxHashMap<&str, f64> =
-        log_weights.into_iter().map(|(head, logs)| (head, log_sum(logs.into_iter()))).collect();
+        log_weights.into_iter().map(|(head, logs)| (head, Log::sum(logs.into_iter()))).collect();
     let (rules, first) =
         line::add_rules(table, &source, builder, line::draft(1), |line, draft, interned| {
             let words: Vec<&str> = symbols(line).collect();
@@ -102,7 +102,7 @@ pub fn write(grammar: &Grammar) -> Made<String> {
     let start = &names[grammar.start.index()];
     let mut rules: Vec<RuleId> = by_head.items().to_vec();
     rules.sort_by_key(|&rule| (grammar.rule(rule).head != grammar.start, rule));
-    let log_total = |own: &[RuleId]| log_sum(own.iter().map(|&rule| grammar.rule(rule).log_weight));
+    let log_total = |own: &[RuleId]| Log::sum(own.iter().map(|&rule| grammar.rule(rule).log_weight));
     let log_totals: Vec<f64> = by_head.iter().map(log_total).collect();
     let is_unreadable = |symbol: &str| symbol.starts_with('#') || text::words(symbol).ne([symbol]);
     let mut out = String::new();

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::check::number;
 use crate::error::{Error, Result};
 use crate::span::Span;
+use crate::syntax;
 use crate::text::{self, Encoding};
 
 #[derive(Clone)]
@@ -28,6 +29,8 @@ pub const EQUIVALENTS: [(&str, &str, f64); 6] = [
     ("OOVPenalty", "PassThrough", -100.0),
     ("UnknownWordPenalty0_0", "PassThrough", -100.0),
 ];
+
+const QUOTES: [(char, char); 4] = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
 
 pub fn read(path: &Path, encoding: Encoding) -> Result<Vec<Weight>> {
     let file = text::read(path, encoding)?;
@@ -63,18 +66,51 @@ fn weight_lines(content: &str) -> Vec<(&str, usize)> {
 
 /// The other name under which a weight may be meant.
 pub fn alias(name: &str) -> String {
-    unquoted(name).map_or_else(|| format!("{name}_0"), str::to_owned)
+    match unquoted(name) {
+        Some(_) if name.starts_with('"') => syntax::unquote(name),
+        Some(inside) => inside.to_owned(),
+        None => format!("{name}_0"),
+    }
+}
+
+/// The line that gives a feature its weight. A name that would be misread is put in quotes.
+pub fn line(name: &str, value: f64) -> String {
+    let is_bare = !name.is_empty()
+        && !name.contains(text::is_space)
+        && !name.starts_with(['#', '"'])
+        && !name.ends_with('=');
+    let name = if is_bare { name.to_owned() } else { syntax::in_quotes(name) };
+    format!("{name} {}\n", text::number::decimal(value))
+}
+
+/// Cuts a line after the name in quotes that it begins with, if it has one. The name may hold spaces and `#`.
+fn split_quoted_name(line: &str) -> (&str, &str) {
+    let line = line.trim_start_matches(text::is_space);
+    let Some((open, close)) = QUOTES.into_iter().find(|&(open, _)| line.starts_with(open)) else {
+        return ("", line);
+    };
+    let mut characters = line.char_indices().skip(1);
+    while let Some((at, character)) = characters.next() {
+        let (name, rest) = line.split_at(at + character.len_utf8());
+        if character == '\\' && open == '"' {
+            characters.next();
+        } else if character == close && rest.starts_with(|next| text::is_space(next) || next == '=') {
+            return (name, rest);
+        }
+    }
+    ("", line)
 }
 
 /// R and spreadsheets put names in quotes, but a table may have them as part of a name, so both are meant.
 fn unquoted(name: &str) -> Option<&str> {
-    let pairs = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
-    let inside = pairs.into_iter().find_map(|(open, close)| name.strip_prefix(open)?.strip_suffix(close));
-    inside.filter(|name| !name.is_empty())
+    QUOTES.into_iter().find_map(|(open, close)| name.strip_prefix(open)?.strip_suffix(close))
 }
 
 fn without_comment(line: &str) -> &str {
-    let starts_token = |&(at, _): &(usize, &str)| line[..at].chars().next_back().is_none_or(text::is_space);
+    let after_name = line.len() - split_quoted_name(line).1.len();
+    let starts_token = |&(at, _): &(usize, &str)| {
+        at >= after_name && line[..at].chars().next_back().is_none_or(text::is_space)
+    };
     &line[..line.match_indices('#').find(starts_token).map_or(line.len(), |(at, _)| at)]
 }
 
@@ -88,12 +124,17 @@ fn entry(line: &str) -> Result<Vec<Weight>> {
         Ok(value) => Ok(Weight { name, value, is_alias }),
         Err(bad) => Err(Error { message: bad.message, help: bad.help }),
     };
-    let words: Vec<&str> = text::words(line).collect();
+    let (quoted, rest) = split_quoted_name(line);
+    let mut words: Vec<&str> = text::words(rest).collect();
+    if !quoted.is_empty() {
+        words.insert(0, quoted);
+    }
     let (name, value) = match words[..] {
         [] => return Ok(Vec::new()),
         [both] => both.rsplit_once('=').ok_or_else(malformed)?,
         [name, value] => (name.strip_suffix('=').unwrap_or(name), value.strip_prefix('=').unwrap_or(value)),
         [name, "=", value] => (name, value),
+
         [name, ref values @ ..] => {
             let name = name.strip_suffix('=').ok_or_else(malformed)?;
             return values

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use smallvec::SmallVec;
-
 use super::{Category, Grammar, Origin, RuleId, SENTENCE_MARKS, Symbol, Token, term};
 
 /// A position in `Derivation::steps`.
@@ -59,7 +57,11 @@ impl Derivation {
     }
 
     /// Makes it a derivation of another grammar that has the same rules under other numbers.
-    pub fn renumber(&mut self, category: impl Fn(Category) -> Category, rule: impl Fn(RuleId) -> RuleId) {
+    pub fn renumber(
+        &mut self,
+        mut category: impl FnMut(Category) -> Category,
+        rule: impl Fn(RuleId) -> RuleId,
+    ) {
         for step in &mut self.steps {
             (step.category, step.rule) = (category(step.category), step.rule.map(&rule));
         }
@@ -112,41 +114,18 @@ impl Derivation {
     /// The trees of one side, as tokens.
     pub fn side(&self, grammar: &Grammar, side: usize) -> Vec<Written> {
         let term_of = |step: StepId| self.steps[step].rule.map(|rule| grammar.term(rule, side));
+        let Some(root) = term_of(Self::ROOT) else {
+            return vec![Written { token: Token::Call { link: 0, piece: 0 }, step: Self::ROOT }];
+        };
+        let child = |step: StepId, link: usize| self.steps[step].first_child as usize + link;
+        let expand = |step, link| Some((child(step, link), term_of(child(step, link))?));
         let mut out = Vec::new();
-        // No argument is copied, so each step is applied once and can hold its own arguments.
-        let mut arguments = vec![(0, SmallVec::new()); self.steps.len()];
-        let mut stack: Vec<(StepId, Range<usize>)> = Vec::new();
-        match term_of(Self::ROOT) {
-            Some(term) => stack.push((Self::ROOT, 0..term.len())),
-            None => out.push(Written { token: Token::Call { link: 0, piece: 0 }, step: Self::ROOT }),
-        }
-        while let Some((step, rest)) = stack.last_mut() {
-            let step = *step;
-            let (Some(position), Some(term)) = (rest.next(), term_of(step)) else {
-                stack.pop();
-                continue;
-            };
-            let token = term[position].relinked(|link| self.steps[step].first_child as usize + link);
-            match (token, token.link().and_then(term_of)) {
-                (Token::Call { link, piece }, Some(inner)) => {
-                    stack.push((link as usize, term::piece(inner, piece.into())));
-                }
-                (Token::Apply { link }, Some(inner)) => {
-                    let given = term::arguments(term, position);
-                    rest.start = given[given.len() - 1].end + 1;
-                    arguments[link as usize] = (step, given);
-                    stack.push((link as usize, 0..inner.len()));
-                }
-                (Token::Param(param), _) => {
-                    let (caller, given) = &arguments[step];
-                    stack.push((*caller, given[param as usize].clone()));
-                }
-                // Only the start's own gaps are met, and its pieces simply follow one another.
-                (Token::Gap, _) => {}
-                (Token::Word(word), _) if self.is_added_mark(grammar, word) => {}
-                _ => out.push(Written { token, step }),
-            }
-        }
+        term::evaluate(Self::ROOT, root, 0..root.len(), expand, |token, step| match token {
+            // Only the start's own gaps are met, and its pieces simply follow one another.
+            Token::Gap => {}
+            Token::Word(word) if self.is_added_mark(grammar, word) => {}
+            _ => out.push(Written { token: token.relinked(|link| child(step, link)), step }),
+        });
         out
     }
 

@@ -2,11 +2,11 @@
 //! term for each side of each rule (Nederhof and Vogler 2012, Theorem 1).
 
 mod category;
-mod decoder;
+mod copy;
 pub mod derivation;
-mod excerpt;
 pub mod factor;
 pub mod formalism;
+pub mod glue;
 pub mod nesting;
 pub mod notation;
 pub mod reach;
@@ -16,6 +16,7 @@ pub mod term;
 use rustc_hash::FxHashMap;
 
 pub use category::{Categories, Category, Label, Labels};
+pub use copy::Copier;
 pub use symbol::{Symbol, Symbols};
 pub use term::Token;
 

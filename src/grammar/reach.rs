@@ -12,31 +12,12 @@ pub fn finishing(
 ) -> Vec<bool> {
     let mut finishes = vec![false; grammar.categories.len()];
     assumed.into_iter().for_each(|category| finishes[category.index()] = true);
-    // One sweep settles most rules of a large table, and only the others need an index.
-    let mut open = Vec::new();
-    for rule in grammar.rule_ids() {
-        let head = grammar.rule(rule).head.index();
-        if !finishes[head] && allowed(rule) {
-            finishes[head] = grammar.children(rule).iter().all(|child| finishes[child.index()]);
-            open.push(rule);
-        }
-    }
-    open.retain(|&rule| !finishes[grammar.rule(rule).head.index()]);
-    let awaited = |rule: RuleId| grammar.children(rule).iter().filter(|child| !finishes[child.index()]);
-    let uses = open.iter().zip(0u32..).flat_map(|(&rule, nth)| awaited(rule).map(move |c| (c.index(), nth)));
-    let uses = Lists::grouped(finishes.len(), uses);
-    let mut missing: Vec<usize> = open.iter().map(|&rule| awaited(rule).count()).collect();
-    let mut ready: Vec<usize> = (0..open.len()).filter(|&nth| missing[nth] == 0).collect();
-    while let Some(nth) = ready.pop() {
-        let head = grammar.rule(open[nth]).head.index();
-        if std::mem::replace(&mut finishes[head], true) {
-            continue;
-        }
-        for user in uses[head].iter().map(|&user| user as usize) {
-            missing[user] -= 1;
-            ready.extend((missing[user] == 0).then_some(user));
-        }
-    }
+    let rules = grammar.rule_ids().filter(|&rule| allowed(rule));
+    let children = |rule| grammar.children(rule).iter().map(|child| child.index());
+    graph::mark_productive(
+        &mut finishes,
+        rules.map(|rule| (grammar.rule(rule).head.index(), children(rule))),
+    );
     finishes
 }
 

@@ -105,28 +105,69 @@ pub fn link_order(term: &[Token]) -> Vec<usize> {
 }
 
 /// The term with what `inner` gives in place of each link for which it gives something.
-pub fn substitute<'a>(term: &[Token], inner: &impl Fn(usize) -> Option<&'a [Token]>) -> Vec<Token> {
+pub fn substitute<'a>(term: &'a [Token], inner: impl Fn(usize) -> Option<&'a [Token]>) -> Vec<Token> {
     let mut out = Vec::with_capacity(term.len());
-    let mut rest = 0..term.len();
-    while let Some(at) = rest.next() {
-        match (term[at], term[at].link().and_then(inner)) {
-            (Token::Call { piece: nth, .. }, Some(own)) => out.extend(&own[piece(own, nth.into())]),
-            (Token::Apply { .. }, Some(own)) => {
-                let given = arguments(term, at);
-                rest.start = given[given.len() - 1].end + 1;
-                for &token in own {
-                    match token {
-                        Token::Param(nth) if (nth as usize) < given.len() => {
-                            out.extend(substitute(&term[given[nth as usize].clone()], inner))
-                        }
-                        _ => out.push(token),
-                    }
-                }
-            }
-            (token, _) => out.push(token),
-        }
-    }
+    let expand = |is_outer: bool, link| Some((false, is_outer.then(|| inner(link))??));
+    evaluate(true, term, 0..term.len(), expand, |token, _| out.push(token));
     out
+}
+
+/// A stretch of a term that is still to be written.
+#[derive(Clone)]
+struct Frame<'a, Place> {
+    place: Place,
+    term: &'a [Token],
+    rest: Range<usize>,
+    /// The positions, among all the arguments so far, of those that the term's parameters stand for.
+    arguments: Range<usize>,
+}
+
+/// Writes out part of a term, with each call replaced by the piece that it stands for and each parameter
+/// by its argument (the second-order substitution of Engelfriet and Vogler 1985).
+///
+/// A `Place` says which term is being written, such as a step of a derivation. `expand` gives the place and the
+/// term of a link, or `None` to leave the link as it is. `emit` takes each token, with the place whose term has it.
+/// Terms may nest to any depth, since nothing here recurses.
+#[inline]
+pub fn evaluate<'a, Place: Copy>(
+    place: Place,
+    term: &'a [Token],
+    range: Range<usize>,
+    expand: impl Fn(Place, usize) -> Option<(Place, &'a [Token])>,
+    mut emit: impl FnMut(Token, Place),
+) {
+    let mut current = Frame { place, term, rest: range, arguments: 0..0 };
+    let mut callers = SmallVec::<[Frame<Place>; 2]>::new();
+    let mut given: Vec<Frame<Place>> = Vec::new();
+    loop {
+        let Some(at) = current.rest.next() else {
+            let Some(caller) = callers.pop() else { return };
+            current = caller;
+            continue;
+        };
+        let token = current.term[at];
+        let inner = match (token, token.link().and_then(|link| expand(current.place, link))) {
+            (Token::Call { piece: nth, .. }, Some((place, term))) => {
+                Frame { place, term, rest: piece(term, nth.into()), arguments: 0..0 }
+            }
+            (Token::Apply { .. }, Some((place, term))) => {
+                let first = given.len();
+                for argument in arguments(current.term, at) {
+                    current.rest.start = argument.end + 1;
+                    given.push(Frame { rest: argument, ..current.clone() });
+                }
+                Frame { place, term, rest: 0..term.len(), arguments: first..given.len() }
+            }
+            (Token::Param(nth), _) if (nth as usize) < current.arguments.len() => {
+                given[current.arguments.start + nth as usize].clone()
+            }
+            _ => {
+                emit(token, current.place);
+                continue;
+            }
+        };
+        callers.push(std::mem::replace(&mut current, inner));
+    }
 }
 
 /// The trees of a sequence, as ranges of the term.

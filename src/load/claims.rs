@@ -78,11 +78,11 @@ impl Test {
         };
         let fail = |message: String, help: String| Ok(Some(Failure { message, help }));
         let forest = checked.parser.parse(&self.query, budget)?;
-        let count = || forest.as_ref().map_or(Count::ZERO, |forest| forest.count());
+        let count = forest.as_ref().map_or(Ok(Count::ZERO), |forest| forest.count(budget))?;
         match &self.claim {
             Claim::Accept if forest.is_some() => return Ok(None),
             Claim::Reject if forest.is_none() => return Ok(None),
-            Claim::Count(wanted) if count() == parse_count(wanted) => return Ok(None),
+            Claim::Count(wanted) if count == parse_count(wanted) => return Ok(None),
             _ => {}
         }
         let own = match best(&self.query) {
@@ -103,7 +103,7 @@ impl Test {
             |own| format!("the best derivation gives {}", describe(grammar, own)),
         );
         match (&self.claim, own) {
-            (Claim::Count(wanted), _) => fail(format!("the count is {}, not {wanted}", count()), example),
+            (Claim::Count(wanted), _) => fail(format!("the count is {count}, not {wanted}"), example),
             (Claim::Best, Some(own)) => {
                 let mut first_only = self.query.clone();
                 first_only

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::binarize;
-use super::strand::{Atom, Walk};
+use super::strand::{Atom, lay_out, segments_around};
 use crate::grammar::{Grammar, RuleId};
 
 /// The most segments that a category covers on one side.
@@ -29,11 +29,13 @@ fn skeleton(grammar: &Grammar, rule: RuleId, sides: &[usize]) -> Vec<Atom> {
     let mut strand = Vec::new();
     for &side in sides {
         let params = |link: usize| grammar.categories.params(children[link], side);
-        let in_order: Vec<u32> = (0..(0..children.len()).map(params).max().unwrap_or(0) as u32).collect();
+        let in_order = segments_around(0..(0..children.len()).map(params).max().unwrap_or(0) as u32);
+        let layout = |link: usize| (params(link) > 0).then(|| &in_order[..=2 * params(link)]);
         let term = grammar.term(rule, side);
-        let walk = Walk { term, brackets: false, orders: |link| &in_order[..params(link)] };
-        walk.run(0..term.len(), &mut |atom, _| {
-            strand.extend(Some(atom).filter(|a| !matches!(a, Atom::Terminal(_))))
+        lay_out(term, 0..term.len(), false, layout, |atom, _| {
+            if !matches!(atom, Atom::Terminal(_)) {
+                strand.push(atom);
+            }
         });
         strand.push(Atom::Break);
     }

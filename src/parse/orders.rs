@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::strand::{View, Walk};
+use super::strand::{View, lay_out, segments_around};
 use crate::error::Result;
 use crate::grammar::{Category, Grammar, RuleId, Token};
 use crate::limits::Budget;
@@ -16,13 +16,14 @@ use crate::lists::Lists;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Ordered {
     pub category: Category,
-    /// Empty if the category has no parameters on any view.
-    orders: Vec<Vec<u32>>,
+    /// The category's segments and parameters on each view. The list is empty if it has no parameters on any.
+    layouts: Vec<Vec<Token>>,
 }
 
 impl Ordered {
-    pub fn order(&self, view: usize) -> &[u32] {
-        self.orders.get(view).map_or(&[], Vec::as_slice)
+    /// The order of the segments and the parameters on a view, if there are parameters.
+    pub fn layout(&self, view: usize) -> Option<&[Token]> {
+        self.layouts.get(view).map(Vec::as_slice).filter(|layout| layout.len() > 1)
     }
 }
 
@@ -91,19 +92,20 @@ impl Orders {
 
     fn add(&mut self, grammar: &Grammar, views: &[View], rule: RuleId, children: &[u32]) {
         let category = grammar.rule(rule).head;
-        let order = |(nth, view): (usize, &View)| {
-            let (term, mut order) = (grammar.term(rule, view.side), Vec::new());
-            let orders = |link: usize| self.categories[children[link] as usize].order(nth);
-            Walk { term, brackets: false, orders }.run(0..term.len(), &mut |_, token| {
+        let layout = |(nth, view): (usize, &View)| {
+            let term = grammar.term(rule, view.side);
+            let of_child = |link: usize| self.categories[children[link] as usize].layout(nth);
+            let mut order = Vec::new();
+            lay_out(term, 0..term.len(), false, of_child, |_, token| {
                 if let Token::Param(param) = token {
                     order.push(param);
                 }
             });
-            order
+            segments_around(order)
         };
         let has_params = views.iter().any(|view| grammar.categories.params(category, view.side) > 0);
-        let orders = if has_params { views.iter().enumerate().map(order).collect() } else { Vec::new() };
-        let head = *self.ids.entry(Ordered { category, orders }).or_insert_with_key(|ordered| {
+        let layouts = if has_params { views.iter().enumerate().map(layout).collect() } else { Vec::new() };
+        let head = *self.ids.entry(Ordered { category, layouts }).or_insert_with_key(|ordered| {
             self.categories.push(ordered.clone());
             self.categories.len() as u32 - 1
         });

@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::binarize;
 use super::orders::Orders;
-use super::strand::{Atom, Terminal, View, Walk};
+use super::strand::{Atom, Terminal, View, lay_out};
 use super::trie::{Nonterminal, Trie, TrieBuilder};
 use crate::error::Result;
 use crate::forest::{Bundles, Choice, NONE};
@@ -220,13 +220,12 @@ impl Compiler<'_> {
                 categories.iter().zip(0..).filter(|&(&c, _)| grammar.categories.label(c, side).is_none());
             strand.extend(absent.map(|(_, link)| Atom::Part(link)));
             let term = grammar.term(rule, side);
-            let orders = |link: usize| orders.categories[ordered[link] as usize].order(nth);
-            let walk = Walk { term, brackets, orders };
+            let layout = |link: usize| orders.categories[ordered[link] as usize].layout(nth);
             let pieces = grammar.categories.pieces(grammar.rule(rule).head, side);
             for _ in 0..pieces {
                 let piece = if pieces > 1 { own_pieces.next() } else { None };
                 let range = piece.map_or(0..term.len(), |&piece| term::piece(term, piece.into()));
-                walk.run(range, &mut |atom, token| {
+                lay_out(term, range, brackets, layout, |atom, token| {
                     strand.push(atom);
                     if let Token::Call { link, piece } = token
                         && grammar.categories.pieces(categories[link as usize], side) > 1

@@ -56,36 +56,41 @@ pub enum Atom {
     Break,
 }
 
-/// Writes out part of a term, from left to right as its words will stand.
-pub struct Walk<'a, Orders> {
-    pub term: &'a [Token],
-    pub brackets: bool,
-    /// The order in which a link's derivation writes its arguments.
-    pub orders: Orders,
+/// The term of a category that writes its parameters in this order, with a call for each of its segments.
+pub fn segments_around(params: impl IntoIterator<Item = u32>) -> Vec<Token> {
+    let segment = Token::Call { link: 0, piece: 0 };
+    let mut term = vec![segment];
+    for param in params {
+        term.extend([Token::Param(param), segment]);
+    }
+    term
 }
 
-impl<'a, Orders: Fn(usize) -> &'a [u32]> Walk<'a, Orders> {
-    /// Calls `emit` with each atom and the token that it comes from.
-    pub fn run(&self, mut rest: Range<usize>, emit: &mut impl FnMut(Atom, Token)) {
-        while let Some(at) = rest.next() {
-            let token = self.term[at];
-            match token {
-                Token::Word(word) => emit(Atom::Terminal(Terminal::word(word)), token),
-                Token::Node(label) if self.brackets => emit(Atom::Terminal(Terminal::open(label)), token),
-                Token::Close if self.brackets => emit(Atom::Terminal(Terminal::CLOSE), token),
-                Token::Node(_) | Token::Close | Token::Comma => {}
-                Token::Param(_) | Token::Gap => emit(Atom::Break, token),
-                Token::Call { link, .. } => emit(Atom::Part(link), token),
-                Token::Apply { link } => {
-                    let arguments = term::arguments(self.term, at);
-                    rest.start = arguments[arguments.len() - 1].end + 1;
-                    emit(Atom::Part(link), token);
-                    for &param in (self.orders)(link as usize) {
-                        self.run(arguments[param as usize].clone(), emit);
-                        emit(Atom::Part(link), token);
-                    }
-                }
-            }
-        }
-    }
+/// Writes out part of a term, from left to right as its words will stand.
+///
+/// `layout` gives `segments_around` for each link that has parameters. `emit` takes each atom, and the token
+/// that it comes from.
+pub fn lay_out<'a>(
+    term: &'a [Token],
+    range: Range<usize>,
+    brackets: bool,
+    layout: impl Fn(usize) -> Option<&'a [Token]>,
+    mut emit: impl FnMut(Atom, Token),
+) {
+    let expand = |within: Option<usize>, link| match within {
+        None => Some((Some(link), layout(link)?)),
+        Some(_) => None,
+    };
+    term::evaluate(None, term, range, expand, |token, within| {
+        let token = token.relinked(|link| within.unwrap_or(link));
+        let atom = match token {
+            Token::Word(word) => Atom::Terminal(Terminal::word(word)),
+            Token::Node(label) if brackets => Atom::Terminal(Terminal::open(label)),
+            Token::Close if brackets => Atom::Terminal(Terminal::CLOSE),
+            Token::Param(_) | Token::Gap => Atom::Break,
+            Token::Call { link, .. } => Atom::Part(link),
+            Token::Node(_) | Token::Close | Token::Comma | Token::Apply { .. } => return,
+        };
+        emit(atom, token);
+    });
 }

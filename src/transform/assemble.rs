@@ -46,7 +46,7 @@ pub fn assemble(center: &Grammar, transducers: &[&Grammar], budget: Budget) -> M
     let mut sketches = vec![Sketch::of(center)];
     for transducer in transducers {
         let symbols = sketches[sketches.len() - 1].symbols.clone();
-        sketches.push(Sketch::of(transducer).without_features().with_sides(&[1, 0]).with_symbols(symbols));
+        sketches.push(Sketch::of(&transducer.with_symbols(symbols)).without_features().with_sides(&[1, 0]));
     }
     let root = Token::Node(sketches[transducers.len()].fresh_symbol(""));
     let mut symbols = sketches[transducers.len()].symbols.clone();

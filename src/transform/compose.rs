@@ -28,15 +28,16 @@ pub fn compose(first: &Grammar, second: &Grammar, budget: Budget) -> Made<Compos
         return Err(impossible.help("`product` keeps the trees that both derive").into());
     }
     let rotated = Vec::from_iter((1..second.sides.len()).chain([0]));
-    let inputs =
-        [Sketch::of(first).without_features(), Sketch::of(second).without_features().with_sides(&rotated)];
+    let second = Sketch::of(&second.with_symbols(first.symbols.clone()));
+    let inputs = [Sketch::of(first).without_features(), second.without_features().with_sides(&rotated)];
     meet(inputs, budget).map_err(|failure| with_help(failure, help))
 }
 
 /// The derivations of `grammar` whose trees on a side the one-sided `language` derives too.
 pub fn product(grammar: &Grammar, language: &Grammar, side: usize, budget: Budget) -> Made<Composition> {
     let with_copy = Vec::from_iter((0..grammar.sides.len()).chain([side]));
-    let inputs = [Sketch::of(grammar).with_sides(&with_copy), Sketch::of(language).without_features()];
+    let language = Sketch::of(&language.with_symbols(grammar.symbols.clone()));
+    let inputs = [Sketch::of(grammar).with_sides(&with_copy), language.without_features()];
     let help = "a regular tree grammar gives whole trees, as in `[s -> S(np, vp)]`; `generate --show trees` shows both grammars' trees";
     meet(inputs, budget).map_err(|failure| with_help(failure, help))
 }
@@ -49,8 +50,8 @@ fn with_help(failure: Failure, help: &str) -> Failure {
 }
 
 /// Joins two grammars on their last sides. Either may be the one that reads, so both ways are tried.
-fn meet([mut first, second]: [Sketch; 2], budget: Budget) -> Made<Composition> {
-    let mut second = second.with_symbols(first.symbols.clone());
+/// The second's symbols begin with all of the first's.
+fn meet([mut first, mut second]: [Sketch; 2], budget: Budget) -> Made<Composition> {
     let root = second.fresh_symbol("");
     first.symbols = second.symbols.clone();
     let mut inputs = [first, second];

@@ -1,5 +1,7 @@
 //! From a sketch to a grammar that the `.sg` language can say.
 
+use std::ops::Range;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Impossible, Made, Production, Sketch};
@@ -15,6 +17,7 @@ impl Sketch {
             return Err(Impossible::new("the result derives nothing").into());
         }
         self.skip_idle_start();
+        self.wrap_sequences();
         self.link_what_cannot_stay_unlinked();
         self.name_sides();
         self.drop_unusable_rule_names();
@@ -57,6 +60,42 @@ impl Sketch {
             self.rules.remove(at);
             self.start = child;
         }
+    }
+
+    /// The language reads each item in a call's brackets as an argument of its own. So an argument of several
+    /// trees becomes a call of a helper that writes its arguments in a row.
+    fn wrap_sequences(&mut self) {
+        let mut helpers = FxHashMap::default();
+        for at in 0..self.rules.len() {
+            for side in 0..self.sides.len() {
+                while let Some(trees) = sequence_as_argument(&self.rules[at].terms[side]) {
+                    let shape = (side, trees.len());
+                    let helper =
+                        *helpers.entry(shape).or_insert_with(|| self.add_sequence(side, trees.len()));
+                    let rule = &mut self.rules[at];
+                    let term = &mut rule.terms[side];
+                    term.insert(trees[trees.len() - 1].end, Token::Close);
+                    for tree in trees[1..].iter().rev() {
+                        term.insert(tree.start, Token::Comma);
+                    }
+                    term.insert(trees[0].start, Token::Apply { link: rule.children.len() as u32 });
+                    rule.children.push(helper);
+                }
+            }
+        }
+    }
+
+    /// Adds the nonterminal that writes so many arguments in a row on one side.
+    fn add_sequence(&mut self, side: usize, length: usize) -> usize {
+        let helper = self.add_helper(&format!("sequence{length}"));
+        let params = length as u32;
+        for (own, label) in self.nonterminals[helper].labels.iter_mut().enumerate() {
+            *label = label.filter(|_| own == side).map(|label| Label { params, ..label });
+        }
+        let mut terms = vec![Vec::new(); self.sides.len()];
+        terms[side] = (0..params).map(Token::Param).collect();
+        self.rules.push(Production::new(helper, Vec::new(), terms));
+        helper
     }
 
     /// A nonterminal is on every side, or on just one, where all that it leads to must stay too.
@@ -211,6 +250,13 @@ impl Sketch {
         grammar.apply_feature_weights();
         grammar
     }
+}
+
+/// The trees of the first argument in a term that has several.
+fn sequence_as_argument(side: &[Token]) -> Option<Vec<Range<usize>>> {
+    let calls = (0..side.len()).filter(|&at| matches!(side[at], Token::Apply { .. }));
+    let arguments = calls.flat_map(|at| term::arguments(side, at));
+    arguments.map(|argument| term::trees(side, argument).collect::<Vec<_>>()).find(|trees| trees.len() > 1)
 }
 
 /// Whether no rule that needs states has an optional site, and no state has two ranks on a side.

@@ -273,7 +273,7 @@ impl Joiner<'_> {
             );
         }
         let side = |side: usize| {
-            term::substitute(&rule.terms[side], &|link| Some(&by_link[link].as_ref()?[side][..]))
+            term::substitute(&rule.terms[side], |link| Some(&by_link[link].as_ref()?[side][..]))
         };
         outputs.push((0..self.far).map(side).collect());
         made.log_base += rule.log_base;

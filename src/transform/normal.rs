@@ -32,7 +32,7 @@ pub fn normal_form(grammar: &Grammar, budget: Budget) -> Made<Grammar> {
         budget.check("the normal form", bytes)?;
     }
     let mut sketch = splitter.sketch;
-    sketch.remove_empty_rules()?;
+    sketch.remove_empty_rules(budget)?;
     sketch.remove_lone_links(budget)?;
     // Each rule builds a node with its head's label, which only finishing settles.
     let mut sketch = Sketch::of(&sketch.finish()?);

@@ -22,21 +22,12 @@ impl Sketch {
 
     /// The positions of the allowed rules whose links all finish by such rules.
     pub(super) fn finishing_rules(&self, is_allowed: impl Fn(&Production) -> bool) -> Vec<usize> {
-        let allowed = Vec::from_iter((0..self.rules.len()).filter(|&at| is_allowed(&self.rules[at])));
-        let uses = allowed.iter().flat_map(|&at| self.rules[at].children.iter().map(move |&c| (c, at)));
-        let uses = Lists::grouped(self.nonterminals.len(), uses);
-        let mut missing = Vec::from_iter(self.rules.iter().map(|rule| rule.children.len()));
-        let mut agenda = Vec::from_iter(allowed.into_iter().filter(|&at| missing[at] == 0));
-        let (mut finishes, mut found) = (vec![false; self.nonterminals.len()], Vec::new());
-        while let Some(at) = agenda.pop() {
-            found.push(at);
-            let head = self.rules[at].head;
-            for &user in if std::mem::replace(&mut finishes[head], true) { &[] } else { &uses[head] } {
-                missing[user] -= 1;
-                agenda.extend((missing[user] == 0).then_some(user));
-            }
-        }
-        found
+        let mut allowed = Vec::from_iter((0..self.rules.len()).filter(|&at| is_allowed(&self.rules[at])));
+        let mut is_productive = vec![false; self.nonterminals.len()];
+        let edges = allowed.iter().map(|&at| (self.rules[at].head, self.rules[at].children.iter().copied()));
+        graph::mark_productive(&mut is_productive, edges);
+        allowed.retain(|&at| self.rules[at].children.iter().all(|&child| is_productive[child]));
+        allowed
     }
 
     /// Which nonterminals are `seeds`, or have a rule with such a one among the children that it `heeds`.

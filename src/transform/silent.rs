@@ -11,8 +11,8 @@ use crate::limits::Budget;
 
 impl Sketch {
     /// Afterwards only the start can be empty on all sides, and then no rule calls it.
-    pub(super) fn remove_empty_rules(&mut self) -> Made<()> {
-        let empty = self.empty_weights()?;
+    pub(super) fn remove_empty_rules(&mut self, budget: Budget) -> Made<()> {
+        let empty = self.empty_weights(budget)?;
         let may_be_empty = |at: usize| empty[at] > f64::NEG_INFINITY;
         for rule in std::mem::take(&mut self.rules) {
             let pairs = if let [a, b] = rule.children[..] { vec![(a, b), (b, a)] } else { Vec::new() };
@@ -40,7 +40,7 @@ impl Sketch {
     }
 
     /// For each nonterminal, the log of the summed weight of its derivations with no word.
-    fn empty_weights(&self) -> Made<Vec<f64>> {
+    fn empty_weights(&self, budget: Budget) -> Made<Vec<f64>> {
         let is_silent = |rule: &Production| rule.terms.iter().flatten().all(|token| token.link().is_some());
         let rules = Vec::from_iter(self.finishing_rules(is_silent).into_iter().map(|at| &self.rules[at]));
         let summand = |rule: &&Production| Summand {
@@ -48,7 +48,7 @@ impl Sketch {
             factors: rule.children[..].into(),
             log_weight: rule.log_base,
         };
-        log_sums(self.nonterminals.len(), &Vec::from_iter(rules.iter().map(summand)))
+        log_sums(self.nonterminals.len(), &Vec::from_iter(rules.iter().map(summand)), budget)?
             .map_err(|at| self.divergence(rules[at]))
     }
 
@@ -81,7 +81,8 @@ impl Sketch {
                 next += 1;
             }
             summands.push(Summand { head: 0, factors: Default::default(), log_weight: 0.0 });
-            let chains = log_sums(reached.len(), &summands).map_err(|at| self.divergence(steps[at]))?;
+            let chains =
+                log_sums(reached.len(), &summands, budget)?.map_err(|at| self.divergence(steps[at]))?;
             for (&end, chain) in reached.iter().zip(chains) {
                 for rule in own(end).filter(|rule| rule.children.len() != 1) {
                     let copy = Production { head, log_base: rule.log_base + chain, ..rule.clone() };

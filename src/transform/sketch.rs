@@ -88,7 +88,7 @@ impl Production {
         let kept = self.children.len() - 1;
         let term = |(outer, inner): (&Vec<Token>, &Vec<Token>)| {
             let inner: Vec<Token> = inner.iter().map(|token| token.relinked(|own| kept + 1 + own)).collect();
-            let filled = term::substitute(outer, &|at| (at == link).then_some(&inner[..]));
+            let filled = term::substitute(outer, |at| (at == link).then_some(&inner[..]));
             filled.into_iter().map(|token| token.relinked(|at| at - usize::from(at > link))).collect()
         };
         Self {
@@ -216,33 +216,6 @@ impl Sketch {
         }
         self.rules.iter_mut().for_each(|rule| rule.terms = pick(&rule.terms, sides));
         Self { sides: pick(&self.sides, sides), ..self }
-    }
-
-    /// The same grammar with its symbols in another table, which gains those that it lacks.
-    pub fn with_symbols(mut self, mut symbols: Symbols) -> Self {
-        let own = (0..self.symbols.len() as u32).map(Symbol);
-        let moved: Vec<Symbol> = own.map(|symbol| symbols.intern(&self.symbols[symbol])).collect();
-        let rename = |symbol: &mut Symbol| *symbol = moved[symbol.0 as usize];
-        let labels =
-            self.nonterminals.iter_mut().flat_map(|nonterminal| nonterminal.labels.iter_mut().flatten());
-        labels.for_each(|label| rename(&mut label.name));
-        for rule in &mut self.rules {
-            rule.terms
-                .iter_mut()
-                .flatten()
-                .for_each(|token| *token = token.respelt(|own| moved[own.0 as usize]));
-            rule.features.iter_mut().for_each(|(name, _)| rename(name));
-            match &mut rule.origin {
-                Origin::Written { name: RuleName::Given(name), .. } => rename(name),
-                Origin::Written { name: RuleName::Numbered { file, .. }, .. } => {
-                    file.iter_mut().for_each(rename)
-                }
-                Origin::Skip | Origin::Adjoin => {}
-            }
-        }
-        let feature_weights =
-            self.feature_weights.iter().map(|(name, &w)| (moved[name.0 as usize], w)).collect();
-        Self { symbols, feature_weights, ..self }
     }
 
     /// Gives the grammar a new start that puts the last side under one more node, so that it is one tree.

@@ -9,9 +9,11 @@ use std::time::Instant;
 
 use serde_json::Value;
 
+use crate::forest::semiring::{Real, Semiring};
 use crate::measure::{best_of, lockstep};
+use crate::simd::{Instructions, Pass};
 use crate::{Result, print_header};
-use kernel::{Cell, Instructions, Kernel, Layout, Pair, Pass, Real, Rules, Semiring, Weights};
+use kernel::{Cell, Kernel, Layout, Pair, Rules, Weights};
 
 const WORDS: usize = 20;
 const PAIRS: usize = 3;
@@ -140,7 +142,7 @@ fn beside_the_peak() -> Result {
         let (mut inside, mut outside) = (leaves.clone(), root.clone());
         let up = fastest_of_many(|| {
             inside.copy_from_slice(&leaves);
-            Ok(kernel.inside(Real, &weights, &mut inside)?)
+            Ok(kernel.inside::<Real>(std::convert::identity, &weights, &mut inside)?)
         })?;
         let down = fastest_of_many(|| {
             outside.copy_from_slice(&root);

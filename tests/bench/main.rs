@@ -15,6 +15,15 @@ mod measure;
 mod prompt;
 mod quasi;
 
+// The dense kernel is timed alone, and these are all of the library that it needs.
+#[path = "../../src/simd.rs"]
+mod simd;
+#[path = "../../src/forest"]
+mod forest {
+    #[allow(dead_code, reason = "the benchmark uses only one semiring")]
+    pub mod semiring;
+}
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 

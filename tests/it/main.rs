@@ -11,6 +11,7 @@ mod claims;
 mod compose;
 mod convert;
 mod corpora;
+mod cycles;
 mod decoder;
 mod editing;
 mod engine;

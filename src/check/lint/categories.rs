@@ -1,6 +1,6 @@
 //! Warnings about categories: those that are never reached, never finish, or derive themselves.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::{Lint, MAX_RELATED};
 use crate::check::{Code, Diagnostic, lower};
@@ -210,27 +210,16 @@ impl Lint<'_> {
     fn finishing_alone(&self, stuck: &Components) -> Vec<bool> {
         let grammar = self.grammar;
         let position = |category: Category| stuck.position[category.index()];
-        let mut waiting = vec![Vec::new(); grammar.categories.len()];
-        let mut missing = FxHashMap::<RuleId, usize>::default();
-        let mut agenda = Vec::new();
-        for head in stuck.members.items().iter().map(|&member| Category(member)) {
-            for &rule in self.rules(head) {
-                for child in grammar.children(rule).iter().filter(|&&child| position(child) == position(head))
-                {
-                    waiting[child.index()].push(rule);
-                    *missing.entry(rule).or_default() += 1;
-                }
-                agenda.extend((!missing.contains_key(&rule)).then_some(head));
-            }
-        }
+        let members = stuck.members.items().iter().map(|&member| Category(member));
+        let edges = members.flat_map(|head| {
+            self.rules(head).iter().map(move |&rule| {
+                let inner =
+                    grammar.children(rule).iter().filter(move |&&child| position(child) == position(head));
+                (head.index(), inner.map(|child| child.index()))
+            })
+        });
         let mut finishes = vec![false; grammar.categories.len()];
-        while let Some(category) = agenda.pop() {
-            finishes[category.index()] = true;
-            for rule in std::mem::take(&mut waiting[category.index()]) {
-                let missing = missing.entry(rule).and_modify(|count| *count -= 1).or_default();
-                agenda.extend((*missing == 0).then_some(grammar.rule(rule).head));
-            }
-        }
+        graph::mark_productive(&mut finishes, edges);
         finishes
     }
 

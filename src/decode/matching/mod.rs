@@ -13,14 +13,12 @@ use super::source::{Child, SourceForest};
 use crate::error::Result;
 use crate::forest::{Edge, Forest, NONE, Node};
 use crate::grammar::Grammar;
+use crate::grammar::glue::DEFAULT_LABEL;
 use crate::limits::Budget;
 use crate::lists::Lists;
 use crate::parse::Parser;
 use index::{Spellings, Spelt, State};
 use rules::Rules;
-
-/// The tag that glue gives to a word that stands bare among its siblings.
-const BARE: &str = "X";
 
 #[derive(Clone, Copy)]
 pub struct Matcher<'a> {
@@ -122,7 +120,7 @@ impl Matching<'_> {
             }
             let tails = children.iter().map(|&child| match child {
                 Child::Node(node) => Some((self.derived[node]?, forest.label(child))),
-                Child::Word(word) => Some((self.bare_word(word)?, BARE)),
+                Child::Word(word) => Some((self.bare_word(word)?, DEFAULT_LABEL)),
             });
             let Some((tails, labels)) = tails.collect::<Option<(Vec<_>, Vec<_>)>>() else { continue };
             let glue = self.glues.entry((label, labels));
@@ -145,7 +143,7 @@ impl Matching<'_> {
         if let Some(&known) = self.bare_words.get(&word) {
             return known;
         }
-        let node = self.word_under(BARE, word).map(|edge| self.edges.push([edge]) as Node);
+        let node = self.word_under(DEFAULT_LABEL, word).map(|edge| self.edges.push([edge]) as Node);
         self.bare_words.insert(word, node);
         node
     }

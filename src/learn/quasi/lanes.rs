@@ -1,5 +1,7 @@
 //! Rows of numbers, padded so that a loop over one is made of whole vector instructions.
 
+use crate::forest::semiring::{Semiring, Viterbi};
+
 const LANES: usize = 4;
 pub type Lanes = [f64; LANES];
 
@@ -61,31 +63,9 @@ impl Table {
     }
 }
 
-/// How the weights of two analyses combine.
-pub trait Semiring {
-    fn add(a: f64, b: f64) -> f64;
-}
-
-pub struct Sum;
-pub struct Max;
-
-impl Semiring for Sum {
-    #[inline(always)]
-    fn add(a: f64, b: f64) -> f64 {
-        a + b
-    }
-}
-
-impl Semiring for Max {
-    #[inline(always)]
-    fn add(a: f64, b: f64) -> f64 {
-        if a > b { a } else { b }
-    }
-}
-
 /// Adds `factor` times the product of some rows to another, cell by cell, in the given places.
 #[inline(always)]
-pub fn add_product<S: Semiring, const N: usize>(
+pub fn add_product<S: Semiring<Weight = f64>, const N: usize>(
     sums: &mut [Lanes],
     factor: f64,
     rows: [&[Lanes]; N],
@@ -97,7 +77,7 @@ pub fn add_product<S: Semiring, const N: usize>(
         for row in rows {
             product = std::array::from_fn(|lane| product[lane] * row[nth][lane]);
         }
-        sums[nth] = std::array::from_fn(|lane| S::add(sums[nth][lane], product[lane]));
+        sums[nth] = std::array::from_fn(|lane| S::plus(sums[nth][lane], product[lane]));
     }
 }
 
@@ -108,9 +88,9 @@ pub fn used(row: &[Lanes]) -> Vec<usize> {
 
 /// Adds rows of a table, each times its factor, to `sums`, which stay in registers meanwhile.
 #[inline(always)]
-pub fn add_rows<S: Semiring>(sums: &mut [Lanes], table: &Table, terms: &[(usize, f64)]) {
+pub fn add_rows<S: Semiring<Weight = f64>>(sums: &mut [Lanes], table: &Table, terms: &[(usize, f64)]) {
     #[inline(always)]
-    fn block<S: Semiring, const N: usize>(
+    fn block<S: Semiring<Weight = f64>, const N: usize>(
         sums: &mut [Lanes],
         done: &mut usize,
         table: &Table,
@@ -121,7 +101,7 @@ pub fn add_rows<S: Semiring>(sums: &mut [Lanes], table: &Table, terms: &[(usize,
             let mut own = *block;
             for &(row, factor) in terms {
                 for (sum, lanes) in own.iter_mut().zip(&rows[row * table.width + *done..][..N]) {
-                    *sum = std::array::from_fn(|lane| S::add(sum[lane], factor * lanes[lane]));
+                    *sum = std::array::from_fn(|lane| S::plus(sum[lane], factor * lanes[lane]));
                 }
             }
             (*block, *done) = (own, *done + N);
@@ -147,26 +127,10 @@ pub fn dot(a: &[Lanes], b: &[Lanes], places: &[usize]) -> f64 {
 pub fn largest(row: &[Lanes]) -> f64 {
     let lanes = row
         .iter()
-        .fold([0.0; LANES], |most, own| std::array::from_fn(|lane| Max::add(most[lane], own[lane])));
-    lanes.into_iter().fold(0.0, Max::add)
+        .fold([0.0; LANES], |most, own| std::array::from_fn(|lane| Viterbi::plus(most[lane], own[lane])));
+    lanes.into_iter().fold(0.0, Viterbi::plus)
 }
 
 pub fn scale(row: &mut [Lanes], factor: f64) {
     row.as_flattened_mut().iter_mut().for_each(|cell| *cell *= factor);
-}
-
-/// Runs `work`, which must be inlined whole, with wider vectors if this processor has them. No multiplication
-/// is fused with an addition, so the result is the same either way.
-#[inline(always)]
-pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
-        fn wide<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        // SAFETY: the processor has just said that it has these instructions.
-        return unsafe { wide(work) };
-    }
-    work()
 }

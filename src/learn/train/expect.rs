@@ -98,11 +98,13 @@ impl<'a> Corpus<'a> {
     /// The expected counts of one example, given a log weight for each rule of the grammar.
     fn expect(&self, at: usize, log_weights: &[f64]) -> Result<Outcome> {
         let outcome = |forest: &Option<Unweighted>| match forest {
-            Some(forest) => forest.expect(log_weights).map_or(Outcome::Infinite, Outcome::Counted),
-            None => Outcome::Rejected,
+            Some(forest) => {
+                Ok(forest.expect(log_weights, self.budget)?.map_or(Outcome::Infinite, Outcome::Counted))
+            }
+            None => Ok(Outcome::Rejected),
         };
         if let Some(kept) = self.forests[at].get() {
-            return Ok(outcome(kept));
+            return outcome(kept);
         }
         if let Some(dense) = self.parser.dense(&self.examples[at].query, self.budget)
             && let Some(expectation) = dense.expect(log_weights)?
@@ -111,7 +113,7 @@ impl<'a> Corpus<'a> {
         }
         let forest =
             self.parser.parse(&self.examples[at].query, self.budget)?.map(|forest| Unweighted::new(&forest));
-        let (outcome, bytes) = (outcome(&forest), forest.as_ref().map_or(0, Unweighted::bytes));
+        let (outcome, bytes) = (outcome(&forest)?, forest.as_ref().map_or(0, Unweighted::bytes));
         // Its arrays grew by doubling.
         if self.room.fetch_update(Relaxed, Relaxed, |room| room.checked_sub(2 * bytes)).is_ok() {
             _ = self.forests[at].set(forest);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::check::Condition;
-use crate::forest::log_sum;
+use crate::forest::semiring::{Log, Semiring};
 use crate::grammar::{Grammar, RuleId};
 use crate::lists::Lists;
 
@@ -54,7 +54,7 @@ impl Groups {
     pub fn scaled(&self, log_weights: &[f64], sum: f64) -> Vec<f64> {
         let mut scaled = log_weights.to_vec();
         for rules in self.groups.iter() {
-            let excess = log_sum(rules.iter().map(|rule| log_weights[rule.index()])) - sum.ln();
+            let excess = Log::sum(rules.iter().map(|rule| log_weights[rule.index()])) - sum.ln();
             // Less than this is rounding. A group of zeros has no proportions, and its excess is NaN.
             if excess.abs() > 1e-14 {
                 rules.iter().for_each(|rule| scaled[rule.index()] -= excess);

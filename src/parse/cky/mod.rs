@@ -93,8 +93,10 @@ mod tests {
                     );
                     (
                         costs,
-                        (keep == Keep::All)
-                            .then(|| (forest.count(), format!("{:.6}", forest.log_total().unwrap() + 0.1))),
+                        (keep == Keep::All).then(|| {
+                            let totals = forest.totals(budget).unwrap();
+                            (totals.count, format!("{:.6}", totals.log_total.unwrap() + 0.1))
+                        }),
                     )
                 };
                 let fast = table.parse(&input, parser.max_span, keep, budget).unwrap().as_ref().map(summary);

@@ -1,46 +1,22 @@
-//! The best derivations: a Viterbi pass, and then Lawler's (1972) enumeration over its chart.
-//!
-//! A derivation is named by the rank of the edge that it takes at each step, in leftmost order, with the
-//! zeros at the end left off. Only the cells that the best few visit ever have their edges listed.
+//! The best derivations: a Viterbi pass, and then the small part of its chart that holds them.
 
-use std::cmp::Ordering;
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::convert::identity;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::kernel::{Cell, Pair, Semiring};
+use super::kernel::{Cell, Pair};
 use super::{Dense, Values};
 use crate::error::Result;
+use crate::forest::semiring::Tropical;
+use crate::forest::{self, Bundles, Choice, Forest, NONE, Node};
 use crate::grammar::RuleId;
-use crate::grammar::derivation::Derivation;
 
 /// Taken off the log weight of every step, so that of equal weights the smaller derivation wins. It is
 /// more than rounding adds, and less than `Score::compare` can see.
 const STEP_COST: f64 = 1e-11;
-
-/// Log weights, of which a sum keeps the greatest.
-#[derive(Clone, Copy)]
-struct Tropical;
-
-impl Semiring for Tropical {
-    const ZERO: f64 = f64::NEG_INFINITY;
-
-    #[inline(always)]
-    fn add(a: f64, b: f64) -> f64 {
-        // One instruction, which `f64::max` is not.
-        if a > b { a } else { b }
-    }
-
-    #[inline(always)]
-    fn add_product<const FUSED: bool>(sum: f64, a: f64, b: f64) -> f64 {
-        Self::add(sum, a + b)
-    }
-
-    #[inline(always)]
-    fn settle(self, value: f64) -> f64 {
-        value
-    }
-}
 
 /// A pair that has a derivation, with the score of the best one of each cell.
 pub struct Viterbi<'a> {
@@ -59,32 +35,15 @@ struct Edge {
     tails: [Option<Cell>; 2],
 }
 
-/// A derivation that follows an earlier one up to a step, and there takes the next edge.
-struct Candidate {
+/// A cell that the forest has a node for.
+struct Visited {
+    /// The cell's best edges, best first.
+    edges: Vec<Edge>,
+    /// How many of them the forest has.
+    kept: usize,
+    /// How far the best derivation through the cell falls short of the best of all.
     loss: f64,
-    earlier: usize,
-    step: usize,
 }
-
-impl Ord for Candidate {
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.loss.total_cmp(&self.loss).then((other.earlier, other.step).cmp(&(self.earlier, self.step)))
-    }
-}
-
-impl PartialOrd for Candidate {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Candidate {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Candidate {}
 
 impl Dense<'_> {
     /// `None` if the pair has no derivation under these weights.
@@ -103,47 +62,66 @@ impl Dense<'_> {
             *log -= leaf.words().map(|(side, at)| shares[side][at]).sum::<f64>();
         }
         let mut chart = Vec::new();
-        self.fill(Tropical, &logs.map(|log| log - STEP_COST), &mut chart)?;
+        self.fill::<Tropical>(identity, &logs.map(|log| log - STEP_COST), &mut chart)?;
         Ok(self.at_root(&chart).is_finite().then_some(Viterbi { dense: self, logs, log_scale, chart }))
     }
 }
 
 impl Viterbi<'_> {
-    /// The `k` best derivations, best first.
-    pub fn best(&self, k: usize) -> Result<Vec<Derivation>> {
-        let Dense { grammar, budget, .. } = *self.dense;
-        let (mut derivations, mut names) = (Vec::new(), Vec::<Vec<usize>>::new());
-        let (mut ranked, mut agenda) = (FxHashMap::default(), BinaryHeap::new());
-        let (mut ranks, mut loss, mut bytes) = (Vec::new(), 0.0, size_of_val(&self.chart[..]));
-        while derivations.len() < k {
-            let mut derivation = Derivation::new(grammar.start);
-            let mut open = vec![(Derivation::ROOT, self.dense.root())];
-            for step in 0.. {
-                let Some((id, cell)) = open.pop() else { break };
-                let edges = ranked.entry(cell).or_insert_with(|| {
-                    let edges = self.edges(cell, k);
-                    bytes += size_of_val(&edges[..]);
-                    edges
-                });
-                let rank = ranks.get(step).copied().unwrap_or(0);
-                let Edge { score, rule, tails } = edges[rank];
-                if let Some(next) = edges.get(rank + 1).filter(|_| step + 1 >= ranks.len()) {
-                    agenda.push(Candidate { loss: loss + (score - next.score), earlier: names.len(), step });
+    /// A forest that has the `k` best derivations.
+    ///
+    /// Each edge that is not the best of its cell makes another derivation. So the forest needs only the
+    /// k − 1 such edges that lose least, and the best edges below them (Eppstein 1998).
+    pub fn pruned(&self, k: usize) -> Result<Forest> {
+        let mut nodes = FxHashMap::<Cell, usize>::default();
+        let mut visited: Vec<Visited> = Vec::new();
+        let mut unvisited = vec![self.dense.root()];
+        // A loss is never negative, so its bits sort as the number does.
+        let mut detours = BinaryHeap::<Reverse<(u64, usize)>>::new();
+        let mut loss = 0.0;
+        let mut bytes = size_of_val(&self.chart[..]);
+        for derivations in 1.. {
+            while let Some(cell) = unvisited.pop() {
+                if *nodes.entry(cell).or_insert(visited.len()) < visited.len() {
+                    continue;
                 }
-                let links = derivation.expand(grammar, id, rule).zip(tails).rev();
-                open.extend(links.filter_map(|(id, tail)| Some((id, tail?))));
+                let new = Visited { edges: self.edges(cell, k), kept: 1, loss };
+                bytes += size_of::<Visited>() + size_of_val(&new.edges[..]);
+                self.dense.budget.check("the list of best derivations", bytes)?;
+                unvisited.extend(new.edges[0].tails.into_iter().flatten());
+                detours.extend(new.next_loss().map(|loss| Reverse((loss.to_bits(), visited.len()))));
+                visited.push(new);
             }
-            // Written out, a step takes some ten times its own size.
-            bytes += 10 * size_of_val(derivation.steps()) + size_of_val(&ranks[..]);
-            budget.check("the list of best derivations", bytes + agenda.len() * size_of::<Candidate>())?;
-            derivations.push(derivation);
-            names.push(ranks);
-            let Some(next) = agenda.pop() else { break };
-            (ranks, loss) = (names[next.earlier].clone(), next.loss);
-            ranks.resize(next.step + 1, 0);
-            ranks[next.step] += 1;
+            let Some(Reverse((bits, node))) = detours.pop().filter(|_| derivations < k) else { break };
+            let cell = &mut visited[node];
+            loss = f64::from_bits(bits);
+            unvisited.extend(cell.edges[cell.kept].tails.into_iter().flatten());
+            cell.kept += 1;
+            detours.extend(cell.next_loss().map(|loss| Reverse((loss.to_bits(), node))));
         }
-        Ok(derivations)
+        Ok(self.forest(&visited, &nodes))
+    }
+
+    fn forest(&self, visited: &[Visited], nodes: &FxHashMap<Cell, usize>) -> Forest {
+        let grammar = self.dense.grammar;
+        let mut bundles = Bundles::default();
+        let links_by_rank = [0, 1, 2].map(|rank| bundles.links.push(0..rank) as u32);
+        let mut incoming = Vec::new();
+        for cell in visited {
+            // A forest has its preferred edge last.
+            let edges = cell.edges[..cell.kept].iter().rev().map(|&Edge { rule, tails, .. }| {
+                let links = links_by_rank[grammar.children(rule).len()];
+                let log_weight = grammar.rule(rule).log_weight;
+                forest::Edge {
+                    tails: tails.map(|tail| tail.map_or(NONE, |tail| nodes[&tail] as Node)),
+                    bundle: bundles.push(&mut [Choice { rule, links, log_weight, is_step: true }]),
+                }
+            });
+            incoming.push(edges.collect::<Vec<_>>());
+        }
+        let root = incoming.len() as Node;
+        incoming.push(vec![forest::Edge { tails: [0, NONE], bundle: NONE }]);
+        Forest::new(incoming.len(), root, |node| incoming[node as usize].iter().copied(), Arc::new(bundles))
     }
 
     /// The `k` best edges into a cell, best first.
@@ -183,5 +161,13 @@ impl Viterbi<'_> {
         edges.truncate(k);
         edges.shrink_to_fit();
         edges
+    }
+}
+
+impl Visited {
+    /// The loss of the best derivation by the first edge that the forest lacks.
+    fn next_loss(&self) -> Option<f64> {
+        let next = self.edges.get(self.kept)?;
+        Some(self.loss + (self.edges[0].score - next.score))
     }
 }

@@ -1,27 +1,24 @@
 //! The exact number of derivations, from its remainders (Garner 1959).
 
+use std::convert::identity;
+
 use num_bigint::BigUint;
 
 use super::Dense;
-use super::kernel::{Real, Semiring};
 use crate::error::Result;
+use crate::forest::semiring::Real;
 
 /// Whole numbers up to here are exact in an `f64`, with a bit to spare.
 const EXACT: f64 = (1u64 << 52) as f64;
 
-/// Whole numbers modulo a prime, each settled as the remainder nearest to zero.
-#[derive(Clone, Copy)]
-struct Modular {
-    prime: f64,
-    reciprocal: f64,
-}
-
-impl Semiring for Modular {
+/// Reduces whole numbers modulo a prime, each to the remainder nearest to zero.
+fn modulo(prime: f64) -> impl Fn(f64) -> f64 + Copy {
+    let reciprocal = 1.0 / prime;
     #[inline(always)]
-    fn settle(self, value: f64) -> f64 {
+    move |value| {
         // Adding so much rounds to a whole number, on any instruction set.
-        let quotient = (value * self.reciprocal + 1.5 * EXACT) - 1.5 * EXACT;
-        value - quotient * self.prime
+        let quotient = (value * reciprocal + 1.5 * EXACT) - 1.5 * EXACT;
+        value - quotient * prime
     }
 }
 
@@ -29,7 +26,7 @@ impl Dense<'_> {
     /// `None` if it is beyond the range of an `f64`.
     pub fn count(&self) -> Result<Option<BigUint>> {
         let (ones, mut chart) = (self.values(|_| 1.0), Vec::new());
-        self.fill(Real, &ones, &mut chart)?;
+        self.fill::<Real>(identity, &ones, &mut chart)?;
         let estimate = self.at_root(&chart);
         if !estimate.is_finite() {
             return Ok(None);
@@ -43,7 +40,7 @@ impl Dense<'_> {
         let largest = 2 * (EXACT / ((n + 1) * (m + 1)) as f64).sqrt() as u64 - 4;
         let (mut count, mut modulus) = (BigUint::ZERO, BigUint::from(1u8));
         for prime in (2..largest).rev().filter(|&number| (2..=number.isqrt()).all(|by| number % by != 0)) {
-            self.fill(Modular { prime: prime as f64, reciprocal: 1.0 / prime as f64 }, &ones, &mut chart)?;
+            self.fill::<Real>(modulo(prime as f64), &ones, &mut chart)?;
             let remainder = self.at_root(&chart).rem_euclid(prime as f64) as u64;
             let missing = (remainder + prime - &count % prime) % prime;
             let inverse = modulus.modpow(&(prime - 2).into(), &prime.into());

@@ -16,9 +16,11 @@ pub use shape::Shape;
 use super::strand::Next;
 use super::{Parser, Query};
 use crate::error::{Error, Result};
+use crate::forest::semiring::Semiring;
 use crate::grammar::{Grammar, RuleId, Symbol};
 use crate::limits::{self, Budget};
-use kernel::{Cell, Instructions, Kernel, Layout, Semiring, Weights};
+use crate::simd::Instructions;
+use kernel::{Cell, Kernel, Layout, Weights};
 
 /// With fewer pairs of positions than this, the general parser takes no time either.
 const MIN_POSITIONS: usize = 49;
@@ -147,13 +149,18 @@ impl<'a> Dense<'a> {
     }
 
     /// Makes `chart` the inside chart, reusing its memory.
-    fn fill<S: Semiring>(&self, semiring: S, values: &Values, chart: &mut Vec<f64>) -> Result<()> {
+    fn fill<S: Semiring<Weight = f64>>(
+        &self,
+        reduce: impl Fn(f64) -> f64 + Copy,
+        values: &Values,
+        chart: &mut Vec<f64>,
+    ) -> Result<()> {
         chart.clear();
         chart.resize(self.kernel.layout.len(), S::ZERO);
         for (leaf, &value) in self.leaves.iter().zip(&values.leaves) {
             let cell = &mut chart[self.kernel.layout.position(leaf.cell)];
-            *cell = semiring.settle(S::add(*cell, value));
+            *cell = reduce(S::plus(*cell, value));
         }
-        self.kernel.inside(semiring, &values.rules, chart)
+        self.kernel.inside::<S>(reduce, &values.rules, chart)
     }
 }

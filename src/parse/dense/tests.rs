@@ -85,8 +85,10 @@ fn it_agrees_with_the_general_parser() {
                 rejected += 1;
                 continue;
             };
-            let (best, expected) =
-                (viterbi.best(20).unwrap(), answer::best(forest, grammar, &query, wanted(20)).unwrap());
+            let (best, expected) = (
+                answer::best(&viterbi.pruned(20).unwrap(), grammar, &query, wanted(20)).unwrap(),
+                answer::best(forest, grammar, &query, wanted(20)).unwrap(),
+            );
             let names = FxHashSet::from_iter(best.iter().map(|own: &Derivation| own.rule_names(grammar)));
             assert_eq!([best.len(), names.len()], [expected.len(); 2], "seed {seed}");
             for (own, expected) in best.iter().zip(&expected) {
@@ -95,12 +97,12 @@ fn it_agrees_with_the_general_parser() {
                 assert_eq!(own.tuple(grammar), expected.tuple(grammar), "seed {seed}");
             }
             if let Some(log_total) = viterbi.log_total().unwrap() {
-                assert_close(log_total, forest.log_total().unwrap(), seed);
+                assert_close(log_total, forest.totals(Budget::default()).unwrap().log_total.unwrap(), seed);
                 totals += 1;
             }
             let count = dense.count().unwrap().unwrap();
             large += usize::from(count.bits() > 53);
-            assert_eq!(Count::Finite(count), forest.count(), "seed {seed}");
+            assert_eq!(Count::Finite(count), forest.count(Budget::default()).unwrap(), "seed {seed}");
         }
     }
     assert!(totals > 120 && large > 0 && rejected > 0, "{totals} {large} {rejected}");
@@ -132,7 +134,13 @@ fn weights_too_far_apart_are_left_to_the_general_parser() {
         };
         assert_eq!(
             totals.unwrap().log_total,
-            parser.parse(&query, Budget::default()).unwrap().unwrap().log_total()
+            parser
+                .parse(&query, Budget::default())
+                .unwrap()
+                .unwrap()
+                .totals(Budget::default())
+                .unwrap()
+                .log_total
         );
     }
 }
@@ -161,7 +169,8 @@ fn expected_counts_agree_with_the_general_parser() {
         let Some(forest) = parser.parse(&query, Budget::default()).unwrap() else { continue };
         let mut rng = fastrand::Rng::with_seed(seed);
         let logs = Vec::from_iter(parser.grammar().rule_ids().map(|_| 1.0 - 8.0 * rng.f64()));
-        let expected = crate::forest::Unweighted::new(&forest).expect(&logs).unwrap();
+        let expected =
+            crate::forest::Unweighted::new(&forest).expect(&logs, Budget::default()).unwrap().unwrap();
         for dense in on_each_instruction_set(&parser, &query) {
             let own = dense.expect(&logs).unwrap().unwrap();
             assert_close(own.log_total, expected.log_total, seed);

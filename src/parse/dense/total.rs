@@ -1,10 +1,10 @@
 //! The summed weight of all derivations, in plain numbers that are kept from overflow and underflow.
 
 use super::best::Viterbi;
-use super::kernel::Semiring;
 use super::{Dense, Values};
 use crate::error::Result;
 use crate::forest::Expectation;
+use crate::forest::semiring::Real;
 
 /// A product of two cells and a weight, each this small, is still a normal `f64`.
 const FLOOR: f64 = 1e-100;
@@ -17,14 +17,12 @@ struct Bounded {
     tiny: f64,
 }
 
-impl Semiring for Bounded {
+impl Bounded {
     #[inline(always)]
-    fn settle(self, value: f64) -> f64 {
+    fn reduce(self, value: f64) -> f64 {
         if (value < FLOOR) & (value > 0.0) { self.tiny } else { value }
     }
-}
 
-impl Bounded {
     fn weights(self, logs: &Values) -> Values {
         logs.map(|log| if log.is_finite() && log < FLOOR.ln() { self.tiny } else { log.exp() })
     }
@@ -78,7 +76,7 @@ impl Viterbi<'_> {
         }
         let (upper, lower) = (Bounded { tiny: FLOOR }, Bounded { tiny: 0.0 });
         let weights = upper.weights(&logs);
-        dense.fill(upper, &weights, &mut chart)?;
+        dense.fill::<Real>(|value| upper.reduce(value), &weights, &mut chart)?;
         if !chart.iter().all(|&value| value < CEILING) {
             return Ok(None);
         }
@@ -86,7 +84,7 @@ impl Viterbi<'_> {
         let least = |least: f64, value: f64| if value > 0.0 && value < least { value } else { least };
         if chart.iter().copied().fold(1.0, least).powi(2) * weights.iter().fold(1.0, least) < 2.0 * FLOOR {
             let mut other = Vec::new();
-            dense.fill(lower, &lower.weights(&logs), &mut other)?;
+            dense.fill::<Real>(|value| lower.reduce(value), &lower.weights(&logs), &mut other)?;
             if dense.at_root(&other) < dense.at_root(&chart) * (1.0 - 1e-13) {
                 return Ok(None);
             }

@@ -8,10 +8,12 @@
 mod brute_force;
 mod outside;
 
-use super::lanes::{self, Lanes, Max, Semiring, Sum, Table};
+use super::lanes::{self, Lanes, Table};
 use super::valence::{LEFT, RIGHT, Valence};
 use crate::error::{Error, Result};
+use crate::forest::semiring::{Real, Semiring, Viterbi};
 use crate::limits;
+use crate::simd::Instructions;
 
 /// What the model says of one pair. A sense is a source word, or none.
 pub struct Weights<'a> {
@@ -91,18 +93,19 @@ impl Subtrees {
 
 impl<'a> Chart<'a> {
     pub fn inside(weights: &'a Weights) -> Result<Self> {
-        lanes::vectorised(
+        Instructions::fastest().run(
             #[inline(always)]
-            || Self::fill::<Sum>(weights),
+            || Self::fill::<Real>(weights),
         )
     }
 
     pub fn best(weights: &'a Weights) -> Result<Vec<Attachment>> {
-        Ok(lanes::vectorised(
-            #[inline(always)]
-            || Self::fill::<Max>(weights),
-        )?
-        .trace())
+        Ok(Instructions::fastest()
+            .run(
+                #[inline(always)]
+                || Self::fill::<Viterbi>(weights),
+            )?
+            .trace())
     }
 
     pub fn log_total(&self) -> f64 {
@@ -146,7 +149,7 @@ impl<'a> Chart<'a> {
     }
 
     #[inline(always)]
-    fn fill<S: Semiring>(weights: &'a Weights) -> Result<Self> {
+    fn fill<S: Semiring<Weight = f64>>(weights: &'a Weights) -> Result<Self> {
         const TYPICAL: f64 = 30.0;
         let (mut chart, length) = (Self::new(weights), weights.tags.len());
         for word in 0..length {
@@ -174,7 +177,7 @@ impl<'a> Chart<'a> {
         chart.gather::<S>([0, length - 1], &mut subtrees);
         for (nth, &tag) in subtrees.tags.iter().enumerate() {
             for (own, root) in subtrees.own.cells(nth).iter().zip(&weights.root) {
-                chart.total = S::add(chart.total, weights.valence.root[tag] * root * own);
+                chart.total = S::plus(chart.total, weights.valence.root[tag] * root * own);
             }
         }
         // Any word may have no sense, so there is always an analysis.
@@ -255,7 +258,7 @@ impl<'a> Chart<'a> {
     }
 
     #[inline(always)]
-    fn extend<S: Semiring>(&mut self, [first, last]: [usize; 2]) {
+    fn extend<S: Semiring<Weight = f64>>(&mut self, [first, last]: [usize; 2]) {
         for (direction, head, edge) in [(LEFT, last, first), (RIGHT, first, last)] {
             let own = head * self.length + edge;
             if head == edge {
@@ -275,7 +278,7 @@ impl<'a> Chart<'a> {
     }
 
     #[inline(always)]
-    fn gather<S: Semiring>(&self, span @ [first, last]: [usize; 2], subtrees: &mut Subtrees) {
+    fn gather<S: Semiring<Weight = f64>>(&self, span @ [first, last]: [usize; 2], subtrees: &mut Subtrees) {
         subtrees.own.clear(subtrees.tags.len());
         subtrees.tags.clear();
         subtrees.groups.clear();
@@ -293,7 +296,7 @@ impl<'a> Chart<'a> {
     }
 
     #[inline(always)]
-    fn take<S: Semiring>(&self, subtrees: &mut Subtrees) {
+    fn take<S: Semiring<Weight = f64>>(&self, subtrees: &mut Subtrees) {
         subtrees.taken.iter_mut().for_each(|taken| taken.clear(subtrees.tags.len()));
         for group in 0..subtrees.tags.len() {
             subtrees.list_senses(group);
@@ -304,7 +307,7 @@ impl<'a> Chart<'a> {
     }
 
     #[inline(always)]
-    fn offer<S: Semiring>(&mut self, span: [usize; 2], subtrees: &mut Subtrees) {
+    fn offer<S: Semiring<Weight = f64>>(&mut self, span: [usize; 2], subtrees: &mut Subtrees) {
         for direction in [LEFT, RIGHT] {
             for (row, &head) in self.rows(direction, span).zip(&self.kinds[direction]) {
                 let choose = &self.weights.valence.choose[head][direction];

@@ -1,10 +1,12 @@
 //! Reading a filled chart: expected counts, by running the inside pass backwards, and the best analysis.
 
-use super::{Attachment, Chart, Expected, LEFT, RIGHT, Sum, Table, Valence, lanes};
+use super::{Attachment, Chart, Expected, LEFT, RIGHT, Table, Valence, lanes};
+use crate::forest::semiring::Real;
+use crate::simd::Instructions;
 
 impl Chart<'_> {
     pub fn expected(&self) -> Expected {
-        lanes::vectorised(
+        Instructions::fastest().run(
             #[inline(always)]
             || self.outside(true),
         )
@@ -12,11 +14,12 @@ impl Chart<'_> {
 
     /// For each target word, the probability of each sense.
     pub fn posteriors(&self) -> Table {
-        lanes::vectorised(
-            #[inline(always)]
-            || self.outside(false),
-        )
-        .words
+        Instructions::fastest()
+            .run(
+                #[inline(always)]
+                || self.outside(false),
+            )
+            .words
     }
 
     #[inline(always)]
@@ -46,9 +49,9 @@ impl Chart<'_> {
             (1..=length).rev().flat_map(|width| (0..=length - width).map(move |first| (width, first)))
         {
             let span @ [_, last] = [first, first + width - 1];
-            self.gather::<Sum>(span, &mut subtrees);
+            self.gather::<Real>(span, &mut subtrees);
             if counts_all {
-                self.take::<Sum>(&mut subtrees);
+                self.take::<Real>(&mut subtrees);
             }
             around.own.clear(subtrees.tags.len());
             for (group, &tag) in subtrees.tags.iter().enumerate().filter(|_| width == length) {
@@ -69,7 +72,7 @@ impl Chart<'_> {
                         weights.valence.stops[weights.tags[head]][direction][usize::from(head != inner)][0];
                     let parts =
                         [halves[direction].row(head * length + edge), self.half(direction, head, inner)];
-                    lanes::add_product::<Sum, 2>(
+                    lanes::add_product::<Real, 2>(
                         children.row_mut(self.kind_of[direction][head]),
                         go,
                         parts,
@@ -82,7 +85,7 @@ impl Chart<'_> {
                     around.terms.extend(
                         kinds.iter().map(|&head| weights.valence.choose[head][direction][tag]).enumerate(),
                     );
-                    lanes::add_rows::<Sum>(around.taken[direction].row_mut(group), &children, &around.terms);
+                    lanes::add_rows::<Real>(around.taken[direction].row_mut(group), &children, &around.terms);
                     for (&head, &(kind, choose)) in kinds.iter().zip(&around.terms).filter(|_| counts_all) {
                         let inside = subtrees.taken[direction].row(group);
                         counts.valence.choose[head][direction][tag] +=
@@ -98,7 +101,7 @@ impl Chart<'_> {
                             (around.taken[direction].row(group), weights.senses[direction].row(sense));
                         around.own.cells_mut(group)[sense] += lanes::dot(outside, given, &all);
                         if counts_all {
-                            lanes::add_product::<Sum, 2>(
+                            lanes::add_product::<Real, 2>(
                                 counts.senses[direction].row_mut(sense),
                                 own,
                                 [outside, given],
@@ -112,13 +115,13 @@ impl Chart<'_> {
                 let (stop, outside, word) =
                     (self.stop(head, span), around.own.row(group), self.words.row(head));
                 let (left, right) = (self.half(LEFT, head, first), self.half(RIGHT, head, last));
-                lanes::add_product::<Sum, 3>(
+                lanes::add_product::<Real, 3>(
                     halves[LEFT].row_mut(head * length + first),
                     stop,
                     [outside, word, right],
                     &self.used[head],
                 );
-                lanes::add_product::<Sum, 3>(
+                lanes::add_product::<Real, 3>(
                     halves[RIGHT].row_mut(head * length + last),
                     stop,
                     [outside, word, left],
@@ -135,7 +138,7 @@ impl Chart<'_> {
                         counts.valence.stops[weights.tags[head]][direction][0][0] +=
                             go * lanes::dot(own, child, &self.used[head]);
                     }
-                    lanes::add_product::<Sum, 2>(shorter, go, [own, child], &self.used[head]);
+                    lanes::add_product::<Real, 2>(shorter, go, [own, child], &self.used[head]);
                 }
             }
         }

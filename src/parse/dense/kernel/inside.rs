@@ -1,30 +1,40 @@
 //! The inside pass, in any semiring.
 
+use std::marker::PhantomData;
 use std::ops::Range;
 
 use super::rows::{Products, add_scaled, sum_products};
-use super::{Kernel, Layout, Pair, Pass, Rules, Semiring, Weights};
+use super::{Kernel, Layout, Pair, Rules, Weights};
+use crate::forest::semiring::Semiring;
+use crate::simd::Pass;
 
 impl<E> Kernel<'_, E> {
     /// Fills a chart that holds the weights of the lexical rules, and zero elsewhere.
-    pub fn inside(&self, semiring: impl Semiring, weights: &Weights, chart: &mut [f64]) -> Result<(), E> {
-        self.instructions.run(Inside { kernel: self, semiring, weights, chart })
+    /// `reduce` brings a finished sum back into the range in which it is safe to multiply.
+    pub fn inside<S: Semiring<Weight = f64>>(
+        &self,
+        reduce: impl Fn(f64) -> f64 + Copy,
+        weights: &Weights,
+        chart: &mut [f64],
+    ) -> Result<(), E> {
+        self.instructions.run(Inside { kernel: self, semiring: PhantomData::<S>, reduce, weights, chart })
     }
 }
 
-struct Inside<'a, S, E> {
+struct Inside<'a, S, R, E> {
     kernel: &'a Kernel<'a, E>,
-    semiring: S,
+    semiring: PhantomData<S>,
+    reduce: R,
     weights: &'a Weights,
     chart: &'a mut [f64],
 }
 
-impl<S: Semiring, E> Pass for Inside<'_, S, E> {
+impl<S: Semiring<Weight = f64>, R: Fn(f64) -> f64 + Copy, E> Pass for Inside<'_, S, R, E> {
     type Output = Result<(), E>;
 
     #[inline(always)]
     fn run<const FUSED: bool>(self) -> Result<(), E> {
-        let Self { kernel, semiring, weights, chart } = self;
+        let Self { kernel, reduce, weights, chart, .. } = self;
         let Kernel { rules, layout, .. } = *kernel;
         let mut buffer = vec![S::ZERO; layout.stride()];
         for span in layout.spans() {
@@ -37,7 +47,7 @@ impl<S: Semiring, E> Pass for Inside<'_, S, E> {
                         sum_products::<S, FUSED>(row, &Splits::new(rules, layout, chart, pair, span, length));
                     }
                     add_scaled::<S, FUSED>(
-                        semiring,
+                        reduce,
                         &mut chart[layout.vectors(head, span, length)],
                         weight,
                         row,
@@ -46,7 +56,7 @@ impl<S: Semiring, E> Pass for Inside<'_, S, E> {
                 for (&(child, head), &weight) in rules.unary.iter().zip(&weights.unary) {
                     row.copy_from_slice(&chart[layout.vectors(child, span, length)]);
                     add_scaled::<S, FUSED>(
-                        semiring,
+                        reduce,
                         &mut chart[layout.vectors(head, span, length)],
                         weight,
                         row,

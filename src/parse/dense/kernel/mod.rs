@@ -1,5 +1,5 @@
-//! The arithmetic of Wu's algorithm (1997) over a full chart. It uses nothing else of the crate, so that
-//! the benchmark can time it alone.
+//! The arithmetic of Wu's algorithm (1997) over a full chart. It uses only the semirings and the choice of
+//! instructions, so that the benchmark can time it alone.
 //!
 //! A *row* holds one category over one source span and all the target spans of one length, by their
 //! starts. No cell of a row needs another, so a row is a vector, and every sum is a sum of products of
@@ -11,55 +11,10 @@ mod rows;
 
 use std::ops::Range;
 
-pub use rows::{Real, Semiring};
+use crate::simd::Instructions;
 
 /// The cells in one vector.
 const LANES: usize = 4;
-
-/// The instructions that a pass runs on.
-#[derive(Clone, Copy, Debug)]
-pub struct Instructions {
-    /// True only on a processor that has AVX2 and FMA.
-    #[cfg(target_arch = "x86_64")]
-    avx2: bool,
-}
-
-impl Instructions {
-    pub const PORTABLE: Self = Self {
-        #[cfg(target_arch = "x86_64")]
-        avx2: false,
-    };
-
-    pub fn fastest() -> Self {
-        #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
-            return Self { avx2: true };
-        }
-        Self::PORTABLE
-    }
-
-    pub fn run<P: Pass>(self, pass: P) -> P::Output {
-        #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
-            #[target_feature(enable = "avx2,fma")]
-            fn with_avx2<P: Pass>(pass: P) -> P::Output {
-                pass.run::<true>()
-            }
-            // SAFETY: `fastest` has found both features.
-            return unsafe { with_avx2(pass) };
-        }
-        pass.run::<{ cfg!(target_arch = "aarch64") }>()
-    }
-}
-
-/// Work that is compiled once for each set of instructions. `run` and all that it calls must be
-/// `#[inline(always)]`, or they are compiled for the portable set alone.
-pub trait Pass {
-    type Output;
-
-    /// `FUSED` says whether multiply-add is one instruction.
-    fn run<const FUSED: bool>(self) -> Self::Output;
-}
 
 /// A category over a source span and a target span.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,9 +1,12 @@
 //! The outside pass: the derivatives of the total weight (Eisner 2016).
 
+use std::convert::identity;
 use std::ops::Range;
 
 use super::rows::{Products, add_scaled, sum_products};
-use super::{Kernel, Layout, Pass, Real, Weights};
+use super::{Kernel, Layout, Weights};
+use crate::forest::semiring::Real;
+use crate::simd::Pass;
 
 impl<E> Kernel<'_, E> {
     /// Fills `outside`, which holds 1 at the root and 0 elsewhere, with the derivative by each cell, and
@@ -48,14 +51,14 @@ impl<E> Pass for Outside<'_, E> {
                         if link == 0 {
                             slopes.binary[nth] += dot(row, &self.inside[own.clone()]);
                         }
-                        add_scaled::<_, FUSED>(Real, &mut self.outside[own], weights.binary[nth], row);
+                        add_scaled::<Real, FUSED>(identity, &mut self.outside[own], weights.binary[nth], row);
                     }
                 }
                 for (nth, &(child, head)) in rules.unary.iter().enumerate().rev() {
                     row.copy_from_slice(&self.outside[layout.vectors(head, span, length)]);
                     let own = layout.vectors(child, span, length);
                     slopes.unary[nth] += dot(row, &self.inside[own.clone()]);
-                    add_scaled::<_, FUSED>(Real, &mut self.outside[own], weights.unary[nth], row);
+                    add_scaled::<Real, FUSED>(identity, &mut self.outside[own], weights.unary[nth], row);
                 }
             }
         }

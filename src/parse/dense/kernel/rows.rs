@@ -3,36 +3,7 @@
 use std::ops::Range;
 
 use super::LANES;
-
-/// A semiring whose values are `f64`.
-pub trait Semiring: Copy {
-    const ZERO: f64 = 0.0;
-
-    #[inline(always)]
-    fn add(a: f64, b: f64) -> f64 {
-        a + b
-    }
-
-    /// `sum + a × b`
-    #[inline(always)]
-    fn add_product<const FUSED: bool>(sum: f64, a: f64, b: f64) -> f64 {
-        if FUSED { a.mul_add(b, sum) } else { a * b + sum }
-    }
-
-    /// Brings a finished sum back into the range in which it is safe to multiply.
-    fn settle(self, value: f64) -> f64;
-}
-
-/// Plain floating point.
-#[derive(Clone, Copy)]
-pub struct Real;
-
-impl Semiring for Real {
-    #[inline(always)]
-    fn settle(self, value: f64) -> f64 {
-        value
-    }
-}
+use crate::forest::semiring::Semiring;
 
 /// The sum of products of two rows, in groups whose rows lie at equal distances.
 pub trait Products {
@@ -53,7 +24,7 @@ pub trait Products {
 
 /// Makes `sum`, which is whole vectors, the sum of the products.
 #[inline(always)]
-pub fn sum_products<S: Semiring, const FUSED: bool>(sum: &mut [f64], products: &impl Products) {
+pub fn sum_products<S: Semiring<Weight = f64>, const FUSED: bool>(sum: &mut [f64], products: &impl Products) {
     let mut from = 0;
     while from < sum.len() {
         from += match (sum.len() - from) / LANES {
@@ -67,7 +38,7 @@ pub fn sum_products<S: Semiring, const FUSED: bool>(sum: &mut [f64], products: &
 
 /// Does so for `N` cells, which stay in registers, and returns `N`.
 #[inline(always)]
-fn block<S: Semiring, const FUSED: bool, const N: usize>(
+fn block<S: Semiring<Weight = f64>, const FUSED: bool, const N: usize>(
     sum: &mut [f64],
     from: usize,
     products: &impl Products,
@@ -89,7 +60,7 @@ fn block<S: Semiring, const FUSED: bool, const N: usize>(
             (x, y) = (x.wrapping_offset(a_step), y.wrapping_offset(b_step));
         }
         for lane in 0..N {
-            total[lane] = S::add(total[lane], own[lane]);
+            total[lane] = S::plus(total[lane], own[lane]);
         }
     }
     sum[from..from + N].copy_from_slice(&total);
@@ -104,14 +75,18 @@ fn checked<const N: usize>(chart: &[f64], first: usize, step: isize, rows: usize
     chart.as_ptr().wrapping_add(first)
 }
 
-/// Adds `weight × row` to `sum`.
+/// Adds `weight × row` to `sum`. `reduce` brings a finished sum back into the range in which it is safe to multiply.
 #[inline(always)]
-pub fn add_scaled<S: Semiring, const FUSED: bool>(semiring: S, sum: &mut [f64], weight: f64, row: &[f64]) {
+pub fn add_scaled<S: Semiring<Weight = f64>, const FUSED: bool>(
+    reduce: impl Fn(f64) -> f64,
+    sum: &mut [f64],
+    weight: f64,
+    row: &[f64],
+) {
     for (sum, row) in sum.as_chunks_mut::<LANES>().0.iter_mut().zip(row.as_chunks::<LANES>().0) {
         let mut own = *sum;
         for lane in 0..LANES {
-            own[lane] =
-                semiring.settle(S::add_product::<FUSED>(own[lane], weight, semiring.settle(row[lane])));
+            own[lane] = reduce(S::add_product::<FUSED>(own[lane], weight, reduce(row[lane])));
         }
         *sum = own;
     }
