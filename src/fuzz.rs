@@ -6,24 +6,27 @@ use std::sync::LazyLock;
 
 use clap::ValueEnum;
 
-use crate::answer::{self, Wanted};
-use crate::commands::completion::Scope;
-use crate::commands::{Command, arguments};
+use crate::commands::Command;
+use crate::commands::prompt::arguments;
+use crate::commands::prompt::completion::Scope;
 use crate::decode::arpa;
 use crate::decode::source::{self, Binarization, SourceForest};
 use crate::formats::{Format, bitext, conllu, links, treebank, weights};
+use crate::front::repl;
 use crate::learn::align::Aligner;
 use crate::learn::train::Counts;
 use crate::learn::{quasi, saved};
-use crate::limits::Budget;
 use crate::load::{self, Checked, Files, Options};
-use crate::parse::Query;
-use crate::render::{self, Palette, rule::Writer};
+use crate::parse::Restriction;
+use crate::query::Query;
+use crate::render::rule::Writer;
+use crate::render::{self, Palette, Screen};
 use crate::session::{Document, Session};
+use crate::support::context::{Context, Progress};
+use crate::syntax;
 use crate::text::{self, Lines};
-use crate::{repl, syntax};
 
-const BUDGET: Budget = Budget { bytes: 1 << 20 };
+static CONTEXT: LazyLock<Context> = LazyLock::new(|| Context::default().at_most(1 << 20));
 const EXAMPLE: &str = "example:japanese";
 
 /// Panics if the parser of this name does, or if it breaks a promise.
@@ -38,7 +41,7 @@ pub fn check(parser: &str, bytes: &[u8]) {
         "text" => assert!(lines.into_iter().flatten().map(Result::unwrap).eq(content.lines())),
         "sg" | "lsp" if may_import_any_file(content) || saved::is_model(content) => {}
         "sg" => statements(content),
-        "lsp" => crate::lsp::probe::probe(content),
+        "lsp" => crate::front::lsp::probe::probe(content),
         "trees" => trees(&file),
         "conllu" => {
             for sentence in conllu::sentences(&file, name).into_iter().flatten() {
@@ -50,22 +53,25 @@ pub fn check(parser: &str, bytes: &[u8]) {
             trees(&file);
         }
         "arpa" => in_file(bytes, |path| {
-            let scored = arpa::read(path, None).map(|model| model.score(text::words(content)));
+            let scored = arpa::read(path, None, &CONTEXT).map(|model| model.score(text::words(content)));
             assert!(scored.iter().all(|scored| scored.log_probability.is_finite()));
         }),
         "links" => in_file(bytes, |path| {
-            assert!(links::read(path, None, 0).iter().all(|all| all.len() == corpus_lines(path)));
+            assert!(links::read(path, None, 0, &CONTEXT).iter().all(|all| all.len() == corpus_lines(path)));
         }),
         "bitext" => in_file(bytes, |path| {
-            let lines = bitext::read(path, None, None).map(|read| read.first_line - 1 + read.pairs.len());
+            let lines =
+                bitext::read(path, None, None, &CONTEXT).map(|read| read.first_line - 1 + read.pairs.len());
             assert!(lines.iter().all(|&lines| lines == corpus_lines(path)));
         }),
         "weights" => in_file(bytes, |path| {
-            assert!(weights::read(path, None).iter().flatten().all(|weight| weight.value.is_finite()));
+            assert!(
+                weights::read(path, None, &CONTEXT).iter().flatten().all(|weight| weight.value.is_finite())
+            );
         }),
         "counts" => {
             static GRAMMAR: LazyLock<Checked> =
-                LazyLock::new(|| load::file(Path::new(EXAMPLE), &Options::default()).unwrap());
+                LazyLock::new(|| load::file(Path::new(EXAMPLE), &Options::default(), &CONTEXT).unwrap());
             let files = [(String::new(), content.lines().map(str::to_owned).collect())];
             let counts = Counts::read(GRAMMAR.grammar(), &files);
             assert!(counts.iter().flat_map(|counts| &counts.rules).all(|&count| count >= 0.0));
@@ -80,7 +86,7 @@ pub fn check(parser: &str, bytes: &[u8]) {
 }
 
 fn corpus_lines(path: &Path) -> usize {
-    Lines::of_corpus(text::open(path).unwrap(), None).count()
+    Lines::of_corpus(text::open(path, &CONTEXT).unwrap(), None).count()
 }
 
 fn in_file(bytes: &[u8], read: impl FnOnce(&Path)) {
@@ -96,7 +102,7 @@ fn may_import_any_file(content: &str) -> bool {
 fn statements(content: &str) {
     let Some(whole) = grammar(content, Format::Sg) else { return };
     in_file(content.as_bytes(), |path| {
-        let outline = load::file(path, &options(Format::Sg)).unwrap();
+        let outline = load::file(path, &options(Format::Sg), &CONTEXT).unwrap();
         let codes = |checked: &Checked| Vec::from_iter(checked.errors().map(|error| error.code));
         assert_eq!(codes(&outline), codes(&whole));
     });
@@ -111,18 +117,19 @@ fn options(format: Format) -> Options {
 
 /// Every diagnostic can be drawn, and a sound grammar can be used, and written as one that is sound.
 fn grammar(content: &str, format: Format) -> Option<Checked> {
-    let read =
-        |text: &str, format| Files::from_text(Path::new("g"), text.to_owned(), &options(format))?.link();
+    let read = |text: &str, format| {
+        Files::from_text(Path::new("g"), text.to_owned(), &options(format), &CONTEXT)?.link()
+    };
     let checked = read(content, format).ok()?;
-    for diagnostic in checked.lint().iter().take(10) {
-        let drawn = render::diagnostic::human(diagnostic, &checked.sources, Palette { colour: false });
+    for diagnostic in checked.lint(&CONTEXT).iter().take(10) {
+        let drawn = render::diagnostic::human(diagnostic, &checked.sources, Screen::PLAIN);
         assert_eq!(text::visible(&drawn), drawn);
     }
     if checked.errors().next().is_none() {
-        let (grammar, wanted) =
-            (checked.grammar(), Wanted { k: 2, unique: false, totals: false, budget: BUDGET });
-        _ = answer::ask(&checked.parser, &Query::anything(grammar), wanted);
-        if let Ok(usable) = crate::transform::Sketch::of(grammar).finish() {
+        let grammar = checked.grammar();
+        let query = Query { k: 2, ..Query::new(Restriction::anything(&checked.parser)) };
+        _ = query.answer(&checked.parser, &CONTEXT);
+        if let Ok(usable) = crate::transform::WorkingGrammar::of(grammar).finish() {
             let writer = Writer::new(&usable);
             let written = render::grammar::sg(&usable, "", |rule| writer.rule(rule));
             let copy = read(&written, Format::Sg).unwrap();
@@ -133,12 +140,14 @@ fn grammar(content: &str, format: Format) -> Option<Checked> {
 }
 
 fn trees(file: &text::Text) {
-    source::tree_records(file.content.lines().map(|line| Ok(line.to_owned()))).for_each(drop);
-    for tree in
-        source::trees_in(file, Path::new("input")).into_iter().flatten().filter_map(|parse| parse.tree)
+    source::tree_records(file.content.lines().map(|line| Ok(line.to_owned())), &CONTEXT).for_each(drop);
+    for tree in source::trees_in(file, Path::new("input"), &CONTEXT)
+        .into_iter()
+        .flatten()
+        .filter_map(|parse| parse.tree)
     {
         _ = tree.without_traces();
-        _ = SourceForest::new(&tree, Binarization::Cyk(2), BUDGET);
+        _ = SourceForest::new(&tree, Binarization::Cyk(2), &CONTEXT);
         let tokens = treebank::parse(&tree.bracketed()).unwrap();
         source::Tree::from_tokens(&tokens).unwrap();
     }
@@ -149,22 +158,26 @@ fn model(content: &str) {
     let Ok((_, json)) = saved::open(content) else { return };
     if let Ok(mut aligner) = Aligner::load(&json) {
         _ = aligner.to_sg();
-        _ = aligner.align(&[["the cat sleeps", "le chat dort"].map(str::to_owned)], 1, &|| ());
+        _ = aligner.align(&[["the cat sleeps", "le chat dort"].map(str::to_owned)], &CONTEXT);
     }
     if let Ok(mut model) = quasi::Model::load(&json) {
         let read = |text: &str| conllu::sentences(&text.to_owned().into(), Path::new("")).unwrap().remove(0);
-        let [_, pair @ ..] = crate::examples::CORPUS.map(|(_, text)| text);
+        let [_, pair @ ..] = crate::load::examples::CORPUS.map(|(_, text)| text);
         let example = model.example(pair.map(read).each_ref(), false);
-        _ = model.analyse(&example, true, quasi::Search { is_exhaustive: false, jobs: 1, tick: &|| () });
+        _ = model.analyse(
+            &example,
+            true,
+            quasi::Search { is_exhaustive: false, context: &CONTEXT, progress: &Progress::default() },
+        );
     }
 }
 
 /// Everything but running the command, which could write any file.
 fn prompt(entry: &str) {
     static SCOPE: LazyLock<Scope> = LazyLock::new(|| {
-        let mut session = Session::default();
-        session.open(Document::open(Path::new(EXAMPLE), &Options::default()).unwrap());
-        Scope::of(&mut session).unwrap()
+        let mut session = Session::new(CONTEXT.clone());
+        session.open(Document::open(Path::new(EXAMPLE), &Options::default(), &CONTEXT).unwrap());
+        Scope::of(&mut session, &CONTEXT).unwrap()
     });
     // Completion lists the folder that a path names.
     if !entry.contains('/') {

@@ -17,46 +17,40 @@
 //! The manual, in `book/`, describes the language and the `lockstep` command.
 
 #![warn(missing_docs)]
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "only a front end runs the commands")
+)]
 
-mod answer;
+mod api;
 mod check;
-mod cli;
 mod commands;
 mod decode;
-mod error;
-mod examples;
-mod facade;
 mod forest;
 mod formats;
-#[cfg(any(test, fuzzing))]
+#[cfg(feature = "cli")]
+mod front;
+#[cfg(all(feature = "cli", any(test, fuzzing)))]
 mod fuzz;
 mod grammar;
-mod graph;
 mod learn;
-mod limits;
-mod lists;
 mod load;
-mod lsp;
-mod parallel;
 mod parse;
-mod progress;
+mod query;
 mod render;
-mod repl;
 mod session;
-mod simd;
-mod span;
-mod stepping;
+mod support;
 mod syntax;
 mod text;
 mod transform;
 
-pub use facade::{Answer, Derivation, Diagnostic, Error, Grammar, check};
+pub use api::{Answer, Derivation, Diagnostic, Error, ErrorKind, Grammar, check};
 #[cfg(fuzzing)]
 pub use fuzz::check as fuzz;
 
 /// Runs the `lockstep` program on this process's arguments and standard streams.
+#[cfg(feature = "cli")]
 pub fn run_command_line() -> std::process::ExitCode {
-    progress::enable();
-    let run = || cli::run(std::env::args_os().collect());
-    (limits::with_deep_stack(run).unwrap_or_else(|_| run()) as u8).into()
+    let arguments: Vec<_> = std::env::args_os().collect();
+    (support::limits::with_deep_stack(|| front::cli::run(&arguments)) as u8).into()
 }

@@ -2,7 +2,7 @@
 //! pieces, a terminal's children.
 
 use super::{Code, Diagnostic};
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::text;
 
 #[derive(Clone, Copy)]

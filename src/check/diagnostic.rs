@@ -1,6 +1,6 @@
 //! A problem in a grammar, as data that every kind of report is drawn from.
 
-use crate::span::Span;
+use crate::support::span::Span;
 
 macro_rules! codes {
     ($($severity:ident { $($variant:ident $name:literal,)* })*) => {

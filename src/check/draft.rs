@@ -1,7 +1,7 @@
 //! A rule in no particular notation, with the place of everything that a message may point at.
 
 use crate::grammar::{Label, RuleName, Symbol, Token};
-use crate::span::Span;
+use crate::support::span::Span;
 
 #[derive(Clone)]
 pub struct Draft {
@@ -35,7 +35,7 @@ pub struct Head {
 /// One occurrence of a nonterminal.
 #[derive(Clone, Copy)]
 pub struct End {
-    pub tie: Tie,
+    pub tie: LinkName,
     pub label: Label,
     /// From 1, if one was written.
     pub piece: Option<u32>,
@@ -47,14 +47,14 @@ pub struct End {
 
 /// What the ends of one link have in common.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Tie {
+pub enum LinkName {
     Named(Symbol),
     Numbered(u32),
     Unlinked,
 }
 
 impl End {
-    pub fn new(tie: Tie, label: Symbol, span: Span) -> Self {
+    pub fn new(tie: LinkName, label: Symbol, span: Span) -> Self {
         Self { tie, label: Label::plain(label), piece: None, optional: false, is_state: false, span }
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Code, Diagnostic, Draft, End, Tie};
+use super::{Code, Diagnostic, Draft, End, LinkName};
 use crate::text::{self, Sources};
 
 pub struct Link {
@@ -30,7 +30,7 @@ impl Link {
 /// The links of one draft, numbered from left to right. It is reused from rule to rule.
 #[derive(Clone, Default)]
 pub struct Ties {
-    by_tie: FxHashMap<Tie, u32>,
+    by_tie: FxHashMap<LinkName, u32>,
     pub link_of_end: Vec<u32>,
 }
 
@@ -44,7 +44,7 @@ impl Ties {
         for side in 0..draft.terms.len() {
             for (index, end) in draft.ends_on(side) {
                 let fresh = links.len() as u32;
-                let link = if end.tie == Tie::Unlinked {
+                let link = if end.tie == LinkName::Unlinked {
                     fresh
                 } else {
                     *self.by_tie.entry(end.tie).or_insert(fresh)
@@ -76,8 +76,9 @@ impl<'a> LinkCheck<'a> {
             found.map(|(index, link)| (link.sound = false, index).1).collect()
         };
         let repeated = blame(&|link| self.repeat(link).is_some());
-        let unpaired =
-            blame(&|link| link.first(draft).tie != Tie::Unlinked && link.ends.iter().any(|e| e.is_empty()));
+        let unpaired = blame(&|link| {
+            link.first(draft).tie != LinkName::Unlinked && link.ends.iter().any(|e| e.is_empty())
+        });
         let gapped = blame(&|link| self.left_out(link).is_some());
         let differs =
             |link: &Link| link.firsts(draft).any(|(_, end)| end.label.name != link.first(draft).label.name);

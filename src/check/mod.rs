@@ -18,6 +18,6 @@ mod undefined;
 
 pub use build::{Builder, Start};
 pub use diagnostic::{Code, Diagnostic, Mark, Severity};
-pub use draft::{Draft, End, Head, Tie};
+pub use draft::{Draft, End, Head, LinkName};
 pub use normalized::Condition;
 pub use require::Required;

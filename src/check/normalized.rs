@@ -4,10 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Builder, Code, Diagnostic, Required};
 use crate::grammar::{Category, Grammar, Label, RuleId, Token};
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::syntax::ast::Requirement;
-use crate::text;
-use crate::text::number;
+use crate::text::{self, number};
 
 const TOLERANCE: f64 = 1e-6;
 const MAX_MARKED: usize = 4;

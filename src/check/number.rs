@@ -1,7 +1,7 @@
 //! Reading weights and feature values.
 
 use super::{Code, Diagnostic};
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::text::DASHES;
 
 /// A finite number of either sign.

@@ -3,7 +3,7 @@
 use super::links::Link;
 use super::{Code, Diagnostic, Draft};
 use crate::grammar::{Grammar, RuleId, factor, formalism};
-use crate::span::{FileId, Span};
+use crate::support::span::{FileId, Span};
 use crate::syntax::ast::Requirement;
 use crate::text;
 

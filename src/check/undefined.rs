@@ -4,8 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::build::{Builder, Places, Start, Use};
 use super::{Code, Diagnostic, Severity};
-use crate::grammar::{Category, Grammar, Label, Labels, Symbol, reach};
-use crate::span::Span;
+use crate::grammar::{Category, Grammar, Label, Labels, Symbol, productive};
+use crate::support::span::Span;
 use crate::text::{self, Sources};
 
 /// Past this many, a grammar is not handwritten and looking for near names would be slow.
@@ -291,8 +291,8 @@ impl Survey<'_> {
         let reported =
             |c: Category| self.head(c).is_none() && self.places[c.index()].uses.iter().any(|u| !u.foreign);
         let doubtful = grammar.categories.iter().filter(|&c| self.is_excused(c) || reported(c));
-        let finishes = reach::finishing(grammar, |rule| grammar.is_live(rule), doubtful);
-        if finishes[grammar.start.index()] {
+        let is_productive = productive::productive(grammar, |rule| grammar.is_live(rule), doubtful);
+        if is_productive[grammar.start.index()] {
             return None;
         }
         let message = format!("the start, `{name}`, derives nothing");
@@ -303,7 +303,7 @@ impl Survey<'_> {
             "all its rules have weight 0"
         };
         let diagnostic = Diagnostic::new(Code::EmptyLanguage, message, head, "never finishes").help(help);
-        let stuck: Vec<Category> = grammar.categories.iter().filter(|c| !finishes[c.index()]).collect();
+        let stuck: Vec<Category> = grammar.categories.iter().filter(|c| !is_productive[c.index()]).collect();
         let diagnostic = self.with_orphan(diagnostic, stuck.iter().copied());
         Some(if start.span.contains(head) { diagnostic } else { diagnostic.related(start.span, "the start") })
     }

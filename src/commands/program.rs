@@ -4,12 +4,21 @@ use std::path::PathBuf;
 
 use clap::CommandFactory;
 
-use super::console::Colour;
-use super::{Command, compact_help};
+use super::Command;
+use super::command::compact_help;
 use crate::load::Options;
 
 const AFTER_HELP: &str = "With no command, opens the prompt on the given grammars. The exit status is 0 for yes, 1 for no \
     (a sentence is rejected, a grammar has mistakes) and 2 if the command could not run.";
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Colour {
+    /// On a terminal, unless NO_COLOR is set
+    #[default]
+    Auto,
+    Always,
+    Never,
+}
 
 /// A language and an interactive prompt for synchronous grammars
 #[derive(clap::Parser)]

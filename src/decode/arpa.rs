@@ -6,11 +6,12 @@ use std::path::Path;
 use smallvec::SmallVec;
 use unicode_normalization::is_nfc;
 
+use super::lm::{Gram, IMPOSSIBLE, LanguageModel};
 use crate::check;
-use crate::decode::lm::{Gram, IMPOSSIBLE, LanguageModel};
-use crate::error::{Error, Result};
-use crate::limits;
-use crate::span::Span;
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
+use crate::support::hint::Hint;
+use crate::support::span::Span;
 use crate::text::{self, Encoding, Lines};
 
 const MAX_ORDER: usize = 64;
@@ -28,11 +29,12 @@ struct Reader {
     has_respelt: bool,
 }
 
-pub fn read(path: &Path, encoding: Encoding) -> Result<LanguageModel> {
+pub fn read(path: &Path, encoding: Encoding, context: &Context) -> Result<LanguageModel> {
     let name = path.display();
-    let mut file = BufReader::new(text::open(path)?);
+    let mut file = BufReader::new(text::open(path, context)?);
     if file.fill_buf().is_ok_and(|start| start.starts_with(b"mmap lm ")) {
-        let error = Error::new(format!("{name} is a binary model of KenLM, which Lockstep does not read"));
+        let error =
+            Error::malformed(format!("{name} is a binary model of KenLM, which Lockstep does not read"));
         return Err(error.help("give the ARPA file that it was built from, which may be gzipped"));
     }
     let mut lines = Lines::new(file, encoding).zip(1usize..);
@@ -43,7 +45,7 @@ pub fn read(path: &Path, encoding: Encoding) -> Result<LanguageModel> {
             Some((Ok(_), _)) => {}
             Some((Err(error), _)) => _ = unreadable.get_or_insert(error),
             None => {
-                let missing = Error::new("there is no `\\data\\` line")
+                let missing = Error::malformed("there is no `\\data\\` line")
                     .help("a language model must be in the ARPA text format");
                 return Err(unreadable.unwrap_or(missing).at(name));
             }
@@ -51,14 +53,14 @@ pub fn read(path: &Path, encoding: Encoding) -> Result<LanguageModel> {
     };
     let mut reader = Reader::default();
     for (line, number) in lines {
-        limits::check_interrupt()?;
+        context.check_cancelled()?;
         last = number;
         let read = line.and_then(|line| reader.line(line.trim_ascii()));
         if let Some(model) = read.map_err(|error| error.at(format_args!("{name}:{number}")))? {
             return Ok(model);
         }
     }
-    let error = Error::new("the model ends without `\\end\\`").help("the file may have been cut short");
+    let error = Error::malformed("the model ends without `\\end\\`").help("the file may have been cut short");
     Err(error.at(format_args!("{name}:{last}")))
 }
 
@@ -80,7 +82,7 @@ impl Reader {
         let count = joined.strip_prefix(&format!("ngram{order}=")).and_then(|count| count.parse().ok());
         self.counts.push(count.ok_or_else(|| expected(&format!("ngram {order}=COUNT"), line))?);
         if order > MAX_ORDER {
-            return Err(Error::new(format!("the model's order is above the limit of {MAX_ORDER}")));
+            return Err(Error::limit(format!("the model's order is above the limit of {MAX_ORDER}")));
         }
         Ok(())
     }
@@ -92,7 +94,9 @@ impl Reader {
         }
         if order > 0 && listed != self.counts[order - 1] {
             let (grams, promised) = (text::plural(listed, &format!("{order}-gram")), self.counts[order - 1]);
-            return Err(Error::new(format!("the section above has {grams}, but the header says {promised}")));
+            return Err(Error::malformed(format!(
+                "the section above has {grams}, but the header says {promised}"
+            )));
         }
         let is_last = order == self.counts.len();
         let heading = if is_last { "\\end\\".to_owned() } else { format!("\\{}-grams:", order + 1) };
@@ -121,7 +125,7 @@ impl Reader {
         let Some(model) = self.model.as_mut().filter(|_| (order + 1..=order + 2).contains(&fields.len()))
         else {
             let (words, found) = (text::plural(order, "word"), text::plural(fields.len(), "field"));
-            return Err(Error::new(format!("the line has {found}"))
+            return Err(Error::malformed(format!("the line has {found}"))
                 .help(format!("a {order}-gram is a log probability, {words} and perhaps a back-off")));
         };
         let (log_probability, words) = (number(fields[0], "log probability")?, &fields[1..=order]);
@@ -134,13 +138,14 @@ impl Reader {
         } else {
             let mut grams = SmallVec::<[Gram; 8]>::new();
             for word in words {
-                let unlisted = || Error::new(format!("`{}` is not among the 1-grams", text::visible(word)));
+                let unlisted =
+                    || Error::malformed(format!("`{}` is not among the 1-grams", text::visible(word)));
                 grams.push(model.find_word(word).ok_or_else(unlisted)?);
             }
             model.add(&grams, log_probability, backoff)
         };
         if !is_new && !self.has_respelt {
-            return Err(Error::new(format!("`{}` is listed twice", text::visible(&words.join(" ")))));
+            return Err(Error::malformed(format!("`{}` is listed twice", text::visible(&words.join(" ")))));
         }
         self.listed += 1;
         Ok(())
@@ -155,8 +160,8 @@ fn number(field: &str, what: &str) -> Result<f64> {
             // As in a grammar, `−` is a minus sign and a decimal comma is named.
             let other = check::number::value(field, Span::default());
             other.as_ref().ok().copied().filter(|value| value.abs() < 1e30).ok_or_else(|| Error {
-                message: format!("`{field}` is not a {what}"),
-                help: other.err().and_then(|mistake| mistake.help),
+                help: other.err().and_then(|mistake| mistake.help).map(Hint::from),
+                ..Error::malformed(format!("`{field}` is not a {what}"))
             })
         }
     }
@@ -164,5 +169,5 @@ fn number(field: &str, what: &str) -> Result<f64> {
 
 fn expected(wanted: &str, line: &str) -> Error {
     let start: String = line.chars().take(40).collect();
-    Error::new(format!("expected `{wanted}`, but found `{}`", text::visible(&start)))
+    Error::malformed(format!("expected `{wanted}`, but found `{}`", text::visible(&start)))
 }

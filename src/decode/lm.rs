@@ -9,7 +9,8 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use crate::grammar::Symbols;
+use crate::grammar::{SENTENCE_MARKS, Symbols};
+use crate::text;
 
 /// An n-gram, by its place in `LanguageModel::entries`. A word is its unigram.
 pub type Gram = u32;
@@ -231,6 +232,22 @@ impl LanguageModel {
             state.reach = Reach::Left;
         }
         change
+    }
+
+    /// The perplexity for each word of some sentences, where unknown words and the end of each sentence
+    /// count as words. A sentence may already stand between `<s>` and `</s>`.
+    pub fn perplexity(&self, sentences: &[String]) -> Option<f64> {
+        let [open, close] = SENTENCE_MARKS;
+        let mut log_probability = 0.0;
+        let mut events = 0;
+        for sentence in sentences {
+            let words: Vec<&str> = text::fields(sentence).collect();
+            let words = words.strip_prefix(&[open]).unwrap_or(&words);
+            let scored = self.score(words.strip_suffix(&[close]).unwrap_or(words).iter().copied());
+            log_probability += scored.log_probability;
+            events += scored.words + 1;
+        }
+        (events > 0).then(|| 10f64.powf(-log_probability / events as f64))
     }
 
     pub fn score<'a>(&self, words: impl Iterator<Item = &'a str>) -> Scored {

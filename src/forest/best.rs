@@ -5,11 +5,11 @@ use std::collections::VecDeque;
 use std::ops::{Add, Range, Sub};
 
 use super::{Choice, Component, Edge, Forest, NONE};
-use crate::error::{Error, Result};
 use crate::grammar::{Grammar, RuleId};
-use crate::graph;
-use crate::limits::Budget;
-use crate::lists::Lists;
+use crate::support::context::Context;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::graph;
+use crate::support::lists::Lists;
 
 /// Greater is better: the heavier derivation, and among equal weights the smaller.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,8 +26,8 @@ impl Score {
     }
 
     /// Fails if the derivation is too large to write out, as ε rules can make even the best one.
-    pub fn check_size(self, budget: Budget) -> Result<()> {
-        budget
+    pub fn check_size(self, context: &Context) -> Result<()> {
+        context
             .check("the best derivation", usize::try_from(self.size).unwrap_or(usize::MAX).saturating_mul(64))
     }
 
@@ -92,7 +92,7 @@ impl Best {
         forest: &Forest,
         nodes: Range<usize>,
         own: impl Fn(Edge) -> Score,
-        budget: Budget,
+        context: &Context,
     ) -> Result<Result<(), GrowingCycle>> {
         let all = nodes.clone().flat_map(|node| forest.edges.range(node).map(move |edge| (node, edge)));
         let first = nodes.start;
@@ -117,7 +117,7 @@ impl Best {
             // Best edges form a loop only if going round it gains weight.
             if updates > nodes.len() {
                 updates = 0;
-                budget.check("the cycle", users.bytes())?;
+                context.check("the cycle", users.bytes())?;
                 let best_of =
                     |node: u32| Some(self.edges[first + node as usize]).filter(|&edge| edge != NONE);
                 let below =
@@ -138,24 +138,24 @@ impl Best {
 
 impl Forest {
     /// Fails if a cycle has weight above 1, since no derivation is then the best.
-    pub fn best(&self, grammar: &Grammar, budget: Budget) -> Result<Best> {
-        self.best_by_weight(budget)?.map_err(|GrowingCycle(edges)| {
+    pub fn best(&self, grammar: &Grammar, context: &Context) -> Result<Best> {
+        self.best_by_weight(context)?.map_err(|GrowingCycle(edges)| {
             let choices = edges.iter().filter_map(|&edge| self.bundles.choices(self.edge(edge)).first());
             growing_cycle(grammar, choices.map(|choice| choice.rule))
         })
     }
 
-    pub(super) fn best_by_weight(&self, budget: Budget) -> Result<Result<Best, GrowingCycle>> {
-        self.best_by(|edge| Score::of(self.bundles.choices(edge).first()), budget)
+    pub(super) fn best_by_weight(&self, context: &Context) -> Result<Result<Best, GrowingCycle>> {
+        self.best_by(|edge| Score::of(self.bundles.choices(edge).first()), context)
     }
 
     /// The derivations of fewest steps, which exist whatever the weights are.
-    pub(super) fn smallest(&self, budget: Budget) -> Result<Best> {
+    pub(super) fn smallest(&self, context: &Context) -> Result<Best> {
         let own = |edge| Score { log_weight: 0.0, ..Score::of(self.bundles.choices(edge).first()) };
-        Ok(self.best_by(own, budget)?.ok().expect("no cycle takes steps away"))
+        Ok(self.best_by(own, context)?.ok().expect("no cycle takes steps away"))
     }
 
-    fn best_by(&self, own: impl Fn(Edge) -> Score, budget: Budget) -> Result<Result<Best, GrowingCycle>> {
+    fn best_by(&self, own: impl Fn(Edge) -> Score, context: &Context) -> Result<Result<Best, GrowingCycle>> {
         let mut best = Best::new(self.len());
         for component in self.components() {
             match component {
@@ -166,7 +166,7 @@ impl Forest {
                     }
                 }
                 Component::Cyclic(nodes) => {
-                    if let Err(cycle) = best.solve(self, nodes, &own, budget)? {
+                    if let Err(cycle) = best.solve(self, nodes, &own, context)? {
                         return Ok(Err(cycle));
                     }
                 }
@@ -182,6 +182,9 @@ fn growing_cycle(grammar: &Grammar, rules: impl Iterator<Item = RuleId>) -> Erro
         Some(format!("{} ({})", grammar.rule_name(rule)?, grammar.category_name(grammar.rule(rule).head)))
     };
     let names: Vec<String> = rules.iter().filter_map(name).take(8).collect();
-    Error::new(format!("no derivation is best: the cycle through {} has weight above 1", names.join(", ")))
-        .help("each turn round it gives a better derivation; lower a weight on the cycle")
+    Error::new(
+        ErrorKind::Divergent,
+        format!("no derivation is best: the cycle through {} has weight above 1", names.join(", ")),
+    )
+    .help("each turn round it gives a better derivation; lower a weight on the cycle")
 }

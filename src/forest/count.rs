@@ -6,8 +6,8 @@ use num_bigint::BigUint;
 
 use super::Forest;
 use super::semiring::{Counting, Semiring, SmallCounting};
-use crate::error::Result;
-use crate::limits::Budget;
+use crate::support::context::Context;
+use crate::support::error::Result;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Count {
@@ -29,24 +29,24 @@ impl fmt::Display for Count {
 }
 
 impl Forest {
-    pub fn count(&self, budget: Budget) -> Result<Count> {
+    pub fn count(&self, context: &Context) -> Result<Count> {
         // Every node is useful, so any cycle can be pumped.
         if !self.cycles.is_empty() {
             return Ok(Count::Infinite);
         }
-        let small = self.count_in::<SmallCounting>(|_| 0, budget)?;
+        let small = self.count_in::<SmallCounting>(|_| 0, context)?;
         if small < u128::MAX {
             return Ok(Count::Finite(small.into()));
         }
         let bytes = |count: &BigUint| size_of::<BigUint>() + count.bits() as usize / 8;
-        self.count_in::<Counting>(bytes, budget).map(Count::Finite)
+        self.count_in::<Counting>(bytes, context).map(Count::Finite)
     }
 
     /// Counts the derivations of a forest that has no cycle. `bytes` gives the memory that a count takes.
     fn count_in<S: Semiring<Weight: From<u32>>>(
         &self,
         bytes: impl Fn(&S::Weight) -> usize,
-        budget: Budget,
+        context: &Context,
     ) -> Result<S::Weight> {
         let mut counts = Vec::with_capacity(self.len());
         let mut used = 0;
@@ -54,7 +54,7 @@ impl Forest {
             let rules = |edge| S::Weight::from(self.bundles.choices(edge).len().max(1) as u32);
             let count = self.inside_of::<S>(node, &counts, rules);
             used += bytes(&count);
-            budget.check("the count", used)?;
+            context.check("the count", used)?;
             counts.push(count);
         }
         Ok(counts.pop().unwrap_or(S::ZERO))

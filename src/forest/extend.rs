@@ -7,12 +7,12 @@ use smallvec::{SmallVec, smallvec};
 
 use super::best::Score;
 use super::{Choice, Edge, Forest, Node};
-use crate::error::Result;
 use crate::grammar::derivation::{Derivation, StepId};
 use crate::grammar::{Grammar, RuleId};
-use crate::graph;
-use crate::limits::Budget;
-use crate::lists::Lists;
+use crate::support::context::Context;
+use crate::support::error::Result;
+use crate::support::graph;
+use crate::support::lists::Lists;
 
 /// A node with the steps that it is to derive: one, or those that it gathers.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -127,8 +127,8 @@ impl Extensions<'_> {
     }
 
     /// The best of the whole derivations; or the smallest, if a cycle of weight above 1 leaves no best.
-    pub fn best(&self, grammar: &Grammar, budget: Budget) -> Result<Derivation> {
-        let best = self.forest.best_by_weight(budget)?.or_else(|_| self.forest.smallest(budget))?;
+    pub fn best(&self, grammar: &Grammar, context: &Context) -> Result<Derivation> {
+        let best = self.forest.best_by_weight(context)?.or_else(|_| self.forest.smallest(context))?;
         let mut scores = vec![Score::default(); self.overlays.len()];
         let mut chosen: Vec<Option<Way>> = vec![None; self.overlays.len()];
         for at in self.useful.iter().map(|&at| at as usize) {
@@ -137,7 +137,7 @@ impl Extensions<'_> {
             chosen[at] = self.ways[at].iter().copied().max_by(|a, b| score(a).compare(score(b)));
             scores[at] = chosen[at].map_or(best.scores[self.overlays[at].node as usize], |way| score(&way));
         }
-        scores[0].check_size(budget)?;
+        scores[0].check_size(context)?;
         let free = |node| {
             let (choice, tails) = self.forest.pick_best(&best, node);
             (choice, tails.map(|tail| tail.map(Place::Free)))

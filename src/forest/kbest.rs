@@ -14,10 +14,10 @@ use smallvec::SmallVec;
 use super::best::{Best, Score};
 use super::yields::{YieldId, Yields};
 use super::{Forest, NONE, Node};
-use crate::error::Result;
 use crate::grammar::derivation::Derivation;
 use crate::grammar::{Grammar, Symbol};
-use crate::limits::Budget;
+use crate::support::context::Context;
+use crate::support::error::Result;
 
 /// A derivation of a node.
 #[derive(Clone, Copy, Debug)]
@@ -82,7 +82,7 @@ pub struct KBest<'a> {
     forest: &'a Forest,
     grammar: &'a Grammar,
     best: Best,
-    budget: Budget,
+    context: &'a Context,
     rankings: FxHashMap<Node, Ranking>,
     agenda: BinaryHeap<Queued>,
     arrivals: usize,
@@ -96,7 +96,7 @@ impl<'a> KBest<'a> {
         forest: &'a Forest,
         grammar: &'a Grammar,
         unique_on: Option<&[usize]>,
-        budget: Budget,
+        context: &'a Context,
     ) -> Result<Self> {
         let distinct = unique_on.map(|sides| Distinct {
             yields: Yields::new(grammar, sides),
@@ -104,8 +104,8 @@ impl<'a> KBest<'a> {
             seen: FxHashSet::default(),
         });
         let (best, rankings, agenda) =
-            (forest.best(grammar, budget)?, FxHashMap::default(), BinaryHeap::new());
-        Ok(Self { forest, grammar, best, budget, rankings, agenda, arrivals: 0, given: 0, distinct })
+            (forest.best(grammar, context)?, FxHashMap::default(), BinaryHeap::new());
+        Ok(Self { forest, grammar, best, context, rankings, agenda, arrivals: 0, given: 0, distinct })
     }
 
     /// Tells a search for distinct yields that each first word is the second.
@@ -123,11 +123,12 @@ impl<'a> KBest<'a> {
             while self.rankings[&root].found.len() < self.given as usize {
                 let Some(queued) = self.agenda.pop() else { return Ok(None) };
                 self.settle(queued);
-                self.budget.check("the list of best derivations", self.arrivals * 2 * size_of::<Queued>())?;
+                self.context
+                    .check("the list of best derivations", self.arrivals * 2 * size_of::<Queued>())?;
             }
         }
         self.given += 1;
-        self.best.scores[root as usize].check_size(self.budget)?;
+        self.best.scores[root as usize].check_size(self.context)?;
         Ok(Some(self.forest.unpack(self.grammar, (root, self.given - 1), |(node, rank)| {
             let candidate = self.ranked(node, rank);
             let edge = self.forest.edge(candidate.edge as usize);

@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::error::Result;
-use crate::limits::Budget;
+use crate::support::context::Context;
+use crate::support::error::Result;
 
 /// The memory for one entry of A, in its row and in its column.
 const ENTRY_BYTES: usize = 40;
@@ -26,7 +26,7 @@ pub struct Solution {
 
 /// Solves by Gaussian elimination, taking first the unknown that adds fewest entries (Markowitz 1957).
 /// Gives `None` if the series I + A + A² + … diverges, which shows as a loop of weight 1 or more.
-pub fn solve(mut rows: Vec<Row>, budget: Budget) -> Result<Option<Solution>> {
+pub fn solve(mut rows: Vec<Row>, context: &Context) -> Result<Option<Solution>> {
     let mut entries: usize = rows.iter().map(|row| row.factors.len()).sum();
     let mut least_pivot = f64::INFINITY;
     let mut users = vec![FxHashSet::default(); rows.len()];
@@ -61,7 +61,7 @@ pub fn solve(mut rows: Vec<Row>, budget: Budget) -> Result<Option<Solution>> {
                 *rows[user].factors.entry(unknown).or_default() += scale * factor;
                 entries += usize::from(users[unknown].insert(user));
             }
-            budget.check("the equations of a cycle", entries * ENTRY_BYTES)?;
+            context.check("the equations of a cycle", entries * ENTRY_BYTES)?;
         }
         eliminated.push((pivot, row));
     }

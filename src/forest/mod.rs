@@ -19,19 +19,20 @@ mod yields;
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::grammar::derivation::Derivation;
+use crate::grammar::{Grammar, RuleId};
+use crate::support::graph;
+use crate::support::lists::Lists;
+use semiring::{Log, Semiring};
+
 pub use best::Score;
 pub use count::Count;
+pub use extend::Extensions;
 pub use kbest::KBest;
 pub use outside::{Expectation, Unweighted};
 pub use sample::Sampler;
 pub use sums::{Summand, log_sums};
 pub use total::Totals;
-
-use crate::grammar::derivation::Derivation;
-use crate::grammar::{Grammar, RuleId};
-use crate::graph;
-use crate::lists::Lists;
-use semiring::{Log, Semiring};
 
 pub type Node = u32;
 

@@ -9,8 +9,8 @@
 use smallvec::SmallVec;
 
 use super::linear::{self, Row};
-use crate::error::Result;
-use crate::limits::Budget;
+use crate::support::context::Context;
+use crate::support::error::Result;
 
 const MAX_STEPS: usize = 200;
 
@@ -30,7 +30,7 @@ pub struct Monomial {
 }
 
 /// Solves for each unknown, given the monomials that sum to it. Gives `None` if the solution is infinite.
-pub fn least_solution(equations: &[Vec<Monomial>], budget: Budget) -> Result<Option<Vec<f64>>> {
+pub fn least_solution(equations: &[Vec<Monomial>], context: &Context) -> Result<Option<Vec<f64>>> {
     let is_linear = equations.iter().flatten().all(|monomial| monomial.unknowns.len() < 2);
     let mut x = vec![0.0; equations.len()];
     let mut previous: Option<linear::Solution> = None;
@@ -38,7 +38,7 @@ pub fn least_solution(equations: &[Vec<Monomial>], budget: Budget) -> Result<Opt
     let mut is_finite = true;
     for _ in 0..MAX_STEPS {
         let rows = equations.iter().zip(&x).map(|(sum, &value)| linearize(sum, value, &x));
-        let Some(step) = linear::solve(rows.collect(), budget)? else {
+        let Some(step) = linear::solve(rows.collect(), context)? else {
             is_finite = false;
             break;
         };

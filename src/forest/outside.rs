@@ -10,10 +10,10 @@ use rustc_hash::FxHashMap;
 use super::linear::{self, Row};
 use super::semiring::{Log, Semiring};
 use super::{Bundles, Component, Edge, Forest, NONE};
-use crate::error::Result;
 use crate::grammar::RuleId;
-use crate::limits::Budget;
-use crate::lists::Lists;
+use crate::support::context::Context;
+use crate::support::error::Result;
+use crate::support::lists::Lists;
 
 /// Stands in for the log of 0, whose differences are undefined. No float holds the weight itself.
 const LOG_ZERO: f64 = -1e5;
@@ -57,17 +57,17 @@ impl Unweighted {
     }
 
     /// `None` if the total or a count is infinite. There is a log weight for each rule of the grammar.
-    pub fn expect(&self, log_weights: &[f64], budget: Budget) -> Result<Option<Expectation>> {
+    pub fn expect(&self, log_weights: &[f64], context: &Context) -> Result<Option<Expectation>> {
         let log_weight =
             |rule: &RuleId| Some(log_weights[rule.index()]).filter(|log| log.is_finite()).unwrap_or(LOG_ZERO);
         let totals = Vec::from_iter(self.rules.iter().map(|rules| Log::sum(rules.iter().map(log_weight))));
         let own = |edge: Edge| totals.get(edge.bundle as usize).copied().unwrap_or(0.0);
-        let Some(inside) = self.forest.inside_with(own, budget)? else { return Ok(None) };
+        let Some(inside) = self.forest.inside_with(own, context)? else { return Ok(None) };
         let share = |head: usize, edge: Edge| {
             let log = edge.tails().fold(own(edge), |log, tail| log + inside[tail as usize]);
             (log - inside[head]).exp()
         };
-        let Some(uses) = self.bundle_uses(share, budget)? else { return Ok(None) };
+        let Some(uses) = self.bundle_uses(share, context)? else { return Ok(None) };
         let counts = self.rules.iter().zip(uses).zip(&totals).flat_map(|((rules, uses), total)| {
             rules.iter().map(move |rule| (*rule, uses * (log_weight(rule) - total).exp()))
         });
@@ -75,7 +75,7 @@ impl Unweighted {
     }
 
     /// `share` is the part of a node's total that comes by one of its edges.
-    fn bundle_uses(&self, share: impl Fn(usize, Edge) -> f64, budget: Budget) -> Result<Option<Vec<f64>>> {
+    fn bundle_uses(&self, share: impl Fn(usize, Edge) -> f64, context: &Context) -> Result<Option<Vec<f64>>> {
         let forest = &self.forest;
         let (mut visits, mut uses) = (vec![0.0; forest.len()], vec![0.0; self.rules.len()]);
         visits[forest.root()] = 1.0;
@@ -96,7 +96,7 @@ impl Unweighted {
                             }
                         }
                     }
-                    let Some(solution) = linear::solve(rows, budget)? else { return Ok(None) };
+                    let Some(solution) = linear::solve(rows, context)? else { return Ok(None) };
                     visits[nodes.clone()].copy_from_slice(&solution.x);
                     nodes
                 }

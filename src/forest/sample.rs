@@ -9,11 +9,11 @@ use fastrand::Rng;
 use super::best::{Best, Score};
 use super::semiring::{Log, Semiring};
 use super::{Choice, Edge, Forest, Node};
-use crate::error::Result;
 use crate::grammar::Grammar;
 use crate::grammar::derivation::Derivation;
-use crate::graph;
-use crate::limits::Budget;
+use crate::support::context::Context;
+use crate::support::error::Result;
+use crate::support::graph;
 
 /// The steps that a derivation may have beyond the smallest one's, where the total weight diverges.
 const SPARE_STEPS: usize = 60;
@@ -36,7 +36,7 @@ pub struct Sampler<'a> {
     spare_steps_by_size: usize,
     by_size: Option<BySize>,
     rng: Rng,
-    budget: Budget,
+    context: &'a Context,
 }
 
 /// How likely each edge of a forest is, and how much larger it makes a derivation.
@@ -60,16 +60,16 @@ impl<'a> Sampler<'a> {
         grammar: &'a Grammar,
         seed: u64,
         max_steps: Option<usize>,
-        budget: Budget,
+        context: &'a Context,
     ) -> Result<Self> {
-        let odds = Odds { forest, inside: forest.inside(budget)?, smallest: forest.smallest(budget)? };
+        let odds = Odds { forest, inside: forest.inside(context)?, smallest: forest.smallest(context)? };
         let least = odds.smallest.scores[forest.root()];
-        least.check_size(budget)?;
+        least.check_size(context)?;
         let usual = if odds.inside.is_some() { SPARE_STEPS_BY_WEIGHT } else { SPARE_STEPS };
         let asked = max_steps.map(|steps| steps.saturating_sub(least.size as usize));
         if let Some(spare) = asked {
             let size = i64::try_from(spare).unwrap_or(i64::MAX);
-            (least + Score { log_weight: 0.0, size }).check_size(budget)?;
+            (least + Score { log_weight: 0.0, size }).check_size(context)?;
         }
         Ok(Self {
             odds,
@@ -78,7 +78,7 @@ impl<'a> Sampler<'a> {
             spare_steps_by_size: asked.unwrap_or(usual.min(SPARE_STEPS_BY_SIZE)),
             by_size: None,
             rng: Rng::with_seed(seed),
-            budget,
+            context,
         })
     }
 
@@ -87,7 +87,7 @@ impl<'a> Sampler<'a> {
             Some(by_size) => by_size,
             None => match (0..ATTEMPTS).find_map(|_| self.attempt()) {
                 Some(derivation) => return Ok(derivation),
-                None => BySize::new(&self.odds, self.spare_steps_by_size, self.budget)?,
+                None => BySize::new(&self.odds, self.spare_steps_by_size, self.context)?,
             },
         };
         let derivation = self.draw_by_size(&by_size);
@@ -145,7 +145,7 @@ impl Odds<'_> {
 }
 
 impl BySize {
-    fn new(odds: &Odds, spare_steps: usize, budget: Budget) -> Result<Self> {
+    fn new(odds: &Odds, spare_steps: usize, context: &Context) -> Result<Self> {
         let forest = odds.forest;
         let nodes = 0..forest.len() as Node;
         let bytes = forest.len().saturating_mul(spare_steps + 1).saturating_mul(size_of::<f64>());
@@ -162,7 +162,7 @@ impl BySize {
         let mut table = Self(vec![Vec::new(); forest.len()]);
         for extra in 0..=spare_steps {
             for &node in order.items() {
-                budget.check("the table of sizes", bytes)?;
+                context.check("the table of sizes", bytes)?;
                 let log_weight = Log::sum(table.ways(odds, node, extra).map(|(log_weight, ..)| log_weight));
                 // A row ends at its last possible size, which keeps a node with few sizes cheap.
                 if log_weight > Log::ZERO {

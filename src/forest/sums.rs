@@ -5,11 +5,11 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::{Bundles, Choice, Edge, Forest, NONE};
-use crate::error::Result;
 use crate::grammar::RuleId;
-use crate::graph;
-use crate::limits::Budget;
-use crate::lists::Lists;
+use crate::support::context::Context;
+use crate::support::error::Result;
+use crate::support::graph;
+use crate::support::lists::Lists;
 
 /// One summand of the unknown `head`: a weight times up to two unknowns.
 pub struct Summand {
@@ -20,7 +20,7 @@ pub struct Summand {
 
 /// The logs of the least solution, or the position of a summand on a cycle whose sum diverges.
 /// An unknown that has summands, or is a factor, must come out above zero.
-pub fn log_sums(unknowns: usize, summands: &[Summand], budget: Budget) -> Result<Result<Vec<f64>, usize>> {
+pub fn log_sums(unknowns: usize, summands: &[Summand], context: &Context) -> Result<Result<Vec<f64>, usize>> {
     let by_head =
         Lists::grouped(unknowns, summands.iter().enumerate().map(|(at, summand)| (summand.head, at)));
     let factors = |head: u32| by_head[head as usize].iter().flat_map(|&at| &summands[at].factors);
@@ -48,7 +48,7 @@ pub fn log_sums(unknowns: usize, summands: &[Summand], budget: Budget) -> Result
             on_cycle.into_iter().max_by(|&a, &b| summands[a].log_weight.total_cmp(&summands[b].log_weight));
         let cycles = Vec::from_iter(heaviest.map(|_| 0..members.len()));
         let forest = Forest { edges, cycles, bundles: Arc::new(bundles) };
-        let Some(totals) = forest.inside(budget)? else { return Ok(Err(heaviest.unwrap_or(0))) };
+        let Some(totals) = forest.inside(context)? else { return Ok(Err(heaviest.unwrap_or(0))) };
         for (&member, total) in members.iter().zip(totals) {
             logs[member as usize] = total;
             nodes[member as usize] = NONE;

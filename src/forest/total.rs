@@ -7,8 +7,8 @@ use super::count::Count;
 use super::newton::{self, Monomial};
 use super::semiring::Log;
 use super::{Component, Edge, Forest};
-use crate::error::Result;
-use crate::limits::Budget;
+use crate::support::context::Context;
+use crate::support::error::Result;
 
 /// What is known of all the derivations of an input together.
 #[derive(Clone)]
@@ -19,18 +19,22 @@ pub struct Totals {
 }
 
 impl Forest {
-    pub fn totals(&self, budget: Budget) -> Result<Totals> {
-        let log_total = self.inside(budget)?.map(|inside| inside[self.root()]);
-        Ok(Totals { count: self.count(budget)?, log_total })
+    pub fn totals(&self, context: &Context) -> Result<Totals> {
+        let log_total = self.inside(context)?.map(|inside| inside[self.root()]);
+        Ok(Totals { count: self.count(context)?, log_total })
     }
 
     /// The log total of every node, or `None` if a sum diverges.
-    pub(super) fn inside(&self, budget: Budget) -> Result<Option<Vec<f64>>> {
-        self.inside_with(|edge| self.bundles.log_total(edge), budget)
+    pub(super) fn inside(&self, context: &Context) -> Result<Option<Vec<f64>>> {
+        self.inside_with(|edge| self.bundles.log_total(edge), context)
     }
 
     /// The log total of every node, where `own` gives the log weight of an edge without its tails.
-    pub(super) fn inside_with(&self, own: impl Fn(Edge) -> f64, budget: Budget) -> Result<Option<Vec<f64>>> {
+    pub(super) fn inside_with(
+        &self,
+        own: impl Fn(Edge) -> f64,
+        context: &Context,
+    ) -> Result<Option<Vec<f64>>> {
         let mut totals = vec![f64::NEG_INFINITY; self.len()];
         let mut scales = None;
         for component in self.components() {
@@ -38,7 +42,7 @@ impl Forest {
                 Component::Single(node) => totals[node] = self.inside_of::<Log>(node, &totals, &own),
                 Component::Cyclic(nodes) => {
                     let scales = scales.get_or_insert_with(|| Best::new(self.len()));
-                    if !self.sum_cycle(nodes, &own, scales, &mut totals, budget)? {
+                    if !self.sum_cycle(nodes, &own, scales, &mut totals, context)? {
                         return Ok(None);
                     }
                 }
@@ -56,7 +60,7 @@ impl Forest {
         own: impl Fn(Edge) -> f64,
         scales: &mut Best,
         totals: &mut [f64],
-        budget: Budget,
+        context: &Context,
     ) -> Result<bool> {
         let weightless = |log_weight| Score { log_weight, size: 0 };
         for node in nodes.clone() {
@@ -65,7 +69,7 @@ impl Forest {
                 scales.scores[tail] = weightless(totals[tail]);
             }
         }
-        if scales.solve(self, nodes.clone(), |edge| weightless(own(edge)), budget)?.is_err() {
+        if scales.solve(self, nodes.clone(), |edge| weightless(own(edge)), context)?.is_err() {
             return Ok(false);
         }
 
@@ -76,7 +80,7 @@ impl Forest {
         };
         let equation = |node: usize| self.edges[node].iter().map(|&edge| monomial(node, edge)).collect();
         let equations: Vec<Vec<Monomial>> = nodes.clone().map(equation).collect();
-        let Some(solution) = newton::least_solution(&equations, budget)? else { return Ok(false) };
+        let Some(solution) = newton::least_solution(&equations, context)? else { return Ok(false) };
         for (node, factor) in nodes.zip(solution) {
             totals[node] = scales.scores[node].log_weight + factor.ln();
         }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::grammar::{Grammar, RuleId, Symbol, Token, term};
-use crate::lists::Lists;
+use crate::support::lists::Lists;
 
 const PRIME: u128 = (1 << 61) - 1;
 const BASE: u64 = 0x0123_4567_89ab_cdef;

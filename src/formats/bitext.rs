@@ -4,13 +4,14 @@ use std::path::Path;
 
 use super::line::BAR;
 use super::unread;
-use crate::error::{Error, Result};
 use crate::grammar::Grammar;
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
 use crate::text::{self, Encoding, Text};
 
 /// The lines of a file, with their accents composed. A blank line is a sentence too.
-pub fn lines(path: &Path, encoding: Encoding) -> Result<Vec<String>> {
-    lines_in(&text::read_corpus(path, encoding)?, path)
+pub fn lines(path: &Path, encoding: Encoding, context: &Context) -> Result<Vec<String>> {
+    lines_in(&text::read_corpus(path, encoding, context)?, path)
 }
 
 /// Like `lines`, for text that has been read. Errors name `path`.
@@ -63,7 +64,7 @@ pub fn common_length(files: &[Length], noun: &str) -> Result<usize> {
     let blanks = if noun == "line" { ", and a blank line before the last sentence counts" } else { "" };
     let name = text::input_name(shortest.path);
     let help = format!("{name} has no {noun} {}; the files must match one for one{blanks}", shortest.all + 1);
-    Err(Error::new(message).help(help))
+    Err(Error::malformed(message).help(help))
 }
 
 /// Sentence pairs.
@@ -74,8 +75,8 @@ pub struct Bitext {
 }
 
 /// The pairs of two files, or of one with `|||` or tabs. A header may name the sides as `source` and `target`.
-pub fn read(source: &Path, target: Option<&Path>, encoding: Encoding) -> Result<Bitext> {
-    read_for(&Grammar::default_sides(2), source, target, encoding)
+pub fn read(source: &Path, target: Option<&Path>, encoding: Encoding, context: &Context) -> Result<Bitext> {
+    read_for(&Grammar::default_sides(2), source, target, encoding, context)
 }
 
 /// Like `read`, where a header has these names for the sides.
@@ -84,10 +85,11 @@ pub fn read_for(
     source: &Path,
     target: Option<&Path>,
     encoding: Encoding,
+    context: &Context,
 ) -> Result<Bitext> {
-    let first = lines(source, encoding)?;
+    let first = lines(source, encoding, context)?;
     let Some(target) = target else { return pairs_in(&first, sides, source) };
-    let second = lines(target, encoding)?;
+    let second = lines(target, encoding, context)?;
     common_length(&[Length::of_lines(source, &first), Length::of_lines(target, &second)], "line")?;
     Ok(Bitext { pairs: first.into_iter().zip(second).map(Into::into).collect(), first_line: 1 })
 }
@@ -121,14 +123,16 @@ fn split(line: &str) -> Result<[String; 2]> {
             Ok([&line[..at], &line[at + BAR.len()..]]
                 .map(|side| side.trim_matches(text::is_space).to_owned()))
         }
-        ([_, _, ..], _) => Err(Error::new("this line has more than one `|||`").help("a pair has two sides")),
+        ([_, _, ..], _) => {
+            Err(Error::malformed("this line has more than one `|||`").help("a pair has two sides"))
+        }
         ([], [source, target, rest @ ..]) if rest.iter().all(|column| is_blank(column)) => {
             Ok([source, target].map(|&side| side.to_owned()))
         }
-        ([], [_]) => Err(Error::new("this line has no `|||` and no tab")
+        ([], [_]) => Err(Error::malformed("this line has no `|||` and no tab")
             .help("write `source ||| target` with spaces, or a tab between the sides; or give two files")),
         ([], columns) => {
-            Err(Error::new(format!("this line has {} columns, and a pair has two", columns.len()))
+            Err(Error::malformed(format!("this line has {} columns, and a pair has two", columns.len()))
                 .help("keep two of them, as with `cut -f 1,2`"))
         }
     }

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
 use crate::text::{self, Encoding};
 
 pub const COLUMNS: usize = 10;
@@ -29,8 +30,8 @@ pub struct Word {
 /// An error, and its line.
 pub type Fault = (usize, Error);
 
-pub fn read(path: &Path, encoding: Encoding) -> Result<Vec<Sentence>> {
-    sentences(&text::read_corpus(path, encoding)?, Path::new(&text::input_name(path)))
+pub fn read(path: &Path, encoding: Encoding, context: &Context) -> Result<Vec<Sentence>> {
+    sentences(&text::read_corpus(path, encoding, context)?, Path::new(&text::input_name(path)))
 }
 
 /// Like `read`, for text that has been read. Errors name `path`.
@@ -55,7 +56,7 @@ impl Sentence {
     pub fn of(block: &[(&str, usize)]) -> std::result::Result<Self, Fault> {
         let (mut words, mut heads) = (Vec::new(), Vec::new());
         for &(own, line) in block.iter().filter(|(line, _)| !line.starts_with('#')) {
-            let fault = |message: String, help: &str| (line, Error::new(message).help(help));
+            let fault = |message: String, help: &str| (line, Error::malformed(message).help(help));
             let columns = columns(own);
             let [id, form, _, universal, specific, _, head, _, _, _] = columns[..] else {
                 let message = format!(
@@ -85,7 +86,7 @@ impl Sentence {
             words.push(Word { form: text::composed(form).into(), tag: text::composed(tag).into(), line });
         }
         if words.is_empty() {
-            return Err((block[0].1, Error::new("this sentence has no words")));
+            return Err((block[0].1, Error::malformed("this sentence has no words")));
         }
         let tree = heads.iter().any(Option::is_some).then(|| tree(&words, &heads)).transpose()?;
         let lines = block.iter().map(|(line, _)| line.to_string()).collect();
@@ -94,7 +95,8 @@ impl Sentence {
 
     pub fn heads(&self) -> Result<&[Option<usize>]> {
         text::check_length(self.words.len())?;
-        let error = || Error::new("this sentence has no tree").help("give each word's head in column 7");
+        let error =
+            || Error::malformed("this sentence has no tree").help("give each word's head in column 7");
         self.tree.as_deref().ok_or_else(error)
     }
 
@@ -137,7 +139,8 @@ fn tree(words: &[Word], heads: &[Option<usize>]) -> std::result::Result<Vec<Opti
         if let Some(message) = flaw {
             return Err((
                 *line,
-                Error::new(message).help("one word has the head 0, and each other the number of a word"),
+                Error::malformed(message)
+                    .help("one word has the head 0, and each other the number of a word"),
             ));
         }
         tree.push(head.and_then(|head| head.checked_sub(1)));
@@ -152,7 +155,7 @@ fn tree(words: &[Word], heads: &[Option<usize>]) -> std::result::Result<Vec<Opti
         if let Some(first) = at.filter(|&word| marks[word] == Some(start)) {
             let cycle = std::iter::successors(Some(first), |&word| tree[word].filter(|&next| next != first));
             let names = text::some_of(cycle.map(|word| format!("`{}`", words[word].form)));
-            let error = Error::new(format!("the heads go round in a cycle, through {names}"));
+            let error = Error::malformed(format!("the heads go round in a cycle, through {names}"));
             return Err((
                 words[first].line,
                 error.help("following heads must lead to the word whose head is 0"),

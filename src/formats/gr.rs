@@ -6,12 +6,13 @@ use rustc_hash::FxHashMap;
 
 use super::Table;
 use super::line::{self, Place};
-use crate::check::{Builder, Code, Diagnostic, End, Head, Start, Tie, number};
-use crate::error::Result;
+use crate::check::{Builder, Code, Diagnostic, End, Head, LinkName, Start, number};
 use crate::forest::semiring::{Log, Semiring};
 use crate::grammar::{Grammar, RuleId, Token};
+use crate::support::error::Result;
+use crate::support::hint::Hint;
 use crate::text;
-use crate::transform::{Impossible, Made};
+use crate::transform::{Failure, Impossible, keep_sides};
 
 /// The names of the start, by preference.
 const STARTS: [&str; 2] = ["ROOT", "START"];
@@ -73,7 +74,7 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
             for symbol in body {
                 let name = interned.intern(symbol);
                 if log_sums.contains_key(symbol) {
-                    draft.push_end(0, End::new(Tie::Unlinked, name, place.span(symbol)));
+                    draft.push_end(0, End::new(LinkName::Unlinked, name, place.span(symbol)));
                 } else {
                     draft.terms[0].push(Token::Word(name));
                 }
@@ -90,8 +91,8 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
 }
 
 /// Each rule must be one node over words and links.
-pub fn write(grammar: &Grammar) -> Made<String> {
-    let refusal = |rule: RuleId, remark: String, help: &str| {
+pub fn write(grammar: &Grammar) -> Result<String, Failure> {
+    let refusal = |rule: RuleId, remark: String, help: Hint| {
         let impossible = Impossible::new("this cannot be written as a rule of a `.gr` grammar");
         Err(impossible.rule(0, grammar.span(rule), remark).help(help).into())
     };
@@ -111,16 +112,21 @@ pub fn write(grammar: &Grammar) -> Made<String> {
         let name = &names[head];
         if grammar.sides.len() > 1 {
             let remark = format!("it has {} sides, and needs 1", grammar.sides.len());
-            return refusal(rule, remark, "`project --side 1` keeps one side");
+            return refusal(rule, remark, keep_sides(1));
         } else if log_totals[head].abs() > TOLERANCE {
             let remark = format!("the weights of `{name}` sum to {}", text::number::weight(log_totals[head]));
             return refusal(
                 rule,
                 remark,
-                "the format divides a head's weights by their sum; `--to nltk` holds any",
+                Hint::from("the format divides a head's weights by their sum; ")
+                    + Hint::convert_to("nltk", "any"),
             );
         } else if is_unreadable(name) || STARTS.contains(&&name[..]) && name != start && start != STARTS[0] {
-            return refusal(rule, format!("`{name}` would not be read as this head"), "give it another name");
+            return refusal(
+                rule,
+                format!("`{name}` would not be read as this head"),
+                "give it another name".into(),
+            );
         }
         let mut body = Vec::new();
         for &token in grammar.term(rule, 0) {
@@ -128,7 +134,11 @@ pub fn write(grammar: &Grammar) -> Made<String> {
                 let word = &grammar.symbols[word];
                 if is_unreadable(word) || heads.contains(word) {
                     let remark = format!("`{word}` would not be read as a word");
-                    return refusal(rule, remark, "the format has no quotes: spell the word another way");
+                    return refusal(
+                        rule,
+                        remark,
+                        "the format has no quotes: spell the word another way".into(),
+                    );
                 }
                 body.push(word);
             }

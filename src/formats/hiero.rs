@@ -2,12 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Read;
 use super::line::{self, BAR, Place};
-use super::{Format, Table, glue};
-use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, Start, Tie, number};
-use crate::error::Result;
+use super::{Format, Read, Table, glue};
+use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, LinkName, Start, number};
 use crate::grammar::{Symbol, Symbols, Token};
+use crate::support::error::Result;
 use crate::text;
 
 pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)> {
@@ -183,7 +182,7 @@ impl<'a> Reader<'a> {
         let Some((label, index)) = bracketed(token) else {
             return draft.terms[0].push(Token::Word(symbols.intern(token)));
         };
-        let tie = Tie::Numbered(index.unwrap_or(draft.ends.len() as u32 + 1));
+        let tie = LinkName::Numbered(index.unwrap_or(draft.ends.len() as u32 + 1));
         let end = End::new(tie, symbols.intern(label), self.place.span(token));
         // Looking through many would cost more than it saves.
         if index.is_some() && self.nonterminals.len() < 8 {
@@ -198,9 +197,9 @@ impl<'a> Reader<'a> {
             return draft.push_end(1, End { span, ..end });
         }
         let link = bracketed(token).and_then(|(label, given)| match given {
-            Some(index) => Some((Tie::Numbered(index), symbols.intern(label))),
+            Some(index) => Some((LinkName::Numbered(index), symbols.intern(label))),
             None => {
-                let tie = Tie::Numbered(index(label)?);
+                let tie = LinkName::Numbered(index(label)?);
                 let source = draft.ends.iter().find(|end| end.tie == tie);
                 Some((tie, source.map_or_else(|| symbols.intern(token), |end| end.label.name)))
             }

@@ -1,13 +1,11 @@
 //! What the tables with a rule on each line have in common.
 
-use super::Read;
-use super::Table;
 use crate::check::{Builder, Draft, Start};
-use crate::error::Result;
 use crate::grammar::{RuleName, Symbols};
-use crate::limits::check_interrupt;
-use crate::progress::Progress;
-use crate::span::{FileId, Span};
+
+use super::{Read, Table};
+use crate::support::error::Result;
+use crate::support::span::{FileId, Span};
 use crate::text::{self, Source};
 
 pub const BAR: &str = "|||";
@@ -56,7 +54,7 @@ pub fn add_rules<'a>(
     mut read: impl FnMut(&'a str, &mut Draft, &mut Symbols) -> Read,
 ) -> Result<(u32, Option<Start>)> {
     let place = Place { file: table.file, text: &source.text };
-    let progress = Progress::new(format!("reading {}", source.name), source.text.len());
+    let progress = builder.context.progress(&format!("reading {}", source.name), source.text.len());
     let (mut rules, mut start) = (0, None);
     for line in lines(&source.text).filter(|line| !(line.starts_with('#') && table.format.is_comment(line))) {
         rules += 1;
@@ -75,8 +73,8 @@ pub fn add_rules<'a>(
                 builder.diagnostics.push(*mistake);
             }
         }
-        progress.advance(line.len() + 1);
-        check_interrupt()?;
+        progress.advance_by(line.len() + 1);
+        builder.context.check_cancelled()?;
     }
     Ok((rules, start))
 }

@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use super::{bitext, unread};
-use crate::error::{Error, Result};
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
+use crate::support::hint::{Hint, Setting};
 use crate::text::{self, Encoding};
 
 /// The positions of a source word and a target word, from 0.
@@ -17,8 +19,8 @@ pub struct Links {
 }
 
 /// One for each line of the file, whose positions count from `first`.
-pub fn read(path: &Path, encoding: Encoding, first: usize) -> Result<Vec<Links>> {
-    let lines = bitext::lines(path, encoding)?;
+pub fn read(path: &Path, encoding: Encoding, first: usize, context: &Context) -> Result<Vec<Links>> {
+    let lines = bitext::lines(path, encoding, context)?;
     let name = text::input_name(path);
     let parse = |(line, number): (&String, usize)| {
         Links::parse(line, first).map_err(|error| match unread::links(&lines) {
@@ -51,12 +53,16 @@ impl Links {
         for word in text::words(line) {
             let help = "write `i-j` for a sure link or `i?j` for a possible one, counting words from 0";
             let ((source, target), is_sure) =
-                link(word).ok_or_else(|| Error::new(format!("`{word}` is not a link")).help(help))?;
+                link(word).ok_or_else(|| Error::malformed(format!("`{word}` is not a link")).help(help))?;
             let Some(link) = source.checked_sub(first).zip(target.checked_sub(first)) else {
-                return Err(Error::new(format!("`{word}` has a 0, but the links are to count from {first}"))
-                    .help(
-                        "leave out --gold-from; or, if 0 stands for no word, remove the links that have it",
-                    ));
+                return Err(Error::malformed(format!(
+                    "`{word}` has a 0, but the links are to count from {first}"
+                ))
+                .help(
+                    Hint::from("leave out ")
+                        + Setting::named("gold-from")
+                        + "; or, if 0 stands for no word, remove the links that have it",
+                ));
             };
             if is_sure { &mut links.sure } else { &mut links.possible }.push(link);
         }
@@ -85,6 +91,6 @@ impl Links {
             "the link {source}-{target} is past the end of the {side}, which has {}",
             text::plural(length, "word")
         );
-        Err(Error::new(message).help("words count from 0, and the source comes first"))
+        Err(Error::malformed(message).help("words count from 0, and the source comes first"))
     }
 }

@@ -12,6 +12,7 @@ pub mod moses;
 pub mod nltk;
 pub mod rule_table;
 pub mod tiburon;
+mod tool;
 pub mod treebank;
 pub mod unread;
 pub mod weights;
@@ -19,9 +20,10 @@ pub mod weights;
 use std::path::Path;
 
 use crate::check::{Builder, Diagnostic, Start};
-use crate::error::{Error, Result};
 use crate::grammar::{Grammar, Symbol};
-use crate::span::FileId;
+use crate::support::error::{Error, Result};
+use crate::support::hint::{Hint, Setting};
+use crate::support::span::FileId;
 use crate::text;
 
 /// Reading one rule, which its first mistake ends.
@@ -141,8 +143,8 @@ impl Format {
         let formats = <Self as clap::ValueEnum>::value_variants().iter();
         let names = formats.filter_map(clap::ValueEnum::to_possible_value).map(|v| v.get_name().to_owned());
         let names = text::list(&names.collect::<Vec<_>>(), "or");
-        Err(Error::new(format!("{} is not a grammar in any known format", path.display()))
-            .help(format!("if it is one, give --input-format: {names}")))
+        Err(Error::malformed(format!("{} is not a grammar in any known format", path.display()))
+            .help(Hint::from("if it is one, give ") + Setting::named("input-format") + format!(": {names}")))
     }
 
     /// What most of the first rules look like, so that a faulty one does not decide.

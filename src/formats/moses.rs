@@ -1,11 +1,10 @@
 //! The rule tables of Moses: `[X][X] of [X][X] [X] ||| [X][X] no [X][X] [X] ||| 0.5 ||| 0-2 2-0`.
 
-use super::Read;
 use super::line::{self, BAR, Place};
-use super::{Table, glue, hiero};
-use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, Start, Tie, number};
-use crate::error::Result;
+use super::{Read, Table, glue, hiero};
+use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, LinkName, Start, number};
 use crate::grammar::{Symbol, Symbols, Token};
+use crate::support::error::Result;
 use crate::text;
 
 /// What the names of the scores begin with.
@@ -250,7 +249,8 @@ impl<'a> Reader<'a> {
                     &format!("position {position}"),
                 ));
             };
-            let end = End::new(Tie::Numbered(link), symbols.intern(labels[side]), self.place.span(token));
+            let end =
+                End::new(LinkName::Numbered(link), symbols.intern(labels[side]), self.place.span(token));
             draft.push_end(side, end);
         }
         draft.terms[side].push(Token::Close);

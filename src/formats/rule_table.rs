@@ -7,10 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::line::BAR;
 use super::{Format, hiero, moses};
 use crate::grammar::{Category, Grammar, Label, RuleId, Symbol, Token, term};
-use crate::limits::Budget;
+use crate::support::context::Context;
+use crate::support::hint::Hint;
 use crate::text;
 use crate::text::number::decimal;
-use crate::transform::{Failure, Impossible, Made};
+use crate::transform::{Failure, Impossible, keep_sides};
 
 /// cdec reads indices of two digits.
 const MAX_CDEC_RANK: usize = 99;
@@ -27,7 +28,7 @@ pub struct Written {
 }
 
 /// Each side of each rule must be one node over words and links, and but for Moses have one label.
-pub fn write(grammar: &Grammar, format: Format, budget: Budget) -> Made<Written> {
+pub fn write(grammar: &Grammar, format: Format, context: &Context) -> Result<Written, Failure> {
     let mut rules: Vec<RuleId> = grammar.rule_ids().collect();
     rules.sort_by_key(|&rule| grammar.rule(rule).head != grammar.start);
     let mut writer = Writer {
@@ -51,7 +52,7 @@ pub fn write(grammar: &Grammar, format: Format, budget: Budget) -> Made<Written>
         } else {
             writer.hiero(rule, &mut text)?
         }
-        budget.check("the table", text.len())?;
+        context.check("the table", text.len())?;
     }
     let weight = |column: &Column| Some(format!("{} {}", column.name, decimal(column.weight?)));
     Ok(Written {
@@ -144,7 +145,7 @@ impl Writer<'_> {
         self.grammar.categories.label(category, side).map_or("", |label| &self.labels[&label.name])
     }
 
-    fn refusal(&self, rule: RuleId, remark: String, help: &str) -> Failure {
+    fn refusal(&self, rule: RuleId, remark: String, help: impl Into<Hint>) -> Failure {
         let tool = match self.format {
             Format::Moses => "Moses",
             Format::Joshua => "Joshua",
@@ -154,12 +155,11 @@ impl Writer<'_> {
         Impossible::new(message).rule(0, self.grammar.span(rule), remark).help(help).into()
     }
 
-    fn check(&self, rule: RuleId) -> Made<()> {
+    fn check(&self, rule: RuleId) -> Result<(), Failure> {
         let (grammar, is_cdec) = (self.grammar, self.format == Format::Hiero);
         let sides = grammar.sides.len();
         if sides > 2 || sides == 1 && !is_cdec {
-            let help =
-                if sides > 2 { "`project --side 1,2` keeps two sides" } else { "`--to hiero` holds one" };
+            let help = if sides > 2 { keep_sides(2) } else { Hint::convert_to("hiero", "one") };
             return Err(self.refusal(
                 rule,
                 format!("it has {}, and needs 2", text::plural(sides, "side")),
@@ -218,7 +218,7 @@ impl Writer<'_> {
         }
     }
 
-    fn hiero(&self, rule: RuleId, out: &mut String) -> Made<()> {
+    fn hiero(&self, rule: RuleId, out: &mut String) -> Result<(), Failure> {
         let (sides, values) = (self.grammar.sides.len(), self.values(rule));
         // Both tools want the source's indices in order.
         let order = term::link_order(self.grammar.term(rule, 0));
@@ -250,7 +250,7 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn moses(&self, rule: RuleId, out: &mut String) -> Made<()> {
+    fn moses(&self, rule: RuleId, out: &mut String) -> Result<(), Failure> {
         for side in 0..2 {
             self.side(rule, side, out, |_, child| {
                 format!("[{}][{}]", self.label(child, 0), self.label(child, 1))
@@ -265,7 +265,7 @@ impl Writer<'_> {
                     "it has the log score {}, and those of Moses run from -100 to 709",
                     decimal(value)
                 );
-                return Err(self.refusal(rule, remark, "`--to hiero` holds any value"));
+                return Err(self.refusal(rule, remark, Hint::convert_to("hiero", "any value")));
             }
         }
         scores.into_iter().for_each(|score| _ = write!(out, "{} ", decimal(score)));

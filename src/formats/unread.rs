@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::line;
-use crate::error::Error;
+use crate::support::error::Error;
 use crate::text;
 
 /// How many lines decide.
@@ -39,7 +39,7 @@ impl Unread {
             Self::NaaclLinks => ("links in the NAACL format, one link a line", as_links),
             Self::GizaLinks => ("links in the A3 format of GIZA++", as_links),
         };
-        Error::new(format!("{name} looks like {format}, which Lockstep does not read")).help(help)
+        Error::unsupported(format!("{name} looks like {format}, which Lockstep does not read")).help(help)
     }
 }
 

@@ -6,8 +6,10 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use crate::check::number;
-use crate::error::{Error, Result};
-use crate::span::Span;
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
+use crate::support::hint::Hint;
+use crate::support::span::Span;
 use crate::syntax;
 use crate::text::{self, Encoding};
 
@@ -32,8 +34,8 @@ pub const EQUIVALENTS: [(&str, &str, f64); 6] = [
 
 const QUOTES: [(char, char); 4] = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
 
-pub fn read(path: &Path, encoding: Encoding) -> Result<Vec<Weight>> {
-    let file = text::read(path, encoding)?;
+pub fn read(path: &Path, encoding: Encoding, context: &Context) -> Result<Vec<Weight>> {
+    let file = text::read(path, encoding, context)?;
     file.require_sound(path.display(), |line| without_comment(line).len() < line.len())?;
     let mut weights = Vec::new();
     let mut first_lines = FxHashMap::default();
@@ -45,8 +47,10 @@ pub fn read(path: &Path, encoding: Encoding) -> Result<Vec<Weight>> {
                     first_lines.insert(weight.name.clone(), (number, weight.value))
                 && earlier != weight.value
             {
-                let error =
-                    Error::new(format!("`{}` already has another weight, on line {first}", weight.name));
+                let error = Error::malformed(format!(
+                    "`{}` already has another weight, on line {first}",
+                    weight.name
+                ));
                 return Err(error.help("keep one of the two lines").at(place()));
             }
             weights.push(weight);
@@ -116,13 +120,13 @@ fn without_comment(line: &str) -> &str {
 
 fn entry(line: &str) -> Result<Vec<Weight>> {
     let malformed = || {
-        Error::new(format!("`{}` is not a feature and its weight", line.trim())).help(
+        Error::malformed(format!("`{}` is not a feature and its weight", line.trim())).help(
             "write `Name 0.5` or `Name=0.5`; of a decoder's configuration, give only the lines of weights",
         )
     };
     let weight = |name: String, value: &str, is_alias| match number::value(value, Span::default()) {
         Ok(value) => Ok(Weight { name, value, is_alias }),
-        Err(bad) => Err(Error { message: bad.message, help: bad.help }),
+        Err(bad) => Err(Error { help: bad.help.map(Hint::from), ..Error::malformed(bad.message) }),
     };
     let (quoted, rest) = split_quoted_name(line);
     let mut words: Vec<&str> = text::words(rest).collect();

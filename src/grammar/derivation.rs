@@ -42,6 +42,11 @@ impl Derivation {
         &self.steps
     }
 
+    /// The memory that the derivation takes once it is written out, which is some ten times its own size.
+    pub fn bytes_when_written(&self) -> usize {
+        10 * size_of_val(self.steps())
+    }
+
     /// Rewrites an open step, and returns the new open steps, one for each link of the rule.
     pub fn expand(&mut self, grammar: &Grammar, step: StepId, rule: RuleId) -> Range<StepId> {
         let first = self.steps.len();
@@ -162,7 +167,7 @@ impl Derivation {
     pub fn alignment(&self, grammar: &Grammar, first: usize, second: usize) -> Vec<(usize, usize)> {
         let targets = self.words(grammar, second);
         let targets = targets.iter().enumerate().map(|(position, &(_, step))| (step, position));
-        let targets = crate::lists::Lists::grouped(self.steps.len(), targets);
+        let targets = crate::support::lists::Lists::grouped(self.steps.len(), targets);
         let sources = self.words(grammar, first).into_iter().enumerate();
         sources.flat_map(|(i, (_, step))| targets[step].iter().map(move |&j| (i, j))).collect()
     }

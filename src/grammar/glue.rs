@@ -1,7 +1,7 @@
 //! The rules that a decoder adds so that every sentence has a translation (Chiang 2007).
 
 use super::{Category, Grammar, NewRule, Origin, RuleId, RuleName, Symbol, Token};
-use crate::span::Span;
+use crate::support::span::Span;
 
 /// The feature that counts glue rules.
 pub const GLUE: &str = "Glue";

@@ -9,19 +9,19 @@ pub mod formalism;
 pub mod glue;
 pub mod nesting;
 pub mod notation;
-pub mod reach;
+pub mod productive;
 mod symbol;
 pub mod term;
 
 use rustc_hash::FxHashMap;
 
+use crate::support::lists::Lists;
+use crate::support::span::Span;
+
 pub use category::{Categories, Category, Label, Labels};
 pub use copy::Copier;
 pub use symbol::{Symbol, Symbols};
 pub use term::Token;
-
-use crate::lists::Lists;
-use crate::span::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RuleId(pub u32);

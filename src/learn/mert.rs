@@ -3,8 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::bleu::Matches;
-use crate::error::Result;
-use crate::{limits, parallel};
+use crate::support::context::Context;
+use crate::support::error::Result;
+use crate::support::pool;
 
 /// Each search starts from the current weights, and goes its own random way.
 const SEARCHES: usize = 8;
@@ -63,15 +64,16 @@ impl Pool {
 
     /// The mean of several searches, which varies far less with the seed than the best of them
     /// (Cettolo, Bertoldi and Federico 2011).
-    pub fn optimize(&self, start: &[f64], seed: u64, jobs: usize) -> Result<Vec<f64>> {
+    pub fn optimize(&self, start: &[f64], seed: u64, context: &Context) -> Result<Vec<f64>> {
         let mut ends = Vec::new();
         let search = |nth: usize| {
             self.climb(
                 start.to_vec(),
                 fastrand::Rng::with_seed(seed.wrapping_mul(SEARCHES as u64).wrapping_add(nth as u64)),
+                context,
             )
         };
-        parallel::for_each(SEARCHES, jobs, search, |_, weights| ends.push(weights))?;
+        pool::for_each(0..SEARCHES, context, search, |_, weights| ends.push(weights))?;
         let mean = Vec::from_iter(
             (0..start.len()).map(|nth| ends.iter().map(|own| own[nth]).sum::<f64>() / SEARCHES as f64),
         );
@@ -79,7 +81,7 @@ impl Pool {
         Ok(if self.bleu(&mean) > self.bleu(start) { mean } else { ends.swap_remove(0) })
     }
 
-    fn climb(&self, mut weights: Vec<f64>, mut random: fastrand::Rng) -> Result<Vec<f64>> {
+    fn climb(&self, mut weights: Vec<f64>, mut random: fastrand::Rng, context: &Context) -> Result<Vec<f64>> {
         let (size, mut bleu) = (weights.len(), self.bleu(&weights));
         let varies = |nth: &usize| {
             let value = |own: &Candidate| own.features.get(*nth).copied().unwrap_or(0.0);
@@ -92,7 +94,7 @@ impl Pool {
             let mut axes = Vec::from_iter(free.iter().flat_map(|&nth| [Some(nth), None]));
             random.shuffle(&mut axes);
             for axis in axes {
-                limits::check_interrupt()?;
+                context.check_cancelled()?;
                 let mut direction = vec![0.0; size];
                 for &nth in &free {
                     direction[nth] = axis.map_or_else(

@@ -4,7 +4,9 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use crate::error::{Error, Result};
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
+use crate::support::hint::{Hint, Setting};
 use crate::text;
 
 const MARK: &str = "lockstep_model";
@@ -23,8 +25,8 @@ pub fn write(kind: &str, parts: impl IntoIterator<Item = (&'static str, Value)>)
 }
 
 /// The model in a file, which `load` makes of its kind and its JSON.
-pub fn read<T>(path: &Path, load: impl FnOnce(&str, &Value) -> Result<T>) -> Result<T> {
-    let file = text::read(path, None)?;
+pub fn read<T>(path: &Path, context: &Context, load: impl FnOnce(&str, &Value) -> Result<T>) -> Result<T> {
+    let file = text::read(path, None, context)?;
     if is_model(&file.content) {
         file.require_sound(path.display(), |_| false)
             .map_err(|error| error.help("a model is saved as UTF-8"))?;
@@ -35,13 +37,14 @@ pub fn read<T>(path: &Path, load: impl FnOnce(&str, &Value) -> Result<T>) -> Res
 /// The model's kind, and all of it.
 pub fn open(text: &str) -> Result<(String, Value)> {
     if !is_model(text) {
-        return Err(Error::new("this is not a model of Lockstep's").help("`align --save FILE` writes one"));
+        return Err(Error::malformed("this is not a model of Lockstep's")
+            .help(Hint::from("`align ") + Setting::with_value("save", "FILE") + "` writes one"));
     }
     let whole: Value = serde_json::from_str(text).map_err(|cause| damaged(&cause.to_string()))?;
     match (whole[MARK].as_u64(), whole["kind"].as_str()) {
         (Some(VERSION), Some(kind)) => Ok((kind.to_owned(), whole)),
         (Some(later), _) if later > VERSION => {
-            let error = Error::new(format!(
+            let error = Error::malformed(format!(
                 "the model has format version {later}, and this release reads up to {VERSION}"
             ));
             Err(error.help("use a later release of Lockstep"))
@@ -51,7 +54,7 @@ pub fn open(text: &str) -> Result<(String, Value)> {
 }
 
 pub fn damaged(why: &str) -> Error {
-    Error::new(format!("the model is damaged: {why}")).help("copy it again, or train it anew")
+    Error::malformed(format!("the model is damaged: {why}")).help("copy it again, or train it anew")
 }
 
 /// The shortest decimal that gives the same number back.

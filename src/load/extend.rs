@@ -2,26 +2,14 @@
 
 use std::sync::Arc;
 
-use super::Checked;
 use super::files::{Content, TYPED, Unit};
-use super::link::Linked;
+use super::{Checked, Linked, Written};
 use crate::check::lower::Form;
-use crate::error::Result;
-use crate::grammar::{Origin, RuleName, Symbol};
-use crate::span::{FileId, Span};
-use crate::syntax::{self, ast::Kind, ast::Statement, scan};
-
-/// A rule as it was written, whether or not it is sound.
-#[derive(Clone, Copy)]
-pub struct Written {
-    pub name: RuleName,
-    /// Where its name is given, else the same as `span`.
-    pub(super) named_at: Span,
-    /// What stands before the arrow, which alternatives share.
-    pub(super) left: Option<Span>,
-    pub(super) is_mac: bool,
-    pub span: Span,
-}
+use crate::grammar::{Origin, Symbol};
+use crate::support::error::Result;
+use crate::support::span::FileId;
+use crate::syntax::ast::{Kind, Statement};
+use crate::syntax::{self, scan};
 
 impl Linked {
     /// The whole grammar. This one stays open to more statements.

@@ -5,15 +5,17 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Decoding, Options, Stamp, outline};
+use super::{Decoding, Options, Stamp, examples, outline};
 use crate::check::{Code, Diagnostic};
-use crate::error::{Error, Result};
-use crate::examples;
 use crate::formats::{Format, Table, weights};
 use crate::grammar::{Symbol, Symbols};
 use crate::learn::{self, saved};
-use crate::span::{FileId, Span};
-use crate::syntax::{self, ast::Kind, ast::Name, ast::Statement};
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
+use crate::support::hint::{Hint, Setting, Spelling};
+use crate::support::span::{FileId, Span};
+use crate::syntax;
+use crate::syntax::ast::{Kind, Name, Statement};
 use crate::text::{self, Encoding, Sources};
 
 /// What messages call a typed statement.
@@ -81,6 +83,7 @@ pub struct Files {
     /// That of `--input-format`, which also holds for the files of `--with` that look like it.
     given_format: Option<Format>,
     buffers: Buffers,
+    pub(super) context: Context,
 }
 
 /// Why a file is read.
@@ -94,57 +97,56 @@ enum Role {
 /// The texts that an editor holds, which stand in for the files with these identities.
 pub type Buffers = FxHashMap<PathBuf, Arc<str>>;
 
-/// What all paths to one file have in common, even before it is first saved.
-pub fn identity(path: &Path) -> PathBuf {
-    let unsaved = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(unsaved).unwrap_or_else(|| path.to_owned())
-}
-
 /// A file's name without its folder and extensions.
 pub fn stem(path: &Path) -> String {
-    let name =
-        examples::name_in(path).map_or(path, Path::new).file_name().unwrap_or_default().to_string_lossy();
+    let example = path.to_str().and_then(|path| path.strip_prefix(examples::PREFIX));
+    let name = example.map_or(path, Path::new).file_name().unwrap_or_default().to_string_lossy();
     let name = name.strip_suffix(".gz").unwrap_or(&name);
     name.rsplit_once('.').map(|(stem, _)| stem).filter(|stem| !stem.is_empty()).unwrap_or(name).to_owned()
 }
 
 impl Files {
-    pub fn open(path: &Path, options: &Options) -> Result<Self> {
-        Self::default().read(path, options)
-    }
-
-    /// Good for nothing but linking, and far smaller.
-    pub(super) fn outline(path: &Path, options: &Options) -> Result<Self> {
-        Self { is_outline: true, ..Self::default() }.read(path, options)
-    }
-
-    fn read(self, path: &Path, options: &Options) -> Result<Self> {
-        let mut files =
-            Self { stem: stem(path), encoding: options.encoding, given_format: options.input_format, ..self };
-        files.add_path(path, Role::Main).map_err(|error| match examples::named(&stem(path)) {
-            Ok(example) if !path.exists() => error.help(format!("`example:{}` is built in", example.name)),
-            _ => error,
-        })?;
-        files.with_options(options)
-    }
-
-    /// A grammar whose text is at hand. Its imports are relative to `path`, which need not exist.
-    pub fn from_text(path: &Path, content: String, options: &Options) -> Result<Self> {
-        let mut files = Self {
+    fn new(path: &Path, options: &Options, context: &Context) -> Self {
+        Self {
             stem: stem(path),
             encoding: options.encoding,
             given_format: options.input_format,
+            context: context.clone(),
             ..Self::default()
-        };
-        files.opened.extend(path.canonicalize());
+        }
+    }
+
+    pub fn open(path: &Path, options: &Options, context: &Context) -> Result<Self> {
+        Self::new(path, options, context).read(path, options)
+    }
+
+    /// Reads only what linking needs, which takes far less memory.
+    pub(super) fn outline(path: &Path, options: &Options, context: &Context) -> Result<Self> {
+        Self { is_outline: true, ..Self::new(path, options, context) }.read(path, options)
+    }
+
+    fn read(mut self, path: &Path, options: &Options) -> Result<Self> {
+        self.add_path(path, Role::Main).map_err(|error| match examples::named(&stem(path)) {
+            Ok(example) if !self.context.files.exists(path) => {
+                error.help(format!("`example:{}` is built in", example.name))
+            }
+            _ => error,
+        })?;
+        self.with_options(options)
+    }
+
+    /// A grammar whose text is at hand. Its imports are relative to `path`, which need not exist.
+    pub fn from_text(path: &Path, content: String, options: &Options, context: &Context) -> Result<Self> {
+        let mut files = Self::new(path, options, context);
+        files.opened.extend(context.files.canonicalize(path));
         let format = options.input_format.unwrap_or_else(|| Format::detect(path, &content));
         files.add_text(path, content, format, None)?;
         files.with_options(options)
     }
 
     /// A grammar as an editor sees it, with changes that are not yet saved.
-    pub fn from_buffers(path: &Path, buffers: Buffers) -> Result<Self> {
-        let mut files = Self { stem: stem(path), buffers, ..Self::default() };
+    pub fn from_buffers(path: &Path, buffers: Buffers, context: &Context) -> Result<Self> {
+        let mut files = Self { buffers, ..Self::new(path, &Options::default(), context) };
         files.add_path(path, Role::Main)?;
         Ok(files)
     }
@@ -183,8 +185,8 @@ impl Files {
             self.add_path(path, Role::With)?;
         }
         if let Some(path) = &options.weights {
-            self.stamps.push(Stamp::of(path));
-            self.weights.extend(weights::read(path, options.encoding)?);
+            self.stamps.push(Stamp::of(path, &self.context));
+            self.weights.extend(weights::read(path, options.encoding, &self.context)?);
         }
         if let Some(start) = &options.start {
             let label = start.trim();
@@ -197,8 +199,13 @@ impl Files {
             match syntax::parse(&line, file, &mut self.symbols)?.pop().map(|statement| statement.kind) {
                 Some(Kind::Start(labels)) => self.start = Some(labels),
                 _ => {
-                    return Err(Error::new(format!("`{start}` is not a start"))
-                        .help("write `--start S`, or `--start '<A, D>'`"));
+                    return Err(Error::usage(format!("`{start}` is not a start")).help(
+                        Hint::from("write `")
+                            + Setting::with_value("start", "S")
+                            + "`, or `"
+                            + Setting::with_value("start", "'<A, D>'")
+                            + "`",
+                    ));
                 }
             }
         }
@@ -206,15 +213,15 @@ impl Files {
     }
 
     fn add_path(&mut self, path: &Path, role: Role) -> Result<()> {
-        let identity = identity(path);
+        let identity = self.context.files.identity(path);
         if self.opened.contains(&identity) {
             return Ok(());
         }
-        self.stamps.push(Stamp::of(path));
-        let text = match (self.buffers.get(&identity), examples::name_in(path)) {
+        self.stamps.push(Stamp::of(path, &self.context));
+        let text = match (self.buffers.get(&identity), examples::name_in(path, &self.context)) {
             (Some(buffer), _) => text::Text::from(buffer.to_string()),
             (None, Some(name)) => text::Text::from(examples::named(name)?.text.to_owned()),
-            (None, None) => text::read(path, self.encoding)?,
+            (None, None) => text::read(path, self.encoding, &self.context)?,
         };
         if saved::is_model(&text.content) {
             text.require_sound(path.display(), |_| false)?;
@@ -261,8 +268,12 @@ impl Files {
         let file = self.sources.add(path.display().to_string(), content);
         let content = match format {
             Format::Sg => {
-                let read = if self.is_outline { outline::read } else { syntax::parse };
-                let statements = read(&self.sources.get(file).text, file, &mut self.symbols);
+                let text = &self.sources.get(file).text;
+                let statements = if self.is_outline {
+                    outline::read(text, file, &mut self.symbols, &self.context)
+                } else {
+                    syntax::parse(text, file, &mut self.symbols)
+                };
                 Content::Statements(statements.map_err(|error| error.at(path.display()))?.into())
             }
             _ => {
@@ -281,10 +292,15 @@ impl Files {
     }
 
     fn import(&mut self, path: &Path, span: Span) {
-        if let Err(Error { message, help }) = self.add_path(path, Role::Import) {
-            let help = help.unwrap_or_else(|| "the path is relative to the file that imports it".to_owned());
+        if let Err(Error { message, help, .. }) = self.add_path(path, Role::Import) {
+            let help = help.unwrap_or_else(|| "the path is relative to the file that imports it".into());
+            let help = help.spelt(Spelling::Flag);
             self.failed_imports
                 .push(Diagnostic::new(Code::ImportFailed, message, span, "cannot be imported").help(help));
         }
     }
+}
+
+pub(super) fn statements(units: &[Unit]) -> impl Iterator<Item = (&Unit, &Statement)> {
+    units.iter().flat_map(|unit| unit.statements().iter().map(move |statement| (unit, statement)))
 }

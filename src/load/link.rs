@@ -2,20 +2,18 @@
 
 use rustc_hash::FxHashMap;
 
-use super::claims::Test;
-use super::files::{Content, Files, Unit};
+use super::assertions::Test;
+use super::files::{Content, Files, Unit, statements};
 use super::settings::{by_precedence, implied_sides, start_of};
 use super::weighting::{self, Weighting};
-use super::{Checked, Decoding, Stamp, Written, mend};
+use super::{Checked, Linked, Written, mend};
 use crate::check::lower::{self, Heads};
-use crate::check::{Builder, Code, Diagnostic, Draft, Start, lint};
-use crate::error::Result;
-use crate::formats::weights::Weight;
+use crate::check::{Builder, Code, Diagnostic, Start, lint};
 use crate::formats::{Format, Table, glue};
 use crate::grammar::{Conventions, Grammar, RuleName, Symbol};
-use crate::limits::check_interrupt;
 use crate::parse::Parser;
-use crate::span::Span;
+use crate::support::error::Result;
+use crate::support::span::Span;
 use crate::syntax::ast::{Kind, Rule, Statement};
 use crate::syntax::{Reader, printed};
 
@@ -41,6 +39,7 @@ impl Files {
             stamps,
             decoding,
             is_outline,
+            context,
             ..
         } = self;
         let mut heads = Heads::default();
@@ -56,7 +55,7 @@ impl Files {
             }
             None => implied_sides(&units, &heads, &symbols, &sources),
         };
-        let mut builder = Builder::new(Grammar::new(symbols, sides), sources);
+        let mut builder = Builder::new(Grammar::new(symbols, sides), sources, context);
         (builder.sides_from, builder.dropped) = (sides_from, dropped);
         let mut linked = Linked {
             builder,
@@ -95,62 +94,7 @@ impl Files {
     }
 }
 
-/// A grammar that can still take more rules.
-pub struct Linked {
-    pub(super) builder: Builder,
-    pub(super) heads: Heads,
-    pub(super) units: Vec<Unit>,
-    stem: String,
-    /// Every file that was read or tried, the main one first.
-    pub stamps: Vec<Stamp>,
-    /// Those of `--weights`.
-    pub(super) weights: Vec<Weight>,
-    /// The head of the first glue grammar.
-    pub(super) glue_head: Option<Start>,
-    failed_imports: Vec<Diagnostic>,
-    decoding: Decoding,
-    /// What a `grammar` statement says.
-    pub given_name: Option<String>,
-    pub(super) start: Option<Start>,
-    /// Whether the start is that of `--start`.
-    pub(super) is_start_forced: bool,
-    /// How many rules there have been under each prefix.
-    counts: FxHashMap<Option<Symbol>, u32>,
-    /// How many of the grammar's first rules come from tables.
-    pub(super) table_rules: usize,
-    /// The rules of `.sg` files.
-    pub(super) written: Vec<Written>,
-    /// The statements that could not be parsed.
-    broken: Vec<Span>,
-    /// The last rule's draft, for its memory.
-    spare: Option<Draft>,
-}
-
 impl Linked {
-    pub fn name(&self) -> &str {
-        self.given_name.as_deref().unwrap_or(&self.stem)
-    }
-
-    pub(super) fn with_builder(&self, builder: Builder) -> Self {
-        Self {
-            builder,
-            heads: self.heads.clone(),
-            units: self.units.clone(),
-            stem: self.stem.clone(),
-            stamps: self.stamps.clone(),
-            weights: self.weights.clone(),
-            glue_head: self.glue_head.clone(),
-            failed_imports: self.failed_imports.clone(),
-            given_name: self.given_name.clone(),
-            start: self.start.clone(),
-            counts: self.counts.clone(),
-            written: self.written.clone(),
-            broken: self.broken.clone(),
-            spare: None,
-            ..*self
-        }
-    }
-
     pub(super) fn finish(mut self) -> Checked {
         self.check_names();
         let name = self.name().to_owned();
@@ -193,25 +137,18 @@ impl Linked {
         let Builder { grammar, sources, mut diagnostics, .. } = builder;
         // The missing file may well have had the missing rules.
         diagnostics.retain(|diagnostic| !(is_incomplete && diagnostic.code.awaits_more_rules()));
+        let parser = Parser::new(grammar, decoding.max_span);
         let mut tests = Vec::new();
         for (_, statement) in statements(&units).filter(|(unit, _)| unit.prefix.is_none()) {
             if let Kind::Test(test) = &statement.kind {
-                match Test::new(test, statement.span, &grammar) {
+                match Test::new(test, statement.span, &parser) {
                     Ok(test) => tests.push(test),
                     Err(mistake) => diagnostics.push(*mistake),
                 }
             }
         }
         diagnostics.sort_by_key(|diagnostic| diagnostic.mark.span);
-        Checked {
-            name,
-            parser: Parser::new(grammar, decoding.max_span),
-            sources,
-            diagnostics,
-            tests,
-            clues,
-            weighting,
-        }
+        Checked { name, parser, sources, diagnostics, tests, clues, weighting }
     }
 }
 
@@ -221,10 +158,6 @@ fn glue_head(table: Table, builder: &mut Builder) -> Option<Start> {
     let mut labels: Vec<Symbol> = head.iter().map(|label| builder.grammar.symbols.intern(label)).collect();
     labels.dedup();
     Some(Start { labels, span: Span::of_slice(table.file, text, head[1]) })
-}
-
-pub(super) fn statements(units: &[Unit]) -> impl Iterator<Item = (&Unit, &Statement)> {
-    units.iter().flat_map(|unit| unit.statements().iter().map(move |statement| (unit, statement)))
 }
 
 impl Linked {
@@ -266,13 +199,13 @@ impl Linked {
                     Some(rule) => self.add_statement(&rule, unit.prefix),
                     None => has_more = false,
                 }
-                check_interrupt()?;
+                self.builder.context.check_cancelled()?;
             }
             if let Some(kept) = kept {
                 reader.pass(kept);
                 self.add_statement(kept, unit.prefix);
             }
-            check_interrupt()?;
+            self.builder.context.check_cancelled()?;
         }
         Ok(())
     }

@@ -1,11 +1,16 @@
 //! From a file, with everything that it imports, to a checked grammar.
 
-mod claims;
+mod assertions;
+pub mod examples;
 mod extend;
 mod files;
+pub mod findings;
 mod link;
+mod linked;
 mod mend;
 mod outline;
+pub mod paths;
+pub mod reweight;
 mod rewrite;
 mod settings;
 mod stamp;
@@ -14,19 +19,19 @@ mod weighting;
 
 use std::path::{Path, PathBuf};
 
-pub use extend::Written;
-pub use files::{Buffers, Files, Unit, identity, stem};
-pub use link::Linked;
-pub use rewrite::{Splices, spliced};
-pub use stamp::Stamp;
-pub use weighting::{AddedFeatures, weights_note};
-
 use crate::check::{Code, Diagnostic, lint};
-use crate::error::Result;
 use crate::formats::Format;
 use crate::grammar::Grammar;
 use crate::parse::Parser;
+use crate::support::context::Context;
+use crate::support::error::Result;
 use crate::text::{self, Sources};
+
+pub use files::{Buffers, Files, Unit, stem};
+pub use linked::{Linked, Written};
+
+pub use stamp::Stamp;
+pub use weighting::{AddedFeatures, weights_note};
 
 /// The options of every command that reads a grammar.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
@@ -77,7 +82,7 @@ pub struct Checked {
     /// In reading order.
     pub diagnostics: Vec<Diagnostic>,
     /// Those of the main file. An imported file's tests are about its own start.
-    pub tests: Vec<claims::Test>,
+    pub tests: Vec<assertions::Test>,
     clues: lint::Clues,
     weighting: weighting::Weighting,
 }
@@ -88,9 +93,9 @@ impl Checked {
     }
 
     /// The errors and the warnings, in reading order: all of `review` but the grammar's own tests.
-    pub fn lint(&self) -> Vec<Diagnostic> {
+    pub fn lint(&self, context: &Context) -> Vec<Diagnostic> {
         let mut found = lint::run(self.grammar(), &self.sources, &self.clues, &self.diagnostics);
-        found.extend(self.vacuous_tests());
+        found.extend(self.vacuous_tests(context));
         found.sort_by_key(|diagnostic| diagnostic.mark.span);
         found
     }
@@ -121,6 +126,6 @@ impl Code {
 }
 
 /// Fails only if a file given here cannot be read; mistakes in it are diagnostics.
-pub fn file(path: &Path, options: &Options) -> Result<Checked> {
-    Files::outline(path, options)?.link()
+pub fn file(path: &Path, options: &Options, context: &Context) -> Result<Checked> {
+    Files::outline(path, options, context)?.link()
 }

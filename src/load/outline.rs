@@ -7,10 +7,10 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use crate::check::lower::{Form, Heads};
-use crate::error::Result;
 use crate::grammar::{Symbol, Symbols};
-use crate::limits::check_interrupt;
-use crate::span::FileId;
+use crate::support::context::Context;
+use crate::support::error::Result;
+use crate::support::span::FileId;
 use crate::syntax::Reader;
 use crate::syntax::ast::{Kind, Statement};
 
@@ -18,11 +18,11 @@ use crate::syntax::ast::{Kind, Statement};
 type Shape = SmallVec<[(Symbol, usize, bool); 2]>;
 
 /// Every statement but the plain rules that have the shape of an earlier one.
-pub fn read(text: &str, file: FileId, symbols: &mut Symbols) -> Result<Vec<Statement>> {
+pub fn read(text: &str, file: FileId, symbols: &mut Symbols, context: &Context) -> Result<Vec<Statement>> {
     let (mut reader, mut kept) = (Reader::new(file), Vec::new());
     let (mut shapes, no_heads) = (FxHashSet::default(), Heads::default());
     loop {
-        check_interrupt()?;
+        context.check_cancelled()?;
         if let Some(rule) = reader.plain(text, symbols) {
             if shape(&rule, &no_heads, symbols).is_none_or(|shape| shapes.insert(shape)) {
                 kept.push(rule);

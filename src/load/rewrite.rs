@@ -6,16 +6,13 @@ use std::path::{Component, Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::files::{Content, Unit};
-use super::link::Linked;
-use super::{Files, Options};
-use crate::error::{Error, Result};
+use super::{Files, Linked, Options};
 use crate::grammar::Symbol;
-use crate::span::Span;
+use crate::support::error::{Error, Result};
+use crate::support::span::Span;
 use crate::syntax::ast::{Kind, Rule, Statement};
 use crate::syntax::{quote, scan};
-
-/// Ranges of a text, in order, and what takes their place.
-pub type Splices = Vec<(Range<usize>, String)>;
+use crate::text::{Splices, spliced};
 
 /// What a file may say only once.
 #[derive(PartialEq, Eq, Hash)]
@@ -65,7 +62,7 @@ impl Linked {
 
     /// The `.sg` text for a file at `target`. If the main file is a table, it is imported from `origin`.
     pub fn text_for(&self, target: &Path, origin: &Path, options: &Options) -> Result<String> {
-        let import = |path: &Path| Ok::<_, Error>(format!("import {}\n", path_from(target, path)?));
+        let import = |path: &Path| Ok::<_, Error>(format!("import {}\n", self.path_from(target, path)?));
         let symbols = &self.builder.grammar.symbols;
         let mut last_word = FxHashMap::default();
         for unit in self.own_units() {
@@ -93,7 +90,9 @@ impl Linked {
     /// Reads the text back, and states the sides and the start if it would imply others.
     fn pin_implied(&self, mut text: String, target: &Path, options: &Options) -> Result<String> {
         let options = Options { encoding: options.encoding, ..Options::default() };
-        let read = |text: &String| Files::from_text(target, text.clone(), &options)?.link_open();
+        let read = |text: &String| {
+            Files::from_text(target, text.clone(), &options, &self.builder.context)?.link_open()
+        };
         let mut copy = read(&text)?;
         if copy.sides() != self.sides() {
             let sides: Vec<_> = self.sides().iter().map(|side| quote(side)).collect();
@@ -105,7 +104,8 @@ impl Linked {
             add_lines(&mut text, &format!("start {start}"));
         }
         if copy.rules().count() != self.rules().count() {
-            let error = Error::new(format!("{} would not read back with the same rules", target.display()));
+            let error =
+                Error::unsupported(format!("{} would not read back with the same rules", target.display()));
             return Err(error.help("end its name in `.sg`, and see that what it imports can still be read"));
         }
         Ok(text)
@@ -125,8 +125,9 @@ impl Linked {
                 Kind::Rule(rule) => self.cut_dropped(text, rule, statement.span, &mut splices),
                 Kind::Import(name) => {
                     let path = Path::new(&self.builder.grammar.symbols[name.symbol]);
-                    if path.is_relative() && folder(beside)? != folder(target)? {
-                        splices.push((name.span.range(), path_from(target, &beside.with_file_name(path))?));
+                    if path.is_relative() && self.folder(beside)? != self.folder(target)? {
+                        splices
+                            .push((name.span.range(), self.path_from(target, &beside.with_file_name(path))?));
                     }
                 }
                 _ if Setting::of(statement).is_some_and(&is_void) => {
@@ -167,15 +168,6 @@ fn cut(text: &str, range: Range<usize>) -> (Range<usize>, String) {
     (range, String::new())
 }
 
-pub fn spliced(text: &str, splices: Splices) -> String {
-    let (mut out, mut done) = (String::with_capacity(text.len()), 0);
-    for (range, replacement) in splices {
-        out.extend([&text[done..range.start.max(done)], &replacement]);
-        done = done.max(range.end);
-    }
-    out + &text[done..]
-}
-
 fn add_lines(text: &mut String, lines: &str) {
     for part in ["", lines] {
         text.push_str(part);
@@ -185,21 +177,28 @@ fn add_lines(text: &mut String, lines: &str) {
     }
 }
 
-fn folder(file: &Path) -> Result<PathBuf> {
-    let folder = file.with_file_name(".");
-    let name = file.parent().unwrap_or(file).display();
-    folder.canonicalize().map_err(|cause| Error::io(format_args!("find the folder {name}"), &cause))
-}
-
-/// The quoted path by which the file `importer` reaches `file`.
-fn path_from(importer: &Path, file: &Path) -> Result<String> {
-    let (from, mut path) = (folder(importer)?, folder(file)?.join(file.file_name().unwrap_or_default()));
-    let shared = from.components().zip(path.components()).take_while(|(a, b)| a == b).count();
-    // With only the root in common, the two will not be moved together.
-    if shared > 1 {
-        let up = from.components().skip(shared).map(|_| Component::ParentDir);
-        path = up.chain(path.components().skip(shared)).collect();
+impl Linked {
+    fn folder(&self, file: &Path) -> Result<PathBuf> {
+        let folder = file.with_file_name(".");
+        let name = file.parent().unwrap_or(file).display();
+        self.builder
+            .context
+            .files
+            .canonicalize(&folder)
+            .map_err(|cause| Error::io(format_args!("find the folder {name}"), &cause))
     }
-    let path = path.to_string_lossy();
-    Ok(if quote(&path) == path { format!("\"{path}\"") } else { quote(&path).into_owned() })
+
+    /// The quoted path by which the file `importer` reaches `file`.
+    fn path_from(&self, importer: &Path, file: &Path) -> Result<String> {
+        let (from, mut path) =
+            (self.folder(importer)?, self.folder(file)?.join(file.file_name().unwrap_or_default()));
+        let shared = from.components().zip(path.components()).take_while(|(a, b)| a == b).count();
+        // With only the root in common, the two will not be moved together.
+        if shared > 1 {
+            let up = from.components().skip(shared).map(|_| Component::ParentDir);
+            path = up.chain(path.components().skip(shared)).collect();
+        }
+        let path = path.to_string_lossy();
+        Ok(if quote(&path) == path { format!("\"{path}\"") } else { quote(&path).into_owned() })
+    }
 }

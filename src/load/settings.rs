@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::files::{Content, Unit};
-use super::link::{Linked, statements};
+use super::Linked;
+use super::files::{Content, Unit, statements};
 use crate::check::lower::{Form, Heads};
 use crate::check::{Builder, Code, Diagnostic, Required, Start, number};
 use crate::grammar::{Grammar, Label, Symbols};
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::syntax::ast::{Kind, Name, Statement};
 use crate::text::Sources;
 

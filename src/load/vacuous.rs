@@ -1,36 +1,36 @@
 //! `reject` tests that hold only because a word in them is misspelt.
 
 use super::Checked;
-use super::claims::Test;
+use super::assertions::Test;
 use crate::check::{Code, Diagnostic, Mark, lint, slips};
-use crate::limits::Budget;
 use crate::parse::TreeToken;
-use crate::span::Span;
-use crate::syntax::ast::Claim;
+use crate::support::context::Context;
+use crate::support::span::Span;
+use crate::syntax::ast::Assertion;
 use crate::syntax::{self, scan};
 use crate::text;
 
 /// A warning is not worth a larger chart.
-const BUDGET: Budget = Budget { bytes: 64 << 20 };
+const MAX_BYTES: usize = 64 << 20;
 
 impl Checked {
-    pub fn vacuous_tests(&self) -> Vec<Diagnostic> {
+    pub fn vacuous_tests(&self, context: &Context) -> Vec<Diagnostic> {
         // A faulty rule may have had the word.
         if self.errors().next().is_some() {
             return Vec::new();
         }
-        let rejections = self.tests.iter().filter(|test| test.claim == Claim::Reject);
-        let found = rejections.filter_map(|test| self.vacuous(test)).collect();
+        let rejections = self.tests.iter().filter(|test| test.assertion == Assertion::Reject);
+        let found = rejections.filter_map(|test| self.vacuous(test, context)).collect();
         lint::unless_allowed(found, &self.sources, self.clues.files())
     }
 
-    fn vacuous(&self, test: &Test) -> Option<Diagnostic> {
+    fn vacuous(&self, test: &Test, context: &Context) -> Option<Diagnostic> {
         let symbols = &self.grammar().symbols;
         let lexicon = &self.parser.lexicon().words;
         let is_known = |word: &str| {
             symbols.get(word).is_some_and(|word| lexicon.iter().any(|side| side.binary_search(&word).is_ok()))
         };
-        let mut respelt = test.query.clone();
+        let mut respelt = test.given.clone();
         let mut slips: Vec<(String, &str)> = Vec::new();
         for (side, input) in respelt.sides.iter_mut().enumerate() {
             for token in input.iter_mut().flat_map(|input| &mut input.tokens) {
@@ -60,7 +60,7 @@ impl Checked {
             true => format!("did you mean `{near}`?"),
             false => format!("did you mean {}?", slips::mended(text, test.span, &fix)),
         };
-        if matches!(self.parser.parse(&respelt, BUDGET), Ok(Some(_))) {
+        if matches!(self.parser.accepts(&respelt, &context.at_most(MAX_BYTES)), Ok(true)) {
             help += " The grammar accepts that";
         }
         let message = format!("this test holds whatever the rules say, because none of them has `{word}`");

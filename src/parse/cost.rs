@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::binarize;
-use super::strand::{Atom, lay_out, segments_around};
+use super::earley::binarize;
+use super::linearize::{Atom, lay_out, segments_around};
 use crate::grammar::{Grammar, RuleId};
 
 /// The most segments that a category covers on one side.
@@ -18,15 +18,16 @@ pub fn fan_out(grammar: &Grammar) -> usize {
 pub fn exponent(grammar: &Grammar, sides: &[usize]) -> usize {
     let mut known = FxHashMap::default();
     let live = grammar.rule_ids().filter(|&rule| grammar.is_live(rule));
-    let of_rule =
-        |rule| *known.entry(skeleton(grammar, rule, sides)).or_insert_with_key(|strand| of_strand(strand));
+    let of_rule = |rule| {
+        *known.entry(skeleton(grammar, rule, sides)).or_insert_with_key(|sequence| of_sequence(sequence))
+    };
     live.map(of_rule).max().unwrap_or(0)
 }
 
-/// A rule's strand without its terminals, and with arguments in the order written.
+/// A rule's sequence without its terminals, and with arguments in the order written.
 fn skeleton(grammar: &Grammar, rule: RuleId, sides: &[usize]) -> Vec<Atom> {
     let children = grammar.children(rule);
-    let mut strand = Vec::new();
+    let mut sequence = Vec::new();
     for &side in sides {
         let params = |link: usize| grammar.categories.params(children[link], side);
         let in_order = segments_around(0..(0..children.len()).map(params).max().unwrap_or(0) as u32);
@@ -34,35 +35,35 @@ fn skeleton(grammar: &Grammar, rule: RuleId, sides: &[usize]) -> Vec<Atom> {
         let term = grammar.term(rule, side);
         lay_out(term, 0..term.len(), false, layout, |atom, _| {
             if !matches!(atom, Atom::Terminal(_)) {
-                strand.push(atom);
+                sequence.push(atom);
             }
         });
-        strand.push(Atom::Break);
+        sequence.push(Atom::Break);
     }
-    strand.pop();
-    strand
+    sequence.pop();
+    sequence
 }
 
-fn of_strand(strand: &[Atom]) -> usize {
+fn of_sequence(sequence: &[Atom]) -> usize {
     let mut fan_outs = Vec::new();
-    for atom in strand {
+    for atom in sequence {
         if let &Atom::Part(child) = atom {
             fan_outs.resize(fan_outs.len().max(child as usize + 1), 0);
             fan_outs[child as usize] += 1;
         }
     }
-    let mut strand = strand.to_vec();
+    let mut sequence = sequence.to_vec();
     let mut exponent = 0;
     for _ in 2..fan_outs.iter().filter(|&&fan_out| fan_out > 0).count() {
-        let pair = binarize::best_pair(&strand, &fan_outs);
-        let helper = binarize::extract(&mut strand, pair);
+        let pair = binarize::best_pair(&sequence, &fan_outs);
+        let helper = binarize::extract(&mut sequence, pair);
         exponent = exponent.max(segments(&helper));
         fan_outs[pair[0] as usize] = binarize::fan_out(&helper);
     }
-    exponent.max(segments(&strand))
+    exponent.max(segments(&sequence))
 }
 
 /// Those of the head and of the children.
-fn segments(strand: &[Atom]) -> usize {
-    1 + strand.len()
+fn segments(sequence: &[Atom]) -> usize {
+    1 + sequence.len()
 }

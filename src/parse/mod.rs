@@ -1,52 +1,50 @@
 //! Restricting a grammar to given sentences or trees, which leaves a forest of derivations.
 //!
-//! One parser serves every formalism and every number of sides. A tree is read as the string of
+//! `earley` serves every formalism and every number of sides. A tree is read as the string of
 //! its brackets, the given sides are read one after another, and a category covers a tuple of
 //! segments of that one string: one for each piece, and one more for each parameter.
 //!
 //! `cky` does the same faster for one sentence under a grammar of the kind that decoders use, and
-//! `dense` for a sentence pair that fills the chart of an ITG.
+//! `dense` for a sentence pair that fills the chart of an ITG. Only this file chooses among them.
 
-mod binarize;
-mod chart;
 mod cky;
 pub mod cost;
 mod dense;
+mod earley;
 mod input;
-mod orders;
-mod passing;
-mod plan;
+mod lexicon;
+mod linearize;
+mod pass_through;
 mod prefix;
-mod strand;
-mod survey;
-mod trie;
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-pub use cky::Keep;
-pub use input::{Input, Lexicon, Query, TreeToken};
-pub use prefix::Stuck;
-pub use strand::Next;
-pub use survey::Item;
-
-use crate::error::Result;
-use crate::forest::Forest;
+use crate::forest::{Count, Expectation, Forest, Totals, Unweighted};
 use crate::grammar::{Category, Grammar, RuleId};
-use crate::limits::Budget;
-use crate::lists::Lists;
-use plan::{Plan, Reach};
-use strand::View;
+use crate::support::context::Context;
+use crate::support::error::Result;
+use crate::support::lists::Lists;
+use dense::Dense;
+use earley::plan::{Plan, Reach};
+use lexicon::Lexicon;
+use linearize::View;
+
+pub use cky::Keep;
+pub use earley::items::Item;
+pub use input::{Case, Input, Restriction, TreeToken};
+pub use linearize::Next;
+pub use prefix::Stuck;
 
 /// A grammar, with the tables that parsing builds from it on first use.
 pub struct Parser {
-    grammar: Grammar,
-    /// The most words of the first given side that a rule other than the glue may cover.
+    grammar: Arc<Grammar>,
+    /// The most words of an input that a rule other than the glue may cover.
     pub max_span: Option<usize>,
-    /// For each side, if the grammar suits it there.
+    /// The CKY table of each side, if the grammar suits it there.
     tables: Vec<OnceLock<Option<cky::Table>>>,
-    /// If the grammar suits the dense kernel.
+    /// The rules as the dense kernel takes them, if the grammar suits it.
     shape: OnceLock<Option<dense::Shape>>,
-    passing: passing::Passing,
+    pass_through: pass_through::Copies,
     plans: Mutex<Vec<(Purpose, Arc<Plan>)>>,
     lexicon: OnceLock<Lexicon>,
     by_head: OnceLock<Lists<RuleId>>,
@@ -54,15 +52,43 @@ pub struct Parser {
 
 type Purpose = (Vec<View>, Reach);
 
+/// An input that has derivations.
+pub struct Parse {
+    /// The forest has at least the derivations that were to be kept.
+    pub forest: Forest,
+    /// The totals of all the derivations, if they were asked for.
+    pub totals: Option<Totals>,
+}
+
+/// What the E-step of training gets of one example.
+pub enum Expected {
+    /// The dense kernel has counted under the given weights, and leaves nothing to keep.
+    Counted(Expectation),
+    /// The forest serves any weights. It is `None` if the example has no derivation.
+    Forest(Option<Unweighted>),
+}
+
 impl Parser {
     pub fn new(grammar: Grammar, max_span: Option<usize>) -> Self {
-        let tables = grammar.sides.iter().map(|_| OnceLock::new()).collect();
-        let (shape, passing, plans, lexicon, by_head) = Default::default();
-        Self { grammar, max_span, tables, shape, passing, plans, lexicon, by_head }
+        Self {
+            tables: grammar.sides.iter().map(|_| OnceLock::new()).collect(),
+            grammar: Arc::new(grammar),
+            max_span,
+            shape: OnceLock::new(),
+            pass_through: pass_through::Copies::default(),
+            plans: Mutex::default(),
+            lexicon: OnceLock::new(),
+            by_head: OnceLock::new(),
+        }
     }
 
     pub fn grammar(&self) -> &Grammar {
         &self.grammar
+    }
+
+    /// The grammar, for an answer to keep.
+    pub fn shared_grammar(&self) -> Arc<Grammar> {
+        Arc::clone(&self.grammar)
     }
 
     pub fn lexicon(&self) -> &Lexicon {
@@ -71,46 +97,96 @@ impl Parser {
 
     /// The live rules of a category, heaviest first.
     pub fn rules_of(&self, category: Category) -> &[RuleId] {
-        let grammar = &self.grammar;
         let by_head = self.by_head.get_or_init(|| {
-            let mut by_head = grammar.rules_by_head();
-            let weight = |rule: &RuleId| grammar.rule(*rule).log_weight;
-            (0..by_head.len())
-                .for_each(|c| by_head.list_mut(c).sort_by(|a, b| weight(b).total_cmp(&weight(a))));
+            let mut by_head = self.grammar.rules_by_head();
+            let weight = |rule: &RuleId| self.grammar.rule(*rule).log_weight;
+            for head in 0..by_head.len() {
+                by_head.list_mut(head).sort_by(|a, b| weight(b).total_cmp(&weight(a)));
+            }
             by_head
         });
         &by_head[category.index()]
     }
 
-    /// All the derivations that fit the query, or `None` if there are none.
-    pub fn parse(&self, query: &Query, budget: Budget) -> Result<Option<Forest>> {
-        self.parse_keeping(query, Keep::All, budget)
+    /// Parses with the fastest parser that can do what is asked. Gives `None` if no derivation fits.
+    pub fn parse(
+        &self,
+        given: &Restriction,
+        keep: Keep,
+        wants_totals: bool,
+        context: &Context,
+    ) -> Result<Option<Parse>> {
+        given.check_length()?;
+        if let Keep::Best(k) = keep
+            && let Some(dense) = Dense::if_worthwhile(self, given, context)
+        {
+            let Some(viterbi) = dense.viterbi(|rule| self.grammar.rule(rule).log_weight)? else {
+                return Ok(None);
+            };
+            let forest = viterbi.pruned(k)?;
+            if !wants_totals {
+                return Ok(Some(Parse { forest, totals: None }));
+            }
+            // The kernel has plain floats, so weights that lie far apart are left to the general parser.
+            if let Some(log_total) = viterbi.log_total()?
+                && let Some(count) = dense.count()?
+            {
+                let totals = Totals { count: Count::Finite(count), log_total: Some(log_total) };
+                return Ok(Some(Parse { forest, totals: Some(totals) }));
+            }
+        }
+        let keep = if wants_totals { Keep::All } else { keep };
+        let Some(forest) = self.parse_sparse(given, keep, context)? else { return Ok(None) };
+        let totals = wants_totals.then(|| forest.totals(context)).transpose()?;
+        Ok(Some(Parse { forest, totals }))
     }
 
-    /// A forest that has at least the derivations asked for.
-    pub fn parse_keeping(&self, query: &Query, keep: Keep, budget: Budget) -> Result<Option<Forest>> {
-        query.check_length()?;
-        let terminals = query.terminals(self);
+    /// A forest with at least the derivations to be kept, or `None` if no derivation fits.
+    pub fn forest(&self, given: &Restriction, keep: Keep, context: &Context) -> Result<Option<Forest>> {
+        Ok(self.parse(given, keep, false, context)?.map(|parse| parse.forest))
+    }
+
+    pub fn accepts(&self, given: &Restriction, context: &Context) -> Result<bool> {
+        Ok(self.forest(given, Keep::Best(1), context)?.is_some())
+    }
+
+    /// Parses an example for training, given a log weight for each rule.
+    pub fn expect(&self, given: &Restriction, log_weights: &[f64], context: &Context) -> Result<Expected> {
+        given.check_length()?;
+        if let Some(dense) = Dense::if_worthwhile(self, given, context)
+            && let Some(expectation) = dense.expect(log_weights)?
+        {
+            return Ok(Expected::Counted(expectation));
+        }
+        let forest = self.parse_sparse(given, Keep::All, context)?;
+        Ok(Expected::Forest(forest.as_ref().map(Unweighted::new)))
+    }
+
+    /// Parses with a chart that holds only what is proved.
+    fn parse_sparse(&self, given: &Restriction, keep: Keep, context: &Context) -> Result<Option<Forest>> {
+        let terminals = self.terminals(given);
         if terminals.iter().any(<[_]>::is_empty) {
             return Ok(None);
         }
-        if let [View { side, brackets: false }] = query.views()[..]
-            && self.max_span.unwrap_or(usize::MAX).min(terminals.len() - 1) <= cky::MAX_SPAN
+        let limit = given.span_limit();
+        let max_span = limit.map(|limit| limit.words);
+        if let [View { side, brackets: false }] = given.views()[..]
+            && max_span.unwrap_or(usize::MAX).min(terminals.len() - 1) <= cky::MAX_SPAN
             && let Some(table) = self.tables[side].get_or_init(|| cky::Table::new(&self.grammar, side))
         {
-            return table.parse(&terminals, self.max_span, keep, budget);
+            return table.parse(&terminals, max_span, keep, context);
         }
-        chart::parse(&*self.plan(query, Reach::Start, budget)?, &terminals, self.max_span, budget)
+        earley::chart::parse(&*self.plan(given, Reach::Start, context)?, &terminals, limit, context)
     }
 
-    fn plan(&self, query: &Query, reach: Reach, budget: Budget) -> Result<Arc<Plan>> {
-        let purpose = (query.views(), reach);
-        // Held while compiling, so that the threads of a batch wait for one plan.
+    fn plan(&self, given: &Restriction, reach: Reach, context: &Context) -> Result<Arc<Plan>> {
+        let purpose = (given.views(), reach);
+        // The lock is held while compiling, so that the threads of a batch wait for one plan.
         let mut plans = self.plans.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, plan)) = plans.iter().find(|(known, _)| *known == purpose) {
             return Ok(plan.clone());
         }
-        let plan = Arc::new(Plan::new(&self.grammar, &purpose.0, reach, budget)?);
+        let plan = Arc::new(Plan::new(&self.grammar, &purpose.0, reach, context)?);
         plans.push((purpose, plan.clone()));
         Ok(plan)
     }

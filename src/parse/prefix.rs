@@ -3,10 +3,11 @@
 //! Earley's algorithm has an item at a position only if the words before it begin some derivable
 //! input, so both answers are exact.
 
-use super::plan::Reach;
-use super::{Next, Parser, Query, chart};
-use crate::error::Result;
-use crate::limits::Budget;
+use super::earley::chart;
+use super::earley::plan::Reach;
+use super::{Next, Parser, Restriction};
+use crate::support::context::Context;
+use crate::support::error::Result;
 
 /// The first place at which an input cannot go on as it does.
 pub struct Stuck {
@@ -17,22 +18,22 @@ pub struct Stuck {
 
 impl Parser {
     /// What can follow, if the query's last side is only the beginning of one.
-    pub fn continuations(&self, query: &Query, budget: Budget) -> Result<Vec<Next>> {
+    pub fn continuations(&self, query: &Restriction, context: &Context) -> Result<Vec<Next>> {
         query.check_length()?;
-        self.next_at(query, query.terminals(self).len() - 1, budget)
+        self.next_at(query, self.terminals(query).len() - 1, context)
     }
 
     /// Where a rejected query goes wrong.
-    pub fn stuck(&self, query: &Query, budget: Budget) -> Result<Stuck> {
-        let plan = self.plan(query, Reach::Start, budget)?;
-        let read = chart::viable_prefix(&plan, &query.terminals(self), budget)?;
-        Ok(Stuck { read, next: self.next_at(query, read, budget)? })
+    pub fn stuck(&self, query: &Restriction, context: &Context) -> Result<Stuck> {
+        let plan = self.plan(query, Reach::Start, context)?;
+        let read = chart::viable_prefix(&plan, &self.terminals(query), context)?;
+        Ok(Stuck { read, next: self.next_at(query, read, context)? })
     }
 
-    fn next_at(&self, query: &Query, position: usize, budget: Budget) -> Result<Vec<Next>> {
-        let mut prefix = query.terminals(self);
+    fn next_at(&self, query: &Restriction, position: usize, context: &Context) -> Result<Vec<Next>> {
+        let mut prefix = self.terminals(query);
         prefix.truncate(position);
-        let expected = chart::expected(&*self.plan(query, Reach::Start, budget)?, &prefix, budget)?;
+        let expected = chart::expected(&*self.plan(query, Reach::Start, context)?, &prefix, context)?;
         Ok(expected.into_iter().map(|terminal| terminal.meaning()).collect())
     }
 }

@@ -2,16 +2,20 @@
 
 use std::fmt::Write;
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
+use super::chart::ItemJson;
 use super::grid::grid;
-use super::{Palette, tree};
-use crate::answer::{Answer, Totals};
+use super::screen::Screen;
+use super::tree;
 use crate::forest::Count;
+use crate::forest::Totals;
 use crate::grammar::Grammar;
 use crate::grammar::derivation::Derivation;
-use crate::text;
-use crate::text::number;
+use crate::query::{Accepted, Rejection};
+use crate::support::error::Error;
+use crate::support::hint::Spelling;
+use crate::text::{self, number};
 
 /// What to draw under each result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -26,40 +30,86 @@ pub enum Show {
     None,
 }
 
-/// `aligned` is the pair of sides whose words `alignment` joins.
-pub fn json(grammar: &Grammar, answer: &Answer, aligned: Option<[usize; 2]>) -> Value {
-    match answer {
-        Answer::Rejected(rejection) => refusal(&rejection.to_string()),
-        Answer::Accepted { derivations, totals } => {
-            accepted(totals.as_ref(), derivations.iter().map(|own| result(grammar, own, aligned)).collect())
+/// The JSON of an answer.
+#[derive(Default, Serialize)]
+pub struct AnswerJson {
+    accepted: bool,
+    count: Option<String>,
+    log_total: Option<f64>,
+    results: Vec<ResultJson>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    /// The kind of error, if the input could not be answered.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub chart: Option<Vec<ItemJson>>,
+    /// Whether the first of two grammars has more outputs than were tried.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stopped_short: Option<bool>,
+}
+
+/// The JSON of one derivation.
+#[derive(Serialize)]
+pub struct ResultJson {
+    pub log_weight: f64,
+    pub yields: Vec<String>,
+    pub trees: Vec<String>,
+    pub rules: Vec<String>,
+    pub alignment: String,
+    /// Each grammar's own result, where several translate in a row.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub stages: Vec<ResultJson>,
+}
+
+impl AnswerJson {
+    /// `aligned` is the pair of sides whose words `alignment` joins.
+    pub fn of(Accepted { grammar, derivations, totals }: &Accepted, aligned: Option<[usize; 2]>) -> Self {
+        let results = derivations.iter().map(|derivation| ResultJson::of(grammar, derivation, aligned));
+        Self::accepted(totals.as_ref(), results.collect())
+    }
+
+    pub fn accepted(totals: Option<&Totals>, results: Vec<ResultJson>) -> Self {
+        Self {
+            accepted: true,
+            count: totals.map(|totals| totals.count.to_string()),
+            log_total: totals.and_then(|totals| totals.log_total),
+            results,
+            ..Self::default()
+        }
+    }
+
+    pub fn rejected(why: &Rejection) -> Self {
+        Self::without_results(why.spelt(Spelling::Flag))
+    }
+
+    pub fn failed(error: &Error) -> Self {
+        Self { error: Some(error.kind.name()), ..Self::without_results(error.spelt(Spelling::Flag)) }
+    }
+
+    fn without_results(reason: String) -> Self {
+        Self { count: Some(Count::ZERO.to_string()), reason: Some(reason), ..Self::default() }
+    }
+}
+
+impl ResultJson {
+    pub fn of(grammar: &Grammar, derivation: &Derivation, aligned: Option<[usize; 2]>) -> Self {
+        let sides = || 0..grammar.sides.len();
+        let pairs = aligned.map(|[first, second]| derivation.alignment(grammar, first, second));
+        Self {
+            log_weight: derivation.log_weight(grammar),
+            yields: sides().map(|side| derivation.sentence(grammar, side)).collect(),
+            trees: sides().map(|side| tree::bracketed(grammar, derivation, side)).collect(),
+            rules: derivation.rule_names(grammar),
+            alignment: links(pairs.unwrap_or_default()),
+            stages: Vec::new(),
         }
     }
 }
 
-pub fn accepted(totals: Option<&Totals>, results: Value) -> Value {
-    json!({
-        "accepted": true,
-        "count": totals.map(|totals| totals.count.to_string()),
-        "log_total": totals.and_then(|totals| totals.log_total),
-        "results": results,
-    })
-}
-
-pub fn refusal(reason: &str) -> Value {
-    json!({ "accepted": false, "count": Count::ZERO.to_string(), "log_total": null, "results": [], "reason": reason })
-}
-
-pub fn result(grammar: &Grammar, derivation: &Derivation, aligned: Option<[usize; 2]>) -> Value {
-    let sides = || 0..grammar.sides.len();
-    let pairs =
-        aligned.map(|[first, second]| derivation.alignment(grammar, first, second)).unwrap_or_default();
-    json!({
-        "log_weight": derivation.log_weight(grammar),
-        "yields": sides().map(|side| derivation.sentence(grammar, side)).collect::<Value>(),
-        "trees": sides().map(|side| tree::bracketed(grammar, derivation, side)).collect::<Value>(),
-        "rules": derivation.rule_names(grammar),
-        "alignment": links(pairs),
-    })
+/// The sides whose words are aligned when nothing says which.
+pub fn first_two_sides(grammar: &Grammar) -> Option<[usize; 2]> {
+    (grammar.sides.len() > 1).then_some([0, 1])
 }
 
 /// `0-0 1-2`
@@ -88,21 +138,22 @@ pub fn totals(Totals { count, log_total }: &Totals) -> String {
     format!("{count}, total weight {}", log_total.map_or_else(|| "infinite".to_owned(), number::weight))
 }
 
-/// The results with their weights and drawings.
-pub struct Display<'a> {
-    pub grammar: &'a Grammar,
+/// What to show of some results, beside their weights.
+pub struct Layout {
     /// The sides whose sentences head each result.
-    pub sides: &'a [usize],
+    pub sides: Vec<usize>,
     /// The sides that are the rows and the columns of the alignment grid.
     pub aligned: Option<[usize; 2]>,
-    pub show: &'a [Show],
-    pub palette: Palette,
-    pub width: usize,
+    pub show: Vec<Show>,
 }
 
-impl Display<'_> {
-    pub fn results(&self, derivations: &[Derivation], sums: Option<&Totals>) -> String {
-        let Self { grammar, palette, .. } = *self;
+impl Layout {
+    pub fn all_sides(grammar: &Grammar, show: Vec<Show>) -> Self {
+        Self { sides: (0..grammar.sides.len()).collect(), aligned: first_two_sides(grammar), show }
+    }
+
+    pub fn draw(&self, Accepted { grammar, derivations, totals: sums }: &Accepted, screen: Screen) -> String {
+        let palette = screen.palette;
         let mut out = String::new();
         for (derivation, place) in derivations.iter().zip(1..) {
             let sentence = |&side: &usize| {
@@ -112,21 +163,25 @@ impl Display<'_> {
             let place = if derivations.len() > 1 { format!("{place}. ") } else { String::new() };
             let weight = format!("weight {}", number::weight(derivation.log_weight(grammar)));
             _ = writeln!(out, "{place}{}  {}", palette.bold(&sentences.join(" ||| ")), palette.dim(&weight));
-            for show in self.show {
+            for show in &self.show {
                 out += &match show {
-                    Show::Trees => format!("\n{}", tree::sides(grammar, derivation, palette, self.width)),
+                    Show::Trees => format!("\n{}", tree::sides(grammar, derivation, palette, screen.width)),
                     Show::Derivation => format!("\n{}", tree::derivation(grammar, derivation, palette)),
-                    Show::Alignment => format!("\n{}", self.alignment(derivation)),
+                    Show::Alignment => format!("\n{}", self.alignment(grammar, derivation, screen)),
                     Show::None => String::new(),
                 };
             }
             out += if self.show.iter().all(|&show| show == Show::None) { "" } else { "\n" };
         }
-        out + &sums.map_or_else(String::new, |sums| palette.dim(&totals(sums)) + "\n")
+        out + &sums.as_ref().map_or_else(String::new, |sums| palette.dim(&totals(sums)) + "\n")
     }
 
-    fn alignment(&self, derivation: &Derivation) -> String {
-        let Self { grammar, palette, width, .. } = *self;
+    fn alignment(
+        &self,
+        grammar: &Grammar,
+        derivation: &Derivation,
+        Screen { palette, width, .. }: Screen,
+    ) -> String {
         let Some([first, second]) = self.aligned else {
             return palette.dim("no words are aligned, since the grammar has one side") + "\n";
         };

@@ -2,38 +2,52 @@
 
 use std::ops::Range;
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::Palette;
 use super::table::{Cell, table};
 use crate::grammar::Grammar;
-use crate::parse::{Item, Query};
+use crate::parse::{Item, Restriction};
 use crate::text;
 
 /// A longer stretch of words is shown by its ends.
 const MAX_WORDS: usize = 4;
 
-pub fn json(grammar: &Grammar, items: &[Item]) -> Value {
+#[derive(Serialize)]
+pub struct ItemJson {
+    category: Vec<Option<String>>,
+    spans: Vec<Vec<[usize; 2]>>,
+    useful: bool,
+    proofs: Vec<ProofJson>,
+    more_proofs: bool,
+}
+
+#[derive(Serialize)]
+struct ProofJson {
+    rule: Option<String>,
+    items: Vec<usize>,
+}
+
+pub fn json(grammar: &Grammar, items: &[Item]) -> Vec<ItemJson> {
     let item = |item: &Item| {
         let labels = grammar.categories.labels(item.category).iter();
-        let spans = |spans: &Vec<Range<usize>>| {
-            Value::from_iter(spans.iter().map(|span| json!([span.start, span.end])))
-        };
-        let proofs =
-            item.proofs.iter().map(|p| json!({ "rule": grammar.rule_name(p.rule), "items": p.items }));
-        json!({
-            "category": Value::from_iter(labels.map(|label| label.map(|label| &grammar.symbols[label.name]))),
-            "spans": Value::from_iter(item.spans.iter().map(spans)),
-            "useful": item.useful,
-            "proofs": Value::from_iter(proofs),
-            "more_proofs": item.more,
-        })
+        let ends = |spans: &Vec<Range<usize>>| spans.iter().map(|span| [span.start, span.end]).collect();
+        let proofs = item.proofs.iter();
+        ItemJson {
+            category: labels.map(|label| label.map(|label| grammar.symbols[label.name].to_owned())).collect(),
+            spans: item.spans.iter().map(ends).collect(),
+            useful: item.useful,
+            proofs: proofs
+                .map(|proof| ProofJson { rule: grammar.rule_name(proof.rule), items: proof.items.clone() })
+                .collect(),
+            more_proofs: item.more,
+        }
     };
     items.iter().map(item).collect()
 }
 
 /// The useful items and then the others, numbered in that order.
-pub fn human(grammar: &Grammar, query: &Query, items: &[Item], palette: Palette) -> String {
+pub fn human(grammar: &Grammar, query: &Restriction, items: &[Item], palette: Palette) -> String {
     let mut order: Vec<usize> = (0..items.len()).collect();
     order.sort_by_key(|&item| !items[item].useful);
     let mut numbers = vec![0; items.len()];

@@ -4,13 +4,14 @@ use super::outline::Outline;
 use super::palette::Palette;
 use super::picture::{self, End, Kind, Link, Picture, Row};
 use crate::formats::conllu::Sentence;
-use crate::learn::quasi::Node;
+use crate::learn::quasi::{Analysis, Node};
 use crate::text::visible;
 
-pub struct Dependencies<'a> {
-    pub pair: [&'a Sentence; 2],
-    pub source_tree: &'a [Option<usize>],
-    pub target_tree: &'a [Node],
+pub struct Dependencies {
+    /// The source has a tree.
+    pub pair: [Sentence; 2],
+    /// The analysis has the target's tree.
+    pub analysis: Analysis,
 }
 
 /// Each word before its children, with its depth.
@@ -26,9 +27,12 @@ fn top_down(heads: &[Option<usize>]) -> Vec<(usize, usize)> {
     order
 }
 
-impl Dependencies<'_> {
+impl Dependencies {
     fn heads(&self) -> [Vec<Option<usize>>; 2] {
-        [self.source_tree.to_vec(), self.target_tree.iter().map(|node| node.head).collect()]
+        [
+            self.pair[0].tree.clone().unwrap_or_default(),
+            self.analysis.tree.iter().map(|node| node.head).collect(),
+        ]
     }
 
     /// A word's label, and the number of the source word that it is or has as its sense.
@@ -36,7 +40,7 @@ impl Dependencies<'_> {
         let own = &self.pair[side].words[word];
         match side {
             0 => (own.form.clone(), Some(word + 1)),
-            _ => (format!("{}/{}", own.form, own.tag), self.target_tree[word].sense.map(|sense| sense + 1)),
+            _ => (format!("{}/{}", own.form, own.tag), self.analysis.tree[word].sense.map(|sense| sense + 1)),
         }
     }
 
@@ -50,7 +54,7 @@ impl Dependencies<'_> {
                 let number =
                     number.map_or_else(String::new, |number| palette.link(number, &format!("[{number}]")));
                 let remark = (side == 1)
-                    .then(|| palette.dim(&format!("  {}", self.target_tree[word].configuration.name())));
+                    .then(|| palette.dim(&format!("  {}", self.analysis.tree[word].configuration.name())));
                 outline.open(format!("{}{number}{}", visible(&label), remark.unwrap_or_default()));
                 open = depth + 1;
             }
@@ -81,7 +85,7 @@ impl Dependencies<'_> {
             let ends = [End { row: 0, node: place(0, node.sense?)? }, End { row: 1, node: place(1, word)? }];
             Some(Link { number: node.sense? + 1, ends })
         };
-        let links = self.target_tree.iter().enumerate().filter_map(link).collect();
+        let links = self.analysis.tree.iter().enumerate().filter_map(link).collect();
         Picture { rows: ["source", "target"].into_iter().enumerate().map(row).collect(), links }
     }
 }

@@ -6,13 +6,12 @@
 use std::ops::Range;
 
 use ariadne::{Config, Label, Report, ReportKind};
-use serde_json::{Map, Value, json};
-use terminal_size::terminal_size_of;
+use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
-use super::palette::Palette;
+use super::screen::Screen;
 use crate::check::{Diagnostic, Mark};
-use crate::span::{FileId, Span};
+use crate::support::span::{FileId, Span};
 use crate::text::{Source, Sources, visible};
 
 /// The most columns of one line that are shown together.
@@ -30,12 +29,9 @@ struct Excerpt<'a> {
 }
 
 /// The report, ending in a newline. Its sentences wrap on a terminal, and stay whole for `grep`.
-pub fn human(d: &Diagnostic, sources: &Sources, palette: Palette) -> String {
-    let size = terminal_size_of(std::io::stdout()).or_else(|| terminal_size_of(std::io::stderr()));
-    within(size.map_or(usize::MAX, |(width, _)| width.0.into()), d, sources, palette)
-}
-
-fn within(width: usize, d: &Diagnostic, sources: &Sources, palette: Palette) -> String {
+pub fn human(d: &Diagnostic, sources: &Sources, screen: Screen) -> String {
+    let palette = screen.palette;
+    let width = screen.wraps_at.unwrap_or(usize::MAX);
     let severe = |text: &str| palette.severity(d.severity, text);
     let title = format!("{}[{}]", d.severity.name(), d.code.name());
     let mut lines = Vec::new();
@@ -85,39 +81,78 @@ fn within(width: usize, d: &Diagnostic, sources: &Sources, palette: Palette) -> 
     lines.iter().flat_map(|line| [line.trim_end(), "\n"]).collect()
 }
 
-pub fn json(d: &Diagnostic, sources: &Sources) -> Value {
-    let marks = |marks: &[Mark], key: &str| -> Vec<Map<String, Value>> {
-        let entry =
-            |mark: &Mark| object([(key, json!(mark.text))]).chain(place(mark.span, sources)).collect();
-        marks.iter().map(entry).collect()
-    };
-    let what = [
-        ("code", json!(d.code.name())),
-        ("severity", json!(d.severity.name())),
-        ("message", json!(d.message)),
-    ];
-    let more = [
-        ("label", json!(d.mark.text)),
-        ("related", json!(marks(&d.related, "message"))),
-        ("help", json!(d.help)),
-        ("fix", json!(marks(&d.fix, "text"))),
-    ];
-    Value::Object(object(what).chain(place(d.mark.span, sources)).chain(object(more)).collect())
+#[derive(Serialize)]
+pub struct DiagnosticJson<'a> {
+    code: &'static str,
+    severity: &'static str,
+    message: &'a str,
+    #[serde(flatten)]
+    place: PlaceJson<'a>,
+    label: &'a str,
+    related: Vec<RelatedJson<'a>>,
+    help: Option<&'a str>,
+    fix: Vec<EditJson<'a>>,
 }
 
-fn place(span: Span, sources: &Sources) -> impl Iterator<Item = (String, Value)> {
-    let (start, end) = (sources.position(span.file, span.start), sources.position(span.file, span.end));
-    object([
-        ("file", json!(sources.get(span.file).name)),
-        ("line", json!(start.line)),
-        ("column", json!(start.column)),
-        ("end_line", json!(end.line)),
-        ("end_column", json!(end.column)),
-    ])
+#[derive(Serialize)]
+struct PlaceJson<'a> {
+    file: &'a str,
+    line: usize,
+    column: usize,
+    end_line: usize,
+    end_column: usize,
 }
 
-fn object<const N: usize>(entries: [(&str, Value); N]) -> impl Iterator<Item = (String, Value)> {
-    entries.into_iter().map(|(key, value)| (key.to_owned(), value))
+#[derive(Serialize)]
+struct RelatedJson<'a> {
+    message: &'a str,
+    #[serde(flatten)]
+    place: PlaceJson<'a>,
+}
+
+#[derive(Serialize)]
+struct EditJson<'a> {
+    text: &'a str,
+    #[serde(flatten)]
+    place: PlaceJson<'a>,
+}
+
+impl<'a> DiagnosticJson<'a> {
+    pub fn of(diagnostic: &'a Diagnostic, sources: &'a Sources) -> Self {
+        let place = |mark: &Mark| PlaceJson::of(mark.span, sources);
+        Self {
+            code: diagnostic.code.name(),
+            severity: diagnostic.severity.name(),
+            message: &diagnostic.message,
+            place: place(&diagnostic.mark),
+            label: &diagnostic.mark.text,
+            related: diagnostic
+                .related
+                .iter()
+                .map(|mark| RelatedJson { message: &mark.text, place: place(mark) })
+                .collect(),
+            help: diagnostic.help.as_deref(),
+            fix: diagnostic
+                .fix
+                .iter()
+                .map(|mark| EditJson { text: &mark.text, place: place(mark) })
+                .collect(),
+        }
+    }
+}
+
+impl<'a> PlaceJson<'a> {
+    fn of(span: Span, sources: &'a Sources) -> Self {
+        let start = sources.position(span.file, span.start);
+        let end = sources.position(span.file, span.end);
+        Self {
+            file: &sources.get(span.file).name,
+            line: start.line,
+            column: start.column,
+            end_line: end.line,
+            end_column: end.column,
+        }
+    }
 }
 
 /// Text on one line, at a width that does not depend on where it stands.
@@ -232,7 +267,9 @@ mod tests {
     use super::*;
     use crate::check::Code;
 
-    const PLAIN: Palette = Palette { colour: false };
+    use serde_json::{Value, json};
+
+    const PLAIN: Screen = Screen::PLAIN;
 
     fn marked(text: &str, range: Range<usize>) -> (Diagnostic, Sources) {
         let mut sources = Sources::default();
@@ -269,7 +306,7 @@ error[syntax]: wrong
    │ help: mend
 ───╯
 ";
-        assert_eq!(within(80, &d, &sources, PLAIN), expected);
+        assert_eq!(human(&d, &sources, PLAIN), expected);
     }
 
     #[test]
@@ -296,7 +333,7 @@ error[syntax]: wrong
     fn sentences_wrap_to_the_terminal() {
         let (mut d, sources) = marked("a", 0..1);
         d.message = "箱 word ".repeat(20);
-        let report = within(40, &d.help("mend it ".repeat(20)), &sources, PLAIN);
+        let report = human(&d.help("mend it ".repeat(20)), &sources, Screen { wraps_at: Some(40), ..PLAIN });
         assert!(report.lines().all(|line| line.width() <= 40), "{report}");
         assert_eq!((report.matches("word").count(), report.matches("mend").count()), (20, 20));
     }
@@ -304,7 +341,7 @@ error[syntax]: wrong
     #[test]
     fn json_gives_places_in_characters() {
         let (d, sources) = marked("箱 ab", 4..6);
-        let value = json(&d.clone().fix(d.mark.span, "ba"), &sources);
+        let value = json!(DiagnosticJson::of(&d.clone().fix(d.mark.span, "ba"), &sources));
         assert_eq!(
             (&value["column"], &value["end_column"], &value["help"]),
             (&json!(3), &json!(5), &Value::Null)

@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::Palette;
 use crate::grammar::derivation::{StepId, Written};
 use crate::grammar::{Grammar, Token, formalism};
-use crate::stepping::Stepper;
+use crate::query::stepping::Stepper;
 use crate::syntax::quote;
 use crate::text::visible;
 

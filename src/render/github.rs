@@ -2,7 +2,8 @@
 
 use super::repository::Repository;
 use crate::check::{Diagnostic, Severity};
-use crate::error::Error;
+use crate::support::error::Error;
+use crate::support::hint::Spelling;
 use crate::text::{self, Position, Sources};
 
 /// One line.
@@ -28,7 +29,7 @@ pub fn annotation(d: &Diagnostic, sources: &Sources, repository: &mut Repository
 
 /// One line, for a file that could not be checked.
 pub fn failure(error: &Error) -> String {
-    format!("::error::{}\n", data(&error.to_string()))
+    format!("::error::{}\n", data(&error.spelt(Spelling::Flag)))
 }
 
 /// The log is shown as a terminal would show it, so other controls are made visible.

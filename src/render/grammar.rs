@@ -2,14 +2,21 @@
 
 use std::fmt::Write;
 
+use super::rule::Writer;
 use crate::grammar::{Grammar, Origin, RuleId, RuleName, Symbol};
 use crate::syntax::{self, quote};
-use crate::text::{number, visible};
+use crate::text::{comment, number};
 
 /// Laying out means reading the text again, which is not worth it for a file that nobody will read.
 const MAX_LAID_OUT_BYTES: usize = 1 << 20;
 /// Above this, a weight is more than a float holds, and is written as a feature.
 const MAX_LOG_WEIGHT: f64 = 700.0;
+
+/// The grammar with each rule in its plainest notation.
+pub fn plainest(grammar: &Grammar, title: &str) -> String {
+    let writer = Writer::new(grammar);
+    sg(grammar, title, |rule| writer.rule(rule))
+}
 
 /// `spell` writes a rule without its name and its weight. `title` becomes a comment.
 pub fn sg(grammar: &Grammar, title: &str, spell: impl Fn(RuleId) -> String) -> String {
@@ -50,11 +57,6 @@ pub fn sg(grammar: &Grammar, title: &str, spell: impl Fn(RuleId) -> String) -> S
         out.push('\n');
     }
     if out.len() > MAX_LAID_OUT_BYTES { out } else { syntax::format(&out).unwrap_or(out) }
-}
-
-/// A title has the name of a file in it, which may have several lines.
-pub(super) fn comment(mark: char, title: &str) -> String {
-    title.lines().map(|line| format!("{mark} {}\n", visible(line))).collect()
 }
 
 /// The `sides` and `start` statements.

@@ -1,23 +1,33 @@
 //! Files as a code host names them: from the root of the checkout, which is the working folder.
 
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::support::context::Context;
+use crate::support::files::FileSystem;
+
 pub struct Repository {
+    files: Arc<dyn FileSystem>,
     root: PathBuf,
     known: FxHashMap<String, String>,
 }
 
 impl Repository {
-    pub fn here() -> Self {
-        Self { root: Path::new(".").canonicalize().unwrap_or_default(), known: FxHashMap::default() }
+    pub fn here(context: &Context) -> Self {
+        let files = context.files.clone();
+        Self {
+            root: files.canonicalize(Path::new(".")).unwrap_or_default(),
+            files,
+            known: FxHashMap::default(),
+        }
     }
 
     /// With `/` between folders, and without the `..` of an import. A file outside is absolute.
     pub fn path(&mut self, name: &str) -> &str {
         self.known.entry(name.to_owned()).or_insert_with(|| {
-            let real = Path::new(name).canonicalize().unwrap_or_else(|_| name.into());
+            let real = self.files.canonicalize(Path::new(name)).unwrap_or_else(|_| name.into());
             real.strip_prefix(&self.root).unwrap_or(&real).to_string_lossy().replace(MAIN_SEPARATOR, "/")
         })
     }

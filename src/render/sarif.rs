@@ -4,8 +4,9 @@ use serde_json::{Value, json};
 
 use super::repository::Repository;
 use crate::check::{Code, Diagnostic, Mark};
-use crate::error::Error;
-use crate::span::{FileId, Span};
+use crate::support::error::Error;
+use crate::support::hint::Spelling;
+use crate::support::span::{FileId, Span};
 use crate::text::{self, Sources};
 
 const SCHEMA: &str =
@@ -27,16 +28,21 @@ pub fn cut_note(diagnostics: usize) -> Option<String> {
 }
 
 /// `failures` are the files that could not be checked.
-pub fn log<'a>(found: impl Iterator<Item = (&'a Diagnostic, &'a Sources)>, failures: &[Error]) -> Value {
+pub fn log<'a>(
+    found: impl Iterator<Item = (&'a Diagnostic, &'a Sources)>,
+    failures: &[Error],
+    mut repository: Repository,
+) -> Value {
     let mut found: Vec<_> = found.collect();
-    let failed = |error: &Error| json!({ "level": "error", "message": message(&error.to_string()) });
+    let failed =
+        |error: &Error| json!({ "level": "error", "message": message(&error.spelt(Spelling::Flag)) });
     let mut notifications: Vec<Value> = failures.iter().map(failed).collect();
     if let Some(note) = cut_note(found.len()) {
         notifications.push(json!({ "level": "warning", "message": message(&note) }));
         found.sort_by_key(|(diagnostic, _)| diagnostic.severity);
         found.truncate(MAX_RESULTS);
     }
-    let repository = &mut Repository::here();
+    let repository = &mut repository;
     let results: Vec<_> =
         found.into_iter().map(|(d, sources)| Places { sources, repository }.result(d)).collect();
     json!({

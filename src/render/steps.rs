@@ -2,21 +2,20 @@
 
 use std::fmt::Write;
 
-use serde_json::{Value, json};
+use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use super::form::Form;
 use super::rule::Writer;
 use super::table::{Cell, table};
 use super::{Palette, tree};
-use crate::error::Result;
 use crate::grammar::Grammar;
 use crate::grammar::formalism::{self, Shape};
-use crate::limits::Budget;
 use crate::parse::Parser;
-use crate::stepping::{Move, Offers, SKIP, Stepper};
-use crate::text::number;
-use crate::text::{self, visible};
+use crate::query::stepping::{Move, Offers, SKIP, Stepper};
+use crate::support::context::Context;
+use crate::support::error::Result;
+use crate::text::{self, number, visible};
 
 #[derive(Clone, Copy)]
 pub struct Steps<'a> {
@@ -25,35 +24,56 @@ pub struct Steps<'a> {
     pub width: usize,
 }
 
-/// Calls `visit` after each move. Writing every form takes room quadratic in their number.
-fn replay(
-    parser: &Parser,
-    stepper: &Stepper,
-    budget: Budget,
-    mut visit: impl FnMut(&Stepper, Move),
-) -> Result<()> {
-    let (mut replayed, mut bytes) = (Stepper::new(parser.grammar()), 0);
-    for made in stepper.moves() {
-        replayed.make(parser, made);
-        bytes += 64 * replayed.derivation().steps().len();
-        budget.check("the list of steps", bytes)?;
-        visit(&replayed, made);
-    }
-    Ok(())
+#[derive(Serialize)]
+pub struct DerivationJson {
+    finished: bool,
+    log_weight: f64,
+    steps: Vec<StepJson>,
+    /// Why the derivation goes no further.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
 }
 
-pub fn json(parser: &Parser, stepper: &Stepper, budget: Budget) -> Result<Value> {
-    let (grammar, mut steps) = (parser.grammar(), Vec::new());
-    replay(parser, stepper, budget, |now, Move { at, rule }| {
+#[derive(Serialize)]
+struct StepJson {
+    rule: Option<String>,
+    link: usize,
+    forms: Vec<String>,
+    trees: Vec<String>,
+}
+
+/// Fails if there is no room to write every step's form, which takes room quadratic in their number.
+pub fn check_size(stepper: &Stepper, context: &Context) -> Result<()> {
+    let bytes = stepper.moves().len().saturating_mul(32 * stepper.derivation().steps().len());
+    context.check("the list of steps", bytes)
+}
+
+/// Calls `visit` after each move.
+fn replay(parser: &Parser, stepper: &Stepper, mut visit: impl FnMut(&Stepper, Move)) {
+    let mut replayed = Stepper::new(parser.grammar());
+    for made in stepper.moves() {
+        replayed.make(parser, made);
+        visit(&replayed, made);
+    }
+}
+
+pub fn json(parser: &Parser, stepper: &Stepper, context: &Context) -> Result<DerivationJson> {
+    check_size(stepper, context)?;
+    let grammar = parser.grammar();
+    let mut steps = Vec::new();
+    replay(parser, stepper, |now, Move { at, rule }| {
         let forms = |nodes| {
-            Value::from_iter((0..grammar.sides.len()).map(|s| Form::new(grammar, now, s, nodes).text()))
+            (0..grammar.sides.len()).map(|side| Form::new(grammar, now, side, nodes).text()).collect()
         };
-        steps.push(json!({
-            "rule": grammar.rule_name(rule), "link": now.number(at), "forms": forms(false), "trees": forms(true),
-        }));
-    })?;
+        steps.push(StepJson {
+            rule: grammar.rule_name(rule),
+            link: now.number(at),
+            forms: forms(false),
+            trees: forms(true),
+        });
+    });
     let log_weight = stepper.derivation().log_weight(grammar);
-    Ok(json!({ "finished": stepper.is_finished(grammar), "log_weight": log_weight, "steps": steps }))
+    Ok(DerivationJson { finished: stepper.is_finished(grammar), log_weight, steps, reason: None })
 }
 
 /// Whether the forms alone would hide something: a rule so far has inner nodes, sites or states.
@@ -118,7 +138,7 @@ impl Steps<'_> {
     }
 
     /// The steps after the first `known`: a line each if the sides fit next to each other.
-    pub fn history(&self, stepper: &Stepper, known: usize, budget: Budget) -> Result<String> {
+    pub fn history(&self, stepper: &Stepper, known: usize) -> String {
         let Self { parser, palette, width } = *self;
         let (grammar, nodes) = (parser.grammar(), has_trees(parser.grammar(), stepper));
         let is_weighted = stepper.moves().any(|made| grammar.rule(made.rule).log_weight != 0.0);
@@ -139,7 +159,7 @@ impl Steps<'_> {
             rows.push(row(Cell::plain(""), Cell::plain(""), &start));
             blocks = self.heading(&start) + &self.forms(&start, nodes);
         }
-        replay(parser, stepper, budget, |now, made| {
+        replay(parser, stepper, |now, made| {
             if now.moves().len() <= known {
                 return;
             }
@@ -147,13 +167,13 @@ impl Steps<'_> {
                 Cell::new(&now.link_name(grammar, made.at), |text| palette.link(now.number(made.at), text));
             rows.push(row(Cell::plain(&self.rule_name(made)), link, now));
             blocks += &(self.heading(now) + &self.forms(now, nodes));
-        })?;
+        });
         let (lined_up, needed) = table(&rows);
         let mut out = if needed <= width { lined_up } else { blocks };
         if nodes && !stepper.is_finished(grammar) {
             out += &format!("\n{}", tree::partial(grammar, stepper, palette, width));
         }
-        Ok(out)
+        out
     }
 
     /// What has been derived, or the numbered choices, or both where only optional sites are open.

@@ -7,7 +7,7 @@ use super::palette::Palette;
 use super::rule::Writer;
 use crate::grammar::derivation::{Derivation, StepId, Written};
 use crate::grammar::{Grammar, Symbol, Token, formalism};
-use crate::stepping::Stepper;
+use crate::query::stepping::Stepper;
 use crate::syntax::quote;
 use crate::text::visible;
 
@@ -283,7 +283,7 @@ mod tests {
     use super::*;
     use crate::grammar::{Label, NewRule, Origin, RuleId, RuleName, Symbols};
     use crate::render::outline::MAX_DEPTH;
-    use crate::span::Span;
+    use crate::support::span::Span;
 
     const PLAIN: Palette = Palette { colour: false };
 

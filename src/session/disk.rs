@@ -2,21 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::document::{Document, SCRATCH};
+use super::document::{Document, SCRATCH, Saved};
 use super::edit::{self, Edit};
-use crate::error::{Error, Result};
 use crate::load::{self, Files, Options, Stamp};
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
+use crate::support::hint::{Hint, Setting};
 use crate::text::{self, Style};
-
-/// The latest `save`. The edits stay in the log, so that rules keep their names and `undo` goes on working.
-pub(super) struct Saved {
-    file: Stamp,
-    /// The copy of a table that `file` imports.
-    table: Option<Stamp>,
-    edits: Vec<Edit>,
-    /// What `file` is read with, since it holds the other options itself.
-    options: Options,
-}
 
 impl Document {
     /// The file that `save` writes and `reload` reads.
@@ -46,17 +38,20 @@ impl Document {
 
     /// A file that has changed since it was last read or tried.
     pub fn changed_file(&self) -> Option<PathBuf> {
-        let is_news = |path: &Path| !self.unreadable.contains(&Stamp::of(path));
-        self.watched().find(|stamp| !stamp.is_current() && is_news(&stamp.path)).map(|s| s.path.clone())
+        let is_news = |path: &Path| !self.unreadable.contains(&Stamp::of(path, &self.context));
+        self.watched()
+            .find(|stamp| !stamp.is_current(&self.context) && is_news(&stamp.path))
+            .map(|s| s.path.clone())
     }
 
     /// Reads the files again and makes the unsaved edits on top. Returns what the user should know.
     pub fn reload(&mut self) -> Result<Vec<String>> {
-        self.unreadable = self.watched().map(|stamp| Stamp::of(&stamp.path)).collect();
+        self.unreadable = self.watched().map(|stamp| Stamp::of(&stamp.path, &self.context)).collect();
         let options = self.saved.as_ref().map_or(&self.options, |saved| &saved.options).clone();
         let origin = self.path().map(Path::to_owned);
-        let base =
-            origin.as_ref().map_or_else(|| Ok(self.base.clone()), |path| Files::open(path, &options))?;
+        let base = origin
+            .as_ref()
+            .map_or_else(|| Ok(self.base.clone()), |path| Files::open(path, &options, &self.context))?;
         let in_file = self.edits.iter().zip(self.saved_edits()).take_while(|(a, b)| a == b).count();
         let mut edits = self.edits[in_file..].to_vec();
         let linked = edit::rebase(&base, &mut edits)?;
@@ -87,14 +82,14 @@ impl Document {
         let mut origin = self.origin.clone().unwrap_or_else(|| SCRATCH.into());
         let stays_table = self.linked.is_table() && !text::has_extension(target, "sg");
         if stays_table && !self.linked.is_one_file(&self.options) {
-            return Err(Error::new("another tool's table cannot hold typed statements or options")
+            return Err(Error::usage("another tool's table cannot hold typed statements or options")
                 .help(format!("`save {}.sg` writes a grammar that imports the table", self.name)));
         }
         self.check_overwrite(target, force)?;
         if self.options.glue || self.options.max_span.is_some() {
             notes.push("--glue and --max-span are not saved; give them again with `load`".to_owned());
         }
-        let style = Style::of(self.path(), options.encoding);
+        let style = Style::of(self.path(), options.encoding, &self.context);
         let text = if stays_table {
             options.input_format = self.options.input_format;
             self.linked.table_text()
@@ -106,12 +101,12 @@ impl Document {
                     let name = origin.file_name().unwrap_or_default().to_string_lossy();
                     origin = target.with_file_name(format!("{}-{name}", load::stem(target)));
                     self.check_overwrite(&origin, force)?;
-                    text::write(&origin, style.encode(&rest).unwrap_or_else(|marked| marked))?;
+                    text::write(&origin, style.encode(&rest).unwrap_or_else(|marked| marked), &self.context)?;
                     notes.push(format!(
                         "it imports {}: the table without the dropped rules",
                         origin.display()
                     ));
-                    table = Some(Stamp::of(&origin));
+                    table = Some(Stamp::of(&origin, &self.context));
                 }
             }
             self.linked.text_for(target, &origin, &self.options)?
@@ -120,40 +115,46 @@ impl Document {
             notes.push("the file's encoding lacks a typed character, so it is UTF-8 now".to_owned());
             marked
         });
-        text::write(target, bytes)?;
-        if is_stored(target) {
+        text::write(target, bytes, &self.context)?;
+        if is_stored(target, &self.context) {
             if self.name == SCRATCH && self.path().is_none() {
                 self.name = load::stem(target);
             }
-            self.saved = Some(Saved { file: Stamp::of(target), table, edits: self.edits.clone(), options });
+            self.saved = Some(Saved {
+                file: Stamp::of(target, &self.context),
+                table,
+                edits: self.edits.clone(),
+                options,
+            });
         }
         Ok(notes)
     }
 
     fn check_overwrite(&self, target: &Path, force: bool) -> Result<()> {
-        if !is_stored(target) {
+        if !is_stored(target, &self.context) {
             return Ok(());
         }
         let name = target.display();
         let (read, imported) = self.linked.stamps.split_at(self.origin.is_some().into());
-        if imported.iter().any(|stamp| stamp.is_at(target)) {
-            return Err(Error::new(format!(
+        if imported.iter().any(|stamp| stamp.is_at(target, &self.context)) {
+            return Err(Error::usage(format!(
                 "this grammar reads {name}, so it cannot take that file's place"
             ))
             .help("give another name"));
         }
         let saved = self.saved.iter().flat_map(|saved| std::iter::once(&saved.file).chain(&saved.table));
-        let message = match saved.chain(read).find(|stamp| stamp.is_at(target)) {
+        let message = match saved.chain(read).find(|stamp| stamp.is_at(target, &self.context)) {
             _ if force => return Ok(()),
-            Some(stamp) if stamp.is_current() => return Ok(()),
+            Some(stamp) if stamp.is_current(&self.context) => return Ok(()),
             Some(_) => format!("{name} has changed since it was read"),
             None => format!("{name} exists, and is not this grammar's file"),
         };
-        Err(Error::new(message).help("give another name, or `--force` to replace it"))
+        Err(Error::usage(message)
+            .help(Hint::from("give another name, or `") + Setting::named("force") + "` to replace it"))
     }
 }
 
 /// Whether it is a file that holds text, as opposed to a stream such as `/dev/stdout`.
-fn is_stored(path: &Path) -> bool {
-    path.is_file() && !path.starts_with("/dev/fd") && path.parent() != Some(Path::new("/dev"))
+fn is_stored(path: &Path, context: &Context) -> bool {
+    context.files.is_file(path) && !path.starts_with("/dev/fd") && path.parent() != Some(Path::new("/dev"))
 }

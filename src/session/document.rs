@@ -5,19 +5,21 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashSet;
 
-use super::disk::Saved;
 use super::edit::{self, Dropped, Edit};
 use crate::check::{Code, Diagnostic};
-use crate::error::{Error, Result};
+use crate::formats::Format;
 use crate::grammar::RuleName;
-use crate::load::{Checked, Files, Linked, Options, Stamp, Written};
-use crate::span::Span;
+use crate::load::{Checked, Files, Linked, Options, Stamp, Written, examples};
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
+use crate::support::span::Span;
 use crate::syntax::ast::Kind;
 use crate::text;
 
 pub(super) const SCRATCH: &str = "scratch";
 
 pub struct Document {
+    pub(super) context: Context,
     pub(super) name: String,
     /// Where `base` was read from.
     pub(super) origin: Option<PathBuf>,
@@ -37,6 +39,16 @@ pub struct Document {
     slips: FxHashSet<(Code, Span)>,
 }
 
+/// The latest `save`. The edits stay in the log, so that rules keep their names and `undo` goes on working.
+pub(super) struct Saved {
+    pub file: Stamp,
+    /// The copy of a table that `file` imports.
+    pub table: Option<Stamp>,
+    pub edits: Vec<Edit>,
+    /// What `file` is read with, since it holds the other options itself.
+    pub options: Options,
+}
+
 /// What became of a typed statement.
 pub enum Added {
     /// It is in the grammar. These are the slips that it brought.
@@ -46,45 +58,52 @@ pub enum Added {
 }
 
 impl Document {
-    pub fn blank() -> Result<Self> {
+    pub fn blank(context: &Context) -> Result<Self> {
         let options = Options::default();
-        Self::new(Files::from_text(Path::new(SCRATCH), String::new(), &options)?, None, options)
+        Self::new(
+            Files::from_text(Path::new(SCRATCH), String::new(), &options, context)?,
+            None,
+            options,
+            context,
+        )
     }
 
-    pub fn open(path: &Path, options: &Options) -> Result<Self> {
+    pub fn open(path: &Path, options: &Options, context: &Context) -> Result<Self> {
         // An example has no file to be saved to.
-        if let Some(name) = crate::examples::name_in(path) {
-            let example = crate::examples::named(name)?;
-            let files = Files::from_text(Path::new(example.name), example.text.to_owned(), options)?;
-            return Ok(Self { name: example.name.to_owned(), ..Self::new(files, None, options.clone())? });
+        if let Some(name) = examples::name_in(path, context) {
+            let example = examples::named(name)?;
+            let files = Files::from_text(Path::new(example.name), example.text.to_owned(), options, context)?;
+            return Ok(Self {
+                name: example.name.to_owned(),
+                ..Self::new(files, None, options.clone(), context)?
+            });
         }
-        Self::new(Files::open(path, options)?, Some(path.to_owned()), options.clone())
+        Self::new(Files::open(path, options, context)?, Some(path.to_owned()), options.clone(), context)
     }
 
     /// A grammar that a command has made, and that no file holds yet.
-    pub fn made(name: &str, text: String) -> Result<Self> {
-        let options = Options { input_format: Some(crate::formats::Format::Sg), ..Options::default() };
-        let document =
-            Self::new(Files::from_text(Path::new(name), text, &options)?, None, Options::default())?;
-        Ok(Self { name: name.to_owned(), ..document })
+    pub fn made(name: &str, text: String, context: &Context) -> Result<Self> {
+        let options = Options { input_format: Some(Format::Sg), ..Options::default() };
+        let files = Files::from_text(Path::new(name), text, &options, context)?;
+        Ok(Self { name: name.to_owned(), ..Self::new(files, None, Options::default(), context)? })
     }
 
-    fn new(base: Files, origin: Option<PathBuf>, options: Options) -> Result<Self> {
+    fn new(base: Files, origin: Option<PathBuf>, options: Options, context: &Context) -> Result<Self> {
         let linked = base.clone().link_open()?;
         let (checked, name) = (linked.checked(), linked.name().to_owned());
-        let (edits, saved, unreadable, lazy, faults, missing) = Default::default();
         let mut document = Self {
+            context: context.clone(),
             name,
             origin,
             options,
             base,
-            edits,
-            saved,
-            unreadable,
+            edits: Vec::new(),
+            saved: None,
+            unreadable: Vec::new(),
             linked,
-            checked: lazy,
-            faults,
-            missing,
+            checked: OnceLock::new(),
+            faults: FxHashSet::default(),
+            missing: Vec::new(),
             slips: FxHashSet::default(),
         };
         document.keep(checked);
@@ -155,7 +174,7 @@ impl Document {
         let is_typed = self.edits.iter().any(|edit| !matches!(edit, Edit::Drop(_)));
         let latest = self.linked.latest().last().filter(|_| is_typed);
         let Some(Kind::Rule(rule)) = latest.map(|statement| &statement.kind) else {
-            return Err(Error::new("`|` goes on from the rule typed just before it, and there is none")
+            return Err(Error::usage("`|` goes on from the rule typed just before it, and there is none")
                 .help("type the whole rule, with its head"));
         };
         let mac = if rule.is_mac { "mac " } else { "" };
@@ -200,11 +219,11 @@ impl Document {
                 Some(near) => format!("did you mean `{near}`? `rules` lists the names"),
                 None => "`rules` lists the names".to_owned(),
             };
-            return Err(Error::new(format!("no rule has the name `{name}`")).help(help));
+            return Err(Error::usage(format!("no rule has the name `{name}`")).help(help));
         }
         if let Some(rule) = found.iter().find(|rule| self.linked.own_position(rule.span.file).is_none()) {
             let file = &self.linked.sources().get(rule.span.file).name;
-            return Err(Error::new(format!(
+            return Err(Error::usage(format!(
                 "the rule `{name}` belongs to {file}, which this grammar only imports"
             ))
             .help(format!("`load {file}`, drop it there and `save`; this grammar will follow")));

@@ -1,8 +1,8 @@
 //! What has been done to a grammar since its file was read.
 
-use crate::error::Result;
 use crate::load::{Files, Linked};
-use crate::span::Span;
+use crate::support::error::Result;
+use crate::support::span::Span;
 
 #[derive(Clone, PartialEq)]
 pub enum Edit {

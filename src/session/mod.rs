@@ -6,20 +6,25 @@ mod edit;
 
 pub use document::{Added, Document};
 
-use crate::error::{Error, Result};
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
 use crate::text;
 
-#[derive(Default)]
 pub struct Session {
+    context: Context,
     documents: Vec<Document>,
     current: usize,
 }
 
 impl Session {
+    pub fn new(context: Context) -> Self {
+        Self { context, documents: Vec::new(), current: 0 }
+    }
+
     /// The current grammar, which is an empty one until another is loaded.
     pub fn current(&mut self) -> Result<&mut Document> {
         if self.documents.is_empty() {
-            self.documents.push(Document::blank()?);
+            self.documents.push(Document::blank(&self.context)?);
         }
         Ok(&mut self.documents[self.current])
     }
@@ -68,7 +73,7 @@ impl Session {
                 Some(near) => format!("did you mean `{near}`?"),
                 None => "`grammars` lists the open ones, and `load FILE` opens another".to_owned(),
             };
-            Error::new(format!("no open grammar has the name `{name}`")).help(help)
+            Error::usage(format!("no open grammar has the name `{name}`")).help(help)
         })?;
         Ok(())
     }

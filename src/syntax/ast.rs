@@ -2,7 +2,7 @@
 
 use super::Complaint;
 use crate::grammar::Symbol;
-use crate::span::Span;
+use crate::support::span::Span;
 
 #[derive(Clone, Debug)]
 pub struct Statement {
@@ -46,12 +46,12 @@ pub enum Requirement {
 
 #[derive(Clone, Debug)]
 pub struct Test {
-    pub claim: Claim,
+    pub assertion: Assertion,
     pub sides: Vec<Row>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Claim {
+pub enum Assertion {
     Accept,
     Reject,
     /// Digits, or `infinite`.

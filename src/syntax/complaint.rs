@@ -5,7 +5,7 @@ use super::scan::{self, Bracket, Kind, Token};
 use super::split::KEYWORDS;
 use super::{foot_label, unquote};
 use crate::grammar::Symbols;
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::text;
 
 #[derive(Clone, Debug)]

@@ -18,9 +18,9 @@ pub use quote::{
 };
 pub use split::{KEYWORDS, REQUIREMENTS, check_nesting, is_unfinished, looks_like_statement, statement_end};
 
-use crate::error::Result;
 use crate::grammar::Symbols;
-use crate::span::{FileId, Span};
+use crate::support::error::Result;
+use crate::support::span::{FileId, Span};
 use ast::{Item, Kind, Statement};
 
 /// Every statement of a file. One that cannot be parsed is `Kind::Broken`, and hides no other.

@@ -8,7 +8,7 @@ use super::ast::{
 };
 use super::{scan, unquote};
 use crate::grammar::Symbols;
-use crate::span::{FileId, Span};
+use crate::support::span::{FileId, Span};
 
 /// Deeper trees are left to the general reader, which enforces the limit on nesting.
 const MAX_DEPTH: usize = 64;

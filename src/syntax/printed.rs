@@ -9,7 +9,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::ast::{Body, Item, Kind, Link, Name, Rule, Statement, Tree};
 use super::{subscript_digits, without_subscript};
 use crate::grammar::{Symbol, Symbols};
-use crate::span::Span;
+use crate::support::span::Span;
 
 /// Tree-adjoining grammars mark a substitution site with it.
 const DOWN_ARROW: char = '↓';

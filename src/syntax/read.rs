@@ -4,12 +4,12 @@ use pest::Parser as _;
 use pest::error::InputLocation;
 
 use super::ast::{
-    self, Alternative, Body, Bracket, Claim, Item, Kind, Link, Name, Order, Requirement, Row, Side, Tree,
+    self, Alternative, Assertion, Body, Bracket, Item, Kind, Link, Name, Order, Requirement, Row, Side, Tree,
 };
 use super::complaint::{self, Complaint};
 use super::unquote;
 use crate::grammar::Symbols;
-use crate::span::Span;
+use crate::support::span::Span;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar.pest"]
@@ -81,14 +81,14 @@ impl Reader<'_> {
                 let (keyword, sides) = (next(&mut inner), self.bracket(next(&mut inner)).rows);
                 let is_count =
                     |text: &str| text == "infinite" || text.bytes().all(|byte| byte.is_ascii_digit());
-                let claim = match (keyword.as_str(), inner.next().map(|count| count.as_str())) {
-                    ("accept", None) => Claim::Accept,
-                    ("reject", None) => Claim::Reject,
-                    ("best", None) => Claim::Best,
-                    ("count", Some(count)) if is_count(count) => Claim::Count(count.to_owned()),
+                let assertion = match (keyword.as_str(), inner.next().map(|count| count.as_str())) {
+                    ("accept", None) => Assertion::Accept,
+                    ("reject", None) => Assertion::Reject,
+                    ("best", None) => Assertion::Best,
+                    ("count", Some(count)) if is_count(count) => Assertion::Count(count.to_owned()),
                     (keyword, _) => return Err(complaint::misused(keyword, self.origin)),
                 };
-                Kind::Test(Box::new(ast::Test { claim, sides }))
+                Kind::Test(Box::new(ast::Test { assertion, sides }))
             }
             _ => Kind::Rule(self.rule(inner)),
         })

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::scan::{self, Bracket, Kind, Token};
-use crate::error::Result;
-use crate::limits::{MAX_NESTING, too_deep};
+use crate::support::error::Result;
+use crate::support::limits::{MAX_NESTING, too_deep};
 
 pub const KEYWORDS: [&str; 10] =
     ["grammar", "sides", "start", "import", "weight", "require", "accept", "reject", "count", "best"];

@@ -4,7 +4,8 @@ use std::io;
 
 use encoding_rs::{DecoderResult, UTF_8};
 
-use crate::error::{Error, Result};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::hint::{Hint, Setting};
 
 /// What `--encoding` asked for, if anything.
 pub type Encoding = Option<&'static encoding_rs::Encoding>;
@@ -35,7 +36,7 @@ pub fn encoding(name: &str) -> Result<&'static encoding_rs::Encoding> {
     };
     by_label(name).or_else(|| by_label(&name.replace('_', "-"))).or_else(|| by_label(label)).ok_or_else(
         || {
-            Error::new(format!("unknown encoding `{name}`"))
+            Error::new(ErrorKind::Encoding, format!("unknown encoding `{name}`"))
                 .help("some known ones are utf-8, utf-16, latin1, windows-1252, shift_jis, euc-kr and gbk")
         },
     )
@@ -73,13 +74,18 @@ fn is_rather_utf_8(bytes: &[u8], asked: &'static encoding_rs::Encoding) -> bool 
 }
 
 fn utf_32() -> Error {
-    Error::new("text in UTF-32 cannot be read")
+    Error::new(ErrorKind::Encoding, "text in UTF-32 cannot be read")
         .help("convert it to UTF-8, as with `iconv -f utf-32 -t utf-8`")
 }
 
 pub(super) fn malformed(encoding: &'static encoding_rs::Encoding, byte: u8) -> Error {
-    Error::new(format!("the text is not {} (byte 0x{byte:02X})", encoding.name()))
-        .help("name its encoding with --encoding, as in `--encoding windows-1252`")
+    Error::new(ErrorKind::Encoding, format!("the text is not {} (byte 0x{byte:02X})", encoding.name())).help(
+        Hint::from("name its encoding with ")
+            + Setting::named("encoding")
+            + ", as in `"
+            + Setting::with_value("encoding", "windows-1252")
+            + "`",
+    )
 }
 
 /// Why a text that holds a NUL is refused, judging by where the NULs fall.
@@ -92,10 +98,10 @@ pub(super) fn not_text(bytes: &[u8]) -> Error {
         utf_32()
     } else if even.max(odd) > (sample.len() / 8).max(1) && even.min(odd) * 8 <= even.max(odd) {
         let name = if odd > even { "utf-16le" } else { "utf-16be" };
-        Error::new("the text looks like UTF-16 without a byte-order mark")
-            .help(format!("give `--encoding {name}`, or save it as UTF-8"))
+        Error::new(ErrorKind::Encoding, "the text looks like UTF-16 without a byte-order mark")
+            .help(Hint::from("give `") + Setting::with_value("encoding", name) + "`, or save it as UTF-8")
     } else {
-        Error::new("this is binary data, not text: it holds a NUL byte")
+        Error::new(ErrorKind::Encoding, "this is binary data, not text: it holds a NUL byte")
             .help("of compressed files, only gzip is read as it is")
     }
 }
@@ -103,9 +109,9 @@ pub(super) fn not_text(bytes: &[u8]) -> Error {
 pub(super) fn bad_gzip(cause: &io::Error) -> Error {
     match cause.kind() {
         io::ErrorKind::UnexpectedEof => {
-            Error::new("the gzip data is truncated").help("copy or download it again")
+            Error::new(ErrorKind::Encoding, "the gzip data is truncated").help("copy or download it again")
         }
-        _ => Error::new(format!("the gzip data is corrupt ({cause})")),
+        _ => Error::new(ErrorKind::Encoding, format!("the gzip data is corrupt ({cause})")),
     }
 }
 

@@ -1,18 +1,18 @@
 //! Reading a whole file as text.
 
 use std::fmt::Display;
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use encoding_rs::UTF_8;
 use flate2::bufread::MultiGzDecoder;
 use memchr::{memchr, memchr_iter, memchr2, memrchr};
 
 use super::decoder::{self, Decoder, Encoding, GZIP, LoneReturn, Piece};
-use crate::error::{Error, Result};
-use crate::limits::MAX_FILE_BYTES;
+use crate::support::context::Context;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::files::{Entry, Stream};
+use crate::support::limits::MAX_FILE_BYTES;
 
 /// A comment this far into its line is taken to run to the line's end, so that checking is linear.
 const LONG_COMMENT_BYTES: usize = 4096;
@@ -30,20 +30,24 @@ pub struct Text {
 }
 
 /// Every error names the file.
-pub fn read(path: &Path, encoding: Encoding) -> Result<Text> {
-    decode(read_bytes(path)?, encoding).map_err(|error| error.at(path.display()))
+pub fn read(path: &Path, encoding: Encoding, context: &Context) -> Result<Text> {
+    decode(read_bytes(path, context)?, encoding).map_err(|error| error.at(path.display()))
 }
 
-pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    let file = open(path)?;
-    let size = file.metadata().map_err(unreadable(path))?.len();
+pub fn read_bytes(path: &Path, context: &Context) -> Result<Vec<u8>> {
+    let file = open(path, context)?;
+    let size = match context.files.entry(path) {
+        Some(Entry::File { bytes, .. }) => bytes,
+        _ => 0,
+    };
     check_size(size).map_err(|error| error.at(path.display()))?;
     read_up_to_limit(file, size).map_err(unreadable(path))
 }
 
 /// Reads a file of sentences, trees or links, where `-` is standard input and a stray CR is a space.
-pub fn read_corpus(path: &Path, encoding: Encoding) -> Result<Text> {
-    let bytes = if path == Path::new("-") { read_standard_input()? } else { read_bytes(path)? };
+pub fn read_corpus(path: &Path, encoding: Encoding, context: &Context) -> Result<Text> {
+    let bytes =
+        if path == Path::new("-") { read_standard_input(context)? } else { read_bytes(path, context)? };
     decode_with(bytes, encoding, LoneReturn::IsSpace).map_err(|error| error.at(input_name(path)))
 }
 
@@ -52,26 +56,16 @@ pub fn input_name(path: &Path) -> String {
     if path == Path::new("-") { STANDARD_INPUT.to_owned() } else { path.display().to_string() }
 }
 
-/// Fails if the prompt or an earlier `-` has standard input already.
-pub fn claim_standard_input() -> Result<()> {
-    static IS_CLAIMED: AtomicBool = AtomicBool::new(false);
-    if IS_CLAIMED.swap(true, Ordering::Relaxed) {
-        return Err(Error::new("standard input is in use already, by the prompt or for another `-`")
-            .help("name a file"));
-    }
-    Ok(())
+pub fn read_standard_input(context: &Context) -> Result<Vec<u8>> {
+    read_up_to_limit(context.files.standard_input()?, 0).map_err(unreadable(Path::new(STANDARD_INPUT)))
 }
 
-pub fn read_standard_input() -> Result<Vec<u8>> {
-    claim_standard_input()?;
-    read_up_to_limit(io::stdin(), 0).map_err(unreadable(Path::new(STANDARD_INPUT)))
-}
-
-pub fn open(path: &Path) -> Result<File> {
-    if path.is_dir() {
-        return Err(Error::new(format!("cannot read {}: it is a directory, not a file", path.display())));
+pub fn open(path: &Path, context: &Context) -> Result<Stream> {
+    if context.files.is_folder(path) {
+        let message = format!("cannot read {}: it is a directory, not a file", path.display());
+        return Err(Error::new(ErrorKind::Io, message));
     }
-    File::open(path).map_err(unreadable(path))
+    context.files.open(path).map_err(unreadable(path))
 }
 
 fn unreadable(path: &Path) -> impl Fn(io::Error) -> Error {
@@ -180,7 +174,7 @@ fn read_up_to_limit(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
 fn check_size(bytes: u64) -> Result<()> {
     if bytes > MAX_FILE_BYTES {
         return Err(
-            Error::new("the text is larger than the limit of 4 GiB").help("split it into several files")
+            Error::limit("the text is larger than the limit of 4 GiB").help("split it into several files")
         );
     }
     Ok(())
@@ -221,10 +215,10 @@ mod tests {
 
     #[test]
     fn what_is_not_text_is_named() {
-        assert!(outcome(b"S\0 \0a\0\n\0", None).contains("--encoding utf-16le"));
+        assert!(outcome(b"S\0 \0a\0\n\0", None).contains("encoding=utf-16le"));
         assert!(outcome(b"S\0\0\0a\0\0\0", None).contains("UTF-32"));
         assert!(outcome(b"\x7FELF\x02\0\0\x01", None).contains("binary"));
-        assert!(read(Path::new("."), None).unwrap_err().message.contains("directory"));
+        assert!(read(Path::new("."), None, &Context::default()).unwrap_err().message.contains("directory"));
     }
 
     #[test]

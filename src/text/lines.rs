@@ -6,7 +6,7 @@ use std::io::{self, Chain, Cursor, ErrorKind, Read};
 use flate2::read::MultiGzDecoder;
 
 use super::decoder::{self, CHUNK_BYTES, Decoder, Encoding, GZIP, LoneReturn, Piece};
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 const MAX_LINE_BYTES: usize = 64 << 20;
 
@@ -163,7 +163,7 @@ impl Gathered {
 
     fn push(&mut self, text: &str) {
         if self.line.len() + text.len() > MAX_LINE_BYTES {
-            self.refuse(Error::new("the line is longer than the limit of 64 MiB"));
+            self.refuse(Error::limit("the line is longer than the limit of 64 MiB"));
         } else {
             self.line.push_str(text);
         }

@@ -6,6 +6,7 @@ mod file;
 mod lines;
 pub mod number;
 mod sources;
+mod splice;
 mod style;
 mod wording;
 mod write;
@@ -13,11 +14,12 @@ mod write;
 pub use characters::{DASHES, Words, composed, fields, fold_case, is_space, visible, words};
 pub use decoder::{Encoding, encoding, is_gzip};
 pub use file::{
-    STANDARD_INPUT, Text, claim_standard_input, decode, extension, has_extension, input_name, open, read,
-    read_bytes, read_corpus, read_standard_input,
+    STANDARD_INPUT, Text, decode, extension, has_extension, input_name, open, read, read_bytes, read_corpus,
+    read_standard_input,
 };
 pub use lines::Lines;
 pub use sources::{Position, Source, Sources};
+pub use splice::{Splices, spliced};
 pub use style::Style;
-pub use wording::{check_length, first_of, grouped, list, nearest, plural, side, some_of};
-pub use write::{write, write_all};
+pub use wording::{check_length, comment, first_of, grouped, list, nearest, plural, side, some_of};
+pub use write::write;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use crate::span::{FileId, Span};
+use crate::support::span::{FileId, Span};
 
 #[derive(Clone, Default)]
 pub struct Sources {

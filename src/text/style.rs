@@ -6,6 +6,7 @@ use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 
 use super::decoder::{self, CHUNK_BYTES, Encoding, GZIP};
 use super::file;
+use crate::support::context::Context;
 
 #[derive(Clone, Copy)]
 pub struct Style {
@@ -16,8 +17,10 @@ pub struct Style {
 
 impl Style {
     /// A file that cannot be read again has no mark, and LF.
-    pub fn of(path: Option<&Path>, asked: Encoding) -> Self {
-        let bytes = path.filter(|path| path.is_file()).and_then(|path| file::read_bytes(path).ok());
+    pub fn of(path: Option<&Path>, asked: Encoding, context: &Context) -> Self {
+        let bytes = path
+            .filter(|path| context.files.is_file(path))
+            .and_then(|path| file::read_bytes(path, context).ok());
         Self::of_bytes(&bytes.unwrap_or_default(), asked)
     }
 

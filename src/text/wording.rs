@@ -1,8 +1,8 @@
 //! Parts of messages: counts, lists and suggested spellings.
 
-use super::fold_case;
-use crate::error::{Error, Result};
-use crate::limits::MAX_WORDS;
+use super::{fold_case, visible};
+use crate::support::error::{Error, Result};
+use crate::support::limits::MAX_WORDS;
 
 /// Up to three candidates that `word` may be a slip for, nearest first.
 pub fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
@@ -98,12 +98,17 @@ pub fn side(names: &[String], side: usize) -> String {
     }
 }
 
+/// A file's title as comments. It has the name of a file in it, which may have several lines.
+pub fn comment(mark: char, title: &str) -> String {
+    title.lines().map(|line| format!("{mark} {}\n", visible(line))).collect()
+}
+
 /// Fails if a sentence of so many words is past the limit.
 pub fn check_length(words: usize) -> Result<()> {
     if words <= MAX_WORDS {
         return Ok(());
     }
-    Err(Error::new(format!("the sentence has {}, and the limit is 10,000", plural(words, "word"))))
+    Err(Error::limit(format!("the sentence has {}, and the limit is 10,000", plural(words, "word"))))
 }
 #[cfg(test)]
 mod tests {

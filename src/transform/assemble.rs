@@ -6,10 +6,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bimorphism::numbered_side;
-use super::{Failure, Impossible, Made, Nonterminal, Production, Sketch};
+use super::{Failure, Impossible, Nonterminal, Production, WorkingGrammar};
 use crate::grammar::{Grammar, Label, Token, term};
-use crate::limits::Budget;
-use crate::lists::Lists;
+use crate::support::context::Context;
+use crate::support::lists::Lists;
 
 /// A nonterminal of the result.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -23,7 +23,7 @@ enum State {
 
 /// The center, which is input 0, or a transducer. It reads on its last side.
 struct Input {
-    sketch: Sketch,
+    working: WorkingGrammar,
     by_head: Lists<usize>,
     chains: Lists<usize>,
     /// The rules by head, symbol and number of subtrees.
@@ -32,32 +32,34 @@ struct Input {
 
 struct Assembly<'a> {
     inputs: &'a [Input],
-    sketch: Sketch,
+    working: WorkingGrammar,
     states: Vec<State>,
     ids: FxHashMap<State, usize>,
-    budget: Budget,
+    context: &'a Context,
     bytes: usize,
     /// The center's rules that a transducer could not follow, with that input and its state.
     misfits: Vec<(usize, usize, usize)>,
 }
 
 /// The center has one side and each transducer two. A failure blames the center as input 0.
-pub fn assemble(center: &Grammar, transducers: &[&Grammar], budget: Budget) -> Made<Grammar> {
-    let mut sketches = vec![Sketch::of(center)];
+pub fn assemble(center: &Grammar, transducers: &[&Grammar], context: &Context) -> Result<Grammar, Failure> {
+    let mut grammars = vec![WorkingGrammar::of(center)];
     for transducer in transducers {
-        let symbols = sketches[sketches.len() - 1].symbols.clone();
-        sketches.push(Sketch::of(&transducer.with_symbols(symbols)).without_features().with_sides(&[1, 0]));
+        let symbols = grammars[grammars.len() - 1].symbols.clone();
+        grammars.push(
+            WorkingGrammar::of(&transducer.with_symbols(symbols)).without_features().with_sides(&[1, 0]),
+        );
     }
-    let root = Token::Node(sketches[transducers.len()].fresh_symbol(""));
-    let mut symbols = sketches[transducers.len()].symbols.clone();
+    let root = Token::Node(grammars[transducers.len()].fresh_symbol(""));
+    let mut symbols = grammars[transducers.len()].symbols.clone();
     let mut inputs = Vec::new();
-    for (input, sketch) in sketches.into_iter().enumerate() {
-        let mut sketch = Sketch { symbols, ..sketch };
-        sketch.make_shallow(root, input, budget).map_err(explain)?;
-        symbols = sketch.symbols.clone();
-        inputs.push(Input::new(sketch));
+    for (input, working) in grammars.into_iter().enumerate() {
+        let mut working = WorkingGrammar { symbols, ..working };
+        working.read_one_symbol_a_rule(root, input, context).map_err(explain)?;
+        symbols = working.symbols.clone();
+        inputs.push(Input::new(working));
     }
-    let sketch = Sketch {
+    let working = WorkingGrammar {
         symbols,
         sides: side_names(transducers),
         nonterminals: Vec::new(),
@@ -66,15 +68,19 @@ pub fn assemble(center: &Grammar, transducers: &[&Grammar], budget: Budget) -> M
         feature_weights: center.feature_weights.clone(),
     };
     let (states, ids, misfits) = Default::default();
-    let mut assembly = Assembly { inputs: &inputs, sketch, states, ids, budget, bytes: 0, misfits };
-    assembly.together(inputs.iter().map(|input| input.sketch.start).collect(), 0);
+    let mut assembly = Assembly { inputs: &inputs, working, states, ids, context, bytes: 0, misfits };
+    assembly.together(inputs.iter().map(|input| input.working.start).collect(), 0);
     let mut next = 0;
     while next < assembly.states.len() {
         assembly.expand(next)?;
         next += 1;
     }
-    assembly.sketch.trim();
-    if assembly.sketch.rules.is_empty() { Err(assembly.mismatch().into()) } else { assembly.sketch.finish() }
+    assembly.working.trim();
+    if assembly.working.rules.is_empty() {
+        Err(assembly.mismatch().into())
+    } else {
+        assembly.working.finish()
+    }
 }
 
 fn explain(failure: Failure) -> Failure {
@@ -103,8 +109,8 @@ fn symbol(rule: &Production) -> Option<(Token, usize)> {
 }
 
 impl Input {
-    fn new(sketch: Sketch) -> Self {
-        let rules = sketch.rules.iter().enumerate();
+    fn new(working: WorkingGrammar) -> Self {
+        let rules = working.rules.iter().enumerate();
         let mut by_symbol = FxHashMap::<_, Vec<usize>>::default();
         for (at, rule) in rules.clone() {
             if let Some((root, rank)) = symbol(rule) {
@@ -112,8 +118,8 @@ impl Input {
             }
         }
         let chains = rules.filter(|(_, rule)| matches!(read(rule), [Token::Call { .. }]));
-        let chains = Lists::grouped(sketch.nonterminals.len(), chains.map(|(at, rule)| (rule.head, at)));
-        Self { by_head: sketch.rules_by_head(), chains, by_symbol, sketch }
+        let chains = Lists::grouped(working.nonterminals.len(), chains.map(|(at, rule)| (rule.head, at)));
+        Self { by_head: working.rules_by_head(), chains, by_symbol, working }
     }
 }
 
@@ -132,22 +138,23 @@ impl Assembly<'_> {
             State::Together { states, .. } => states.iter().copied().enumerate().collect(),
             &State::Alone { input, state } => vec![(input, state)],
         };
-        let names = Vec::from_iter(parts.iter().map(|&(input, state)| self.inputs[input].sketch.name(state)));
-        let name = self.sketch.symbols.intern(&names[0]);
-        let (labels, pieces) = self.sketch.sides.iter().map(|_| (None, 1)).unzip();
+        let names =
+            Vec::from_iter(parts.iter().map(|&(input, state)| self.inputs[input].working.name(state)));
+        let name = self.working.symbols.intern(&names[0]);
+        let (labels, pieces) = self.working.sides.iter().map(|_| (None, 1)).unzip();
         let mut made = Nonterminal { labels, pieces, alias: Some(names.join("+")), site_for: None };
         for (input, state) in parts.into_iter().filter(|&(input, _)| input > 0) {
-            let own = &self.inputs[input].sketch.nonterminals[state];
+            let own = &self.inputs[input].working.nonterminals[state];
             made.labels[input - 1] = own.labels[0].map(|label| Label { name, ..label });
             made.pieces[input - 1] = own.pieces[0];
         }
         self.bytes += 512;
         self.ids.insert(state.clone(), self.states.len());
         self.states.push(state);
-        self.sketch.add_nonterminal(made)
+        self.working.add_nonterminal(made)
     }
 
-    fn expand(&mut self, head: usize) -> Made<()> {
+    fn expand(&mut self, head: usize) -> Result<(), Failure> {
         let inputs = self.inputs;
         let (states, turn) = match self.states[head].clone() {
             State::Together { states, turn } => (states, turn),
@@ -165,7 +172,7 @@ impl Assembly<'_> {
             }
         }
         for &at in &inputs[0].by_head[states[0]] {
-            let Some((root, rank)) = symbol(&inputs[0].sketch.rules[at]) else { continue };
+            let Some((root, rank)) = symbol(&inputs[0].working.rules[at]) else { continue };
             let fitting =
                 |input: usize| inputs[input].by_symbol.get(&(states[input], root, rank)).ok_or(input);
             match (1..inputs.len()).map(fitting).collect::<Result<Vec<_>, usize>>() {
@@ -183,7 +190,7 @@ impl Assembly<'_> {
         rank: usize,
         chosen: &mut Vec<(usize, usize)>,
         choices: &[&Vec<usize>],
-    ) -> Made<()> {
+    ) -> Result<(), Failure> {
         let Some((first, rest)) = choices.split_first() else {
             let below = Vec::from_iter(chosen.iter().map(|&(input, at)| self.subtrees(input, at)));
             let children =
@@ -200,21 +207,21 @@ impl Assembly<'_> {
 
     /// The nonterminals in which a rule reads on, from left to right.
     fn subtrees(&self, input: usize, at: usize) -> Vec<usize> {
-        let rule = &self.inputs[input].sketch.rules[at];
+        let rule = &self.inputs[input].working.rules[at];
         read(rule).iter().filter_map(|token| Some(rule.children[token.link()?])).collect()
     }
 
     /// Adds the rule that applies some inputs' rules at once. `children` read their subtrees.
-    fn add(&mut self, head: usize, children: Vec<usize>, parts: &[(usize, usize)]) -> Made<()> {
+    fn add(&mut self, head: usize, children: Vec<usize>, parts: &[(usize, usize)]) -> Result<(), Failure> {
         // The inputs that wait while another applies a chain rule hand everything on.
         let waiting = |side| match children[..] {
-            [child] if parts.len() == 1 => self.sketch.nonterminals[child].handed_on(side, 0),
+            [child] if parts.len() == 1 => self.working.nonterminals[child].handed_on(side, 0),
             _ => Vec::new(),
         };
-        let terms = (0..self.sketch.sides.len()).map(waiting).collect();
+        let terms = (0..self.working.sides.len()).map(waiting).collect();
         let mut made = Production::new(head, children, terms);
         for &(input, at) in parts {
-            let rule = &self.inputs[input].sketch.rules[at];
+            let rule = &self.inputs[input].working.rules[at];
             let mut links = vec![None; rule.children.len()];
             term::link_order(read(rule))
                 .into_iter()
@@ -237,17 +244,17 @@ impl Assembly<'_> {
             }
         }
         self.bytes += made.bytes();
-        self.sketch.rules.push(made);
-        Ok(self.budget.check("the construction", self.bytes)?)
+        self.working.rules.push(made);
+        Ok(self.context.check("the construction", self.bytes)?)
     }
 
     fn mismatch(&self) -> Impossible {
         let impossible = Impossible::new("the center derives no tree that every transducer reads");
         let Some(&(at, input, state)) = self.misfits.first() else { return impossible };
-        let (rule, transducer) = (&self.inputs[0].sketch.rules[at], &self.inputs[input]);
+        let (rule, transducer) = (&self.inputs[0].working.rules[at], &self.inputs[input]);
         let Some((Token::Word(name) | Token::Node(name), rank)) = symbol(rule) else { return impossible };
-        let (name, subtrees) = (&self.sketch.symbols[name], crate::text::plural(rank, "subtree"));
-        let first = transducer.by_head[state].iter().find_map(|&at| transducer.sketch.rules[at].span());
+        let (name, subtrees) = (&self.working.symbols[name], crate::text::plural(rank, "subtree"));
+        let first = transducer.by_head[state].iter().find_map(|&at| transducer.working.rules[at].span());
         impossible.rule(0, rule.span(), format!("derives `{name}` with {subtrees}")).rule(
             input,
             first,

@@ -4,9 +4,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
 
-use super::{Made, Nonterminal, Production, Sketch};
+use super::{Failure, Nonterminal, Production, WorkingGrammar};
 use crate::grammar::{Grammar, Label, Origin, Symbol, Token};
-use crate::limits::Budget;
+use crate::support::context::Context;
 
 pub struct Bimorphism {
     /// It has all the weights.
@@ -20,43 +20,43 @@ pub(super) fn numbered_side(side: usize) -> String {
     format!("side{}", side + 1)
 }
 
-pub fn bimorphism(grammar: &Grammar, budget: Budget) -> Made<Bimorphism> {
-    let mut sketch = Sketch::of(grammar);
-    let bytes: usize = sketch.rules.iter().map(Production::bytes).sum();
-    budget.check("the construction", bytes * (1 + sketch.sides.len()))?;
-    let nodes = node_labels(&mut sketch);
-    let name = if sketch.sides.iter().any(|side| side == "derivation") { "center" } else { "derivation" };
-    let center = center(&sketch, &nodes, name).finish()?;
+pub fn bimorphism(grammar: &Grammar, context: &Context) -> Result<Bimorphism, Failure> {
+    let mut working = WorkingGrammar::of(grammar);
+    let bytes: usize = working.rules.iter().map(Production::bytes).sum();
+    context.check("the construction", bytes * (1 + working.sides.len()))?;
+    let nodes = node_labels(&mut working);
+    let name = if working.sides.iter().any(|side| side == "derivation") { "center" } else { "derivation" };
+    let center = center(&working, &nodes, name).finish()?;
     // A transducer deletes nothing, so it also reads the rules that write only on other sides.
-    sketch.link(|_| true);
-    let transducers = (0..sketch.sides.len()).map(|side| transducer(&sketch, &nodes, name, side).finish());
-    Ok(Bimorphism { center, transducers: transducers.collect::<Made<_>>()? })
+    working.link(|_| true);
+    let transducers = (0..working.sides.len()).map(|side| transducer(&working, &nodes, name, side).finish());
+    Ok(Bimorphism { center, transducers: transducers.collect::<Result<_, Failure>>()? })
 }
 
 /// Each rule's label in a derivation. Handing a site to an auxiliary tree is no step, and has none.
-fn node_labels(sketch: &mut Sketch) -> Vec<Option<Symbol>> {
+fn node_labels(working: &mut WorkingGrammar) -> Vec<Option<Symbol>> {
     let name = |rule: &Production| match rule.origin {
-        Origin::Written { name, .. } => Some(name.text(&sketch.symbols)),
+        Origin::Written { name, .. } => Some(name.text(&working.symbols)),
         Origin::Skip | Origin::Adjoin => None,
     };
-    let names: Vec<Option<String>> = sketch.rules.iter().map(name).collect();
+    let names: Vec<Option<String>> = working.rules.iter().map(name).collect();
     let mut uses = FxHashMap::<&str, usize>::default();
     names.iter().flatten().for_each(|name| *uses.entry(name).or_default() += 1);
     let skip =
-        if uses.contains_key("skip") { sketch.fresh_symbol("skip") } else { sketch.symbols.intern("skip") };
+        if uses.contains_key("skip") { working.fresh_symbol("skip") } else { working.symbols.intern("skip") };
     let mut labels = Vec::new();
-    for (rule, name) in sketch.rules.iter().zip(&names) {
+    for (rule, name) in working.rules.iter().zip(&names) {
         labels.push(match name {
             None => (rule.origin == Origin::Skip).then_some(skip),
-            Some(name) if uses[name.as_str()] == 1 => Some(sketch.symbols.intern(name)),
+            Some(name) if uses[name.as_str()] == 1 => Some(working.symbols.intern(name)),
             Some(_) => None,
         });
     }
     // The copies of a one-sided rule write on different sides, so they must be told apart.
     for (at, name) in names.iter().enumerate() {
         if let (Some(name), None) = (name, labels[at]) {
-            let side = sketch.nonterminals[sketch.rules[at].head].labels.iter().position(Option::is_some);
-            labels[at] = Some(sketch.fresh_symbol(&format!("{name}.{}", sketch.sides[side.unwrap_or(0)])));
+            let side = working.nonterminals[working.rules[at].head].labels.iter().position(Option::is_some);
+            labels[at] = Some(working.fresh_symbol(&format!("{name}.{}", working.sides[side.unwrap_or(0)])));
         }
     }
     labels
@@ -72,11 +72,11 @@ fn derivation(rule: &Production, label: Option<Symbol>) -> Vec<Token> {
     }
 }
 
-fn center(sketch: &Sketch, nodes: &[Option<Symbol>], name: &str) -> Sketch {
-    let mut center = Sketch { sides: vec![name.to_owned()], ..sketch.clone() };
-    let adjoins = FxHashSet::from_iter(sketch.nonterminals.iter().filter_map(|own| own.site_for));
+fn center(working: &WorkingGrammar, nodes: &[Option<Symbol>], name: &str) -> WorkingGrammar {
+    let mut center = WorkingGrammar { sides: vec![name.to_owned()], ..working.clone() };
+    let adjoins = FxHashSet::from_iter(working.nonterminals.iter().filter_map(|own| own.site_for));
     for (at, own) in center.nonterminals.iter_mut().enumerate() {
-        let name = sketch.name(at) + if adjoins.contains(&at) { "-aux" } else { "" };
+        let name = working.name(at) + if adjoins.contains(&at) { "-aux" } else { "" };
         let labels = smallvec![Some(Label::plain(center.symbols.intern(&name)))];
         *own = Nonterminal { labels, pieces: smallvec![1], alias: None, site_for: None };
     }
@@ -87,11 +87,16 @@ fn center(sketch: &Sketch, nodes: &[Option<Symbol>], name: &str) -> Sketch {
     center
 }
 
-fn transducer(sketch: &Sketch, nodes: &[Option<Symbol>], input: &str, side: usize) -> Sketch {
-    let own = &sketch.sides[side];
+fn transducer(
+    working: &WorkingGrammar,
+    nodes: &[Option<Symbol>],
+    input: &str,
+    side: usize,
+) -> WorkingGrammar {
+    let own = &working.sides[side];
     let output = if own.parse::<usize>().is_ok() { numbered_side(side) } else { own.clone() };
-    let mut made = Sketch {
-        symbols: sketch.symbols.clone(),
+    let mut made = WorkingGrammar {
+        symbols: working.symbols.clone(),
         sides: vec![input.to_owned(), output],
         nonterminals: Vec::new(),
         rules: Vec::new(),
@@ -113,15 +118,15 @@ fn transducer(sketch: &Sketch, nodes: &[Option<Symbol>], input: &str, side: usiz
             })
         })
     };
-    let states: Vec<usize> = sketch.nonterminals.iter().map(state).collect();
+    let states: Vec<usize> = working.nonterminals.iter().map(state).collect();
     // All sites share one `skip`.
     let mut seen = FxHashSet::default();
-    for (rule, &label) in sketch.rules.iter().zip(nodes) {
+    for (rule, &label) in working.rules.iter().zip(nodes) {
         if label.is_some() && seen.insert((states[rule.head], label)) {
             let children = rule.children.iter().map(|&child| states[child]).collect();
             let terms = vec![derivation(rule, label), rule.terms[side].clone()];
             made.rules.push(Production::new(states[rule.head], children, terms));
         }
     }
-    Sketch { start: states[sketch.start], ..made }
+    WorkingGrammar { start: states[working.start], ..made }
 }

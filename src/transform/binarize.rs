@@ -2,12 +2,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Culprit, Production, Sketch};
-use crate::error::Result;
+use super::{Culprit, Production, WorkingGrammar};
 use crate::grammar::factor::{self, Extent, Factoring, NOTHING, Outline, Part};
 use crate::grammar::formalism::least_rank_of;
 use crate::grammar::{Origin, RuleName, Token, term};
-use crate::limits::Budget;
+use crate::support::context::Context;
+use crate::support::error::Result;
 
 /// How many of the rules that stay above rank 2 are shown.
 const MAX_SHOWN: usize = 5;
@@ -20,7 +20,7 @@ pub struct Stuck {
     pub shown: Vec<Culprit>,
 }
 
-impl Sketch {
+impl WorkingGrammar {
     /// The rank that `binarize` brings it to.
     pub fn least_rank(&self) -> usize {
         let written = self.rules.iter().filter(|rule| self.nonterminals[rule.head].site_for.is_none());
@@ -30,7 +30,7 @@ impl Sketch {
     }
 
     /// Keeps the trees, weights and counts.
-    pub fn binarize(&mut self, budget: Budget) -> Result<Stuck> {
+    pub fn binarize(&mut self, context: &Context) -> Result<Stuck> {
         let (mut stuck, mut seen, mut bytes) = (Stuck::default(), FxHashSet::default(), 0);
         for rule in std::mem::take(&mut self.rules) {
             let done = self.rules.len();
@@ -49,7 +49,7 @@ impl Sketch {
                 self.split(rule, &factoring);
             }
             bytes += self.rules[done..].iter().map(Production::bytes).sum::<usize>();
-            budget.check("the binarized grammar", bytes)?;
+            context.check("the binarized grammar", bytes)?;
         }
         Ok(stuck)
     }

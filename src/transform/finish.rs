@@ -1,17 +1,17 @@
-//! From a sketch to a grammar that the `.sg` language can say.
+//! From a working grammar to a grammar that the `.sg` language can say.
 
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Impossible, Made, Production, Sketch};
+use super::{Failure, Impossible, Production, WorkingGrammar};
 use crate::grammar::{
     Category, Grammar, Label, Labels, NewRule, Origin, RuleName, Symbol, Token, formalism, term,
 };
 
-impl Sketch {
+impl WorkingGrammar {
     /// Keeps the trees, weights and counts. Fails if the start derives nothing.
-    pub fn finish(mut self) -> Made<Grammar> {
+    pub fn finish(mut self) -> Result<Grammar, Failure> {
         self.trim();
         if self.rules.is_empty() {
             return Err(Impossible::new("the result derives nothing").into());
@@ -22,8 +22,9 @@ impl Sketch {
         self.name_sides();
         self.drop_unusable_rule_names();
         let renamed = self.part_namesakes();
-        let has_sites =
-            |sketch: &Self| sketch.in_use().into_iter().any(|at| sketch.nonterminals[at].site_for.is_some());
+        let has_sites = |working: &Self| {
+            working.in_use().into_iter().any(|at| working.nonterminals[at].site_for.is_some())
+        };
         if !(renamed && has_sites(&self)) {
             let grammar = self.to_grammar();
             if can_be_written(&grammar) {
@@ -179,8 +180,8 @@ impl Sketch {
         let mut in_use = self.in_use();
         in_use.retain(|&at| self.nonterminals[at].site_for.is_none());
         // A one-sided rule serves every side, so an unlinked name can stand for one nonterminal only.
-        let key = |sketch: &Self, at: usize| -> Labels {
-            sketch.nonterminals[at].labels.iter().copied().filter(Option::is_some).collect()
+        let key = |working: &Self, at: usize| -> Labels {
+            working.nonterminals[at].labels.iter().copied().filter(Option::is_some).collect()
         };
         let mut groups = FxHashMap::<Labels, (usize, Option<usize>)>::default();
         for &at in &in_use {

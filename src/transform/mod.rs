@@ -1,29 +1,27 @@
 //! Constructions that make grammars from grammars.
 //!
-//! Each takes a `Sketch` of its input and changes it freely. `Sketch::finish` then does what they all
+//! Each takes a `WorkingGrammar` of its input and changes it freely. `WorkingGrammar::finish` then does what they all
 //! need: it trims, finds names, and leaves a `Grammar` that can be written as `.sg`.
 
 pub mod assemble;
-mod automaton;
 pub mod bimorphism;
 mod binarize;
-pub mod compose;
 pub mod convert;
+mod epsilon;
 mod finish;
 pub mod hypergraph;
-mod joined;
-mod meet;
-pub mod normal;
-mod reach;
-mod shallow;
-mod silent;
-mod sketch;
+pub mod normal_form;
+mod one_symbol;
+pub mod product;
 mod unfold;
+mod useful;
+mod working;
 
-pub use sketch::{Nonterminal, Production, Sketch};
+pub use working::{Nonterminal, Production, WorkingGrammar};
 
-use crate::error::Error;
-use crate::span::Span;
+use crate::support::error::Error;
+use crate::support::hint::{Hint, Setting};
+use crate::support::span::Span;
 
 /// Why a construction has no result.
 pub enum Failure {
@@ -36,7 +34,7 @@ pub enum Failure {
 pub struct Impossible {
     pub message: String,
     pub rules: Vec<Culprit>,
-    pub help: Option<String>,
+    pub help: Option<Hint>,
 }
 
 /// A rule that is to blame.
@@ -46,8 +44,6 @@ pub struct Culprit {
     pub span: Span,
     pub remark: String,
 }
-
-pub type Made<T> = Result<T, Failure>;
 
 impl Impossible {
     pub fn new(message: impl Into<String>) -> Self {
@@ -60,9 +56,20 @@ impl Impossible {
         self
     }
 
-    pub fn help(self, help: impl Into<String>) -> Self {
+    pub fn help(self, help: impl Into<Hint>) -> Self {
         Self { help: Some(help.into()), ..self }
     }
+}
+
+/// The advice for a grammar that has more sides than a notation holds.
+pub fn keep_sides(count: usize) -> Hint {
+    let (sides, kept) = if count == 1 { ("1", "one side") } else { ("1,2", "two sides") };
+    Hint::from("`project ") + Setting::with_value("side", sides) + "` keeps " + kept
+}
+
+/// The advice for a rule that a notation cannot hold.
+pub fn scftg_holds_all() -> Hint {
+    Hint::convert_to("scftg", "every grammar")
 }
 
 impl From<Error> for Failure {

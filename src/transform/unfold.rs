@@ -1,17 +1,17 @@
 //! Bringing a grammar into the form in which it can read trees on its last side: there, each
 //! nonterminal derives exactly one tree, and each rule writes at least that tree's root.
 
-use super::{Impossible, Made, Production, Sketch};
+use super::{Failure, Impossible, Production, WorkingGrammar};
 use crate::grammar::{Token, term};
-use crate::graph;
-use crate::limits::Budget;
+use crate::support::context::Context;
+use crate::support::graph;
 
-impl Sketch {
+impl WorkingGrammar {
     /// Puts the rules of every other nonterminal in its place, which fails if one of those is recursive.
     /// Those that never write anything on the side stay, but are no longer called there.
-    pub(super) fn unfold(&mut self, input: usize, budget: Budget) -> Made<()> {
+    pub(super) fn unfold(&mut self, input: usize, context: &Context) -> Result<(), Failure> {
         let side = self.sides.len() - 1;
-        self.drop_silent_calls(side);
+        self.drop_empty_calls(side);
         if side == 0 {
             self.split_off_subtrees();
         }
@@ -50,7 +50,7 @@ impl Sketch {
             let mut agenda: Vec<Production> = own.rev().cloned().collect();
             while let Some(rule) = agenda.pop() {
                 bytes += rule.bytes();
-                budget.check("the construction", bytes)?;
+                context.check("the construction", bytes)?;
                 match next_to_go(&rule) {
                     Some(link) => agenda
                         .extend(unfolded[rule.children[link]].iter().rev().map(|r| rule.inlined(link, r))),
@@ -64,7 +64,7 @@ impl Sketch {
     }
 
     /// Stops calling, on the side, the nonterminals that never write anything there.
-    pub(super) fn drop_silent_calls(&mut self, side: usize) {
+    pub(super) fn drop_empty_calls(&mut self, side: usize) {
         let writes = |token: &Token| !matches!(token, Token::Call { .. } | Token::Gap);
         let writers = self.rules.iter().filter(|rule| rule.terms[side].iter().any(writes));
         let with_params = (0..self.nonterminals.len()).filter(|&at| self.nonterminals[at].params(side) > 0);

@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use crate::forest::semiring::{Real, Semiring};
 use crate::measure::{best_of, lockstep};
-use crate::simd::{Instructions, Pass};
+use crate::support::simd::{Instructions, Pass};
 use crate::{Result, print_header};
 use kernel::{Cell, Kernel, Layout, Pair, Rules, Weights};
 
@@ -138,7 +138,8 @@ fn beside_the_peak() -> Result {
     let leaves = chart_with(&Vec::from_iter(leaves.filter(|[[s, t], [u, v]]| s < t || u < v)));
     let root = chart_with(&[[[0, WORDS]; 2]]);
     for (name, instructions) in [("fastest", Instructions::fastest()), ("portable", Instructions::PORTABLE)] {
-        let kernel = Kernel { rules: &rules, layout, instructions, check: || Ok::<(), Infallible>(()) };
+        let kernel =
+            Kernel { rules: &rules, layout, instructions, check: Box::new(|| Ok::<(), Infallible>(())) };
         let (mut inside, mut outside) = (leaves.clone(), root.clone());
         let up = fastest_of_many(|| {
             inside.copy_from_slice(&leaves);

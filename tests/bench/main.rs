@@ -16,8 +16,10 @@ mod prompt;
 mod quasi;
 
 // The dense kernel is timed alone, and these are all of the library that it needs.
-#[path = "../../src/simd.rs"]
-mod simd;
+#[path = "../../src/support"]
+mod support {
+    pub mod simd;
+}
 #[path = "../../src/forest"]
 mod forest {
     #[allow(dead_code, reason = "the benchmark uses only one semiring")]

@@ -28,7 +28,12 @@ fn generate_gives_the_best_derivations_and_draws_only_true_ones() {
         let anything = Input { sides: vec![None; sample.grammar.sides], trees: false };
         if let Some(answer) = answer(&sample.grammar, &anything) {
             let line = &folder.run(&["generate", "g.sg", "-k", "12", "--json"], "").json()[0];
-            assert_eq!(compare::line(&sample.grammar, &answer, line, 12, false), Ok(()), "{}", sample.text);
+            assert_eq!(
+                compare::line(&sample.grammar, &answer, line, &compare::Listing::best(12)),
+                Ok(()),
+                "{}",
+                sample.text
+            );
             compared += 1;
         }
         let drawn = folder.run(&["generate", "g.sg", "--random", "5", "--max-steps", "7"], "").stdout;

@@ -2,7 +2,7 @@
 
 use super::{Builder, MAX_USES, Use};
 use crate::check::agreement::Occurrence;
-use crate::check::{Draft, End, Tie};
+use crate::check::{Draft, End, LinkName};
 use crate::grammar::{Category, Label, NewRule, Origin, Token};
 
 const MAX_RANK: usize = 8;
@@ -22,7 +22,7 @@ impl Pairs {
     fn of(draft: &Draft) -> Option<Self> {
         let ([first, second], [source, target]) = (&draft.heads[..], &draft.terms[..]) else { return None };
         let is_plain = |end: &End| {
-            end.tie != Tie::Unlinked
+            end.tie != LinkName::Unlinked
                 && end.label.params == 0
                 && end.piece.is_none()
                 && !end.optional

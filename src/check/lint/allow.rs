@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::File;
 use crate::check::{Code, Diagnostic, Severity};
-use crate::span::{FileId, Span};
+use crate::support::span::{FileId, Span};
 use crate::syntax::{self, scan};
 use crate::text::{self, Source, Sources};
 

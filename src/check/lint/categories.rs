@@ -4,10 +4,11 @@ use rustc_hash::FxHashSet;
 
 use super::{Lint, MAX_RELATED};
 use crate::check::{Code, Diagnostic, lower};
-use crate::grammar::{Category, RuleId, Symbol, reach};
-use crate::lists::Lists;
-use crate::span::Span;
-use crate::{graph, text};
+use crate::grammar::{Category, RuleId, Symbol, productive};
+use crate::support::graph;
+use crate::support::lists::Lists;
+use crate::support::span::Span;
+use crate::text;
 
 /// Comparing more pairs of names than this would be slow, and no handwritten grammar has so many.
 const MAX_COMPARISONS: usize = 4_000_000;
@@ -172,21 +173,21 @@ impl Lint<'_> {
     }
 
     /// Which categories would finish if every other message were heeded.
-    pub(super) fn finishing(&self) -> Vec<bool> {
+    pub(super) fn productive(&self) -> Vec<bool> {
         let doubtful =
             self.grammar.categories.iter().filter(|&c| self.rules(c).is_empty() || self.is_excused(c));
-        reach::finishing(self.grammar, |_| true, doubtful)
+        productive::productive(self.grammar, |_| true, doubtful)
     }
 
     /// One message for each set of categories that are stuck on one another.
-    pub(super) fn unproductive(&self, finishes: &[bool]) -> Vec<Diagnostic> {
+    pub(super) fn unproductive(&self, is_productive: &[bool]) -> Vec<Diagnostic> {
         let grammar = self.grammar;
-        let is_stuck = |category: &Category| !finishes[category.index()];
+        let is_stuck = |category: &Category| !is_productive[category.index()];
         let stuck = self.components(grammar.categories.iter(), is_stuck);
         // What leaves the start with nothing is an error already.
         let start = self.clues.has_start.then_some(grammar.start);
         let fatal = self.components(start.into_iter(), is_stuck).position;
-        let finishes_alone = self.finishing_alone(&stuck);
+        let finishes_alone = self.productive_alone(&stuck);
         let warn = |members: &[u32]| {
             let members = members.iter().map(|&member| Category(member));
             let members = members.filter(|c| !finishes_alone[c.index()] && fatal[c.index()].is_none());
@@ -207,7 +208,7 @@ impl Lint<'_> {
     }
 
     /// Which stuck categories would finish if all those outside their own set did.
-    fn finishing_alone(&self, stuck: &Components) -> Vec<bool> {
+    fn productive_alone(&self, stuck: &Components) -> Vec<bool> {
         let grammar = self.grammar;
         let position = |category: Category| stuck.position[category.index()];
         let members = stuck.members.items().iter().map(|&member| Category(member));
@@ -218,18 +219,18 @@ impl Lint<'_> {
                 (head.index(), inner.map(|child| child.index()))
             })
         });
-        let mut finishes = vec![false; grammar.categories.len()];
-        graph::mark_productive(&mut finishes, edges);
-        finishes
+        let mut is_productive = vec![false; grammar.categories.len()];
+        graph::mark_productive(&mut is_productive, edges);
+        is_productive
     }
 
     /// A cycle that nothing leaves is `unproductive` instead.
-    pub(super) fn cycles(&self, finishes: &[bool]) -> Vec<Diagnostic> {
+    pub(super) fn cycles(&self, is_productive: &[bool]) -> Vec<Diagnostic> {
         let grammar = self.grammar;
         let warn = |rules: &Vec<RuleId>| {
             let spans: Vec<Span> =
                 rules.iter().map(|&rule| self.open_to(Code::Cycle, rule)).collect::<Option<_>>()?;
-            let head = Some(grammar.rule(rules[0]).head).filter(|head| finishes[head.index()])?;
+            let head = Some(grammar.rule(rules[0]).head).filter(|head| is_productive[head.index()])?;
             let message =
                 format!("`{}` derives itself with no word on any side", grammar.category_name(head));
             let mut vanishing: Vec<String> = match grammar.children(rules[0]) {
@@ -254,6 +255,6 @@ impl Lint<'_> {
                     .fold(diagnostic, |d, &span| d.related(span, "and so is this")),
             )
         };
-        reach::silent_cycles(grammar).iter().filter_map(warn).collect()
+        productive::epsilon_cycles(grammar).iter().filter_map(warn).collect()
     }
 }

@@ -13,8 +13,8 @@ use rustc_hash::FxHashSet;
 use super::build::Use;
 use super::{Code, Diagnostic, Severity};
 use crate::grammar::{Category, Grammar, RuleId, Symbol};
-use crate::lists::Lists;
-use crate::span::{FileId, Span};
+use crate::support::lists::Lists;
+use crate::support::span::{FileId, Span};
 use crate::text::Sources;
 use allow::Allowances;
 
@@ -66,15 +66,15 @@ pub fn run(grammar: &Grammar, sources: &Sources, clues: &Clues, known: &[Diagnos
     let heads = grammar.rule_ids().map(|rule| (grammar.rule(rule).head.index(), rule));
     let by_head = Lists::grouped(grammar.categories.len(), heads);
     let lint = Lint { grammar, sources, clues, known, allowances, by_head };
-    let finishes = lint.finishing();
+    let is_productive = lint.productive();
     warnings.extend(lint.duplicates());
     warnings.extend(lint.zero_weights());
     warnings.extend(lint.curly_quotes());
-    warnings.extend(lint.cycles(&finishes));
+    warnings.extend(lint.cycles(&is_productive));
     // A file that is missing may well have had the rules, the links and the weights.
     if !lint.has(Code::ImportFailed) {
         warnings.extend(lint.unreachable());
-        warnings.extend(lint.unproductive(&finishes));
+        warnings.extend(lint.unproductive(&is_productive));
         warnings.extend(lint.unused_sites());
         warnings.extend(lint.unweighted_features());
     }

@@ -2,7 +2,7 @@
 
 use super::Lint;
 use crate::check::{Code, Diagnostic};
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::syntax::scan::{self, Kind};
 
 impl Lint<'_> {

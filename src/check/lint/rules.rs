@@ -10,8 +10,9 @@ use super::{Lint, MAX_RELATED};
 use crate::check::build::Use;
 use crate::check::{Code, Diagnostic};
 use crate::grammar::{Category, RuleId, Symbol};
-use crate::span::Span;
-use crate::{syntax, text};
+use crate::support::span::Span;
+use crate::syntax;
+use crate::text;
 
 impl Lint<'_> {
     /// Lowering has numbered the links alike, whatever the notation. Weights play no part, since two

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Form;
 use super::form::WrittenHead;
 use crate::grammar::{Grammar, Label, Symbol, Symbols};
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::syntax::ast::{Item, Kind, Statement};
 use crate::syntax::{self, scan};
 

@@ -1,9 +1,9 @@
 //! Inversion transduction grammar (Wu 1997): `[B C]`, `<B C>` and `a/b`.
 
 use super::{Heads, Lowered, Lowering, syntax_error};
-use crate::check::{Code, Diagnostic, Head, Tie};
+use crate::check::{Code, Diagnostic, Head, LinkName};
 use crate::grammar::{Symbols, Token};
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::syntax::ast::{Item, Name};
 use crate::text;
 
@@ -76,7 +76,7 @@ impl Lowering<'_> {
             return Ok(());
         }
         if self.heads.may_contain(name.symbol) {
-            let tie = Tie::Numbered(self.draft.ends.len() as u32);
+            let tie = LinkName::Numbered(self.draft.ends.len() as u32);
             (0..2).for_each(|side| self.tied_end(side, tie, name, 0, |end| end));
             return Ok(());
         }

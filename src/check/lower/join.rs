@@ -2,9 +2,9 @@
 
 use super::terms::Scope;
 use super::{Lowered, Lowering, syntax_error};
-use crate::check::{Code, Diagnostic, Head, Tie};
+use crate::check::{Code, Diagnostic, Head, LinkName};
 use crate::grammar::Token;
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::syntax::ast::{Item, Name, Order, Row};
 use crate::text;
 
@@ -54,7 +54,7 @@ impl Lowering<'_> {
             for &(number, _) in &order.numbers {
                 match filled[number - 1] {
                     (column, Cell::Nonterminal(name)) => {
-                        self.tied_end(side, Tie::Numbered(column), name, 0, |end| end)
+                        self.tied_end(side, LinkName::Numbered(column), name, 0, |end| end)
                     }
                     (_, Cell::Word(name)) => _ = self.words(side, name),
                     (_, Cell::Unlinked(item)) => _ = self.item(item, &mut Scope::trees(side))?,

@@ -17,7 +17,7 @@ use smallvec::SmallVec;
 use super::slips::{self, Inspected};
 use super::{Builder, Code, Diagnostic, Draft, Head, number};
 use crate::grammar::{RuleName, Symbol, Symbols, Token};
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::syntax::ast::{Alternative, Item, Name, Requirement, Row, Rule, Side, Weight};
 use crate::syntax::{self, Complaint};
 use crate::text::Sources;

@@ -2,10 +2,11 @@
 
 use super::variables::Variables;
 use super::{Lowered, Lowering, syntax_error};
-use crate::check::{End, Tie};
+use crate::check::{End, LinkName};
 use crate::grammar::{Label, Token};
+use crate::syntax;
 use crate::syntax::ast::{Item, Link, Name, Tree};
-use crate::{syntax, text};
+use crate::text;
 
 /// The side that is being written, and what symbols mean on it.
 pub struct Scope {
@@ -226,10 +227,10 @@ impl Lowering<'_> {
         optional: bool,
     ) -> Lowered {
         let (tie, piece) = (
-            link.and_then(|link| link.name).map_or(Tie::Unlinked, Tie::Named),
+            link.and_then(|link| link.name).map_or(LinkName::Unlinked, LinkName::Named),
             link.and_then(|link| link.piece),
         );
-        if piece.is_some_and(|piece| piece == 0 || params > 0 || tie == Tie::Unlinked) {
+        if piece.is_some_and(|piece| piece == 0 || params > 0 || tie == LinkName::Unlinked) {
             let help = "pieces count from 1, follow a link and have no children, as in `Neg[1.2]`";
             return syntax_error("this is not a piece of a link", name.span, "not a piece", help);
         }
@@ -240,7 +241,7 @@ impl Lowering<'_> {
     pub(super) fn tied_end(
         &mut self,
         side: usize,
-        tie: Tie,
+        tie: LinkName,
         name: Name,
         params: usize,
         adjust: impl FnOnce(End) -> End,

@@ -2,9 +2,9 @@
 
 use super::terms::Scope;
 use super::{Lowered, Lowering, syntax_error};
-use crate::check::{Code, Diagnostic, Tie};
+use crate::check::{Code, Diagnostic, LinkName};
 use crate::grammar::{Symbol, Token};
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::syntax::ast::{Item, Name, Tree};
 
 #[derive(Clone, Copy)]
@@ -65,9 +65,13 @@ impl Lowering<'_> {
         match (place, item, item.bare()) {
             (Place::TransducerPattern, &Item::Variable { name, label, whole }, _) => {
                 self.declare(name, Role::Link(label.symbol), scope)?;
-                self.tied_end(side, Tie::Named(name.symbol), Name { span: whole.span, ..label }, 0, |end| {
-                    end
-                });
+                self.tied_end(
+                    side,
+                    LinkName::Named(name.symbol),
+                    Name { span: whole.span, ..label },
+                    0,
+                    |end| end,
+                );
             }
             (Place::TransducerPattern, _, Some(name))
                 if is_numbered(self.symbols[name.symbol].trim_end_matches(':'), 'x') =>
@@ -82,7 +86,7 @@ impl Lowering<'_> {
             }
             (Place::MacPattern, _, Some(name)) => {
                 let Some(Role::Input(Some(symbol))) = self.role(name, scope) else { return Ok(false) };
-                self.tied_end(side, Tie::Named(name.symbol), Name { symbol, ..name }, 0, |end| end);
+                self.tied_end(side, LinkName::Named(name.symbol), Name { symbol, ..name }, 0, |end| end);
             }
             (Place::MacRightSide, Item::Tree(call @ Tree { children: Some(children), .. }), _) => {
                 let Some((first, arguments)) = children.split_first() else { return Ok(false) };
@@ -92,7 +96,7 @@ impl Lowering<'_> {
                     return Ok(false);
                 };
                 self.use_up(input, scope)?.role = Role::Input(Some(call.label.symbol));
-                self.tied_end(side, Tie::Named(input.symbol), call.label, arguments.len(), |end| end);
+                self.tied_end(side, LinkName::Named(input.symbol), call.label, arguments.len(), |end| end);
                 self.arguments(arguments, scope)?;
             }
             (Place::RightSide | Place::MacRightSide, _, Some(name)) => {
@@ -105,7 +109,9 @@ impl Lowering<'_> {
                 match self.use_up(name, scope)?.role {
                     Role::Param(param) => self.draft.terms[side].push(Token::Param(param)),
                     Role::Link(symbol) => {
-                        self.tied_end(side, Tie::Named(name.symbol), Name { symbol, ..name }, 0, |end| end)
+                        self.tied_end(side, LinkName::Named(name.symbol), Name { symbol, ..name }, 0, |end| {
+                            end
+                        })
                     }
                     Role::Input(_) => {
                         let help = format!("call a state on it, as in `q({})`", &self.symbols[name.symbol]);

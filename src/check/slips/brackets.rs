@@ -6,7 +6,7 @@ use super::{Inspected, mended, mended_alternative};
 use crate::check::lower::Form;
 use crate::check::{Code, Diagnostic, Mark};
 use crate::grammar::{Grammar, Symbol, Token};
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::syntax::ast::{Item, Tree};
 use crate::syntax::scan::{self, Bracket, Kind};
 use crate::syntax::{self, in_quotes};

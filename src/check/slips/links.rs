@@ -5,7 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::Inspected;
 use crate::check::lower::{Form, is_numbered};
 use crate::check::{Code, Diagnostic, Mark};
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::syntax::ast::Item;
 
 /// No longer word is taken apart.

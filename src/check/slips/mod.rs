@@ -12,7 +12,7 @@ mod weights;
 use super::lower::{Form, Heads};
 use super::{Code, Diagnostic, Mark};
 use crate::grammar::{Doubt, Grammar, Symbol, Symbols};
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::syntax::ast::{Alternative, Item, Rule};
 use crate::syntax::scan;
 use crate::text::{self, Sources};

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Inspected, mended};
 use crate::check::lower::Form;
 use crate::check::{Code, Diagnostic, Mark};
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::syntax::angled;
 use crate::syntax::ast::{Item, Name, Row, Tree};
 use crate::syntax::scan::{self, Kind};

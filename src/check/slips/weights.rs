@@ -4,7 +4,7 @@ use super::{Inspected, mended};
 use crate::check::lower::Form;
 use crate::check::{Code, Diagnostic, Mark};
 use crate::grammar::Symbol;
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::syntax::ast::Item;
 use crate::text::{self, Sources};
 

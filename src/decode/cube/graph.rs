@@ -5,7 +5,7 @@ use super::plan::{Part, Plan};
 use crate::decode::lm::State;
 use crate::forest::{Bundles, Choice, Edge, Forest, NONE, Node};
 use crate::grammar::term;
-use crate::lists::Lists;
+use crate::support::lists::Lists;
 
 /// The derivations of a node that have one state.
 pub struct Hypothesis {

@@ -9,11 +9,11 @@ use std::f64::consts::LN_10;
 use rustc_hash::FxHashMap;
 
 use super::lm::LanguageModel;
-use crate::error::Result;
 use crate::forest::Forest;
 use crate::grammar::derivation::Derivation;
 use crate::grammar::{Grammar, SENTENCE_MARKS, Symbol};
-use crate::limits::Budget;
+use crate::support::context::Context;
+use crate::support::error::Result;
 
 pub const LANGUAGE_MODEL: &str = "LanguageModel";
 const UNKNOWN_WORDS: &str = "LanguageModel_OOV";
@@ -42,9 +42,15 @@ pub struct Target<'a> {
 
 impl Decoder {
     /// The derivations that the search reaches, weighted with the model. With `best_only`, just the best.
-    pub fn search(&self, forest: &Forest, target: Target, best_only: bool, budget: Budget) -> Result<Forest> {
-        let plan = plan::Plan::new(self, forest, target, budget)?;
-        Ok(search::run(self, &plan, best_only, budget)?.into_forest(&plan, target))
+    pub fn search(
+        &self,
+        forest: &Forest,
+        target: Target,
+        best_only: bool,
+        context: &Context,
+    ) -> Result<Forest> {
+        let plan = plan::Plan::new(self, forest, target, context)?;
+        Ok(search::run(self, &plan, best_only, context)?.into_forest(&plan, target))
     }
 
     /// Moves derivations to a grammar of their own, in which each one's first rule has the decoder's features.

@@ -8,11 +8,11 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Decoder, LANGUAGE_MODEL, PHRASE_PENALTY, Target, UNKNOWN_WORDS, WORD_PENALTY};
 use crate::decode::lm::State;
-use crate::error::{Error, Result};
 use crate::forest::{Choice, Component, Edge, Forest, NONE, Node};
 use crate::grammar::{SENTENCE_MARKS, Token};
-use crate::limits::Budget;
-use crate::lists::Lists;
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
+use crate::support::lists::Lists;
 use crate::text;
 
 /// A cycle is unrolled once for each of its nodes, within these bounds, after they all have a derivation.
@@ -58,7 +58,7 @@ struct Planner<'a> {
     decoder: &'a Decoder,
     forest: &'a Forest,
     target: Target<'a>,
-    budget: Budget,
+    context: &'a Context,
     word_score: f64,
     unknown_score: f64,
     rule_score: f64,
@@ -72,14 +72,14 @@ struct Planner<'a> {
 }
 
 impl Plan {
-    pub fn new(decoder: &Decoder, forest: &Forest, target: Target, budget: Budget) -> Result<Self> {
+    pub fn new(decoder: &Decoder, forest: &Forest, target: Target, context: &Context) -> Result<Self> {
         let weight = |name| target.grammar.feature_weight(name).unwrap_or(0.0);
         let applies_rules = |node| forest.incoming(node).iter().any(|edge| edge.bundle != NONE);
         let mut planner = Planner {
             decoder,
             forest,
             target,
-            budget,
+            context,
             word_score: -weight(WORD_PENALTY) / LN_10,
             unknown_score: weight(UNKNOWN_WORDS),
             rule_score: weight(PHRASE_PENALTY),
@@ -173,7 +173,7 @@ impl Planner<'_> {
                             cubes.push(Cube { templates: templates.clone(), tails });
                         }
                         let bytes = self.plan.nodes.bytes() + size_of_val(&cubes[..]);
-                        self.budget.check("the search", bytes + size_of_val(&self.plan.templates[..]))?;
+                        self.context.check("the search", bytes + size_of_val(&self.plan.templates[..]))?;
                     }
                 }
             }
@@ -229,8 +229,10 @@ impl Planner<'_> {
                         .rule_name(choice.rule)
                         .map_or("an adjunction site".into(), |name| format!("rule {name}"));
                     let side = text::side(&grammar.sides, side);
-                    return Err(Error::new(format!("{rule} has pieces, parameters or adjunction on {side}"))
-                        .help("--lm needs each nonterminal to be one unbroken string of the output"));
+                    return Err(Error::unsupported(format!(
+                        "{rule} has pieces, parameters or adjunction on {side}"
+                    ))
+                    .help("--lm needs each nonterminal to be one unbroken string of the output"));
                 }
             }
         }

@@ -11,9 +11,9 @@ use super::Decoder;
 use super::graph::{Arc, Graph, Hypothesis};
 use super::plan::{Cube, Part, Plan};
 use crate::decode::lm::{LanguageModel, State};
-use crate::error::Result;
 use crate::forest::NONE;
-use crate::limits::Budget;
+use crate::support::context::Context;
+use crate::support::error::Result;
 
 struct Candidate {
     /// Where its corner starts in `Queue::corners`.
@@ -43,7 +43,7 @@ struct Scorer<'a> {
     start: State,
 }
 
-pub fn run(decoder: &Decoder, plan: &Plan, best_only: bool, budget: Budget) -> Result<Graph> {
+pub fn run(decoder: &Decoder, plan: &Plan, best_only: bool, context: &Context) -> Result<Graph> {
     let (mut graph, mut queue, begin) = (Graph::default(), Queue::default(), decoder.model.begin());
     let (mut found, mut by_state) = (Vec::<Hypothesis>::new(), FxHashMap::<State, usize>::default());
     for (cubes, &is_initial) in plan.nodes.iter().zip(&plan.is_initial) {
@@ -77,7 +77,7 @@ pub fn run(decoder: &Decoder, plan: &Plan, best_only: bool, budget: Budget) -> R
             queue.offer_neighbours(corner, cube, |tail| graph.nodes.range(tail as usize).end as u32, &scorer);
             if pops % 1024 == 0 {
                 let waiting = size_of_val(&queue.corners[..]) + 2 * size_of_val(&queue.candidates[..]);
-                budget.check("the search", graph.bytes() + waiting)?;
+                context.check("the search", graph.bytes() + waiting)?;
             }
         }
         found.sort_by(|a, b| b.score.total_cmp(&a.score));

@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::decode::source::{Child, SourceForest};
-use crate::error::{Error, Result};
 use crate::grammar::{Category, Grammar, Label, RuleId, Symbol, Token};
-use crate::limits::Budget;
-use crate::lists::Lists;
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
+use crate::support::lists::Lists;
 use crate::text;
 
 /// A state of the trie: the beginning of a tree, written out with its brackets.
@@ -52,7 +52,7 @@ impl Index {
         for rule in grammar.rule_ids().filter(|&rule| Some(grammar.rule(rule).head) != grammar.glue) {
             source_keys(grammar, rule, side, &mut keys).map_err(|flaw| {
                 let name = grammar.rule_name(rule).map_or("a rule".into(), |name| format!("rule {name}"));
-                Error::new(format!("a forest needs a tree-to-string grammar, but {name} {flaw}"))
+                Error::unsupported(format!("a forest needs a tree-to-string grammar, but {name} {flaw}"))
                     .help("such rules look like `NP(x1:DET N(frogs)) -> x1 mendhak`")
             })?;
             path.truncate(path.iter().zip(&keys).take_while(|((old, _), new)| old == *new).count());
@@ -90,7 +90,7 @@ impl Index {
         input: &Spelt,
         root: usize,
         usable: impl Fn(usize) -> bool,
-        budget: Budget,
+        context: &Context,
     ) -> Result<Vec<(State, Vec<usize>)>> {
         // What is still to be read, where `None` is a closing bracket; and the variables so far, last first.
         let mut unread: Vec<(Option<Child>, Link)> = vec![(Some(Child::Node(root)), None)];
@@ -125,7 +125,7 @@ impl Index {
                                 .for_each(|&child| unread.push((Some(child), Some(unread.len() - 1))));
                             agenda.push((state, Some(unread.len() - 1), behind));
                         }
-                        budget.check("matching the rules", size_of_val(&unread[..]))?;
+                        context.check("matching the rules", size_of_val(&unread[..]))?;
                     }
                 }
             }

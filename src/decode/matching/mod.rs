@@ -7,18 +7,18 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-pub use index::Index;
-
 use super::source::{Child, SourceForest};
-use crate::error::Result;
 use crate::forest::{Edge, Forest, NONE, Node};
 use crate::grammar::Grammar;
 use crate::grammar::glue::DEFAULT_LABEL;
-use crate::limits::Budget;
-use crate::lists::Lists;
 use crate::parse::Parser;
+use crate::support::context::Context;
+use crate::support::error::Result;
+use crate::support::lists::Lists;
 use index::{Spellings, Spelt, State};
 use rules::Rules;
+
+pub use index::Index;
 
 #[derive(Clone, Copy)]
 pub struct Matcher<'a> {
@@ -30,7 +30,7 @@ pub struct Matcher<'a> {
     pub pass_through: bool,
     /// Only glue covers more words than this.
     pub max_span: Option<usize>,
-    pub budget: Budget,
+    pub context: &'a Context,
 }
 
 pub enum Matched {
@@ -78,7 +78,7 @@ impl Matcher<'_> {
                 edges = matching.back_off(node);
             }
             matching.derived.push((!edges.is_empty()).then(|| matching.edges.push(edges) as Node));
-            self.budget.check("the forest of translations", matching.edges.bytes())?;
+            self.context.check("the forest of translations", matching.edges.bytes())?;
         }
         let Some(&Some(root)) = matching.derived.last() else {
             return Ok(Matched::Untranslated(matching.untranslated()));
@@ -95,11 +95,13 @@ impl Matcher<'_> {
 
 impl Matching<'_> {
     fn apply_rules(&mut self, node: usize) -> Result<Vec<Edge>> {
-        let (Matcher { index, max_span, budget, .. }, mut edges) = (self.matcher, Vec::new());
+        let (Matcher { index, max_span, context, .. }, mut edges) = (self.matcher, Vec::new());
         if max_span.is_some_and(|most| self.input.forest.nodes[node].span.len() > most) {
             return Ok(edges);
         }
-        for (state, frontier) in index.fits(&self.input, node, |node| self.derived[node].is_some(), budget)? {
+        for (state, frontier) in
+            index.fits(&self.input, node, |node| self.derived[node].is_some(), context)?
+        {
             let copies = || self.rules.copies(index.rules(state).iter().copied(), None);
             if let Some(bundle) = *self.bundles.entry(state).or_insert_with(copies) {
                 let tails = Vec::from_iter(frontier.iter().filter_map(|&node| self.derived[node]));
@@ -179,25 +181,26 @@ mod tests {
     use std::path::Path;
 
     use super::*;
-    use crate::answer::{self, Wanted};
     use crate::decode::source::{Binarization, Tree};
     use crate::formats::treebank;
     use crate::load::Files;
-    use crate::parse::Query;
+    use crate::parse::Restriction;
+    use crate::query::Query;
 
     #[test]
     fn only_glue_is_wider_than_max_span() {
         let text = "S(x1:N x2:P) -> x2 x1\nP(x1:N x2:N) -> x2 x1\nN(a) -> a\nN(b) -> b\nN(c) -> c\n";
-        let files = Files::from_text(Path::new("g.sg"), text.into(), &Default::default()).unwrap();
-        let (parser, budget) = (files.link().unwrap().parser, Budget::default());
+        let context = &Context::default();
+        let files = Files::from_text(Path::new("g.sg"), text.into(), &Default::default(), context).unwrap();
+        let parser = files.link().unwrap().parser;
         let tree = Tree::from_tokens(&treebank::parse("(S (N a) (P (N b) (N c)))").unwrap()).unwrap();
-        let source = SourceForest::new(&tree, Binarization::None, budget).unwrap();
+        let source = SourceForest::new(&tree, Binarization::None, context).unwrap();
         let (grammar, index) = (parser.grammar(), &Index::new(parser.grammar(), 0).unwrap());
         let translation = |max_span| {
-            let matcher = Matcher { index, grammar, any_case: None, pass_through: false, max_span, budget };
+            let matcher = Matcher { index, grammar, any_case: None, pass_through: false, max_span, context };
             let Matched::Derivations(own, forest) = matcher.run(&source).unwrap() else { panic!() };
-            let wanted = Wanted { k: 1, unique: false, totals: false, budget };
-            answer::best(&forest, &own, &Query::anything(&own), wanted).unwrap()[0].sentence(&own, 1)
+            Query::new(Restriction::anything(&parser)).best(&forest, &own, context).unwrap()[0]
+                .sentence(&own, 1)
         };
         assert_eq!([None, Some(3), Some(2), Some(1)].map(translation), ["c b a", "c b a", "a c b", "a b c"]);
     }

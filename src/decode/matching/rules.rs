@@ -3,7 +3,7 @@
 use crate::forest::{Bundles, Choice};
 use crate::grammar::glue::GLUE;
 use crate::grammar::{Copier, Grammar, Origin, RuleId, RuleName, Symbols, Token};
-use crate::span::Span;
+use crate::support::span::Span;
 
 pub struct Rules<'a> {
     whole: &'a Grammar,

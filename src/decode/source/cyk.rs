@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::{Child, Growing, Tree};
-use crate::error::Result;
+use crate::support::error::Result;
 
 /// What stands over a span: a word, a new node, or the top of a unary chain.
 struct Cell {

@@ -1,18 +1,22 @@
 //! From dependencies to constituents: a flat phrase for each word that has dependents.
 
 use super::{Child, Tree};
-use crate::error::{Error, Result};
 use crate::formats::conllu::Sentence;
-use crate::limits::check_interrupt;
-use crate::lists::Lists;
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
+use crate::support::lists::Lists;
 
 /// Each lift takes a pass over the sentence. No tree of 500 words needs this many steps.
 const MAX_LIFTING_STEPS: usize = 64_000_000;
 
 impl Tree {
     /// `heads` is the sentence's tree. The words are put in lower case.
-    pub fn from_dependencies(sentence: &Sentence, heads: &[Option<usize>]) -> Result<Self> {
-        let heads = projective(heads, MAX_LIFTING_STEPS)?;
+    pub fn from_dependencies(
+        sentence: &Sentence,
+        heads: &[Option<usize>],
+        context: &Context,
+    ) -> Result<Self> {
+        let heads = projective(heads, MAX_LIFTING_STEPS, context)?;
         // With a no-break space, a form of several words stays one position in a bracketed tree too.
         let words = sentence
             .words
@@ -37,14 +41,14 @@ impl Tree {
 }
 
 /// Nivre and Nilsson 2005.
-fn projective(heads: &[Option<usize>], steps: usize) -> Result<Vec<Option<usize>>> {
+fn projective(heads: &[Option<usize>], steps: usize, context: &Context) -> Result<Vec<Option<usize>>> {
     let mut heads = heads.to_vec();
     for _ in 0..=steps / heads.len() {
-        check_interrupt()?;
+        context.check_cancelled()?;
         let Some(word) = shortest_crossing(&heads) else { return Ok(heads) };
         heads[word] = heads[word].and_then(|head| heads[head]);
     }
-    Err(Error::new("the sentence has too many crossing arcs for its length")
+    Err(Error::limit("the sentence has too many crossing arcs for its length")
         .help("make its tree projective, or split it into sentences of 500 words at most"))
 }
 
@@ -122,7 +126,10 @@ mod tests {
     #[test]
     fn lifting_ends_within_its_steps_or_is_refused() {
         let heads = random_tree(40, 1, &mut fastrand::Rng::with_seed(1));
-        assert_eq!(shortest_crossing(&projective(&heads, 40 * 40 * 40 / 2).unwrap()), None);
-        assert!(projective(&heads, 400).unwrap_err().message.contains("crossing arcs"));
+        assert_eq!(
+            shortest_crossing(&projective(&heads, 40 * 40 * 40 / 2, &Context::default()).unwrap()),
+            None
+        );
+        assert!(projective(&heads, 400, &Context::default()).unwrap_err().message.contains("crossing arcs"));
     }
 }

@@ -7,12 +7,12 @@ mod tree;
 
 use std::ops::Range;
 
+use crate::support::context::Context;
+use crate::support::error::Result;
+use tree::Phrase;
+
 pub use read::{Parse, drop_traces, opens_conllu, tree_records, trees_in};
 pub use tree::Tree;
-
-use crate::error::Result;
-use crate::limits::Budget;
-use tree::Phrase;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Binarization {
@@ -45,9 +45,9 @@ pub enum Child {
 }
 
 impl SourceForest {
-    pub fn new(tree: &Tree, how: Binarization, budget: Budget) -> Result<Self> {
+    pub fn new(tree: &Tree, how: Binarization, context: &Context) -> Result<Self> {
         let forest = Self { words: tree.words.clone(), nodes: Vec::new() };
-        let mut growing = Growing { forest, bytes: 0, budget };
+        let mut growing = Growing { forest, bytes: 0, context };
         match how {
             Binarization::None => growing.copy(tree, |_| None),
             Binarization::Left => growing.copy(tree, |_| Some(0)),
@@ -97,17 +97,17 @@ impl SourceForest {
     }
 }
 
-struct Growing {
+struct Growing<'a> {
     forest: SourceForest,
     bytes: usize,
-    budget: Budget,
+    context: &'a Context,
 }
 
-impl Growing {
+impl Growing<'_> {
     fn add(&mut self, label: String, span: Range<usize>, edges: Vec<Vec<Child>>) -> Result<Child> {
         let edge_bytes = edges.iter().map(|edge| size_of::<Vec<Child>>() + size_of_val(&edge[..]));
         self.bytes += size_of::<Node>() + label.len() + edge_bytes.sum::<usize>();
-        self.budget.check("the binarized forest", self.bytes)?;
+        self.context.check("the binarized forest", self.bytes)?;
         self.forest.nodes.push(Node { label, span, edges });
         Ok(Child::Node(self.forest.nodes.len() - 1))
     }

@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::Tree;
-use crate::error::{Error, Result};
 use crate::formats::conllu;
 use crate::formats::treebank::{self, Trees};
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
 use crate::text::{self, Text};
 
 /// A record of a treebank.
@@ -29,14 +30,14 @@ pub fn drop_traces(parses: &mut [Parse]) -> usize {
 }
 
 /// The trees of a text that has been read. Errors name `path`.
-pub fn trees_in(file: &Text, path: &Path) -> Result<Vec<Parse>> {
+pub fn trees_in(file: &Text, path: &Path, context: &Context) -> Result<Vec<Parse>> {
     let name = text::input_name(path);
     let path = Path::new(&name);
     let at = |line: usize| move |error: Error| error.at(format_args!("{}:{line}", path.display()));
     if file.content.lines().find(|line| !is_blank(line)).is_some_and(opens_conllu) {
         let tree = |sentence: &conllu::Sentence| {
             let line = sentence.words[0].line;
-            let tree = Tree::from_dependencies(sentence, sentence.require_tree(path)?);
+            let tree = Tree::from_dependencies(sentence, sentence.require_tree(path)?, context);
             Ok(Parse { line, tree: Some(tree.map_err(at(line))?) })
         };
         return conllu::sentences(file, path)?.iter().map(tree).collect();
@@ -54,6 +55,7 @@ pub fn trees_in(file: &Text, path: &Path) -> Result<Vec<Parse>> {
 /// Each tree of a stream in brackets, with the number of its first line. A bad tree is one record.
 pub fn tree_records<'a>(
     mut lines: impl Iterator<Item = Result<String>> + Send + 'a,
+    context: &'a Context,
 ) -> Box<dyn Iterator<Item = (usize, Result<String>)> + Send + 'a> {
     let mut start = Vec::new();
     while let Some(line) = start
@@ -75,11 +77,11 @@ pub fn tree_records<'a>(
         let block = Vec::from_iter(lines.by_ref().skip_while(is_gap).take_while(|line| !is_gap(line)));
         (!block.is_empty()).then_some(block)
     });
-    Box::new(blocks.filter_map(|block| in_brackets(&block)))
+    Box::new(blocks.filter_map(move |block| in_brackets(&block, context)))
 }
 
 /// `None` for a block of comments.
-fn in_brackets(block: &[(usize, Result<String>)]) -> Option<(usize, Result<String>)> {
+fn in_brackets(block: &[(usize, Result<String>)], context: &Context) -> Option<(usize, Result<String>)> {
     let mut lines = Vec::new();
     for (number, line) in block {
         match line {
@@ -89,9 +91,10 @@ fn in_brackets(block: &[(usize, Result<String>)]) -> Option<(usize, Result<Strin
     }
     let &(_, first) = lines.iter().find(|(line, _)| !line.starts_with('#'))?;
     Some(match conllu::Sentence::of(&lines) {
-        Ok(own) => {
-            (first, own.heads().and_then(|heads| Ok(Tree::from_dependencies(&own, heads)?.bracketed())))
-        }
+        Ok(own) => (
+            first,
+            own.heads().and_then(|heads| Ok(Tree::from_dependencies(&own, heads, context)?.bracketed())),
+        ),
         Err((line, error)) => (line, Err(error)),
     })
 }

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::Child;
-use crate::error::{Error, Result};
 use crate::formats::treebank;
 use crate::parse::TreeToken;
+use crate::support::error::{Error, Result};
 use crate::syntax::quote;
 
 #[derive(Default)]
@@ -38,7 +38,7 @@ impl Tree {
                     let Some((label, siblings)) = open.pop() else { break };
                     let own = std::mem::replace(&mut children, siblings);
                     if own.is_empty() {
-                        return Err(Error::new(format!("the node `{label}` has no words under it"))
+                        return Err(Error::malformed(format!("the node `{label}` has no words under it"))
                             .help("remove empty nodes from the tree"));
                     }
                     let head = tree.guess_head(label, &own);
@@ -49,7 +49,7 @@ impl Tree {
         crate::text::check_length(tree.words.len())?;
         match children[..] {
             [Child::Node(_)] if open.is_empty() => Ok(tree),
-            _ => Err(Error::new("this is not one tree")
+            _ => Err(Error::malformed("this is not one tree")
                 .help("put all of it under one root, as in `(S (NP i) (VP sleep))`")),
         }
     }

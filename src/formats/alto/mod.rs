@@ -5,26 +5,26 @@ mod features;
 mod labels;
 mod scan;
 mod syntax;
+pub mod write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::{Read, Table};
+use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, LinkName, Start};
+use crate::grammar::{Grammar, Label, RuleName, Symbol, Token};
+use crate::support::error::Result;
+use crate::support::limits::{MAX_NESTING, too_deep};
+use crate::support::lists::Lists;
+use crate::support::span::Span;
+use crate::text;
+use algebra::Evaluation;
+use features::Features;
+use labels::Terms;
+use scan::{Kind, lexemes};
+use syntax::{File, Name, Rule};
+
 pub use algebra::{Algebra, STAR};
 pub use scan::{Comments, is_in_name};
-
-use self::algebra::Evaluation;
-use self::features::Features;
-use self::labels::Terms;
-use self::scan::{Kind, lexemes};
-use self::syntax::{File, Name, Rule};
-use super::Read;
-use super::Table;
-use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, Start, Tie};
-use crate::error::Result;
-use crate::grammar::{Grammar, Label, RuleName, Symbol, Token};
-use crate::limits::{MAX_NESTING, check_interrupt, too_deep};
-use crate::lists::Lists;
-use crate::span::Span;
-use crate::text;
 
 fn number(digits: &str) -> Option<usize> {
     let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
@@ -53,7 +53,8 @@ pub fn sides(text: &str) -> Vec<String> {
 
 pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)> {
     let source = builder.sources.get(table.file).clone();
-    let mut file = syntax::parse(&source.text, table.file).map_err(|error| error.at(&source.name))?;
+    let mut file =
+        syntax::parse(&source.text, table.file, &builder.context).map_err(|error| error.at(&source.name))?;
     let known = builder.diagnostics.len();
     builder.diagnostics.append(&mut file.mistakes);
     let sides = interpretations(&file, builder);
@@ -89,7 +90,7 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
                 reader.builder.excuse([head], children);
             }
         }
-        check_interrupt()?;
+        reader.builder.context.check_cancelled()?;
     }
     let start = reader.start(&file.starts);
     let is_startless = start.is_none() && table.prefix.is_none() && builder.diagnostics.len() == known;
@@ -190,7 +191,7 @@ impl Reader<'_, '_> {
                     agenda.extend((missing[user] == 0).then_some(user));
                 }
             }
-            check_interrupt()?;
+            self.builder.context.check_cancelled()?;
         }
         Ok(())
     }
@@ -225,7 +226,7 @@ impl Reader<'_, '_> {
                     continue;
                 };
                 let mut end =
-                    End::new(Tie::Numbered(child as u32), children[child], rule.children[child].span);
+                    End::new(LinkName::Numbered(child as u32), children[child], rule.children[child].span);
                 end.label.params = token.opens().into();
                 draft.push_end(side, end);
             }
@@ -264,7 +265,7 @@ impl Reader<'_, '_> {
             let mut draft = Draft { foreign: true, ..Draft::new(rule, span, self.algebras.len()) };
             for side in 0..self.algebras.len() {
                 draft.heads.push(Head::new(head, span));
-                draft.push_end(side, End::new(Tie::Numbered(0), state, span));
+                draft.push_end(side, End::new(LinkName::Numbered(0), state, span));
             }
             builder.add(&draft);
         }

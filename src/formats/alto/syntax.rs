@@ -5,9 +5,10 @@ use std::collections::VecDeque;
 use super::Read;
 use super::scan::{Kind, Lexeme, lexemes};
 use crate::check::{Code, Diagnostic, number};
-use crate::error::Result;
-use crate::limits::{MAX_NESTING, check_interrupt, too_deep};
-use crate::span::{FileId, Span};
+use crate::support::context::Context;
+use crate::support::error::Result;
+use crate::support::limits::{MAX_NESTING, too_deep};
+use crate::support::span::{FileId, Span};
 
 #[derive(Clone, Copy)]
 pub struct Name<'a> {
@@ -52,7 +53,7 @@ pub struct File<'a> {
     pub mistakes: Vec<Diagnostic>,
 }
 
-pub fn parse(text: &str, id: FileId) -> Result<File<'_>> {
+pub fn parse<'a>(text: &'a str, id: FileId, context: &Context) -> Result<File<'a>> {
     let (mut file, mut rest) = (File::default(), lexemes(text));
     let (mut ahead, mut statement) = (VecDeque::new(), Vec::new());
     loop {
@@ -69,7 +70,7 @@ pub fn parse(text: &str, id: FileId) -> Result<File<'_>> {
                     .push(statement.iter().filter(|l| l.kind == Kind::Name).map(|l| l.name()).collect());
             }
             statement.clear();
-            check_interrupt()?;
+            context.check_cancelled()?;
         }
         let Some(next) = ahead.pop_front() else { return Ok(file) };
         statement.push(next);

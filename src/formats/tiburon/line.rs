@@ -2,8 +2,8 @@
 
 use crate::check::{Code, Diagnostic, number};
 use crate::formats::Read;
-use crate::limits::MAX_NESTING;
-use crate::span::{FileId, Span};
+use crate::support::limits::MAX_NESTING;
+use crate::support::span::{FileId, Span};
 use crate::text;
 
 /// The code of the one mistake that is a limit, and so ends the reading.

@@ -2,18 +2,18 @@
 
 mod line;
 mod roots;
+pub mod write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::line::{Item, Reader, Rule, split, trim, unquoted};
-use self::roots::{Root, Roots};
-use super::Read;
-use super::Table;
-use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, Start, Tie};
-use crate::error::Result;
+use super::{Read, Table};
+use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, LinkName, Start};
 use crate::grammar::{RuleName, Symbol, Symbols, Token};
-use crate::limits::{check_interrupt, too_deep};
+use crate::support::error::Result;
+use crate::support::limits::too_deep;
 use crate::text;
+use line::{Item, Reader, Rule, split, trim, unquoted};
+use roots::{Root, Roots};
 
 /// The lines that say something, without their comments.
 fn lines(text: &str) -> impl Iterator<Item = &str> {
@@ -91,7 +91,7 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
                 builder.diagnostics.push(*mistake);
             }
         }
-        check_interrupt()?;
+        builder.context.check_cancelled()?;
     }
     let roots = Roots::new(start, &Vec::from_iter(rules.iter().map(|(_, rule)| rule)));
     let lowering = Lowering { reader, states, roots };
@@ -107,7 +107,7 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
             let draft = lowering.draft(*name, rule, root, &mut builder.grammar.symbols);
             builder.add(&draft);
         }
-        check_interrupt()?;
+        builder.context.check_cancelled()?;
     }
     Ok((count, Some(Start { labels: vec![builder.grammar.symbols.intern(start)], span: reader.span(start) })))
 }
@@ -182,7 +182,7 @@ impl<'a> Lowering<'a> {
                     Item::Close => draft.terms[side].push(Token::Close),
                     Item::Leaf("*e*") => {}
                     Item::Leaf(state) if !reader.is_transducer && self.states.contains(state) => {
-                        draft.push_end(side, end(Tie::Unlinked, symbols.intern(state), state));
+                        draft.push_end(side, end(LinkName::Unlinked, symbols.intern(state), state));
                     }
                     Item::Leaf(leaf) => {
                         let words = text::words(unquoted(leaf));
@@ -190,7 +190,7 @@ impl<'a> Lowering<'a> {
                     }
                     Item::Variable { name: at @ variable, .. } | Item::Call { state: at, variable } => {
                         let (link, label) = links[variable];
-                        draft.push_end(side, end(Tie::Numbered(link), label, at));
+                        draft.push_end(side, end(LinkName::Numbered(link), label, at));
                     }
                 }
             }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::iter::Fuse;
 
 use super::{Lexeme, Lexer};
-use crate::error::Result;
+use crate::support::error::Result;
 use crate::text::{is_space, words};
 
 /// How many lines are read ahead to learn where a doubtful tree ends.
@@ -178,13 +178,13 @@ impl<I: Iterator<Item = Result<String>>> Iterator for Trees<I> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::error::Error;
+    use crate::support::error::Error;
 
     /// The first line of each record. A line with `!` cannot be read.
     fn starts(text: &str) -> Vec<usize> {
         let lines = text
             .lines()
-            .map(|line| if line.contains('!') { Err(Error::new("bad")) } else { Ok(line.into()) });
+            .map(|line| if line.contains('!') { Err(Error::malformed("bad")) } else { Ok(line.into()) });
         Trees::new(lines).map(|(line, _)| line).collect()
     }
 

@@ -13,15 +13,17 @@ pub mod words;
 
 use std::collections::BTreeSet;
 
-pub use bracketing::Bracketing;
-
-use crate::error::Result;
-use crate::{parallel, text};
+use crate::support::context::{Context, Progress};
+use crate::support::error::Result;
+use crate::support::pool;
+use crate::text;
 use chart::Kind;
 use grid::Grid;
 use itg::{Parse, Structure};
 use lexicon::Pair;
-use words::{Tick, WordModel};
+use words::WordModel;
+
+pub use bracketing::Bracketing;
 
 /// A longer pair is cut into parts along its diagonal, since the chart grows with the cube of the length.
 pub const MAX_PART: usize = 200;
@@ -49,20 +51,17 @@ struct Part {
 }
 
 impl Aligner {
-    /// The number of times that training goes through the whole text.
-    pub const PASSES: usize = words::PASSES + 1;
-
     /// Learns from the text, and aligns it.
     pub fn train(
         text: &[[String; 2]],
         is_reversed: bool,
-        jobs: usize,
-        tick: Tick,
+        context: &Context,
     ) -> Result<(Self, Vec<Option<Bracketing>>)> {
+        let progress = &context.progress("aligning", text.len() * (words::PASSES + 1));
         let (words, structure, blocks) = (WordModel::default(), Structure::prior(), BTreeSet::new());
         let mut this = Self { words, structure, blocks, is_reversed };
         let (parts, pairs) = this.read(text, 1.0)?;
-        let counted = this.words.train(&pairs, jobs, tick)?;
+        let counted = this.words.train(&pairs, context, progress)?;
         let step = pairs.len().div_ceil(SAMPLE).max(1);
         for _ in 0..PASSES {
             let weights = std::mem::replace(&mut this.structure, Structure::prior()).normalized();
@@ -71,27 +70,24 @@ impl Aligner {
                 let found = words.posteriors(pair, &counted[nth * step]);
                 Ok(Parse::new(&weights, &words.lexicon, pair, &found.emissions, &found.mean()).counts)
             };
-            parallel::for_each(pairs.len() / step, jobs, expect, |_, counts| this.structure.add(counts))?;
+            pool::for_each(0..pairs.len() / step, context, expect, |_, counts| this.structure.add(counts))?;
         }
         // A saved model has only so many digits, and must align just as this one does.
         this.structure.numbers().for_each(|count| *count = f64::from(*count as f32));
         let mut blocks = BTreeSet::new();
-        let alignments = this.decode(text.len(), (&parts, &pairs), jobs, tick, |pair, bracketing| {
-            let words = |spans: chart::Spans| [0, 1].map(|side| pair[side][spans[side].clone()].to_vec());
-            blocks.extend(bracketing.blocks().into_iter().map(words));
-        })?;
+        let alignments =
+            this.decode(text.len(), (&parts, &pairs), context, progress, |pair, bracketing| {
+                let words = |spans: chart::Spans| [0, 1].map(|side| pair[side][spans[side].clone()].to_vec());
+                blocks.extend(bracketing.blocks().into_iter().map(words));
+            })?;
         Ok((Self { blocks, ..this }, alignments))
     }
 
     /// Aligns a text, and learns nothing from it. A pair with no link has `None`.
-    pub fn align(
-        &mut self,
-        text: &[[String; 2]],
-        jobs: usize,
-        tick: Tick,
-    ) -> Result<Vec<Option<Bracketing>>> {
+    pub fn align(&mut self, text: &[[String; 2]], context: &Context) -> Result<Vec<Option<Bracketing>>> {
+        let progress = &context.progress("aligning", text.len());
         let (parts, pairs) = self.read(text, 0.0)?;
-        self.decode(text.len(), (&parts, &pairs), jobs, tick, |_, _| {})
+        self.decode(text.len(), (&parts, &pairs), context, progress, |_, _| {})
     }
 
     /// Each word counts as `count` more in the vocabulary. A part with an empty side is left out.
@@ -127,22 +123,22 @@ impl Aligner {
         &self,
         lines: usize,
         (parts, pairs): (&[Part], &[Pair]),
-        jobs: usize,
-        tick: Tick,
-        mut note: impl FnMut(&Pair, &Bracketing),
+        context: &Context,
+        progress: &Progress,
+        mut note: impl FnMut(&Pair, &Bracketing) + Send,
     ) -> Result<Vec<Option<Bracketing>>> {
         let weights = self.structure.clone().normalized();
         let align = |nth: usize| {
             let found = self.words.posteriors(&pairs[nth], &[]);
             let mean = found.mean();
             let parse = Parse::new(&weights, &self.words.lexicon, &pairs[nth], &found.emissions, &mean);
-            tick();
+            progress.advance();
             let gain =
                 |row, column: usize| (parse.posteriors[row][column] + mean[row][column]) / 2.0 - THRESHOLD;
             Ok(parse.best(&Grid::from_fn(mean.rows, mean.columns, gain)))
         };
         let mut alignments: Vec<Option<Bracketing>> = (0..lines).map(|_| None).collect();
-        parallel::for_each(pairs.len(), jobs, align, |nth, found| {
+        pool::for_each(0..pairs.len(), context, align, |nth, found| {
             let (Some(found), Part { line, offsets }) = (found, &parts[nth]) else { return };
             note(&pairs[nth], &found);
             let parts = alignments[*line].take().into_iter().chain([found.moved(*offsets, self.is_reversed)]);

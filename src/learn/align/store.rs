@@ -7,9 +7,9 @@ use super::hmm::{BUCKETS, Jumps};
 use super::itg::Structure;
 use super::lexicon::{Counts, Pair};
 use super::words::WordModel;
-use crate::error::Result;
 use crate::grammar::Symbol;
 use crate::learn::saved::{self, count, damaged, list, number};
+use crate::support::error::Result;
 
 impl WordModel {
     /// For each side its words, as text, count, count with no link, and jumps; and the links, as two

@@ -4,8 +4,9 @@
 use super::grid::Grid;
 use super::hmm::{self, Buckets, Jumps};
 use super::lexicon::{Counts, Emissions, Lexicon, Link, Pair};
-use crate::error::Result;
-use crate::parallel;
+use crate::support::context::{Context, Progress};
+use crate::support::error::Result;
+use crate::support::pool;
 
 const MODEL_ONE_PASSES: usize = 2;
 pub const PASSES: usize = MODEL_ONE_PASSES + 6;
@@ -26,9 +27,6 @@ pub struct Posteriors {
     pub directions: [Grid; 2],
     pub jumps: [Vec<Buckets>; 2],
 }
-
-/// Called for each pair of each pass.
-pub type Tick<'a> = &'a (dyn Fn() + Sync);
 
 impl Posteriors {
     /// The probability of each link, a source word a row.
@@ -58,7 +56,12 @@ impl WordModel {
 
     /// Expectation maximization. Returns each pair's links as they were last counted. No side may be
     /// empty, or longer than `MAX_PART`.
-    pub fn train(&mut self, pairs: &[Pair], jobs: usize, tick: Tick) -> Result<Vec<Vec<Link>>> {
+    pub fn train(
+        &mut self,
+        pairs: &[Pair],
+        context: &Context,
+        progress: &Progress,
+    ) -> Result<Vec<Vec<Link>>> {
         let mut counted = vec![Vec::new(); pairs.len()];
         for pass in 0..PASSES {
             let (mut counts, mut jumps, mut all) = (Counts::default(), [Vec::new(), Vec::new()], Vec::new());
@@ -67,10 +70,10 @@ impl WordModel {
                 let found = model(self, &pairs[nth], &counted[nth]);
                 let mean = found.mean();
                 let likely = mean.cells().filter(|&(_, own)| own > LEAST_POSTERIOR);
-                tick();
+                progress.advance();
                 Ok((Vec::from_iter(likely.map(|(at, own)| (at.map(|at| at as u8), own))), found.jumps))
             };
-            parallel::for_each(pairs.len(), jobs, expect, |nth, (links, own)| {
+            pool::for_each(0..pairs.len(), context, expect, |nth, (links, own)| {
                 counts.add(&pairs[nth], &links);
                 (0..2).for_each(|side| Jumps::count(&mut jumps[side], &pairs[nth][1 - side], &own[side]));
                 all.push(links);

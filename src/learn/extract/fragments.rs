@@ -8,8 +8,9 @@ use smallvec::SmallVec;
 use super::cut::{self, Cut};
 use super::pair::Pair;
 use crate::decode::source::{Child, SourceForest};
-use crate::error::Result;
-use crate::limits;
+use crate::support::context::Context;
+use crate::support::error::Result;
+use crate::support::limits;
 use crate::syntax::in_quotes;
 
 /// These two limit composed fragments. A minimal one is as large as the links make it.
@@ -157,13 +158,19 @@ impl Fragments<'_> {
 }
 
 /// The rules of each admissible node's `keep` best fragments. A node's come after those of its variables.
-pub fn cuts(forest: &SourceForest, pair: &Pair, keep: usize, take: &mut impl FnMut(&Cut)) -> Result<()> {
+pub fn cuts(
+    forest: &SourceForest,
+    pair: &Pair,
+    keep: usize,
+    take: &mut impl FnMut(&Cut),
+    context: &Context,
+) -> Result<()> {
     let nodes = &forest.nodes;
     let images = nodes.iter().map(|node| pair.image(&node.span)).collect();
     let labels = Vec::from_iter(nodes.iter().map(|node| cut::label(&node.label)));
     let (mut all, mut tree) = (Fragments { forest, images, best: Vec::new(), keep }, String::new());
     for (at, node) in nodes.iter().enumerate() {
-        limits::check_interrupt()?;
+        context.check_cancelled()?;
         all.best.push(all.grow(&node.edges));
         let Some(image) = &all.images[at] else { continue };
         let targets = match at + 1 == nodes.len() {

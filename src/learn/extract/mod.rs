@@ -12,15 +12,16 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
 
-use self::cut::{Cut, Leaf};
-use self::filter::Filter;
-use self::pair::Lexicon;
-pub use self::pair::Pair;
-use self::table::{Rule, Table, print};
 use crate::decode::source::SourceForest;
-use crate::error::{Error, Result};
-use crate::limits::Budget;
-use crate::parallel;
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
+use crate::support::pool;
+use cut::{Cut, Leaf};
+use filter::Filter;
+use pair::Lexicon;
+use table::{Rule, Table, print};
+
+pub use pair::Pair;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Kind {
@@ -63,8 +64,8 @@ pub struct Extraction<'a> {
     pub fragments: usize,
     /// The sentences that the grammar is for, if it is not for all.
     pub inputs: Option<&'a [Vec<String>]>,
-    pub jobs: usize,
-    pub budget: Budget,
+
+    pub context: &'a Context,
 }
 
 pub struct Extracted {
@@ -82,8 +83,8 @@ struct Harvest {
 }
 
 impl Extraction<'_> {
-    /// Calls `tick` after each pair.
-    pub fn run(&self, tick: &(dyn Fn() + Sync)) -> Result<Extracted> {
+    pub fn run(&self) -> Result<Extracted> {
+        let progress = self.context.progress("extracting", self.pairs.len());
         let sentences = self.inputs.unwrap_or_default().iter();
         let inputs =
             Vec::from_iter(sentences.map(|words| Vec::from_iter(words.iter().map(|word| Leaf::Word(word)))));
@@ -92,18 +93,19 @@ impl Extraction<'_> {
         // A batch's rules wait in memory until they are counted.
         const BATCH: usize = 128;
         for start in (0..self.pairs.len()).step_by(BATCH) {
-            let work = |nth| self.harvest(start + nth, &lexicon, filter.as_ref()).inspect(|_| tick());
-            parallel::for_each(BATCH.min(self.pairs.len() - start), self.jobs, work, |_, harvest| {
+            let work =
+                |nth| self.harvest(start + nth, &lexicon, filter.as_ref()).inspect(|_| progress.advance());
+            pool::for_each(0..BATCH.min(self.pairs.len() - start), self.context, work, |_, harvest| {
                 if !harvest.rules.is_empty() {
                     roots.insert(harvest.root);
                 }
                 harvest.rules.into_iter().for_each(|(rule, is_new_string)| table.add(rule, is_new_string));
             })?;
-            self.budget.check("the table of rules", table.bytes)?;
+            self.context.check("the table of rules", table.bytes)?;
         }
         if roots.is_empty() {
             return Err(
-                Error::new("no rule can be extracted").help("a rule needs a phrase whose words have links")
+                Error::usage("no rule can be extracted").help("a rule needs a phrase whose words have links")
             );
         }
         let (mut text, mut fixed) = self.preamble(&roots, &table);
@@ -145,7 +147,7 @@ impl Extraction<'_> {
         let mut room = Ok(());
         let mut take = |cut: &Cut| {
             // A rule's text and its entry in `counted` take about twice as much as the rule.
-            room = self.budget.check("the table of rules", 3 * size_of_val(&rules[..]));
+            room = self.context.check("the table of rules", 3 * size_of_val(&rules[..]));
             if room.is_err() {
                 return;
             }
@@ -172,7 +174,7 @@ impl Extraction<'_> {
             Kind::Phrases => strings::phrases(pair, &mut take),
             Kind::Forest => {
                 let forest = (self.forest)(nth)?;
-                fragments::cuts(&forest, pair, self.fragments, &mut take)
+                fragments::cuts(&forest, pair, self.fragments, &mut take, self.context)
                     .map_err(|error| error.at(format_args!("sentence {}", nth + 1)))?;
                 root = forest.nodes.last().map_or(root, |node| node.label.clone());
             }

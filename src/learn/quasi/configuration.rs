@@ -1,5 +1,7 @@
 //! Where in the source tree a child's sense lies from its head's: `pconfig`, and the choice of one node.
 
+use Configuration::*;
+
 use super::chart::Expected;
 use super::lanes::Table;
 use super::valence::{LEFT, RIGHT, normalize};
@@ -16,8 +18,6 @@ pub enum Configuration {
     Other,
     Null,
 }
-
-use Configuration::*;
 
 const KINDS: usize = Null as usize + 1;
 /// Nodes further apart than this count as this far.

@@ -8,7 +8,8 @@ use super::Model;
 use super::valence::{LEFT, RIGHT};
 use crate::formats::conllu::Sentence;
 use crate::grammar::Symbol;
-use crate::{syntax, text};
+use crate::syntax;
+use crate::text;
 
 const DIRECTIONS: [&str; 2] = ["left", "right"];
 

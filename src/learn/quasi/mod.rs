@@ -3,6 +3,7 @@
 
 mod chart;
 mod configuration;
+mod corpus;
 mod grammar;
 mod lanes;
 mod model;
@@ -11,21 +12,21 @@ mod valence;
 
 use std::collections::BTreeSet;
 
-pub use configuration::{Allowed, Configuration};
-pub use grammar::Words;
-pub use model::{Example, Model, Search};
+use serde::Serialize;
 
-use crate::error::Result;
 use crate::formats::conllu::Sentence;
 use crate::grammar::Symbol;
-use crate::{parallel, text};
+use crate::support::error::Result;
+use crate::support::pool;
+use crate::text;
 use chart::Chart;
 use configuration::Head;
 
-/// The chart of a pair this long takes about a gibibyte.
-pub const MAX_WORDS: usize = super::align::MAX_PART;
-/// Each pair has counts for every two tags.
-pub const MAX_TAGS: usize = 128;
+pub use configuration::{Allowed, Configuration};
+pub use corpus::check_length;
+pub use grammar::Words;
+pub use model::{Example, Model, Search};
+
 /// A word is linked to its likeliest source word if that has a higher posterior.
 const THRESHOLD: f64 = 0.35;
 /// What the best tree pays for each sense that differs from the links, which it thus has wherever it can.
@@ -46,7 +47,35 @@ pub struct Node {
     pub configuration: Configuration,
 }
 
+/// How well the model predicts some target sentences. The fields are keys of `align --json`.
+#[derive(Serialize)]
+pub struct CrossEntropy {
+    /// The bits for each word and its tag, summed over all trees and senses.
+    pub cross_entropy: f64,
+    pub words: usize,
+    pub unknown: usize,
+}
+
 impl Model {
+    pub fn examples(&mut self, pairs: &[[Sentence; 2]], is_training: bool) -> Vec<Example> {
+        pairs.iter().map(|pair| self.example(pair.each_ref(), is_training)).collect()
+    }
+
+    /// Analyses each example, with its best tree if its position `wants_tree`.
+    pub fn analyse_all(
+        &self,
+        examples: &[Example],
+        wants_tree: impl Fn(usize) -> bool + Sync,
+        search: Search,
+    ) -> Result<Vec<Analysis>> {
+        let analyse = |(nth, example)| self.analyse(example, wants_tree(nth), search);
+        let mut analyses = Vec::new();
+        pool::for_each(examples.iter().enumerate(), search.context, analyse, |_, analysis| {
+            analyses.push(analysis)
+        })?;
+        Ok(analyses)
+    }
+
     /// The source must have a tree. Only training text adds to the counts of words, and to the tags.
     pub fn example(&mut self, pair: [&Sentence; 2], is_training: bool) -> Example {
         let tag = |tags: &mut crate::grammar::Symbols, tag: &str| {
@@ -80,14 +109,14 @@ impl Model {
         let found = self.words.posteriors(&example.words, &[]);
         let mut weights =
             self.weights(example, &found.emissions, (!search.is_exhaustive).then(|| found.mean()).as_ref());
-        let (null, chart) = (example.tree.len(), Chart::inside(&weights)?);
+        let (null, chart) = (example.tree.len(), Chart::inside(&weights, search.context)?);
         let (posteriors, log_total) = (chart.posteriors(), chart.log_total());
         drop(chart);
         let senses = Vec::from_iter((0..example.tags.len()).map(|word| {
             let own = posteriors.cells(word);
             (0..null).filter(|&sense| own[sense] > THRESHOLD).max_by(|&a, &b| own[a].total_cmp(&own[b]))
         }));
-        (search.tick)();
+        search.progress.advance();
         if !wants_tree {
             return Ok(Analysis { senses, log_total, tree: Vec::new() });
         }
@@ -95,7 +124,7 @@ impl Model {
             let others = (0..=null).filter(|&sense| sense != chosen.unwrap_or(null));
             others.for_each(|sense| weights.words.cells_mut(word)[sense] *= DISAGREEMENT);
         }
-        let best = Chart::best(&weights)?;
+        let best = Chart::best(&weights, search.context)?;
         let tree = best.iter().map(|own| {
             let head = own.head.map_or(Head::Wall, |head| Head::with_sense(best[head].sense, null));
             let configuration =
@@ -105,10 +134,8 @@ impl Model {
         Ok(Analysis { senses, log_total, tree: tree.collect() })
     }
 
-    /// Bits for each target word and its tag, summed over all trees and senses; and the number of unknown words.
-    ///
-    /// Those are all one event, and `ptrans` is normalized over it and the known words.
-    pub fn cross_entropy(&mut self, mut examples: Vec<Example>, search: Search) -> Result<(f64, usize)> {
+    /// Unknown words are all one event, and `ptrans` is normalized over it and the known words.
+    pub fn cross_entropy(&mut self, mut examples: Vec<Example>, search: Search) -> Result<CrossEntropy> {
         let (mut events, unknown, mut unknowns) = (self.known_words(), self.word(1, "", false), 0);
         for word in examples
             .iter_mut()
@@ -127,7 +154,7 @@ impl Model {
                     .margins();
             Ok(columns)
         };
-        parallel::for_each(blocks.len(), search.jobs, sum, |_, own| totals.extend(own))?;
+        pool::for_each(0..blocks.len(), search.context, sum, |_, own| totals.extend(own))?;
         let null_total: f32 = self.words.lexicon.emissions(&[Vec::new(), events], &[]).null[1].iter().sum();
         let log_total = |nth: usize| {
             let example = &examples[nth];
@@ -138,12 +165,16 @@ impl Model {
                 (0..example.tags.len())
                     .for_each(|word| weights.words.cells_mut(word)[sense] /= f64::from(total));
             }
-            (search.tick)();
-            Ok(Chart::inside(&weights)?.log_total())
+            search.progress.advance();
+            Ok(Chart::inside(&weights, search.context)?.log_total())
         };
         let mut sum = 0.0;
-        parallel::for_each(examples.len(), search.jobs, log_total, |_, own| sum += own)?;
+        pool::for_each(0..examples.len(), search.context, log_total, |_, own| sum += own)?;
         let words: usize = examples.iter().map(|own| own.tags.len()).sum();
-        Ok((-sum / std::f64::consts::LN_2 / words as f64, unknowns))
+        Ok(CrossEntropy {
+            cross_entropy: -sum / std::f64::consts::LN_2 / words as f64,
+            words,
+            unknown: unknowns,
+        })
     }
 }

@@ -6,12 +6,13 @@ use super::chart::{Chart, Weights};
 use super::configuration::{Allowed, Placement};
 use super::lanes::Table;
 use super::valence::{Valence, normalize};
-use crate::error::Result;
 use crate::grammar::{Symbol, Symbols};
 use crate::learn::align::grid::Grid;
 use crate::learn::align::lexicon::{Counts, Emissions, Link, Pair};
-use crate::learn::align::words::{self, Tick, WordModel};
-use crate::parallel;
+use crate::learn::align::words::{self, WordModel};
+use crate::support::context::{Context, Progress};
+use crate::support::error::Result;
+use crate::support::pool;
 
 /// Every count starts from this, so that nothing unseen is impossible.
 const SMOOTHING: f64 = 0.1;
@@ -35,8 +36,8 @@ pub struct Example {
 pub struct Search<'a> {
     /// Whether a word may have any sense, and not only its candidates.
     pub is_exhaustive: bool,
-    pub jobs: usize,
-    pub tick: Tick<'a>,
+    pub context: &'a Context,
+    pub progress: &'a Progress,
 }
 
 pub struct Model {
@@ -74,7 +75,7 @@ impl Model {
     /// Expectation maximization, from the word-based models and the target's trees or else its tags.
     pub fn train(&mut self, examples: &[Example], search: Search) -> Result<()> {
         let pairs = Vec::from_iter(examples.iter().map(|example| example.words.clone()));
-        let counted = self.words.train(&pairs, search.jobs, search.tick)?;
+        let counted = self.words.train(&pairs, search.context, search.progress)?;
         self.valence = Valence::filled(self.tags.len(), SMOOTHING);
         for example in examples {
             self.tagged.extend(example.words[1].iter().copied().zip(example.tags.iter().copied()));
@@ -90,7 +91,7 @@ impl Model {
         );
         // A handful of pairs would teach less than the start knows.
         for _ in (0..SHORT_PASSES).filter(|_| short.len() * 20 >= all.len()) {
-            self.pass(&short, Search { tick: &|| {}, ..search })?;
+            self.pass(&short, Search { progress: &Progress::default(), ..search })?;
         }
         let lexical = self.pass(&all, search)?;
         self.words.lexicon.update(lexical);
@@ -116,8 +117,8 @@ impl Model {
                 .for_each(|&([source, target], own)| before[source.into()][usize::from(target)] = own);
             let emissions = self.words.lexicon.emissions(&example.words, counted);
             let weights = self.weights(example, &emissions, (!search.is_exhaustive).then_some(&before));
-            (search.tick)();
-            let expected = Chart::inside(&weights)?.expected();
+            search.progress.advance();
+            let expected = Chart::inside(&weights, search.context)?.expected();
             // Alone, one direction lets a rare word collect links, so it is trained to agree with both HMMs.
             let mean = |([source, target], own): ([usize; 2], f32)| {
                 ([source as u8, target as u8], (own + expected.words.cells(target)[source] as f32) / 2.0)
@@ -126,9 +127,9 @@ impl Model {
                 Vec::from_iter(before.cells().map(mean).filter(|&(_, own)| own > words::LEAST_POSTERIOR));
             Ok((self.placement.count(&self.allowed, &example.tree, &expected), expected.valence, links))
         };
-        parallel::for_each(
-            examples.len(),
-            search.jobs,
+        pool::for_each(
+            0..examples.len(),
+            search.context,
             expect,
             |nth, (own_placement, own_valence, links)| {
                 placement.add(own_placement);

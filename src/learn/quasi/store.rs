@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 
 use super::valence::Valence;
 use super::{Allowed, Configuration, Model};
-use crate::error::Result;
 use crate::learn::align::words::WordModel;
 use crate::learn::saved::{self, count, damaged, list, number};
+use crate::support::error::Result;
 
 impl Model {
     pub const KIND: &str = "qg";

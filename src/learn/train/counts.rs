@@ -10,9 +10,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::error::{Error, Result};
 use crate::forest::Expectation;
 use crate::grammar::{Grammar, Token};
+use crate::support::error::{Error, Result};
+use crate::support::hint::{Hint, Setting};
 use crate::text;
 
 const MARK: &str = "lockstep-counts";
@@ -67,8 +68,8 @@ impl Counts {
         for (name, lines) in files {
             let mut lines = lines.iter().zip(1..).filter(|(line, _)| !line.trim().is_empty()).peekable();
             if lines.peek().is_none() {
-                return Err(Error::new("there are no counts in it")
-                    .help("make them with --counts-out")
+                return Err(Error::malformed("there are no counts in it")
+                    .help(Hint::from("make them with ") + Setting::named("counts-out"))
                     .at(name));
             }
             for (line, number) in lines {
@@ -81,7 +82,7 @@ impl Counts {
             if hashes != id.wrapping_mul(totals.len() as u64)
                 || rules.iter().any(|&(rule, _)| rule >= sum.rules.len())
             {
-                let error = Error::new("the shard that has this line is truncated or damaged");
+                let error = Error::malformed("the shard that has this line is truncated or damaged");
                 return Err(error.help("make its counts again").at(format_args!("{name}:{line}")));
             }
             rules.into_iter().for_each(|(rule, count)| sum.rules[rule] += count);
@@ -101,25 +102,32 @@ fn read_line<'a>(
     fingerprint: &str,
     shards: &mut BTreeMap<u64, Shard<'a>>,
 ) -> Result<()> {
-    let damaged = || Error::new("this line of counts is truncated or damaged").help("make the counts again");
+    let damaged =
+        || Error::malformed("this line of counts is truncated or damaged").help("make the counts again");
     let words = Vec::from_iter(text::words(line));
     let (id, rest) = match &words[..] {
         [MARK, VERSION, id, rest @ ..] => (u64::from_str_radix(id, 16).map_err(|_| damaged())?, rest),
         [MARK, version, _, ..] => {
             let message =
                 format!("these counts are of version {version}, and this Lockstep reads version {VERSION}");
-            return Err(Error::new(message).help("use the same Lockstep for all shards"));
+            return Err(Error::malformed(message).help("use the same Lockstep for all shards"));
         }
         [first, ..] if MARK.starts_with(first) => return Err(damaged()),
-        _ => return Err(Error::new("this is not a line of counts").help("make them with --counts-out")),
+        _ => {
+            return Err(Error::malformed("this is not a line of counts")
+                .help(Hint::from("make them with ") + Setting::named("counts-out")));
+        }
     };
     let shard = shards.entry(id).or_insert_with(|| Shard { place, ..Shard::default() });
     shard.hashes = shard.hashes.wrapping_add(hash(0, &rest.join(" ")));
     let finite = |text: &str| text.parse::<f64>().ok().filter(|number| number.is_finite());
     match *rest {
         ["total", grammar, _, _, _] if grammar != fingerprint => {
-            let error = Error::new("these counts were made with a different grammar, or with other weights");
-            return Err(error.help("give the grammar and the options that --counts-out had"));
+            let error =
+                Error::malformed("these counts were made with a different grammar, or with other weights");
+            return Err(error.help(
+                Hint::from("give the grammar and the options that ") + Setting::named("counts-out") + " had",
+            ));
         }
         ["total", _, parsed, skipped, log] => {
             let total = || Some((parsed.parse().ok()?, skipped.parse().ok()?, finite(log)?));

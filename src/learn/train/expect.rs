@@ -1,25 +1,19 @@
 //! The E-step: the expected counts of a corpus.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
-use super::Counts;
-use crate::error::{Error, Result};
+use super::counts::Counts;
+use super::examples::{Example, Examples};
 use crate::forest::{Expectation, Unweighted};
-use crate::limits::Budget;
-use crate::parallel;
-use crate::parse::{Parser, Query};
-use crate::progress::Progress;
+use crate::parse::{Expected, Parser};
+use crate::support::context::Context;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::hint::{Hint, Setting};
+use crate::support::pool;
 
-pub struct Example {
-    /// Where it starts in its file.
-    pub line: usize,
-    pub query: Query,
-    /// How many times it counts.
-    pub times: f64,
-}
-
-/// Examples, and as many of their forests as the budget holds.
+/// Examples, and as many of their forests as the memory limit holds.
 pub struct Corpus<'a> {
     parser: &'a Parser,
     /// Of the file, for messages.
@@ -29,7 +23,7 @@ pub struct Corpus<'a> {
     forests: Vec<OnceLock<Option<Unweighted>>>,
     /// The bytes left for keeping forests.
     room: AtomicUsize,
-    budget: Budget,
+    context: &'a Context,
 }
 
 pub struct Pass {
@@ -48,23 +42,19 @@ enum Outcome {
 
 impl<'a> Corpus<'a> {
     /// Forests are kept only if `is_reused`.
-    pub fn new(
-        parser: &'a Parser,
-        name: &'a str,
-        examples: &'a [Example],
-        budget: Budget,
-        is_reused: bool,
-    ) -> Self {
+    pub fn new(parser: &'a Parser, read: &'a Examples, context: &'a Context, is_reused: bool) -> Self {
+        let Examples { name, examples, .. } = read;
         let forests = examples.iter().map(|_| OnceLock::new()).collect();
-        let room = AtomicUsize::new(if is_reused { budget.bytes } else { 0 });
-        Self { parser, name, examples, forests, room, budget }
+        let room = AtomicUsize::new(if is_reused { context.max_memory } else { 0 });
+        Self { parser, name, examples, forests, room, context }
     }
 
     /// Counts each example under the first of these log weights that give it a finite sum.
-    pub fn pass(&self, weightings: &[Vec<f64>], jobs: usize, label: &str) -> Result<Pass> {
-        let progress = Progress::new(label, self.examples.len());
+    pub fn pass(&self, weightings: &[Vec<f64>], iteration: usize) -> Result<Pass> {
+        let label = format!("iteration {iteration}");
+        let progress = self.context.progress(&label, self.examples.len());
         let count = |at: usize| {
-            progress.advance(1);
+            progress.advance();
             for (nth, log_weights) in weightings.iter().enumerate() {
                 match self.expect(at, log_weights)? {
                     Outcome::Counted(expectation) => return Ok(Some((expectation, nth > 0))),
@@ -72,9 +62,10 @@ impl<'a> Corpus<'a> {
                     Outcome::Infinite => {}
                 }
             }
-            Err(Error::new(format!("in {label}, a cycle makes the likelihood or a count infinite")).help(
-                "a rule with no rival in its group has weight 1; remove the cycle, which `check` shows, or stop earlier with --iterations",
-            ))
+            let message = format!("in {label}, a cycle makes the likelihood or a count infinite");
+            let cause = "a rule with no rival in its group has weight 1; remove the cycle, which `check` shows, or stop earlier with ";
+            Err(Error::new(ErrorKind::Divergent, message)
+                .help(Hint::from(cause) + Setting::named("iterations")))
         };
         let work = |at: usize| {
             count(at).map_err(|error| error.at(format_args!("{}:{}", self.name, self.examples[at].line)))
@@ -82,7 +73,7 @@ impl<'a> Corpus<'a> {
         let mut pass =
             Pass { counts: Counts::new(self.parser.grammar()), skipped: Vec::new(), diverged: Vec::new() };
         // Sums are taken in the corpus's order, so that they round alike for any number of jobs.
-        parallel::for_each(self.examples.len(), jobs, work, |at, counted| match counted {
+        pool::for_each(0..self.examples.len(), self.context, work, |at, counted| match counted {
             Some((expectation, has_diverged)) => {
                 pass.counts.add(&expectation, self.examples[at].times);
                 pass.diverged.extend(has_diverged.then_some(self.examples[at].line));
@@ -99,20 +90,17 @@ impl<'a> Corpus<'a> {
     fn expect(&self, at: usize, log_weights: &[f64]) -> Result<Outcome> {
         let outcome = |forest: &Option<Unweighted>| match forest {
             Some(forest) => {
-                Ok(forest.expect(log_weights, self.budget)?.map_or(Outcome::Infinite, Outcome::Counted))
+                Ok(forest.expect(log_weights, self.context)?.map_or(Outcome::Infinite, Outcome::Counted))
             }
             None => Ok(Outcome::Rejected),
         };
         if let Some(kept) = self.forests[at].get() {
             return outcome(kept);
         }
-        if let Some(dense) = self.parser.dense(&self.examples[at].query, self.budget)
-            && let Some(expectation) = dense.expect(log_weights)?
-        {
-            return Ok(Outcome::Counted(expectation));
-        }
-        let forest =
-            self.parser.parse(&self.examples[at].query, self.budget)?.map(|forest| Unweighted::new(&forest));
+        let forest = match self.parser.expect(&self.examples[at].given, log_weights, self.context)? {
+            Expected::Counted(expectation) => return Ok(Outcome::Counted(expectation)),
+            Expected::Forest(forest) => forest,
+        };
         let (outcome, bytes) = (outcome(&forest)?, forest.as_ref().map_or(0, Unweighted::bytes));
         // Its arrays grew by doubling.
         if self.room.fetch_update(Relaxed, Relaxed, |room| room.checked_sub(2 * bytes)).is_ok() {

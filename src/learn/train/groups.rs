@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::check::Condition;
 use crate::forest::semiring::{Log, Semiring};
 use crate::grammar::{Grammar, RuleId};
-use crate::lists::Lists;
+use crate::support::lists::Lists;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Normalization {

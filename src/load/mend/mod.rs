@@ -14,8 +14,9 @@ use crate::check::lower::{self, Form, Heads};
 use crate::check::{Builder, Code, Diagnostic, Mark};
 use crate::formats::Format;
 use crate::grammar::{Grammar, RuleName, Symbols};
-use crate::render::{self, rule::Writer};
-use crate::span::Span;
+use crate::render;
+use crate::support::context::Context;
+use crate::support::span::Span;
 use crate::syntax::ast::{Kind, Statement};
 use crate::syntax::{self, scan};
 use crate::text::Sources;
@@ -119,12 +120,14 @@ fn mend(line: &str, code: Code, is_head: &dyn Fn(&str) -> bool) -> Option<(Strin
 fn table_rule(line: &str) -> Option<String> {
     let format = Format::of_rule_table(line).filter(|_| !line.contains("->"))?;
     let options = Options { input_format: Some(format), ..Options::default() };
-    let checked = Files::from_text(Path::new("rule"), line.to_owned(), &options).ok()?.link().ok()?;
+    let checked = Files::from_text(Path::new("rule"), line.to_owned(), &options, &Context::default())
+        .ok()?
+        .link()
+        .ok()?;
     if checked.errors().any(|error| !error.code.awaits_more_rules()) {
         return None;
     }
-    let writer = Writer::new(checked.grammar());
-    let written = render::grammar::sg(checked.grammar(), "", |rule| writer.rule(rule));
+    let written = render::grammar::plainest(checked.grammar(), "");
     written.lines().last().map(str::to_owned)
 }
 
@@ -138,7 +141,8 @@ fn sound(rule: String) -> Option<String> {
     let mut heads = Heads::default();
     heads.add_statement(statement, &Default::default(), &symbols);
     let sides = Form::of(parsed, &parsed.alternatives[0], &heads, &symbols).sides();
-    let mut builder = Builder::new(Grammar::new(symbols, Grammar::default_sides(sides)), sources);
+    let mut builder =
+        Builder::new(Grammar::new(symbols, Grammar::default_sides(sides)), sources, Context::default());
     for alternative in &parsed.alternatives {
         let name = RuleName::Numbered { file: None, position: 1 };
         lower::lower(&mut builder, &heads, parsed, alternative, name, None, &mut None);

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::check::{Builder, Code, Mark, slips};
 use crate::formats::nltk;
 use crate::grammar::Doubt;
-use crate::span::{FileId, Span};
+use crate::support::span::{FileId, Span};
 
 /// Puts the quoted rule into the helps of a file's undefined nonterminals, and of an empty language.
 pub fn advise_quotes(builder: &mut Builder, file: FileId) {

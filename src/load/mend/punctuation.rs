@@ -6,9 +6,9 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::line::{Parts, Token, split_weight, text_of, tokens};
 use crate::formats::hiero;
-use crate::load::{Splices, spliced};
 use crate::syntax::scan::{Bracket, Kind};
 use crate::syntax::{angled, in_quotes, printed, quote, without_subscript};
+use crate::text::{Splices, spliced};
 
 /// What other notations put between a head and its body.
 const ARROWS: [&str; 15] =

@@ -3,8 +3,8 @@
 
 use super::line::{Parts, Token, split_weight, text_of, tokens};
 use crate::check::lower::is_numbered;
-use crate::load::{Splices, spliced};
 use crate::syntax::scan::Kind;
+use crate::text::{Splices, spliced};
 
 /// A use of a variable on the right, with the state that is called on it.
 struct Call<'a> {

@@ -1,9 +1,14 @@
 //! The nodes of the chart, and the edges that they keep.
 
 use super::Keep;
-use super::table::{Label, State};
 use crate::forest::{Edge, NONE, Node, Score};
-use crate::lists::Lists;
+use crate::support::lists::Lists;
+
+/// A category, numbered so that a unit rule leads from a lower number to a higher.
+pub type Label = u32;
+
+/// A state of the trie of right-hand sides.
+pub type State = u32;
 
 /// A rule that has been read up to the end of a span.
 #[derive(Clone, Copy)]

@@ -3,14 +3,14 @@
 use std::sync::PoisonError;
 
 use super::Keep;
-use super::cell::{Active, Nodes, Passives, Scratch};
-use super::table::{ROOT, State, Table, Words, bit};
-use crate::error::Result;
+use super::cell::{Active, Nodes, Passives, Scratch, State};
+use super::table::{ROOT, Table, Words, bit};
 use crate::forest::{Edge, Forest, NONE, Node, Score};
 use crate::grammar::Symbol;
-use crate::limits::Budget;
-use crate::lists::Lists;
-use crate::parse::strand::{Next, Terminal};
+use crate::parse::linearize::{Next, Terminal};
+use crate::support::context::Context;
+use crate::support::error::Result;
+use crate::support::lists::Lists;
 
 /// What has been read from one start position.
 #[derive(Default)]
@@ -43,7 +43,7 @@ impl Table {
         input: &Lists<Terminal>,
         max_span: Option<usize>,
         keep: Keep,
-        budget: Budget,
+        context: &Context,
     ) -> Result<Option<Forest>> {
         let spare = || self.spare.lock().unwrap_or_else(PoisonError::into_inner);
         let mut scratch = spare().pop().unwrap_or_default();
@@ -52,7 +52,7 @@ impl Table {
         let word =
             |terminal: &Terminal| if let Next::Word(word) = terminal.meaning() { Some(word) } else { None };
         let words: Vec<Vec<Symbol>> = input.iter().map(|all| all.iter().filter_map(word).collect()).collect();
-        let top = self.fill(&mut scratch, &words, max_span.unwrap_or(usize::MAX), budget)?;
+        let top = self.fill(&mut scratch, &words, max_span.unwrap_or(usize::MAX), context)?;
         let forest = top.map(|top| {
             let nodes = &mut scratch.nodes;
             let root = nodes.push(Edge { tails: [top, NONE], bundle: NONE }, Score::default());
@@ -74,7 +74,7 @@ impl Table {
         scratch: &mut Scratch,
         words: &[Vec<Symbol>],
         max_span: usize,
-        budget: Budget,
+        context: &Context,
     ) -> Result<Option<Node>> {
         let Scratch { nodes, column, gathering, gathered } = scratch;
         let length = words.len() - 1;
@@ -127,7 +127,7 @@ impl Table {
                 waiting_items += span.waiting.len();
                 rows[start].scanning = span.scanning;
                 rows[start].waiting.extend((!span.waiting.is_empty()).then_some((end, span.waiting)));
-                budget.check("the chart", nodes.bytes() + waiting_items * size_of::<Active>())?;
+                context.check("the chart", nodes.bytes() + waiting_items * size_of::<Active>())?;
             }
         }
         Ok(top)

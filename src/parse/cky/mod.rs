@@ -25,12 +25,13 @@ pub enum Keep {
 mod tests {
     use std::path::Path;
 
-    use super::super::plan::Reach;
-    use super::super::{Input, Query, chart};
     use super::*;
-    use crate::answer::{self, Wanted};
-    use crate::limits::Budget;
     use crate::load::{Files, Options};
+    use crate::parse::earley::chart;
+    use crate::parse::earley::plan::Reach;
+    use crate::parse::input::{Input, MaxSpan, Restriction};
+    use crate::query::Query;
+    use crate::support::context::Context;
 
     fn random_grammar(rng: &mut fastrand::Rng) -> String {
         let rule = |nth: usize| {
@@ -54,7 +55,7 @@ mod tests {
 
     #[test]
     fn it_agrees_with_the_general_parser() {
-        let (budget, mut ambiguous) = (Budget::default(), 0);
+        let (context, mut ambiguous) = (&Context::default(), 0);
         for seed in 0..200 {
             let mut rng = fastrand::Rng::with_seed(seed);
             let (text, side) = (random_grammar(&mut rng), rng.usize(..2));
@@ -63,27 +64,25 @@ mod tests {
                 max_span: rng.usize(..6).try_into().ok(),
                 ..Options::default()
             };
-            let parser =
-                Files::from_text(Path::new("g.sg"), text.clone(), &options).unwrap().link().unwrap().parser;
+            let parser = Files::from_text(Path::new("g.sg"), text.clone(), &options, context)
+                .unwrap()
+                .link()
+                .unwrap()
+                .parser;
             let (grammar, Some(table)) = (parser.grammar(), Table::new(parser.grammar(), side)) else {
                 continue;
             };
-            let mut query = Query::anything(grammar);
-            query.sides[side] =
-                Some(Input::sentence((0..rng.usize(..9)).map(|_| ["a", "b"][rng.usize(..2)])));
-            let (input, plan) =
-                (query.terminals(&parser), parser.plan(&query, Reach::Start, budget).unwrap());
-            let general = chart::parse(&plan, &input, parser.max_span, budget).unwrap();
+            let words: Vec<&str> = (0..rng.usize(..9)).map(|_| ["a", "b"][rng.usize(..2)]).collect();
+            let mut given = Restriction::anything(&parser);
+            given.sides[side] = Some(Input::sentence(words.iter().copied()));
+            given.max_span = parser.max_span.map(|words| MaxSpan { side, words });
+            let input = parser.terminals(&given);
+            let plan = parser.plan(&given, Reach::Start, context).unwrap();
+            let general = chart::parse(&plan, &input, given.span_limit(), context).unwrap();
             for (keep, k) in [(Keep::All, 9), (Keep::Best(1), 1), (Keep::Best(4), 4)] {
                 let summary = |forest: &crate::forest::Forest| {
-                    let best = answer::best(
-                        forest,
-                        grammar,
-                        &query,
-                        Wanted { k, unique: false, totals: false, budget },
-                    );
-                    let sentence =
-                        query.sides[side].iter().flat_map(Input::words).collect::<Vec<_>>().join(" ");
+                    let best = Query { k, ..Query::new(given.clone()) }.best(forest, grammar, context);
+                    let sentence = words.join(" ");
                     let best = best
                         .unwrap()
                         .into_iter()
@@ -94,12 +93,12 @@ mod tests {
                     (
                         costs,
                         (keep == Keep::All).then(|| {
-                            let totals = forest.totals(budget).unwrap();
+                            let totals = forest.totals(context).unwrap();
                             (totals.count, format!("{:.6}", totals.log_total.unwrap() + 0.1))
                         }),
                     )
                 };
-                let fast = table.parse(&input, parser.max_span, keep, budget).unwrap().as_ref().map(summary);
+                let fast = table.parse(&input, parser.max_span, keep, context).unwrap().as_ref().map(summary);
                 assert_eq!(fast, general.as_ref().map(summary), "seed {seed}, {keep:?}\n{text}");
                 ambiguous += usize::from(fast.is_some_and(|(best, _)| best.len() == 9));
             }

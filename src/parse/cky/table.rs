@@ -4,16 +4,12 @@ use std::sync::{Arc, Mutex};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cell::Scratch;
+use super::cell::{Label, Scratch, State};
 use crate::forest::{Bundles, Choice, NONE};
 use crate::grammar::{Category, Grammar, RuleId, Symbol, Token};
-use crate::graph;
-use crate::lists::Lists;
+use crate::support::graph;
+use crate::support::lists::Lists;
 
-/// A category, numbered so that a rule that is one link leads from a lower number to a higher.
-pub type Label = u32;
-
-pub type State = u32;
 pub const ROOT: State = 0;
 
 /// A set of words, with several sharing each bit.

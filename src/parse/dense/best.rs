@@ -9,10 +9,10 @@ use rustc_hash::FxHashMap;
 
 use super::kernel::{Cell, Pair};
 use super::{Dense, Values};
-use crate::error::Result;
 use crate::forest::semiring::Tropical;
 use crate::forest::{self, Bundles, Choice, Forest, NONE, Node};
 use crate::grammar::RuleId;
+use crate::support::error::Result;
 
 /// Taken off the log weight of every step, so that of equal weights the smaller derivation wins. It is
 /// more than rounding adds, and less than `Score::compare` can see.
@@ -87,7 +87,7 @@ impl Viterbi<'_> {
                 }
                 let new = Visited { edges: self.edges(cell, k), kept: 1, loss };
                 bytes += size_of::<Visited>() + size_of_val(&new.edges[..]);
-                self.dense.budget.check("the list of best derivations", bytes)?;
+                self.dense.context.check("the list of best derivations", bytes)?;
                 unvisited.extend(new.edges[0].tails.into_iter().flatten());
                 detours.extend(new.next_loss().map(|loss| Reverse((loss.to_bits(), visited.len()))));
                 visited.push(new);

@@ -5,8 +5,8 @@ use std::convert::identity;
 use num_bigint::BigUint;
 
 use super::Dense;
-use crate::error::Result;
 use crate::forest::semiring::Real;
+use crate::support::error::Result;
 
 /// Whole numbers up to here are exact in an `f64`, with a bit to spare.
 const EXACT: f64 = (1u64 << 52) as f64;

@@ -13,13 +13,13 @@ mod total;
 
 pub use shape::Shape;
 
-use super::strand::Next;
-use super::{Parser, Query};
-use crate::error::{Error, Result};
+use super::linearize::Next;
+use super::{Parser, Restriction};
 use crate::forest::semiring::Semiring;
 use crate::grammar::{Grammar, RuleId, Symbol};
-use crate::limits::{self, Budget};
-use crate::simd::Instructions;
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
+use crate::support::simd::Instructions;
 use kernel::{Cell, Kernel, Layout, Weights};
 
 /// With fewer pairs of positions than this, the general parser takes no time either.
@@ -45,7 +45,7 @@ pub struct Dense<'a> {
     shape: &'a Shape,
     kernel: Kernel<'a, Error>,
     leaves: Vec<Leaf>,
-    budget: Budget,
+    context: &'a Context,
 }
 
 /// A value for each rule and each leaf.
@@ -66,30 +66,28 @@ impl Values {
     }
 }
 
-impl Parser {
-    /// The query for the dense kernel, if that is the faster way to parse it.
-    pub fn dense(&self, query: &Query, budget: Budget) -> Option<Dense<'_>> {
+impl<'a> Dense<'a> {
+    /// The pair for the dense kernel, if that is the faster way to parse it.
+    pub fn if_worthwhile(parser: &'a Parser, query: &Restriction, context: &'a Context) -> Option<Self> {
         let [Some(source), Some(target)] = &query.sides[..] else { return None };
         if (source.tokens.len() + 1) * (target.tokens.len() + 1) < MIN_POSITIONS {
             return None;
         }
-        Dense::new(self, query, budget).filter(Dense::is_worthwhile)
+        Self::new(parser, query, context).filter(Self::is_worthwhile)
     }
-}
 
-impl<'a> Dense<'a> {
-    /// `None` unless the grammar has the shape, the query is two sentences, and the charts fit the budget.
-    fn new(parser: &'a Parser, query: &Query, budget: Budget) -> Option<Self> {
+    /// `None` unless the grammar has the shape, the query is two sentences, and the charts fit in memory.
+    fn new(parser: &'a Parser, query: &Restriction, context: &'a Context) -> Option<Self> {
         let [Some(source), Some(target)] = &query.sides[..] else { return None };
-        if source.is_tree || target.is_tree || parser.max_span.is_some() || query.check_length().is_err() {
+        if source.is_tree || target.is_tree || query.max_span.is_some() {
             return None;
         }
         let shape = parser.shape.get_or_init(|| Shape::of(&parser.grammar)).as_ref()?;
         let [n, m] = [source.tokens.len(), target.tokens.len()];
         let layout = Layout { categories: shape.rules.widths.len(), words: [n, m] };
         // Two charts are alive at a time.
-        let spare = budget.bytes.checked_sub(layout.len().checked_mul(2 * size_of::<f64>())?)?;
-        let terminals = query.terminals(parser);
+        let spare = context.max_memory.checked_sub(layout.len().checked_mul(2 * size_of::<f64>())?)?;
+        let terminals = parser.terminals(query);
         let stretches = |first: usize, words: usize| -> Vec<([usize; 2], Option<Symbol>)> {
             let symbols = (0..words).flat_map(|at| {
                 terminals[first + at].iter().filter_map(move |terminal| match terminal.meaning() {
@@ -111,9 +109,9 @@ impl<'a> Dense<'a> {
                 }
             }
         }
-        let (instructions, check) = (Instructions::fastest(), limits::check_interrupt);
-        let kernel = Kernel { rules: &shape.rules, layout, instructions, check };
-        Some(Self { grammar: &parser.grammar, shape, kernel, leaves, budget })
+        let check = Box::new(|| context.check_cancelled());
+        let kernel = Kernel { rules: &shape.rules, layout, instructions: Instructions::fastest(), check };
+        Some(Self { grammar: &parser.grammar, shape, kernel, leaves, context })
     }
 
     /// The chart fills where most words can do without a partner, or where those of one side can and most

@@ -1,31 +1,39 @@
 //! The kernel, on each set of instructions, against the general parser.
 
 use std::path::Path;
+use std::sync::LazyLock;
 
 use rustc_hash::FxHashSet;
 
 use super::*;
-use crate::answer::{self, Answer, Reading, Wanted};
-use crate::forest::Count;
+use crate::forest::{Count, Forest};
 use crate::grammar::derivation::Derivation;
 use crate::load::{Files, Options};
+use crate::parse::Keep;
+use crate::query::{Query, Reading};
 
 const BRACKETING: &str = "A -> [A A] @ 0.3 | <A A> @ 0.2 | a/x @ 0.1 | a/ε @ 0.01 | ε/x @ 0.02\n";
 
 fn load(text: &str) -> Parser {
-    Files::from_text(Path::new("g.sg"), text.into(), &Options::default()).unwrap().link().unwrap().parser
+    Files::from_text(Path::new("g.sg"), text.into(), &Options::default(), &CONTEXT)
+        .unwrap()
+        .link()
+        .unwrap()
+        .parser
 }
 
-fn pair(parser: &Parser, source: &str, target: &str) -> Query {
-    Reading::default().query(parser.grammar(), &format!("{source} ||| {target}")).unwrap()
+fn pair(parser: &Parser, source: &str, target: &str) -> Restriction {
+    Reading::default().restriction(parser, &format!("{source} ||| {target}")).unwrap()
 }
 
-fn wanted(k: usize) -> Wanted {
-    Wanted { k, unique: false, totals: true, budget: Budget::default() }
+static CONTEXT: LazyLock<Context> = LazyLock::new(Context::default);
+
+fn general_forest(parser: &Parser, given: &Restriction) -> Option<Forest> {
+    parser.parse_sparse(given, Keep::All, &CONTEXT).unwrap()
 }
 
 /// A grammar of the shape, and a pair. Some have equal weights, and some weights that would underflow.
-fn random_case(seed: u64) -> (Parser, Query) {
+fn random_case(seed: u64) -> (Parser, Restriction) {
     let mut rng = fastrand::Rng::with_seed(seed);
     let (categories, mut text) = (rng.usize(1..5), String::new());
     let weights =
@@ -56,9 +64,9 @@ fn random_case(seed: u64) -> (Parser, Query) {
     (parser, query)
 }
 
-fn on_each_instruction_set<'a>(parser: &'a Parser, query: &Query) -> [Dense<'a>; 2] {
+fn on_each_instruction_set<'a>(parser: &'a Parser, query: &Restriction) -> [Dense<'a>; 2] {
     [Instructions::fastest(), Instructions::PORTABLE].map(|instructions| {
-        let mut dense = Dense::new(parser, query, Budget::default()).unwrap();
+        let mut dense = Dense::new(parser, query, &CONTEXT).unwrap();
         dense.kernel.instructions = instructions;
         dense
     })
@@ -77,7 +85,7 @@ fn it_agrees_with_the_general_parser() {
     let (mut totals, mut large, mut rejected) = (0, 0, 0);
     for seed in 0..120 {
         let (parser, query) = random_case(seed);
-        let (grammar, forest) = (parser.grammar(), parser.parse(&query, Budget::default()).unwrap());
+        let (grammar, forest) = (parser.grammar(), general_forest(&parser, &query));
         for dense in on_each_instruction_set(&parser, &query) {
             let viterbi = own_weights(&dense);
             assert_eq!(viterbi.is_some(), forest.is_some(), "seed {seed}");
@@ -85,10 +93,9 @@ fn it_agrees_with_the_general_parser() {
                 rejected += 1;
                 continue;
             };
-            let (best, expected) = (
-                answer::best(&viterbi.pruned(20).unwrap(), grammar, &query, wanted(20)).unwrap(),
-                answer::best(forest, grammar, &query, wanted(20)).unwrap(),
-            );
+            let twenty = Query { k: 20, ..Query::new(query.clone()) };
+            let best = twenty.best(&viterbi.pruned(20).unwrap(), grammar, &CONTEXT).unwrap();
+            let expected = twenty.best(forest, grammar, &CONTEXT).unwrap();
             let names = FxHashSet::from_iter(best.iter().map(|own: &Derivation| own.rule_names(grammar)));
             assert_eq!([best.len(), names.len()], [expected.len(); 2], "seed {seed}");
             for (own, expected) in best.iter().zip(&expected) {
@@ -97,12 +104,12 @@ fn it_agrees_with_the_general_parser() {
                 assert_eq!(own.tuple(grammar), expected.tuple(grammar), "seed {seed}");
             }
             if let Some(log_total) = viterbi.log_total().unwrap() {
-                assert_close(log_total, forest.totals(Budget::default()).unwrap().log_total.unwrap(), seed);
+                assert_close(log_total, forest.totals(&CONTEXT).unwrap().log_total.unwrap(), seed);
                 totals += 1;
             }
             let count = dense.count().unwrap().unwrap();
             large += usize::from(count.bits() > 53);
-            assert_eq!(Count::Finite(count), forest.count(Budget::default()).unwrap(), "seed {seed}");
+            assert_eq!(Count::Finite(count), forest.count(&CONTEXT).unwrap(), "seed {seed}");
         }
     }
     assert!(totals > 120 && large > 0 && rejected > 0, "{totals} {large} {rejected}");
@@ -113,7 +120,7 @@ fn a_long_pair_has_its_exact_count_and_total_however_small_or_large_the_weights(
     for weight in [1e-250_f64, 1e250] {
         let parser = load(&format!("A -> [A A] | a/ε @ {weight:e} | ε/x @ {weight:e}"));
         let query = pair(&parser, &"a ".repeat(4), &"x ".repeat(36));
-        let dense = parser.dense(&query, Budget::default()).unwrap();
+        let dense = Dense::if_worthwhile(&parser, &query, &CONTEXT).unwrap();
         // The 39th Catalan number of trees, times the ways to place 4 leaves among 40.
         let count = 680_425_371_729_975_800_390_u128 * 91_390;
         assert_eq!(dense.count().unwrap(), Some(count.into()));
@@ -127,21 +134,11 @@ fn weights_too_far_apart_are_left_to_the_general_parser() {
     for rules in ["S -> [A A] @ 1e-300\n", "S -> [A A] @ 1e300\n"] {
         let parser = load(&format!("{rules}{BRACKETING}"));
         let query = pair(&parser, "a a a a a a", "x x x x x x");
-        let dense = parser.dense(&query, Budget::default()).unwrap();
+        let dense = Dense::if_worthwhile(&parser, &query, &CONTEXT).unwrap();
         assert_eq!(own_weights(&dense).unwrap().log_total().unwrap(), None);
-        let Answer::Accepted { totals, .. } = answer::ask(&parser, &query, wanted(1)).unwrap() else {
-            panic!()
-        };
-        assert_eq!(
-            totals.unwrap().log_total,
-            parser
-                .parse(&query, Budget::default())
-                .unwrap()
-                .unwrap()
-                .totals(Budget::default())
-                .unwrap()
-                .log_total
-        );
+        let totals = parser.parse(&query, Keep::Best(1), true, &CONTEXT).unwrap().unwrap().totals.unwrap();
+        let expected = general_forest(&parser, &query).unwrap().totals(&CONTEXT).unwrap();
+        assert_eq!(totals.log_total, expected.log_total);
     }
 }
 
@@ -149,7 +146,12 @@ fn weights_too_far_apart_are_left_to_the_general_parser() {
 fn only_dense_pairs_under_grammars_of_the_shape_are_taken() {
     let is_taken = |text: &str, bytes| {
         let parser = load(text);
-        parser.dense(&pair(&parser, &"a ".repeat(8), &"x ".repeat(8)), Budget { bytes }).is_some()
+        Dense::if_worthwhile(
+            &parser,
+            &pair(&parser, &"a ".repeat(8), &"x ".repeat(8)),
+            &CONTEXT.at_most(bytes),
+        )
+        .is_some()
     };
     assert!(is_taken(BRACKETING, 1 << 20));
     assert!(!is_taken(BRACKETING, 1 << 14));
@@ -166,11 +168,10 @@ fn expected_counts_agree_with_the_general_parser() {
     let mut compared = 0;
     for seed in 200..280 {
         let (parser, query) = random_case(seed);
-        let Some(forest) = parser.parse(&query, Budget::default()).unwrap() else { continue };
+        let Some(forest) = general_forest(&parser, &query) else { continue };
         let mut rng = fastrand::Rng::with_seed(seed);
         let logs = Vec::from_iter(parser.grammar().rule_ids().map(|_| 1.0 - 8.0 * rng.f64()));
-        let expected =
-            crate::forest::Unweighted::new(&forest).expect(&logs, Budget::default()).unwrap().unwrap();
+        let expected = crate::forest::Unweighted::new(&forest).expect(&logs, &CONTEXT).unwrap().unwrap();
         for dense in on_each_instruction_set(&parser, &query) {
             let own = dense.expect(&logs).unwrap().unwrap();
             assert_close(own.log_total, expected.log_total, seed);

@@ -2,9 +2,9 @@
 
 use super::best::Viterbi;
 use super::{Dense, Values};
-use crate::error::Result;
 use crate::forest::Expectation;
 use crate::forest::semiring::Real;
+use crate::support::error::Result;
 
 /// A product of two cells and a weight, each this small, is still a normal `f64`.
 const FLOOR: f64 = 1e-100;

@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use crate::error::Result;
-use crate::limits::Budget;
+use crate::support::context::Context;
+use crate::support::error::Result;
 use crate::transform::hypergraph::{Edge, EdgeLabel, HypergraphGrammar, Interface, Port};
 
-pub fn write(hypergraphs: &HypergraphGrammar, budget: Budget) -> Result<String> {
+pub fn write(hypergraphs: &HypergraphGrammar, context: &Context) -> Result<String> {
     let grammar = hypergraphs.grammar;
     let port = |port: &Port| json!({"side": grammar.sides[port.side], "role": if port.is_root { "root" } else { "argument" }});
     let nonterminal =
@@ -24,17 +24,17 @@ pub fn write(hypergraphs: &HypergraphGrammar, budget: Budget) -> Result<String> 
     };
     let (sides, start) = (json!(grammar.sides), json!(hypergraphs.start().name));
     let mut out = format!("{{\"sides\":{sides},\"start\":{start},\n\"nonterminals\":[");
-    list(&mut out, hypergraphs.nonterminals.iter().map(nonterminal), budget)?;
+    list(&mut out, hypergraphs.nonterminals.iter().map(nonterminal), context)?;
     out += "\n],\"rules\":[";
-    list(&mut out, hypergraphs.rules().into_iter().map(rule), budget)?;
+    list(&mut out, hypergraphs.rules().into_iter().map(rule), context)?;
     Ok(out + "\n]}\n")
 }
 
-fn list(out: &mut String, values: impl Iterator<Item = Value>, budget: Budget) -> Result<()> {
+fn list(out: &mut String, values: impl Iterator<Item = Value>, context: &Context) -> Result<()> {
     for (nth, value) in values.enumerate() {
         *out += if nth == 0 { "\n" } else { ",\n" };
         *out += &value.to_string();
-        budget.check("the hypergraph grammar", out.len())?;
+        context.check("the hypergraph grammar", out.len())?;
     }
     Ok(())
 }

@@ -156,7 +156,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("g.sg");
         std::fs::write(&path, text).unwrap();
-        let checked = crate::load::file(&path, &Default::default()).unwrap();
+        let checked = crate::load::file(&path, &Default::default(), &Default::default()).unwrap();
         let grammar = checked.grammar();
         let mut derivation = Derivation::new(grammar.rule(RuleId(0)).head);
         for &rule in rules {

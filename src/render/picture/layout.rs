@@ -132,7 +132,8 @@ struct Strip {
 fn strips(nodes: &[Node]) -> (Vec<Strip>, f64) {
     // The row is one more node, the parent of its trees.
     let parent = |node: usize| nodes[node].parent.unwrap_or(nodes.len());
-    let children = crate::lists::Lists::grouped(nodes.len() + 1, (0..nodes.len()).map(|i| (parent(i), i)));
+    let children =
+        crate::support::lists::Lists::grouped(nodes.len() + 1, (0..nodes.len()).map(|i| (parent(i), i)));
     let mut strips = vec![Strip::default(); nodes.len()];
     let line_up = |strips: &mut [Strip], sisters: &[usize]| {
         let mut next = 0.0;

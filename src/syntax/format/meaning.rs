@@ -1,8 +1,8 @@
 //! What a statement says, apart from where it stands and how it is spaced.
 
 use crate::grammar::Symbol;
-use crate::span::Span;
-use crate::syntax::ast::{Body, Claim, Item, Kind, Name, Requirement, Row, Rule, Statement, Tree};
+use crate::support::span::Span;
+use crate::syntax::ast::{Assertion, Body, Item, Kind, Name, Requirement, Row, Rule, Statement, Tree};
 
 #[derive(PartialEq)]
 pub enum Part<'a> {
@@ -11,7 +11,7 @@ pub enum Part<'a> {
     Name(Symbol, bool),
     Spelling(&'a str),
     Requirement(Requirement),
-    Claim(&'a Claim),
+    Assertion(&'a Assertion),
 }
 
 pub struct Meaning<'a> {
@@ -42,7 +42,7 @@ impl<'a> Meaning<'a> {
             }
             Kind::Require(requirement) => self.parts.push(Part::Requirement(*requirement)),
             Kind::Test(test) => {
-                self.parts.push(Part::Claim(&test.claim));
+                self.parts.push(Part::Assertion(&test.assertion));
                 self.rows("test", &test.sides);
             }
             Kind::Broken(_) => self.mark("broken"),

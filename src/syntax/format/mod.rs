@@ -8,9 +8,9 @@ mod pieces;
 
 use super::Complaint;
 use super::ast::{Kind, Statement};
-use crate::error::Error;
 use crate::grammar::Symbols;
-use crate::span::FileId;
+use crate::support::error::Error;
+use crate::support::span::FileId;
 use meaning::Meaning;
 
 /// Why a text is left as it is.
@@ -48,7 +48,7 @@ pub fn format(text: &str) -> Result<String, Refusal> {
     let start = before.get(nth).map_or(text.len(), |statement| statement.span.start as usize);
     let line = 1 + text[..start].matches('\n').count();
     Err(Refusal::Failed(
-        Error::new(format!("the usual spacing would change the meaning of line {line}"))
+        Error::unsupported(format!("the usual spacing would change the meaning of line {line}"))
             .help("put quotes around its unusual words"),
     ))
 }

@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::meaning::Meaning;
-use crate::span::Span;
+use crate::support::span::Span;
 use crate::syntax::ast::{self, Statement};
 use crate::syntax::scan::{self, Kind, Token};
 

@@ -6,36 +6,41 @@ mod reshape;
 
 pub use reshape::Changes;
 
-use super::{Made, Sketch};
+use super::{Failure, WorkingGrammar};
 use crate::grammar::Grammar;
 use crate::grammar::notation::Notation;
+use crate::support::context::Context;
 
 /// Keeps the strings, weights and counts. The changes are those to the trees.
-pub fn convert(grammar: &Grammar, notation: Notation) -> Made<(Grammar, Changes)> {
-    let (mut sketch, mut changes) = (Sketch::of(grammar), Changes::default());
+pub fn convert(
+    grammar: &Grammar,
+    notation: Notation,
+    context: &Context,
+) -> Result<(Grammar, Changes), Failure> {
+    let (mut working, mut changes) = (WorkingGrammar::of(grammar), Changes::default());
     match notation {
-        Notation::Trees => reshape::restore_sites(&mut sketch),
-        Notation::Scftg | Notation::Mac => sketch.spell_out_sites(),
+        Notation::Trees => reshape::restore_sites(&mut working),
+        Notation::Scftg | Notation::Mac => working.spell_out_sites(),
         _ => {}
     }
     if notation.has_one_head() {
-        changes.linked = reshape::link_all(&mut sketch, notation) && !notation.has_states();
+        changes.linked = reshape::link_all(&mut working, notation) && !notation.has_states();
     }
-    obstacles::check(&sketch, notation)?;
+    obstacles::check(&working, notation, context)?;
     // Finishing gives the nonterminals distinct labels, which the roots must then repeat.
-    let mut sketch = Sketch::of(&sketch.finish()?);
+    let mut working = WorkingGrammar::of(&working.finish()?);
     if !notation.has_states() {
-        labels::name_after_roots(&mut sketch);
+        labels::name_after_roots(&mut working);
     }
     if notation.has_one_head() {
-        labels::compound(&mut sketch, notation);
+        labels::compound(&mut working, notation);
     }
     if notation.has_states() {
-        sketch.part_ranks();
+        working.part_ranks();
     } else {
-        reshape::root_at_heads(&mut sketch, notation, &mut changes);
+        reshape::root_at_heads(&mut working, notation, &mut changes);
     }
-    let result = sketch.finish()?;
+    let result = working.finish()?;
     if notation == Notation::Trees {
         obstacles::check_rooted(grammar, &result)?;
     }

@@ -4,35 +4,34 @@ use crate::grammar::formalism::{Shape, is_rooted, shape};
 use crate::grammar::nesting::Nesting;
 use crate::grammar::notation::Notation;
 use crate::grammar::{Grammar, Token, factor, term};
-use crate::limits::{self, MAX_NESTING};
-use crate::span::Span;
+use crate::support::context::Context;
+use crate::support::hint::Hint;
+use crate::support::limits::MAX_NESTING;
+use crate::support::span::Span;
 use crate::text;
-use crate::transform::{Failure, Impossible, Made, Production, Sketch};
-
-const SCFTG_HOLDS_ALL: &str = "`--to scftg` holds every grammar";
+use crate::transform::{Failure, Impossible, Production, WorkingGrammar, keep_sides, scftg_holds_all};
 
 /// What is wrong with a rule, and what to do instead.
-type Obstacle = (String, &'static str);
+type Obstacle = (String, Hint);
 
 fn refusal(notation: Notation, span: Option<Span>, (remark, help): Obstacle) -> Failure {
     let message = format!("this cannot be written as {}", notation.rule());
     Impossible::new(message).rule(0, span, remark).help(help).into()
 }
 
-pub fn check(sketch: &Sketch, notation: Notation) -> Made<()> {
-    for rule in sketch.rules.iter().filter(|rule| rule.span().is_some()) {
-        limits::check_interrupt()?;
-        if let Some(obstacle) = obstacle(sketch, rule, notation) {
+pub fn check(working: &WorkingGrammar, notation: Notation, context: &Context) -> Result<(), Failure> {
+    for rule in working.rules.iter().filter(|rule| rule.span().is_some()) {
+        context.check_cancelled()?;
+        if let Some(obstacle) = obstacle(working, rule, notation) {
             return Err(refusal(notation, rule.span(), obstacle));
         }
     }
     Ok(())
 }
 
-fn obstacle(sketch: &Sketch, rule: &Production, notation: Notation) -> Option<Obstacle> {
+fn obstacle(working: &WorkingGrammar, rule: &Production, notation: Notation) -> Option<Obstacle> {
     if notation.needs_two_sides() && rule.terms.len() != 2 {
-        let help =
-            if rule.terms.len() > 2 { "`project --side 1,2` keeps two sides" } else { SCFTG_HOLDS_ALL };
+        let help = if rule.terms.len() > 2 { keep_sides(2) } else { scftg_holds_all() };
         return Some((format!("it has {}, and needs 2", text::plural(rule.terms.len(), "side")), help));
     }
     let has = |is_it: fn(&Token) -> bool| rule.terms.iter().flatten().any(is_it);
@@ -50,13 +49,13 @@ fn obstacle(sketch: &Sketch, rule: &Production, notation: Notation) -> Option<Ob
         Notation::Mac => return None,
         _ if has(|token| matches!(token, Token::Param(_))) => "it has a foot or a parameter",
         _ if has(|token| matches!(token, Token::Apply { .. })) => "it has an adjunction site or arguments",
-        Notation::Itg => return crossing(sketch, rule),
+        Notation::Itg => return crossing(working, rule),
         _ => return None,
     };
-    Some((remark.to_owned(), SCFTG_HOLDS_ALL))
+    Some((remark.to_owned(), scftg_holds_all()))
 }
 
-fn crossing(sketch: &Sketch, rule: &Production) -> Option<Obstacle> {
+fn crossing(working: &WorkingGrammar, rule: &Production) -> Option<Obstacle> {
     let orders: Vec<Vec<usize>> = rule.terms.iter().map(|side| term::link_order(side)).collect();
     let remark = match Nesting::of(&orders) {
         // Words at its ends may take one more bracket.
@@ -64,15 +63,15 @@ fn crossing(sketch: &Sketch, rule: &Production) -> Option<Obstacle> {
         Some(_) => "its brackets would pass the nesting limit of 1,000".to_owned(),
         None => {
             let links = factor::crossing_links(&orders)?;
-            let names: Vec<String> = links.iter().map(|&link| sketch.name(rule.children[link])).collect();
+            let names: Vec<String> = links.iter().map(|&link| working.name(rule.children[link])).collect();
             format!("{} cross: {}", names.join(" "), factor::describe(&links, &orders))
         }
     };
-    Some((remark, "`--to scfg` holds every order of links"))
+    Some((remark, Hint::convert_to("scfg", "every order of links")))
 }
 
 /// Whether parameters are feet and sites shows only once the states have been named after their trees.
-pub fn check_rooted(original: &Grammar, result: &Grammar) -> Made<()> {
+pub fn check_rooted(original: &Grammar, result: &Grammar) -> Result<(), Failure> {
     let needs_states = |&rule: &_| !(0..result.sides.len()).all(|side| is_rooted(result, rule, side));
     let stuck: Vec<Span> =
         result.written_rules().filter(needs_states).filter_map(|r| result.span(r)).collect();
@@ -81,5 +80,5 @@ pub fn check_rooted(original: &Grammar, result: &Grammar) -> Made<()> {
     let guilty = original.written_rules().filter(|&rule| shape(original, rule) == Shape::Parameters);
     let span = guilty.filter_map(|rule| original.span(rule)).find(|span| stuck.contains(span));
     let remark = "it has parameters or arguments that are no foot or site".to_owned();
-    Err(refusal(Notation::Trees, span.or(Some(first)), (remark, SCFTG_HOLDS_ALL)))
+    Err(refusal(Notation::Trees, span.or(Some(first)), (remark, scftg_holds_all())))
 }

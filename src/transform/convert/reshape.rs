@@ -2,7 +2,7 @@
 
 use crate::grammar::notation::Notation;
 use crate::grammar::{Origin, Symbol, Token, term};
-use crate::transform::{Production, Sketch};
+use crate::transform::{Production, WorkingGrammar};
 
 /// How the trees of a conversion differ from the grammar's own.
 #[derive(Default)]
@@ -24,9 +24,9 @@ pub fn sole_root(side: &[Token]) -> Option<Symbol> {
 }
 
 /// Makes each side one tree under its head's label. Adjunction at a root is left as it is.
-pub fn root_at_heads(sketch: &mut Sketch, notation: Notation, changes: &mut Changes) {
-    for rule in &mut sketch.rules {
-        for (side, label) in rule.terms.iter_mut().zip(&sketch.nonterminals[rule.head].labels) {
+pub fn root_at_heads(working: &mut WorkingGrammar, notation: Notation, changes: &mut Changes) {
+    for rule in &mut working.rules {
+        for (side, label) in rule.terms.iter_mut().zip(&working.nonterminals[rule.head].labels) {
             let Some(label) = label.filter(|label| label.params == 0) else { continue };
             let mut inner = match sole_root(side) {
                 Some(root) => {
@@ -49,15 +49,15 @@ pub fn root_at_heads(sketch: &mut Sketch, notation: Notation, changes: &mut Chan
 }
 
 /// Puts the unlinked nonterminals on all sides, and says whether there were any.
-pub fn link_all(sketch: &mut Sketch, notation: Notation) -> bool {
+pub fn link_all(working: &mut WorkingGrammar, notation: Notation) -> bool {
     let only_side = |at: usize| {
-        let labels = &sketch.nonterminals[at].labels;
+        let labels = &working.nonterminals[at].labels;
         labels.iter().position(Option::is_some).filter(|_| labels.contains(&None))
     };
-    let only_sides: Vec<Option<usize>> = (0..sketch.nonterminals.len()).map(only_side).collect();
-    sketch.link(|_| true);
+    let only_sides: Vec<Option<usize>> = (0..working.nonterminals.len()).map(only_side).collect();
+    working.link(|_| true);
     let mut any = false;
-    for rule in &mut sketch.rules {
+    for rule in &mut working.rules {
         let only: Vec<Option<usize>> = rule.children.iter().map(|&child| only_sides[child]).collect();
         if only.iter().any(Option::is_some) {
             any = true;
@@ -86,45 +86,45 @@ fn keep_beside_neighbours(rule: &mut Production, only: &[Option<usize>]) {
 }
 
 /// Undoes `spell_out_sites`: a state that either returns its argument or hands it on is an optional site.
-pub fn restore_sites(sketch: &mut Sketch) {
-    let by_head = sketch.rules_by_head();
-    let mut restored = vec![false; sketch.nonterminals.len()];
-    for at in sketch.in_use() {
+pub fn restore_sites(working: &mut WorkingGrammar) {
+    let by_head = working.rules_by_head();
+    let mut restored = vec![false; working.nonterminals.len()];
+    for at in working.in_use() {
         let [mut skip, mut adjoin] = by_head[at][..] else { continue };
-        if sketch.rules[adjoin].children.is_empty() {
+        if working.rules[adjoin].children.is_empty() {
             (skip, adjoin) = (adjoin, skip);
         }
-        let (own, rules) = (&sketch.nonterminals[at], [&sketch.rules[skip], &sketch.rules[adjoin]]);
+        let (own, rules) = (&working.nonterminals[at], [&working.rules[skip], &working.rules[adjoin]]);
         let ([], &[auxiliary]) = (&rules[0].children[..], &rules[1].children[..]) else { continue };
         let is_site_on = |side: usize| {
             rules[0].terms[side] == [Token::Param(0)] && rules[1].terms[side] == own.handed_on(side, 0)
         };
-        let builds_trees = |&rule: &usize| !sketch.rules[rule].terms.contains(&vec![Token::Param(0)]);
+        let builds_trees = |&rule: &usize| !working.rules[rule].terms.contains(&vec![Token::Param(0)]);
         if own.site_for.is_none()
-            && (0..sketch.sides.len()).all(is_site_on)
+            && (0..working.sides.len()).all(is_site_on)
             && rules.iter().all(|rule| rule.log_base == 0.0 && rule.features.is_empty())
             && by_head[auxiliary].iter().all(builds_trees)
         {
-            (sketch.rules[skip].origin, sketch.rules[adjoin].origin) = (Origin::Skip, Origin::Adjoin);
-            sketch.nonterminals[at].site_for = Some(auxiliary);
+            (working.rules[skip].origin, working.rules[adjoin].origin) = (Origin::Skip, Origin::Adjoin);
+            working.nonterminals[at].site_for = Some(auxiliary);
             restored[at] = true;
         }
     }
-    name_auxiliaries(sketch);
+    name_auxiliaries(working);
     for at in (0..restored.len()).filter(|&at| restored[at]) {
-        let auxiliary = sketch.nonterminals[at].site_for.unwrap_or(at);
-        sketch.nonterminals[at].labels = sketch.nonterminals[auxiliary].labels.clone();
+        let auxiliary = working.nonterminals[at].site_for.unwrap_or(at);
+        working.nonterminals[at].labels = working.nonterminals[auxiliary].labels.clone();
     }
 }
 
 /// A state with one parameter on some side takes the labels of its first trees, as auxiliary trees do.
 /// So does a state with none whose tree starts with a site.
-fn name_auxiliaries(sketch: &mut Sketch) {
-    let by_head = sketch.rules_by_head();
-    for at in sketch.in_use() {
-        let first = &sketch.rules[by_head[at][0]];
-        let has_foot = (0..sketch.sides.len()).any(|side| sketch.nonterminals[at].params(side) == 1);
-        for (side, label) in first.terms.iter().zip(&mut sketch.nonterminals[at].labels) {
+fn name_auxiliaries(working: &mut WorkingGrammar) {
+    let by_head = working.rules_by_head();
+    for at in working.in_use() {
+        let first = &working.rules[by_head[at][0]];
+        let has_foot = (0..working.sides.len()).any(|side| working.nonterminals[at].params(side) == 1);
+        for (side, label) in first.terms.iter().zip(&mut working.nonterminals[at].labels) {
             let sites = side.iter().take_while(|token| matches!(token, Token::Apply { .. })).count();
             if let (Some(label), Some(&Token::Node(root))) = (label, side.get(sites))
                 && (has_foot || sites > 0)

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use serde_json::{Value, json};
 
 use crate::oracle::answer::{Answer, Total};
-use crate::oracle::derivation::Derivation;
+use crate::oracle::derivation::{Cost, Derivation};
 use crate::oracle::model::Grammar;
 
 const TOLERANCE: f64 = 1e-6;
@@ -19,7 +19,26 @@ macro_rules! ensure {
     };
 }
 
-pub fn line(grammar: &Grammar, answer: &Answer, line: &Value, k: usize, unique: bool) -> Result<(), String> {
+/// Which results a line should list.
+pub struct Listing {
+    pub k: usize,
+    /// The sides on which the results must differ, if they must.
+    pub unique_on: Option<Vec<usize>>,
+    /// Whether results of equal weight may come in any order, and not only the smaller first.
+    pub ignores_size: bool,
+}
+
+impl Listing {
+    pub fn best(k: usize) -> Self {
+        Self { k, unique_on: None, ignores_size: false }
+    }
+
+    fn ties(&self, a: Cost, b: Cost) -> bool {
+        a.halvings == b.halvings && (self.ignores_size || a.size == b.size)
+    }
+}
+
+pub fn line(grammar: &Grammar, answer: &Answer, line: &Value, listing: &Listing) -> Result<(), String> {
     let accepted = answer.count != Some(0);
     let count = answer.count.map_or("infinite".into(), |count| count.to_string());
     ensure!(line["accepted"] == accepted && line["count"] == count, "the count should be {count}");
@@ -31,23 +50,21 @@ pub fn line(grammar: &Grammar, answer: &Answer, line: &Value, k: usize, unique: 
         _ => log_total.is_none(),
     };
     ensure!(right, "log_total should be the log of {:?}", answer.total);
-    results(grammar, answer, line["results"].as_array().ok_or("no list of results")?, k, unique)
+    results(grammar, answer, line["results"].as_array().ok_or("no list of results")?, listing)
 }
 
-fn results(
-    grammar: &Grammar,
-    answer: &Answer,
-    results: &[Value],
-    k: usize,
-    unique: bool,
-) -> Result<(), String> {
+fn results(grammar: &Grammar, answer: &Answer, results: &[Value], listing: &Listing) -> Result<(), String> {
     let mut seen = HashSet::new();
-    let wanted = answer.best.iter().filter(|found| !unique || seen.insert(found.yields()));
+    let &Listing { k, ref unique_on, .. } = listing;
+    let unique = unique_on.is_some();
+    let output =
+        |yields: &Value| Vec::from_iter(unique_on.iter().flatten().map(|&side| yields[side].to_string()));
+    let wanted = answer.best.iter().filter(|found| !unique || seen.insert(output(&json!(found.yields()))));
     let wanted: Vec<&Derivation> = wanted.take(k).collect();
     // With `--unique`, the derivations past the horizon may or may not bring new yields.
     let most = if answer.horizon.is_some() { k } else { wanted.len() };
     ensure!((wanted.len()..=most).contains(&results.len()), "there should be {} results", wanted.len());
-    let yields: HashSet<String> = results.iter().map(|result| result["yields"].to_string()).collect();
+    let yields: HashSet<_> = results.iter().map(|result| output(&result["yields"])).collect();
     ensure!(!unique || yields.len() == results.len(), "two results have the same yields");
 
     let mut unused: Vec<&Derivation> = answer.best.iter().collect();
@@ -67,11 +84,11 @@ fn results(
         let given = json!({"yields": result["yields"], "trees": result["trees"], "rules": rules});
         match unused
             .iter()
-            .position(|found| found.cost(grammar) == cost && described(grammar, found) == given)
+            .position(|found| listing.ties(found.cost(grammar), cost) && described(grammar, found) == given)
         {
             Some(position) => _ = unused.remove(position),
             // The list may end among the derivations of this cost.
-            None if answer.horizon == Some(cost) => {}
+            None if answer.horizon.is_some_and(|horizon| listing.ties(horizon, cost)) => {}
             None => return Err(fault()),
         }
     }

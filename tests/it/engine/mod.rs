@@ -2,15 +2,19 @@
 
 mod cases;
 pub mod compare;
+mod options;
 
-use crate::oracle::model::{Grammar, Token, text};
+use std::collections::HashSet;
+
+use serde_json::Value;
+
+use crate::oracle::answer::Answer;
+use crate::oracle::model::{Grammar, Token};
 use crate::oracle::random::Family;
 use crate::oracle::seeds;
 use crate::run::Folder;
 use cases::{Batch, Case, Tally};
-
-/// More than most inputs have derivations, and fewer than the oracle lists.
-const K: usize = 12;
+use options::{Choice, Options};
 
 /// Two tests for each family, so that a fault of the oracle shows as one.
 macro_rules! families {
@@ -32,16 +36,19 @@ families! {
 
 fn agrees_with_oracle(family: Family) {
     let folder = Folder::new();
+    folder.write(options::COPY_FILE, options::COPY);
     let mut tally = Tally::default();
+    let mut pairs = HashSet::new();
     for seed in seeds(10) {
         let sample = family.sample(seed);
+        let mut rng = fastrand::Rng::with_seed(seed << 8 | family as u64);
         folder.write("g.sg", &sample.text);
-        for (position, batch) in cases::batches(&sample.grammar, seed, &mut tally).iter().enumerate() {
-            // Turn about, so that each kind of input meets each command and `--unique` under some seed.
-            let turn = position + seed as usize / 2;
-            for (unique, translate) in [(false, turn.is_multiple_of(2)), (true, !turn.is_multiple_of(2))] {
-                for call in calls(batch, translate, unique) {
-                    if let Err(fault) = call.check(&folder, &sample.grammar, unique) {
+        for batch in cases::batches(&sample.grammar, seed, &mut tally) {
+            for _ in 0..3 {
+                let options = Options::draw(&batch.given, sample.grammar.sides, &mut rng);
+                for call in calls(&batch, &options) {
+                    pairs.insert(options.pair);
+                    if let Err(fault) = call.check(&folder, &sample.grammar, &options) {
                         panic!(
                             "{family:?}, seed {seed}:\n{}\nlockstep {:?}\n{fault}",
                             sample.text, call.args
@@ -52,6 +59,7 @@ fn agrees_with_oracle(family: Family) {
         }
     }
     tally.assert_varied();
+    assert!(pairs.len() * 3 >= options::PAIRS * 2, "too few pairs of options were tried: {pairs:?}");
 }
 
 /// One process, and the cases that it answers.
@@ -61,26 +69,17 @@ struct Call<'a> {
     cases: Vec<&'a Case>,
 }
 
-fn calls(batch: &Batch, translate: bool, unique: bool) -> Vec<Call<'_>> {
-    let Some(first) = batch.cases.first() else { return Vec::new() };
-    let sides = first.input.sides.len();
-    let from = (translate && sides > 1 && batch.given.len() == 1).then(|| batch.given[0]);
-    let command = match from {
-        Some(side) => format!("translate g.sg --from {} --to {}", side + 1, (side + 1) % sides + 1),
-        None => "parse g.sg".into(),
-    };
-    let mut args: Vec<String> = format!("{command} --json -k {K}").split(' ').map(String::from).collect();
-    args.extend(first.input.trees.then(|| "--tree".into()));
-    args.extend(unique.then(|| "--unique".into()));
-
-    let line = |case: &Case| match from.and_then(|side| case.input.sides[side].as_ref()) {
-        Some(tokens) => text(tokens),
-        None => case.input.line(),
-    };
+fn calls<'a>(batch: &'a Batch, options: &Options) -> Vec<Call<'a>> {
+    let mut args = options.arguments();
+    if batch.cases.iter().any(|case| case.input.trees) {
+        args.push("--tree".into());
+    }
+    let line = |case: &Case| options.line(&case.input);
     // Standard input is read tree by tree, so only an argument can hold a sequence of trees.
     let streams =
         |case: &&Case| !case.input.trees || case.input.sides.iter().flatten().all(|side| is_one_tree(side));
-    let (streamed, apart): (Vec<&Case>, Vec<&Case>) = batch.cases.iter().partition(streams);
+    let (streamed, apart): (Vec<&Case>, Vec<&Case>) =
+        batch.cases.iter().filter(|case| options.suit(case)).partition(streams);
     let alone =
         |case| Call { args: [&args[..], &[line(case)]].concat(), stdin: String::new(), cases: vec![case] };
     let mut calls: Vec<Call> = apart.into_iter().map(alone).collect();
@@ -104,7 +103,7 @@ fn is_one_tree(tokens: &[Token]) -> bool {
 }
 
 impl Call<'_> {
-    fn check(&self, folder: &Folder, grammar: &Grammar, unique: bool) -> Result<(), String> {
+    fn check(&self, folder: &Folder, grammar: &Grammar, options: &Options) -> Result<(), String> {
         let output = folder.run(&self.args.iter().map(String::as_str).collect::<Vec<_>>(), &self.stdin);
         let whole = |fault: String| {
             format!("{fault}\ninput:\n{}output:\n{}messages:\n{}", self.stdin, output.stdout, output.stderr)
@@ -113,14 +112,30 @@ impl Call<'_> {
         if lines.len() != self.cases.len() {
             return Err(whole(format!("{} lines for {} inputs", lines.len(), self.cases.len())));
         }
-        for (case, line) in self.cases.iter().zip(&lines) {
-            compare::line(grammar, &case.answer, line, K, unique)
+        let listing = options.listing(grammar.sides);
+        let rejection = Answer::rejection();
+        let mut status = 0;
+        for (case, mut line) in self.cases.iter().zip(lines) {
+            let answer = if options.forbid(&case.input) { &rejection } else { &case.answer };
+            if answer.count == Some(0) {
+                status = 1;
+            }
+            if options.has(Choice::Then) {
+                keep_first_stages(&mut line);
+            }
+            compare::line(grammar, answer, &line, &listing)
                 .map_err(|fault| format!("input: {}\n{fault}\noutput: {line}", case.input.line()))?;
         }
-        let status = i32::from(self.cases.iter().any(|case| case.answer.count == Some(0)));
         if output.status != Some(status) {
             return Err(whole(format!("the status is {:?}, not {status}", output.status)));
         }
         Ok(())
+    }
+}
+
+/// Replaces each result of `--then` by what the first grammar did.
+fn keep_first_stages(line: &mut Value) {
+    for result in line["results"].as_array_mut().into_iter().flatten() {
+        *result = result["stages"][0].take();
     }
 }

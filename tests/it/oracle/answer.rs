@@ -37,12 +37,18 @@ pub struct Answer {
     pub horizon: Option<Cost>,
 }
 
+impl Answer {
+    pub fn rejection() -> Self {
+        Self { count: Some(0), total: Total::Exactly(0.0), best: Vec::new(), horizon: None }
+    }
+}
+
 /// `None` where the work would take too long.
 pub fn answer(grammar: &Grammar, input: &Input) -> Option<Answer> {
     let outcomes = Outcomes::find(grammar, input)?;
     let whole = input.sides.iter().flatten().map(|tokens| vec![tokens.clone()]).collect();
     let Some(&goal) = outcomes.numbers.get(&Outcome { category: 0, text: whole }) else {
-        return Some(Answer { count: Some(0), total: Total::Exactly(0.0), best: Vec::new(), horizon: None });
+        return Some(Answer::rejection());
     };
     let (best, horizon) = outcomes.best(goal);
     Some(Answer {

@@ -100,12 +100,12 @@ fn totals_counts_and_best_trees_equal_a_sum_over_everything() {
                 }
             }
         }
-        let chart = Chart::inside(&weights).unwrap();
+        let chart = Chart::inside(&weights, &Context::default()).unwrap();
         assert!((chart.log_total() - f64::ln(total)).abs() < 1e-9, "seed {seed}");
         for (found, sum) in numbers(&mut chart.expected(), length).into_iter().zip(numbers(&mut sums, length))
         {
             assert!((found - sum / total).abs() < 1e-9, "seed {seed}: {found} against {}", sum / total);
         }
-        assert_eq!(Chart::best(&weights).unwrap(), best.1, "seed {seed}");
+        assert_eq!(Chart::best(&weights, &Context::default()).unwrap(), best.1, "seed {seed}");
     }
 }

@@ -10,10 +10,10 @@ mod outside;
 
 use super::lanes::{self, Lanes, Table};
 use super::valence::{LEFT, RIGHT, Valence};
-use crate::error::{Error, Result};
 use crate::forest::semiring::{Real, Semiring, Viterbi};
-use crate::limits;
-use crate::simd::Instructions;
+use crate::support::context::Context;
+use crate::support::error::{Error, Result};
+use crate::support::simd::Instructions;
 
 /// What the model says of one pair. A sense is a source word, or none.
 pub struct Weights<'a> {
@@ -92,18 +92,18 @@ impl Subtrees {
 }
 
 impl<'a> Chart<'a> {
-    pub fn inside(weights: &'a Weights) -> Result<Self> {
+    pub fn inside(weights: &'a Weights, context: &Context) -> Result<Self> {
         Instructions::fastest().run(
             #[inline(always)]
-            || Self::fill::<Real>(weights),
+            || Self::fill::<Real>(weights, context),
         )
     }
 
-    pub fn best(weights: &'a Weights) -> Result<Vec<Attachment>> {
+    pub fn best(weights: &'a Weights, context: &Context) -> Result<Vec<Attachment>> {
         Ok(Instructions::fastest()
             .run(
                 #[inline(always)]
-                || Self::fill::<Viterbi>(weights),
+                || Self::fill::<Viterbi>(weights, context),
             )?
             .trace())
     }
@@ -149,7 +149,7 @@ impl<'a> Chart<'a> {
     }
 
     #[inline(always)]
-    fn fill<S: Semiring<Weight = f64>>(weights: &'a Weights) -> Result<Self> {
+    fn fill<S: Semiring<Weight = f64>>(weights: &'a Weights, context: &Context) -> Result<Self> {
         const TYPICAL: f64 = 30.0;
         let (mut chart, length) = (Self::new(weights), weights.tags.len());
         for word in 0..length {
@@ -158,7 +158,7 @@ impl<'a> Chart<'a> {
         }
         let mut subtrees = chart.subtrees();
         for width in 1..=length {
-            limits::check_interrupt()?;
+            context.check_cancelled()?;
             let mut largest = 0.0f64;
             for first in 0..=length - width {
                 let span = [first, first + width - 1];
@@ -184,7 +184,7 @@ impl<'a> Chart<'a> {
         if chart.total.is_normal() {
             Ok(chart)
         } else {
-            Err(Error::new("a sentence's probability is beyond the range of a number"))
+            Err(Error::limit("a sentence's probability is beyond the range of a number"))
         }
     }
 

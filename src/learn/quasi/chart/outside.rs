@@ -2,7 +2,7 @@
 
 use super::{Attachment, Chart, Expected, LEFT, RIGHT, Table, Valence, lanes};
 use crate::forest::semiring::Real;
-use crate::simd::Instructions;
+use crate::support::simd::Instructions;
 
 impl Chart<'_> {
     pub fn expected(&self) -> Expected {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::rows::{Products, add_scaled, sum_products};
 use super::{Kernel, Layout, Pair, Rules, Weights};
 use crate::forest::semiring::Semiring;
-use crate::simd::Pass;
+use crate::support::simd::Pass;
 
 impl<E> Kernel<'_, E> {
     /// Fills a chart that holds the weights of the lexical rules, and zero elsewhere.

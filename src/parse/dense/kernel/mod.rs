@@ -11,7 +11,7 @@ mod rows;
 
 use std::ops::Range;
 
-use crate::simd::Instructions;
+use crate::support::simd::Instructions;
 
 /// The cells in one vector.
 const LANES: usize = 4;
@@ -103,5 +103,5 @@ pub struct Kernel<'a, E> {
     pub layout: Layout,
     pub instructions: Instructions,
     /// Called for each source span; an error ends the pass.
-    pub check: fn() -> Result<(), E>,
+    pub check: Box<dyn Fn() -> Result<(), E> + 'a>,
 }

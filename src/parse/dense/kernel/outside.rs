@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::rows::{Products, add_scaled, sum_products};
 use super::{Kernel, Layout, Weights};
 use crate::forest::semiring::Real;
-use crate::simd::Pass;
+use crate::support::simd::Pass;
 
 impl<E> Kernel<'_, E> {
     /// Fills `outside`, which holds 1 at the root and 0 elsewhere, with the derivative by each cell, and
@@ -28,7 +28,8 @@ impl<E> Pass for Outside<'_, E> {
 
     #[inline(always)]
     fn run<const FUSED: bool>(self) -> Self::Output {
-        let (&Kernel { rules, layout, check, .. }, weights) = (self.kernel, self.weights);
+        let Kernel { rules, layout, ref check, .. } = *self.kernel;
+        let weights = self.weights;
         let mut slopes =
             Weights { binary: vec![0.0; rules.binary.len()], unary: vec![0.0; rules.unary.len()] };
         let mut buffer = vec![0.0; layout.stride()];

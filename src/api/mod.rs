@@ -1,0 +1,285 @@
+//! The public API. It is promised for good, so it shows plain data and none of the inner types.
+
+use std::fmt;
+use std::path::Path;
+
+use crate::check::Severity;
+use crate::load::{self, Checked, Files, Options};
+use crate::parse::{Input, Restriction};
+use crate::query::{self, Accepted};
+use crate::render::answer::ResultJson;
+use crate::support::context::Context;
+use crate::support::hint::Spelling;
+use crate::support::limits::with_deep_stack;
+use crate::text;
+
+pub use crate::support::error::ErrorKind;
+
+/// A grammar with no errors. Threads can share one.
+pub struct Grammar(Checked);
+
+/// What a grammar says about one input.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Answer {
+    /// The number of derivations in decimal, of any size, or `"infinite"`.
+    pub count: String,
+    /// The natural log of their summed weight; `None` if there are none or the sum diverges.
+    pub log_total: Option<f64>,
+    /// The best derivations, best first.
+    pub results: Vec<Derivation>,
+    /// Why the input is rejected; `None` if it is accepted.
+    pub reason: Option<String>,
+}
+
+/// One way to derive an input.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Derivation {
+    /// The natural log of its weight.
+    pub log_weight: f64,
+    /// The sentence of each side.
+    pub yields: Vec<String>,
+    /// The tree of each side, as `(S (NP i) (VP swim))`.
+    pub trees: Vec<String>,
+    /// The names of its rules, in leftmost order.
+    pub rules: Vec<String>,
+}
+
+/// A problem in a grammar.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// A stable name, such as `unpaired-link`.
+    pub code: &'static str,
+    /// Whether it is an error rather than a warning or a note.
+    pub is_error: bool,
+    /// Whether it is only a note, on something that may well be meant.
+    pub is_note: bool,
+    /// What is wrong.
+    pub message: String,
+    /// How to mend it.
+    pub help: Option<String>,
+    /// The file that it is in.
+    pub file: String,
+    /// Its line, from 1.
+    pub line: usize,
+    /// Its column in characters, from 1.
+    pub column: usize,
+}
+
+/// An unreadable file, a grammar with errors, or a limit that was passed.
+#[derive(Clone, Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    diagnostics: Vec<Diagnostic>,
+}
+
+/// Every problem in a grammar file, in reading order. Fails only if the file cannot be read.
+///
+/// ```
+/// let found = lockstep::check("tests/diagnostics/unpaired-link.sg")?;
+/// assert_eq!(found[0].code, "unpaired-link");
+/// assert!(found[0].is_error && found[0].help.is_some());
+/// # Ok::<(), lockstep::Error>(())
+/// ```
+pub fn check(path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
+    let path = path.as_ref();
+    guarded(|context| {
+        let checked = load::file(path, &Options::default(), context)?;
+        Ok(checked
+            .review(context)?
+            .iter()
+            .map(|diagnostic| Diagnostic::new(diagnostic, &checked.sources))
+            .collect())
+    })
+}
+
+impl Grammar {
+    /// Reads a grammar file in any of the formats that Lockstep knows.
+    ///
+    /// ```
+    /// let grammar = lockstep::Grammar::load("examples/japanese.sg")?;
+    /// assert_eq!(grammar.sides(), ["en", "ja"]);
+    /// # Ok::<(), lockstep::Error>(())
+    /// ```
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        Self::sound(guarded(|context| load::file(path, &Options::default(), context))?)
+    }
+
+    /// Reads a grammar from text. Its imports are relative to the working directory.
+    pub fn from_text(text: &str) -> Result<Self, Error> {
+        Self::sound(guarded(|context| {
+            Files::from_text(
+                Path::new("grammar"),
+                text::decode(text.into(), None)?.content,
+                &Options::default(),
+                context,
+            )?
+            .link()
+        })?)
+    }
+
+    fn sound(checked: Checked) -> Result<Self, Error> {
+        let diagnostics: Vec<_> =
+            checked.errors().map(|error| Diagnostic::new(error, &checked.sources)).collect();
+        if diagnostics.is_empty() {
+            return Ok(Self(checked));
+        }
+        Err(Error {
+            kind: ErrorKind::Grammar,
+            message: diagnostics.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"),
+            diagnostics,
+        })
+    }
+
+    /// The names of the sides, in order.
+    pub fn sides(&self) -> &[String] {
+        &self.0.grammar().sides
+    }
+
+    /// The best translation from the first side to the second, if there is one.
+    ///
+    /// ```
+    /// let grammar = lockstep::Grammar::from_text("S -> <hello, bonjour>")?;
+    /// assert_eq!(grammar.translate("hello")?.as_deref(), Some("bonjour"));
+    /// assert_eq!(grammar.translate("bye")?, None);
+    /// # Ok::<(), lockstep::Error>(())
+    /// ```
+    pub fn translate(&self, sentence: &str) -> Result<Option<String>, Error> {
+        let side = self.0.grammar().other_side(0);
+        let answer = self.ask(&[Some(sentence)], |given| query::Query::translation(given, Some(side)))?;
+        Ok(answer.accepted().map(|accepted| accepted.derivations[0].sentence(&accepted.grammar, side)))
+    }
+
+    /// The `k` best derivations of the given sentences, one for each side. `None` leaves a side
+    /// open, and so does the end of the slice.
+    ///
+    /// ```
+    /// let grammar = lockstep::Grammar::from_text("(hi) S -> <hello, bonjour>")?;
+    /// let answer = grammar.parse(&[None, Some("bonjour")], 1)?;
+    /// assert_eq!(answer.results[0].yields, ["hello", "bonjour"]);
+    /// assert_eq!(answer.results[0].rules, ["hi"]);
+    /// assert!(grammar.parse(&[Some("bye")], 1)?.reason.is_some());
+    /// # Ok::<(), lockstep::Error>(())
+    /// ```
+    pub fn parse(&self, sentences: &[Option<&str>], k: usize) -> Result<Answer, Error> {
+        let answer =
+            self.ask(sentences, |given| query::Query { k, totals: true, ..query::Query::new(given) })?;
+        Ok(match answer {
+            query::Answer::Accepted(accepted) => Answer::new(&accepted),
+            query::Answer::Rejected(why) => Answer {
+                count: "0".to_owned(),
+                log_total: None,
+                results: Vec::new(),
+                reason: Some(why.spelt(Spelling::Keyword)),
+            },
+        })
+    }
+
+    fn ask(
+        &self,
+        sentences: &[Option<&str>],
+        query: impl FnOnce(Restriction) -> query::Query,
+    ) -> Result<query::Answer, Error> {
+        let parser = &self.0.parser;
+        let input = |sentence| Input::sentence(parser.grammar().words_in(sentence));
+        let sides = sentences.iter().map(|sentence| sentence.map(input));
+        guarded(|context| query(Restriction::new(parser, sides.collect())?).answer(parser, context))
+    }
+}
+
+/// Runs the library on the caller's thread, with a stack that is deep enough whatever the caller's is.
+fn guarded<T>(work: impl FnOnce(&Context) -> crate::support::error::Result<T>) -> Result<T, Error> {
+    let outcome = with_deep_stack(|| work(&Context::default()));
+    outcome.map_err(|error| Error { kind: error.kind, message: error.to_string(), diagnostics: Vec::new() })
+}
+
+impl Answer {
+    fn new(Accepted { grammar, derivations, totals }: &Accepted) -> Self {
+        let result = |derivation| {
+            let ResultJson { log_weight, yields, trees, rules, .. } =
+                ResultJson::of(grammar, derivation, None);
+            Derivation { log_weight, yields, trees, rules }
+        };
+        Self {
+            count: totals.as_ref().map(|totals| totals.count.to_string()).unwrap_or_default(),
+            log_total: totals.as_ref().and_then(|totals| totals.log_total),
+            results: derivations.iter().map(result).collect(),
+            reason: None,
+        }
+    }
+}
+
+impl Diagnostic {
+    fn new(inner: &crate::check::Diagnostic, sources: &text::Sources) -> Self {
+        let span = inner.mark.span;
+        let text::Position { line, column } = sources.position(span.file, span.start);
+        let (message, help, file) =
+            (inner.message.clone(), inner.help.clone(), sources.get(span.file).name.clone());
+        Self {
+            code: inner.code.name(),
+            is_error: inner.is_error(),
+            is_note: inner.severity == Severity::Note,
+            message,
+            help,
+            file,
+            line,
+            column,
+        }
+    }
+}
+
+impl Error {
+    /// The kind of trouble.
+    ///
+    /// ```
+    /// let error = lockstep::Grammar::load("missing.sg").unwrap_err();
+    /// assert_eq!(error.kind(), lockstep::ErrorKind::Io);
+    /// ```
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The grammar's errors, if they are the cause.
+    ///
+    /// ```
+    /// let error = lockstep::Grammar::from_text("S -> <a, b> @ 0,5").unwrap_err();
+    /// assert_eq!((error.diagnostics()[0].code, error.diagnostics()[0].line), ("bad-weight", 1));
+    /// # Ok::<(), lockstep::Error>(())
+    /// ```
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+}
+
+impl fmt::Debug for Grammar {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Grammar")
+            .field("name", &self.0.name)
+            .field("sides", &self.sides())
+            .finish_non_exhaustive()
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { file, line, column, code, message, .. } = self;
+        let severity = match (self.is_error, self.is_note) {
+            (true, _) => Severity::Error,
+            (_, true) => Severity::Note,
+            _ => Severity::Warning,
+        };
+        write!(f, "{file}:{line}:{column}: {}[{code}]: {message}", severity.name())
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,381 @@
+//! Checking drafts one by one and storing them in a `Grammar`.
+
+mod agreements;
+mod plain;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::agreement::{Agreement, Occurrence};
+use super::links::{Link, LinkCheck, Links, Ties};
+use super::require::{RankCheck, Required};
+use super::slips::{self, Slips};
+use super::{Code, Diagnostic, Draft, LinkName, lint, normalized, undefined};
+use crate::grammar::{Category, Grammar, Labels, NewRule, Origin, Symbol, Token};
+use crate::support::context::Context;
+use crate::support::span::Span;
+use crate::text::{self, Sources};
+
+/// How many links to a category a message shows.
+const MAX_USES: usize = 4;
+
+/// The start category as it was written, or as the first rule implies it.
+#[derive(Clone)]
+pub struct Start {
+    /// One for all sides, or one for each.
+    pub labels: Vec<Symbol>,
+    pub span: Span,
+}
+
+/// Where a category occurs.
+#[derive(Clone, Default)]
+pub(super) struct Places {
+    pub head: Option<Span>,
+    /// The first few links to it.
+    pub uses: Vec<Use>,
+    pieces: SmallVec<[Agreement; 2]>,
+}
+
+#[derive(Clone)]
+pub(super) struct Use {
+    pub ends: SmallVec<[Span; 2]>,
+    pub rule: Span,
+    pub foreign: bool,
+}
+
+/// What is kept about the rules so far, for the checks that need the whole grammar.
+#[derive(Clone, Default)]
+pub(super) struct Notes {
+    pub places: Vec<Places>,
+    /// Labels that a faulty rule may have defined, so that missing rules for them are no news.
+    pub excused: FxHashSet<Symbol>,
+    /// Names that a faulty statement may have used in any way.
+    pub mentioned: FxHashSet<Symbol>,
+    /// Linked optional sites that came before any auxiliary tree for them.
+    sites: Vec<(Category, Use)>,
+    /// Whether the start has a rule, or may have been meant to.
+    pub has_start: bool,
+    pub unadvised: undefined::Unadvised,
+    pub slips: Slips,
+    /// Labels that a faulty rule may have used unlinked.
+    wanted_alone: FxHashSet<Symbol>,
+    /// One-sided rules of a grammar with several sides, which wait for an unlinked nonterminal.
+    one_sided: Vec<Draft>,
+    state_ranks: FxHashMap<(usize, Symbol), Agreement>,
+    terminal_ranks: FxHashMap<Symbol, Agreement>,
+    /// Uses of a first piece alone, as `A[1.1]`.
+    lone_pieces: Vec<(Category, usize, Span)>,
+}
+
+pub struct Builder {
+    pub context: Context,
+    pub grammar: Grammar,
+    pub sources: Sources,
+    pub diagnostics: Vec<Diagnostic>,
+    pub required: Vec<Required>,
+    /// The statement or rule that fixed the number of sides.
+    pub sides_from: Option<Span>,
+    /// The rules that `add` passes over.
+    pub dropped: FxHashSet<Span>,
+    /// Features that a table has, though its rules may not store them, as with a column of zeros.
+    pub other_features: FxHashSet<Symbol>,
+    pub(super) notes: Notes,
+    ties: Ties,
+    terms: Vec<Vec<Token>>,
+}
+
+impl Builder {
+    pub fn new(grammar: Grammar, sources: Sources, context: Context) -> Self {
+        Self {
+            terms: vec![Vec::new(); grammar.sides.len()],
+            context,
+            grammar,
+            sources,
+            diagnostics: Vec::new(),
+            required: Vec::new(),
+            sides_from: None,
+            dropped: FxHashSet::default(),
+            other_features: FxHashSet::default(),
+            notes: Default::default(),
+            ties: Default::default(),
+        }
+    }
+
+    pub fn copy(&self) -> Self {
+        self.copy_onto(self.grammar.clone())
+    }
+
+    /// Enough to check further rules against the earlier ones, at a cost that does not grow with those.
+    pub fn copy_without_rules(&self) -> Self {
+        let mut grammar = Grammar::new(self.grammar.symbols.clone(), self.grammar.sides.clone());
+        grammar.categories = self.grammar.categories.clone();
+        grammar.feature_weights = self.grammar.feature_weights.clone();
+        self.copy_onto(grammar)
+    }
+
+    fn copy_onto(&self, grammar: Grammar) -> Self {
+        Self {
+            diagnostics: self.diagnostics.clone(),
+            required: self.required.clone(),
+            sides_from: self.sides_from,
+            dropped: self.dropped.clone(),
+            other_features: self.other_features.clone(),
+            notes: self.notes.clone(),
+            ..Self::new(grammar, self.sources.clone(), self.context.clone())
+        }
+    }
+
+    /// Notes a rule too faulty to add, with the labels that it may define and that it may use.
+    pub fn excuse(
+        &mut self,
+        heads: impl IntoIterator<Item = Symbol>,
+        uses: impl IntoIterator<Item = Symbol>,
+    ) {
+        self.notes.excused.extend(heads);
+        for name in uses {
+            self.notes.wanted_alone.insert(name);
+            self.notes.mentioned.insert(name);
+        }
+    }
+
+    /// Hands over what warnings will need, once the grammar is finished.
+    pub fn take_clues(&mut self, files: Vec<lint::File>) -> lint::Clues {
+        let Notes { excused, mentioned, sites, has_start, unadvised, .. } = std::mem::take(&mut self.notes);
+        lint::Clues { files, excused, mentioned, sites, has_start, unadvised }
+    }
+
+    /// Adds the slips that no comment allows to the diagnostics, once the grammar is finished.
+    pub fn add_slips(&mut self, files: &[lint::File]) {
+        let suspects = std::mem::take(&mut self.notes.slips);
+        let found = suspects.finish(&self.grammar, &self.sources, &mut self.diagnostics);
+        let found = lint::unless_allowed(found, &self.sources, files);
+        self.grammar.doubts = slips::doubts(&found, &self.sources);
+        self.diagnostics.extend(found);
+    }
+
+    fn excuse_draft(&mut self, draft: &Draft) {
+        let unlinked =
+            draft.ends.iter().filter(|end| end.tie == LinkName::Unlinked).map(|end| end.label.name);
+        let strays = draft.strays.iter().map(|&(_, label, _)| label);
+        self.excuse(draft.heads.iter().map(|head| head.label.name), unlinked.chain(strays));
+        self.notes.mentioned.extend(draft.ends.iter().map(|end| end.label.name));
+    }
+
+    pub fn add(&mut self, draft: &Draft) {
+        if self.dropped.contains(&draft.span) || self.add_plain(draft) {
+            return;
+        }
+        let (sides, known) = (self.grammar.sides.len(), self.diagnostics.len());
+        let mut links = self.ties.tie(draft);
+        if draft.terms.len() != 1 && draft.terms.len() != sides {
+            self.side_count(draft);
+        } else {
+            let check = LinkCheck { draft, sides: &self.grammar.sides, sources: &self.sources };
+            check.run(&mut links, &mut self.diagnostics);
+        }
+        let is_sound = self.diagnostics.len() == known;
+        if !is_sound {
+            self.excuse_draft(draft);
+        }
+        if draft.terms.len() == sides {
+            self.place(draft, &links, 0, is_sound);
+        } else if is_sound {
+            self.notes.one_sided.push(draft.clone());
+        } else if draft.terms.len() == 1 && self.diagnostics[known].code == Code::DuplicateLink {
+            // Both ends of a link on one side: the comma between the sides was forgotten.
+            self.diagnostics.truncate(known);
+            self.side_count(draft);
+        }
+    }
+
+    fn side_count(&mut self, draft: &Draft) {
+        let (found, sides) = (draft.terms.len(), self.grammar.sides.len());
+        let head = &self.grammar.symbols[draft.heads[0].label.name];
+        let message = format!("this rule has {}, but the grammar has {sides}", text::plural(found, "side"));
+        let help = match found {
+            1 => format!(
+                "give it every side, with commas between them in `<…>`; a one-sided rule serves only an unlinked `{head}[]`"
+            ),
+            _ if found < sides => {
+                "give it every side, with commas between them; an empty side is `ε`".to_owned()
+            }
+            _ => {
+                "commas separate sides, and `/` pairs words; as part of a word they need quotes, as in \",\""
+                    .to_owned()
+            }
+        };
+        let diagnostic =
+            Diagnostic::new(Code::SideCount, message, draft.span, text::plural(found, "side")).help(help);
+        let fixed = self.sides_from.into_iter();
+        self.diagnostics.push(fixed.fold(diagnostic, |d, span| {
+            d.related(span, format!("this gives the grammar {}", text::plural(sides, "side")))
+        }));
+        self.excuse_draft(draft);
+    }
+
+    fn category(&mut self, labels: &Labels) -> Category {
+        let category = self.grammar.categories.intern(labels);
+        self.noted(category)
+    }
+
+    /// Makes room for the category's places.
+    #[inline]
+    fn noted(&mut self, category: Category) -> Category {
+        if self.notes.places.len() <= category.index() {
+            let pieces = self.grammar.sides.iter().map(|_| Agreement::default()).collect();
+            self.notes.places.resize(category.index() + 1, Places { pieces, ..Places::default() });
+        }
+        category
+    }
+
+    /// Puts the draft's first side on side `shift` of the grammar. Of a faulty one only the sound
+    /// links are noted, so that they are still checked.
+    fn place(&mut self, draft: &Draft, links: &Links, shift: usize, is_sound: bool) {
+        let sides = self.grammar.sides.len();
+        let mut labels: Labels = smallvec::smallvec![None; sides];
+        draft.heads.iter().enumerate().for_each(|(side, head)| labels[shift + side] = Some(head.label));
+        let head = self.category(&labels);
+        self.notes.places[head.index()].head.get_or_insert(draft.heads[0].span);
+        for (side, (written, term)) in draft.heads.iter().zip(&draft.terms).enumerate() {
+            let number = 1 + term.iter().filter(|&&token| token == Token::Gap).count();
+            let occurrence = Occurrence { number, span: written.span, rule: draft.span };
+            self.notes.places[head.index()].pieces[shift + side].note(occurrence);
+            self.grammar.categories.set_pieces(head, shift + side, number);
+            if written.is_state {
+                let ranks = self.notes.state_ranks.entry((shift + side, written.label.name)).or_default();
+                ranks.note(Occurrence { number: written.label.params as usize, ..occurrence });
+            }
+        }
+        let sound = links.iter().filter(|link| link.sound);
+        let children: SmallVec<[Category; 4]> = sound.map(|link| self.child(draft, link, shift)).collect();
+        for &(terminal, number, span) in &draft.terminals {
+            self.notes.terminal_ranks.entry(terminal).or_default().note(Occurrence {
+                number,
+                span,
+                rule: draft.span,
+            });
+        }
+        if !is_sound {
+            return;
+        }
+        self.terms.iter_mut().for_each(Vec::clear);
+        for (term, drafted) in self.terms[shift..].iter_mut().zip(&draft.terms) {
+            term.extend(
+                drafted.iter().map(|token| token.relinked(|end| self.ties.link_of_end[end] as usize)),
+            );
+        }
+        let origin = Origin::Written { name: draft.name, span: draft.span };
+        let (log_base, terms, features) = (draft.log_base, &self.terms[..], &draft.features[..]);
+        let rule =
+            self.grammar.add_rule(NewRule { head, origin, log_base, children: &children, terms, features });
+        let check = RankCheck { grammar: &self.grammar, rule, draft, links };
+        self.diagnostics
+            .extend(self.required.iter().filter(|r| r.covers(draft.span)).find_map(|r| check.run(r)));
+    }
+
+    fn child(&mut self, draft: &Draft, link: &Link, shift: usize) -> Category {
+        let mut labels: Labels = smallvec::smallvec![None; self.grammar.sides.len()];
+        link.firsts(draft).for_each(|(side, end)| labels[shift + side] = Some(end.label));
+        let category = self.category(&labels);
+        let optional = link.firsts(draft).all(|(_, end)| end.optional);
+        let places = &mut self.notes.places[category.index()];
+        for (side, end) in link.firsts(draft) {
+            let occurrence = Occurrence { number: link.ends[side].len(), span: end.span, rule: draft.span };
+            if occurrence.number == 1 && end.piece.is_some() {
+                self.notes.lone_pieces.push((category, shift + side, end.span));
+            } else {
+                places.pieces[shift + side].note(occurrence);
+            }
+            if end.is_state && !optional {
+                let ranks = self.notes.state_ranks.entry((shift + side, end.label.name)).or_default();
+                ranks.note(Occurrence { number: end.label.params as usize, ..occurrence });
+            }
+        }
+        let place = || {
+            let ends = link.firsts(draft).map(|(_, end)| end.span).collect();
+            Use { ends, rule: draft.span, foreign: draft.foreign }
+        };
+        if optional {
+            if places.head.is_none() && link.first(draft).tie != LinkName::Unlinked {
+                self.notes.sites.push((category, place()));
+            }
+            return self.grammar.optional_site(category);
+        }
+        if places.uses.len() < MAX_USES {
+            places.uses.push(place());
+        }
+        category
+    }
+
+    /// Copies each one-sided rule to the sides on which an unlinked nonterminal can use it.
+    fn place_one_sided(&mut self) {
+        let drafts = std::mem::take(&mut self.notes.one_sided);
+        let mut by_head = FxHashMap::<Symbol, Vec<usize>>::default();
+        drafts
+            .iter()
+            .enumerate()
+            .for_each(|(nth, draft)| by_head.entry(draft.heads[0].label.name).or_default().push(nth));
+        let mut placed = vec![false; drafts.len()];
+        let mut next = 0;
+        while next < self.grammar.categories.len() {
+            let category = Category(next as u32);
+            next += 1;
+            let categories = &self.grammar.categories;
+            let Some((side, label)) =
+                (0..self.grammar.sides.len()).find_map(|s| Some((s, categories.label(category, s)?)))
+            else {
+                continue;
+            };
+            if !categories.is_unlinked(category) || categories.site_for(category).is_some() {
+                continue;
+            }
+            for &nth in by_head
+                .get(&label.name)
+                .into_iter()
+                .flatten()
+                .filter(|&&nth| drafts[nth].heads[0].label == label)
+            {
+                let (links, known) = (self.ties.tie(&drafts[nth]), self.diagnostics.len());
+                self.place(&drafts[nth], &links, side, true);
+                if std::mem::replace(&mut placed[nth], true) {
+                    self.diagnostics.truncate(known);
+                }
+            }
+        }
+        // A faulty rule may have been the only way to some of the others.
+        let mut wanted: Vec<Symbol> = self.notes.wanted_alone.iter().copied().collect();
+        while let Some(label) = wanted.pop() {
+            for nth in by_head.remove(&label).unwrap_or_default() {
+                placed[nth] = true;
+                self.notes.excused.insert(label);
+                wanted.extend(drafts[nth].ends.iter().map(|end| end.label.name));
+            }
+        }
+        drafts.iter().zip(placed).filter(|(_, placed)| !placed).for_each(|(draft, _)| self.side_count(draft));
+    }
+
+    /// Runs the checks that need every rule. `top` is where to complain if there is no start.
+    pub fn finish(&mut self, start: Option<Start>, top: Span) {
+        self.place_one_sided();
+        self.check_agreements();
+        self.grammar.apply_feature_weights();
+        for rule in self.grammar.written_rules() {
+            let written = self.grammar.rule(rule);
+            let sum = written.log_weight - written.log_base;
+            // Far enough below the largest float that no derivation's sum reaches it.
+            if written.log_base.is_finite() && (sum.is_nan() || sum.abs() > 1e100) {
+                let span = self.grammar.span(rule).unwrap_or(top);
+                let diagnostic = Diagnostic::new(
+                    Code::BadWeight,
+                    "this rule's features add up to no usable number",
+                    span,
+                    "not finite",
+                );
+                self.diagnostics.push(diagnostic.help("scale down the features or their weights"));
+            }
+        }
+        undefined::check(self, start, top);
+        let sums = normalized::check(self);
+        self.diagnostics.extend(sums);
+    }
+}

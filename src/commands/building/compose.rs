@@ -1,0 +1,87 @@
+use crate::commands::options::output::Output;
+use crate::commands::options::pair::Pair;
+use crate::commands::{Environment, Reply, Run, options};
+use crate::load::Checked;
+use crate::render::message::{Citation, Message};
+use crate::support::error::{Error, Result};
+use crate::text;
+use crate::transform::Failure;
+use crate::transform::product::{self, Composition};
+
+/// Make the grammar that translates trees as one grammar and then another do
+#[derive(clap::Args)]
+pub struct Compose {
+    #[command(flatten)]
+    pair: Pair,
+    #[command(flatten, next_help_heading = None)]
+    output: Output,
+}
+
+impl Run for Compose {
+    const NAME: &'static str = "compose";
+    const EXAMPLES: &'static [&'static str] = &["compose en-ja.sg ja-ko.sg -o en-ko.sg"];
+
+    fn run(self, env: &mut Environment) -> Result<Reply> {
+        let [(first_name, first), (second_name, second)] =
+            self.pair.read(env, &self.pair.options.for_others())?;
+        let made = product::compose(first.grammar(), second.grammar(), &self.output.context(env));
+        if let Ok(Composition { unused, .. }) = &made {
+            for ((name, input), unused) in
+                [(&first_name, &first), (&second_name, &second)].into_iter().zip(unused)
+            {
+                if let Some(&span) = unused.first() {
+                    let rules = text::plural(unused.len(), "rule");
+                    env.note(format!("{rules} of {name} found no partner in the other grammar"));
+                    env.send(Message::Citation(Citation::new(&input.sources, span, "the first is")));
+                }
+            }
+        }
+        deliver(
+            env,
+            &self.output,
+            [&first, &second],
+            &format!("{first_name} composed with {second_name}."),
+            made,
+        )
+    }
+}
+
+/// Keep the derivations whose tree on one side a regular tree grammar derives
+#[derive(clap::Args)]
+pub struct Product {
+    #[command(flatten)]
+    pair: Pair,
+    /// The side whose trees the second grammar restricts [default: 1]
+    #[arg(long, value_name = "SIDE", help_heading = None)]
+    side: Option<String>,
+    #[command(flatten, next_help_heading = None)]
+    output: Output,
+}
+
+impl Run for Product {
+    const NAME: &'static str = "product";
+    const EXAMPLES: &'static [&'static str] = &["product grammar.sg trees.sg --side de"];
+
+    fn run(self, env: &mut Environment) -> Result<Reply> {
+        let [(name, checked), (other, language)] = self.pair.read(env, &self.pair.options.for_others())?;
+        let (grammar, sides) = (checked.grammar(), language.grammar().sides.len());
+        if sides != 1 {
+            let error = Error::usage(format!("a regular tree grammar has one side, but {other} has {sides}"));
+            return Err(error.help("it comes second; `project` keeps one side of a grammar"));
+        }
+        let side = self.side.map_or(Ok(0), |name| options::side(grammar, &name))?;
+        let made = product::product(grammar, language.grammar(), side, &self.output.context(env));
+        let title = format!("{name}, with the trees of {other} on {}.", text::side(&grammar.sides, side));
+        deliver(env, &self.output, [&checked, &language], &title, made)
+    }
+}
+
+fn deliver(
+    env: &mut Environment,
+    output: &Output,
+    inputs: [&Checked; 2],
+    title: &str,
+    made: Result<Composition, Failure>,
+) -> Result<Reply> {
+    output.grammar(env, &inputs, title, made.map(|composition| composition.grammar))
+}

@@ -1,0 +1,167 @@
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use crate::check::{Diagnostic, Severity};
+use crate::commands::{Environment, Part, Reply, Run, Status};
+use crate::load::findings::{self, Findings};
+use crate::load::{self, Options, paths};
+use crate::render::diagnostic::DiagnosticJson;
+use crate::render::message::{Message, digest};
+use crate::render::repository::Repository;
+use crate::render::{github, sarif};
+use crate::support::error::{Error, Result};
+use crate::text::{Sources, list, plural};
+
+/// Report every mistake in a grammar
+#[derive(clap::Args)]
+pub struct Check {
+    /// Grammars, or folders of .sg files [at the prompt: the current one]
+    #[arg(value_name = "FILE|DIR")]
+    files: Vec<PathBuf>,
+    /// How to report
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    format: Report,
+    /// The same as --format json
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+    /// Exit with 1 if there is a warning, too
+    #[arg(long)]
+    deny_warnings: bool,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Report {
+    Human,
+    Json,
+    Github,
+    Sarif,
+}
+
+#[derive(Serialize)]
+struct ReportJson<'a> {
+    diagnostics: Vec<DiagnosticJson<'a>>,
+}
+
+impl Run for Check {
+    const NAME: &'static str = "check";
+    const EXAMPLES: &'static [&'static str] =
+        &["check grammar.sg", "check grammar.sg --format json", "check grammars --deny-warnings"];
+
+    fn run(self, env: &mut Environment) -> Result<Reply> {
+        let (grammars, failures) = self.examine(env)?;
+        let format = if self.json { Report::Json } else { self.format };
+        let counts = [Severity::Error, Severity::Warning, Severity::Note].map(|severity| {
+            found(&grammars).filter(|(diagnostic, _)| diagnostic.severity == severity).count()
+        });
+        let [errors, warnings, _] = counts;
+        let mut notes: Vec<String> =
+            grammars.iter().filter_map(|grammar| grammar.weights_note.clone()).collect();
+        if matches!(format, Report::Human | Report::Github) && !grammars.is_empty() {
+            notes.push(self.summary(counts, grammars.len(), failures.len()));
+        }
+
+        let mut reply = Reply::new(if !failures.is_empty() {
+            Status::Failed
+        } else if errors > 0 || self.deny_warnings && warnings > 0 {
+            Status::No
+        } else {
+            Status::Yes
+        });
+        match format {
+            Report::Human => reply.push(Part::drawing(move |screen| digest(found(&grammars), screen))),
+            Report::Json => {
+                let diagnostics =
+                    found(&grammars).map(|(diagnostic, sources)| DiagnosticJson::of(diagnostic, sources));
+                reply.push(Part::json(&ReportJson { diagnostics: diagnostics.collect() }));
+            }
+            Report::Github => {
+                let mut repository = Repository::here(&env.context);
+                let annotations = found(&grammars)
+                    .map(|(diagnostic, sources)| github::annotation(diagnostic, sources, &mut repository));
+                reply.push(Part::Text(annotations.chain(failures.iter().map(github::failure)).collect()));
+            }
+            Report::Sarif => {
+                reply.push(Part::json(&sarif::log(
+                    found(&grammars),
+                    &failures,
+                    Repository::here(&env.context),
+                )));
+                if let Some(note) = sarif::cut_note(found(&grammars).count()) {
+                    reply.note(note);
+                }
+            }
+        }
+        for error in failures {
+            reply.push(Message::Error(error));
+        }
+        for note in notes {
+            reply.note(note);
+        }
+        Ok(reply)
+    }
+}
+
+/// Every diagnostic, with the texts that it points into.
+fn found(grammars: &[Findings]) -> impl Iterator<Item = (&Diagnostic, &Sources)> {
+    grammars
+        .iter()
+        .flat_map(|grammar| grammar.diagnostics.iter().map(|diagnostic| (diagnostic, &grammar.sources)))
+}
+
+impl Check {
+    /// The grammars that could be checked, and why the others could not.
+    fn examine(&self, env: &mut Environment) -> Result<(Vec<Findings>, Vec<Error>)> {
+        let (mut grammars, mut failures) = (Vec::new(), Vec::new());
+        if self.files.is_empty() {
+            let session = env.session().map_err(|_| {
+                Error::usage("there is no file to check").help(
+                    "name one, as in `lockstep check grammar.sg`, or a folder, as in `lockstep check .`",
+                )
+            })?;
+            let checked = session.current()?.with_options(&self.options)?;
+            grammars.push(Findings::of(&checked, &env.context)?);
+        }
+        let context = &env.context;
+        let paths = paths::expand(&self.files, context);
+        let is_alone = paths.len() == 1;
+        let examine = |path: &Path| {
+            if is_alone {
+                Findings::of(&load::file(path, &self.options, context)?, context)
+            } else {
+                Findings::among_others(path, &self.options, context)
+            }
+        };
+        for path in paths {
+            match path.and_then(|path| examine(&path)) {
+                Ok(findings) => grammars.push(findings),
+                Err(error) => failures.push(error),
+            }
+            context.check_cancelled()?;
+        }
+        if grammars.len() > 1 {
+            findings::sift(&mut grammars, context);
+        }
+        Ok((grammars, failures))
+    }
+
+    fn summary(&self, [errors, warnings, notes]: [usize; 3], files: usize, failures: usize) -> String {
+        let mut counts = vec![plural(errors, "error")];
+        if warnings > 0 {
+            counts.push(plural(warnings, if self.deny_warnings { "denied warning" } else { "warning" }));
+        }
+        if notes > 0 {
+            counts.push(plural(notes, "note"));
+        }
+        let mut line = list(&counts, "and");
+        if files + failures > 1 {
+            line += &format!(" in {}", plural(files, "file"));
+        }
+        if failures > 0 {
+            line += &format!("; {failures} could not be checked");
+        }
+        line
+    }
+}

@@ -1,0 +1,9 @@
+//! The commands that examine a grammar.
+
+pub mod ambiguous;
+pub mod check;
+pub mod diff;
+pub mod explain;
+pub mod fmt;
+pub mod info;
+pub mod search;

@@ -1,0 +1,5 @@
+//! The commands that build a derivation step by step.
+
+pub mod derive;
+pub mod moves;
+pub mod ongoing;

@@ -1,0 +1,242 @@
+//! The commands that work on the prompt's derivation.
+
+use std::sync::Arc;
+
+use super::ongoing::Ongoing;
+use crate::commands::options::draw::Draw;
+use crate::commands::options::positive;
+use crate::commands::{Environment, Part, Reply, Run, Venue};
+use crate::grammar::{RuleId, Token};
+use crate::parse::Restriction;
+use crate::query::stepping::{Filter, Goal, rule_name};
+use crate::render::steps;
+use crate::support::error::{Error, Result};
+use crate::text;
+
+/// The prompt's derivation, carried over to the grammar as it is now.
+fn current(env: &mut Environment) -> Result<&mut Ongoing> {
+    let mut ongoing = env
+        .derivation
+        .take()
+        .ok_or_else(|| Error::usage("there is no derivation yet").help("`derive` starts one"))?;
+    let outcome = catch_up(env, &mut ongoing);
+    let ongoing = env.derivation.insert(ongoing);
+    outcome.map(|()| ongoing)
+}
+
+fn catch_up(env: &mut Environment, ongoing: &mut Ongoing) -> Result<()> {
+    let document = env.session()?.current()?;
+    let base = document.checked();
+    let name = &ongoing.base.name;
+    if base.name != *name {
+        let help = format!("`use {name}` goes back to it, and `derive` starts another");
+        return Err(Error::usage(format!("the derivation is in the grammar `{name}`")).help(help));
+    }
+    if Arc::ptr_eq(&base, &ongoing.base) {
+        return Ok(());
+    }
+    let edited = document.with_options(&ongoing.options)?;
+    env.refuse_errors(&edited)?;
+    if !ongoing.carry_over(edited)? {
+        let kept = text::plural(ongoing.stepper.moves().len(), "step");
+        env.note(format!("the grammar has changed, so the derivation keeps only {kept}"));
+    }
+    ongoing.base = base;
+    Ok(())
+}
+
+/// Takes one of the numbered choices.
+pub fn choose(env: &mut Environment, number: &str) -> Result<Reply> {
+    let ongoing = current(env)?;
+    let chosen = number.parse::<usize>().ok().and_then(|number| ongoing.listed.get(number.checked_sub(1)?));
+    let outcome = match (chosen.copied(), ongoing.listed.len()) {
+        (Some(next), _) => Ok(next),
+        (None, 0) => Err("no choice is listed; `show` tells where the derivation stands".to_owned()),
+        (None, last) => Err(format!("the choices go from 1 to {last}; `step {number}` would name a rule")),
+    };
+    let outcome = outcome.map(|next| ongoing.stepper.make(&ongoing.checked.parser, next));
+    Ok(ongoing.report(outcome))
+}
+
+/// Apply a rule by its name; a number alone takes that choice
+#[derive(clap::Args)]
+#[command(override_usage = "step RULE [at LINK]")]
+pub struct Step {
+    /// A rule's name, or `skip` to leave an adjunction site unused
+    #[arg(value_name = "RULE")]
+    rule: String,
+    /// `at` and a link's number [default: the leftmost link that the rule fits]
+    #[arg(value_name = "at LINK")]
+    place: Vec<String>,
+}
+
+impl Run for Step {
+    const NAME: &'static str = "step";
+    const EXAMPLES: &'static [&'static str] = &["step r4", "step r4 at 3", "step skip at 2"];
+    const VENUE: Venue = Venue::Prompt;
+
+    fn run(self, env: &mut Environment) -> Result<Reply> {
+        let ongoing = current(env)?;
+        let link = match &self.place[..] {
+            [] => None,
+            [at, link] if at == "at" => Some(link),
+            _ => {
+                return Err(
+                    Error::usage("a step is one rule").help("write `step RULE` or `step RULE at LINK`")
+                );
+            }
+        };
+        let (parser, name) = (&ongoing.checked.parser, rule_name(ongoing.checked.grammar(), &self.rule)?);
+        let link = link.map(|link| ongoing.link(link)).transpose();
+        let next = link.and_then(|link| ongoing.stepper.named_move(parser, name, link));
+        let outcome = next.map(|next| ongoing.stepper.make(parser, next));
+        Ok(ongoing.report(outcome))
+    }
+}
+
+/// Take back the last step of the derivation
+#[derive(clap::Args)]
+pub struct Back {
+    /// How many steps
+    #[arg(value_name = "N", default_value = "1", value_parser = positive)]
+    count: usize,
+}
+
+impl Run for Back {
+    const NAME: &'static str = "back";
+    const EXAMPLES: &'static [&'static str] = &["back", "back 3"];
+    const VENUE: Venue = Venue::Prompt;
+
+    fn run(self, env: &mut Environment) -> Result<Reply> {
+        let ongoing = current(env)?;
+        let moved = ongoing.stepper.back(&ongoing.checked.parser, self.count) > 0;
+        Ok(ongoing.report(moved.then_some(()).ok_or("the derivation is at its start".into())))
+    }
+}
+
+/// Make again a step that `back` took back
+#[derive(clap::Args)]
+pub struct Forward {
+    /// How many steps
+    #[arg(value_name = "N", default_value = "1", value_parser = positive)]
+    count: usize,
+}
+
+impl Run for Forward {
+    const NAME: &'static str = "forward";
+    const EXAMPLES: &'static [&'static str] = &["forward", "forward 3"];
+    const VENUE: Venue = Venue::Prompt;
+
+    fn run(self, env: &mut Environment) -> Result<Reply> {
+        let ongoing = current(env)?;
+        let moved = ongoing.stepper.forward(&ongoing.checked.parser, self.count) > 0;
+        Ok(ongoing.report(moved.then_some(()).ok_or("no step has been taken back".into())))
+    }
+}
+
+/// Finish the derivation in the best way, toward its goal if it has one
+#[derive(clap::Args)]
+pub struct Auto {}
+
+impl Run for Auto {
+    const NAME: &'static str = "auto";
+    const EXAMPLES: &'static [&'static str] = &["auto"];
+    const VENUE: Venue = Venue::Prompt;
+
+    fn run(self, env: &mut Environment) -> Result<Reply> {
+        let ongoing = current(env)?;
+        let Ongoing { checked, stepper, goal, context, .. } = &mut *ongoing;
+        let parser = &checked.parser;
+        let (goal, failure) = match goal {
+            Some(goal) => (&*goal, format!("`{}` is out of reach from here", goal.text)),
+            None => (
+                &Goal::new(parser, String::new(), Restriction::anything(parser), context)?,
+                "an open link never finishes".to_owned(),
+            ),
+        };
+        let Some(extensions) = goal.extensions(parser.grammar(), stepper) else {
+            return Ok(ongoing.report(Err(format!("{failure}; `back` takes back a step"))));
+        };
+        let known = stepper.moves().len();
+        stepper.follow(parser, &extensions.best(parser.grammar(), context)?);
+        let mut reply = Reply::yes();
+        if ongoing.stepper.moves().len() > known {
+            reply.push(ongoing.history(known)?);
+        }
+        Ok(reply.with(ongoing.outlook(&Filter::default())))
+    }
+}
+
+/// Show all the steps of the derivation so far, and the choices
+#[derive(clap::Args)]
+pub struct Show {
+    /// Print one line of JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    draw: Draw,
+}
+
+impl Run for Show {
+    const NAME: &'static str = "show";
+    const EXAMPLES: &'static [&'static str] = &["show", "show --draw so-far.svg"];
+    const VENUE: Venue = Venue::Prompt;
+
+    fn run(self, env: &mut Environment) -> Result<Reply> {
+        let ongoing = current(env)?;
+        let Ongoing { checked, stepper, context, goal, .. } = &*ongoing;
+        self.draw.write_numbered(
+            checked.grammar(),
+            stepper.derivation(),
+            &|step| stepper.number(step),
+            context,
+        )?;
+        let mut reply = Reply::yes();
+        if self.json {
+            return Ok(reply.with(Part::json(&steps::json(&checked.parser, stepper, context)?)));
+        }
+        if let Some(goal) = goal {
+            let line = format!("goal: {}\n", goal.text);
+            reply.push(Part::drawing(move |screen| screen.palette.dim(&line)));
+        }
+        Ok(reply.with(ongoing.history(0)?).with(ongoing.outlook(&Filter::default())))
+    }
+}
+
+/// List more of the derivation's choices, and number them afresh
+#[derive(clap::Args)]
+pub struct Choices {
+    /// Only the rules that have all these words or labels
+    #[arg(value_name = "WORD")]
+    words: Vec<String>,
+    /// Only at this link
+    #[arg(long, value_name = "LINK")]
+    at: Option<String>,
+    /// The N best at each link
+    #[arg(short, value_name = "N", value_parser = positive)]
+    k: Option<usize>,
+}
+
+impl Run for Choices {
+    const NAME: &'static str = "choices";
+    const EXAMPLES: &'static [&'static str] = &["choices --at 3 -k 50", "choices box"];
+    const VENUE: Venue = Venue::Prompt;
+
+    fn run(self, env: &mut Environment) -> Result<Reply> {
+        let ongoing = current(env)?;
+        let link = self.at.map(|link| ongoing.link(&link)).transpose().map_err(Error::usage)?;
+        let checked = ongoing.checked.clone();
+        let grammar = checked.grammar();
+        let wanted: Vec<_> = self.words.iter().map(|word| grammar.symbols.get(word)).collect();
+        let keeps = |rule: RuleId| {
+            let written = grammar.terms(rule).flatten().filter_map(|token| match token {
+                Token::Word(symbol) | Token::Node(symbol) => Some(*symbol),
+                _ => None,
+            });
+            let labels = grammar.children(rule).iter().flat_map(|&child| grammar.categories.labels(child));
+            let own = written.chain(labels.flatten().map(|label| label.name));
+            wanted.iter().all(|&word| own.clone().any(|symbol| Some(symbol) == word))
+        };
+        Ok(Reply::yes().with(ongoing.outlook(&Filter { link, count: self.k, keeps: Some(&keeps) })))
+    }
+}

@@ -1,0 +1,309 @@
+//! NLTK's grammars, `A -> B 'word' | "other" [0.5]`, after `read_grammar` in its `grammar.py`.
+
+pub mod write;
+
+use memchr::memchr;
+
+use super::{Read, Table};
+use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, LinkName, Start, number};
+use crate::grammar::{RuleName, Token};
+use crate::support::error::Result;
+use crate::support::span::Span;
+use crate::text;
+
+const RULE: &str = "a rule is written `A -> B 'word' | C [0.5]`";
+
+pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)> {
+    let source = builder.sources.get(table.file).clone();
+    let name = RuleName::Numbered { file: table.prefix, position: 0 };
+    let draft = Draft { one_head: true, foreign: true, ..Draft::new(name, Span::default(), 1) };
+    let mut reader = Reader { table, text: &source.text, builder, draft, rest: "", rules: 0, start: None };
+    for statement in statements(&source.text) {
+        reader.rest = statement;
+        let outcome = if statement.starts_with('%') { reader.directive() } else { reader.rule() };
+        reader.builder.diagnostics.extend(outcome.err().map(|mistake| *mistake));
+        reader.builder.context.check_cancelled()?;
+    }
+    Ok((reader.rules, reader.start))
+}
+
+/// Whether the text starts with something that NLTK writes and `.sg` does not.
+pub fn is_likely(text: &str) -> bool {
+    let is_own = |token: &str| {
+        let weight = token.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+        token.len() > 1 && token.starts_with('\'') && token.ends_with('\'')
+            || weight.is_some_and(|weight| weight.contains('.') && weight.parse::<f64>().is_ok())
+    };
+    let is_rule = |statement: &&str| {
+        let right = statement[name_length(statement)..].trim_start().strip_prefix("->");
+        right.is_some_and(|right| !right.trim_start().starts_with('<'))
+    };
+    let mut first =
+        statements(text).take(1000).take_while(|line| line.starts_with("%start") || is_rule(line));
+    first.any(|line| line.starts_with('%') || text::words(code(line)).any(is_own))
+}
+
+/// Whether the rest of a line that starts like this is a comment.
+pub fn is_comment(line: &str) -> bool {
+    code(line).len() < line.len()
+}
+
+/// What stands before the comment.
+pub fn code(line: &str) -> &str {
+    let mut quote = None;
+    for (at, byte) in line.bytes().enumerate() {
+        match (byte, quote) {
+            (b'#', None) => return &line[..at],
+            (b'\'' | b'"', None) => quote = Some(byte),
+            _ if quote == Some(byte) => quote = None,
+            _ => {}
+        }
+    }
+    line
+}
+
+/// The lines that say something, each with those that `\` joins to it.
+fn statements(mut rest: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        loop {
+            rest = rest.trim_start_matches(text::is_space);
+            let mut end = 0;
+            let statement = loop {
+                let from = end;
+                end = memchr(b'\n', &rest.as_bytes()[from..]).map_or(rest.len(), |at| from + at + 1);
+                let line = rest[from..end].trim_end_matches(text::is_space);
+                if !line.ends_with('\\') || is_comment(line) || end == rest.len() {
+                    break &rest[..from + line.len()];
+                }
+            };
+            rest = &rest[end..];
+            if !statement.starts_with('#') {
+                return Some(statement).filter(|statement| !statement.is_empty());
+            }
+        }
+    })
+}
+
+/// Whether NLTK's `[\w/][\w/^<>-]*` has the character, at the start of a name or later.
+pub fn is_in_name(c: char, is_first: bool) -> bool {
+    c.is_alphanumeric() || matches!(c, '_' | '/') || !is_first && matches!(c, '^' | '<' | '>' | '-')
+}
+
+/// The ASCII characters of names, so that most are read without being decoded.
+static IN_NAME: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0u8;
+    while byte < 128 {
+        table[byte as usize] =
+            byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'/' | b'^' | b'<' | b'>' | b'-');
+        byte += 1;
+    }
+    table
+};
+
+/// The length of the name that the text starts with. Unlike NLTK's, it may have combining marks.
+fn name_length(text: &str) -> usize {
+    if !text.starts_with(|c| is_in_name(c, true)) {
+        return 0;
+    }
+    let ascii = text.bytes().position(|byte| !IN_NAME[byte as usize]).unwrap_or(text.len());
+    let goes_on =
+        |c: char| is_in_name(c, false) || !c.is_ascii() && unicode_normalization::char::is_combining_mark(c);
+    text.len() - text[ascii..].trim_start_matches(goes_on).len()
+}
+
+/// Whether the text starts with the `\` that continues a line.
+fn is_continued(text: &str) -> bool {
+    let after =
+        text.strip_prefix('\\').map(|after| after.trim_start_matches(|c| c != '\n' && text::is_space(c)));
+    after.is_some_and(|after| after.is_empty() || after.starts_with('\n'))
+}
+
+struct Reader<'a> {
+    table: Table,
+    text: &'a str,
+    builder: &'a mut Builder,
+    draft: Draft,
+    /// What is left of the statement.
+    rest: &'a str,
+    rules: u32,
+    start: Option<Start>,
+}
+
+impl<'a> Reader<'a> {
+    /// Where a slice of the text lies.
+    fn span(&self, part: &str) -> Span {
+        Span::of_slice(self.table.file, self.text, part)
+    }
+
+    /// Takes so many bytes, and the spaces and comment after them.
+    fn take(&mut self, length: usize) -> &'a str {
+        let (taken, mut rest) = self.rest.split_at(length);
+        loop {
+            rest = rest.trim_start_matches(text::is_space);
+            if !is_continued(rest) {
+                break;
+            }
+            rest = &rest[1..];
+        }
+        self.rest = if rest.starts_with('#') { &rest[..0] } else { rest };
+        taken
+    }
+
+    /// A complaint about what comes next.
+    fn unexpected(&self, message: &str, help: &str) -> Box<Diagnostic> {
+        let next = text::words(self.rest).next().unwrap_or(self.rest);
+        Box::new(Diagnostic::new(Code::Syntax, message, self.span(next), "here").help(help))
+    }
+
+    fn features(&self) -> Box<Diagnostic> {
+        let end = self.rest.find(']').map_or(1, |at| at + 1);
+        let (message, span) = ("feature structures are not supported", self.span(&self.rest[..end]));
+        let help = "give each combination of values a nonterminal of its own, such as `NP_sg`";
+        Box::new(Diagnostic::new(Code::Unsupported, message, span, "features").help(help))
+    }
+
+    fn directive(&mut self) -> Read {
+        let help = "write `%start` and one nonterminal; a comment starts with `#`";
+        self.take(1);
+        if &self.rest[..name_length(self.rest)] != "start" {
+            return Err(self.unexpected("the only directive is `%start`", help));
+        }
+        self.take("start".len());
+        let name = self.take(name_length(self.rest));
+        if name.is_empty() || !self.rest.is_empty() {
+            return Err(self.unexpected("`%start` takes one nonterminal", help));
+        }
+        self.start =
+            Some(Start { labels: vec![self.builder.grammar.symbols.intern(name)], span: self.span(name) });
+        Ok(())
+    }
+
+    fn rule(&mut self) -> Read {
+        let (statement, mut length) = (self.rest, name_length(self.rest));
+        if length == 0 {
+            self.rules += 1;
+            return Err(self.unexpected("a rule starts with a nonterminal", RULE));
+        }
+        self.take(length);
+        if !self.rest.starts_with("->") {
+            // A name may hold `-` and `>`, so it swallows an arrow that has no space before it.
+            length = statement[..length].find("->").unwrap_or(length);
+            self.rest = statement;
+            self.take(length);
+        }
+        let name = &statement[..length];
+        let head = Head::new(self.builder.grammar.symbols.intern(name), self.span(name));
+        self.start.get_or_insert_with(|| Start { labels: vec![head.label.name], span: head.span });
+        if !self.rest.starts_with("->") {
+            self.rules += 1;
+            self.builder.excuse([head.label.name], []);
+            let has_features = self.rest.starts_with('[');
+            return Err(if has_features {
+                self.features()
+            } else {
+                self.unexpected("`->` must follow the head", RULE)
+            });
+        }
+        let arrow = self.take(2);
+        let mut span = Span { end: self.span(arrow).end, ..head.span };
+        loop {
+            self.rules += 1;
+            self.draft.reuse(RuleName::Numbered { file: self.table.prefix, position: self.rules }, span);
+            match self.alternative(head) {
+                Ok(()) => self.builder.add(&self.draft),
+                Err(mistake) => {
+                    self.builder.excuse([head.label.name], self.draft.ends.iter().map(|end| end.label.name));
+                    self.builder.diagnostics.push(*mistake);
+                    let is_spaced = |&(at, _): &(usize, _)| self.rest[..at].ends_with(text::is_space);
+                    self.take(
+                        self.rest.match_indices('|').find(is_spaced).map_or(self.rest.len(), |(at, _)| at),
+                    );
+                }
+            }
+            if self.rest.is_empty() {
+                return Ok(());
+            }
+            let bar = self.take(1);
+            span = self.span(if self.rest.is_empty() || self.rest.starts_with('|') {
+                bar
+            } else {
+                &self.rest[..0]
+            });
+        }
+    }
+
+    /// Reads up to the next `|`.
+    fn alternative(&mut self, head: Head) -> Read {
+        self.draft.heads.push(head);
+        self.draft.terms[0].push(Token::Node(head.label.name));
+        let mut is_weighted = false;
+        loop {
+            let taken = match self.rest.bytes().next() {
+                None | Some(b'|') => break,
+                Some(quote @ (b'\'' | b'"')) => self.words(quote)?,
+                Some(b'[') if is_weighted => {
+                    return Err(self.unexpected("this rule has a weight already", RULE));
+                }
+                Some(b'[') => {
+                    is_weighted = true;
+                    self.weight()?
+                }
+                Some(_) => self.nonterminal()?,
+            };
+            self.draft.span.end = self.span(taken).end;
+        }
+        self.draft.terms[0].push(Token::Close);
+        Ok(())
+    }
+
+    fn nonterminal(&mut self) -> Read<&'a str> {
+        let name = self.take(name_length(self.rest));
+        if name.is_empty() {
+            return Err(if self.rest.starts_with("->") {
+                self.unexpected("this rule has a second `->`", "each rule has a line of its own")
+            } else if self.rest.starts_with(['“', '‘']) {
+                self.unexpected("this quote is curly", "write a straight one, `'` or `\"`")
+            } else {
+                let help = "quote a word, as in `'.'`; a name has letters, digits and `_ / ^ < > -`";
+                self.unexpected("this is neither a nonterminal nor a quoted word", help)
+            });
+        }
+        let (tie, label) = (LinkName::Unlinked, self.builder.grammar.symbols.intern(name));
+        self.draft.push_end(0, End::new(tie, label, self.span(name)));
+        Ok(name)
+    }
+
+    /// Sentences are split at spaces, so a terminal that has some is several words.
+    fn words(&mut self, quote: u8) -> Read<&'a str> {
+        let Some(length) = memchr(quote, &self.rest.as_bytes()[1..]) else {
+            let help = "close it on the same line; a word with `'` in it goes between `\"`";
+            return Err(self.unexpected("this quote is never closed", help));
+        };
+        let quoted = self.take(length + 2);
+        let mut inside = &quoted[1..=length];
+        while !inside.is_empty() {
+            let continued =
+                inside.split_once('\n').map(|(line, next)| (line.trim_end().trim_end_matches('\\'), next));
+            let (line, next) = continued.unwrap_or((inside, ""));
+            let words = text::words(line).map(|word| Token::Word(self.builder.grammar.symbols.intern(word)));
+            self.draft.terms[0].extend(words);
+            inside = next;
+        }
+        Ok(quoted)
+    }
+
+    fn weight(&mut self) -> Read<&'a str> {
+        let Some(end) = self.rest.find([']', '|']).filter(|&end| self.rest[end..].starts_with(']')) else {
+            return Err(self.unexpected("this `[` is never closed", RULE));
+        };
+        let number = self.rest[1..end].trim();
+        if number.contains('=')
+            || number.strip_prefix(['+', '-']).is_some_and(|name| name.starts_with(char::is_alphabetic))
+        {
+            return Err(self.features());
+        }
+        self.draft.log_base = number::log_weight(number, self.span(number))?;
+        Ok(self.take(end + 1))
+    }
+}

@@ -1,0 +1,121 @@
+//! One grammar, checked, together with the statements that it was made from.
+
+use std::cell::OnceCell;
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+use serde_json::{Value, json};
+
+use super::mentions::{Mentions, Nonterminal};
+use super::{position, skim};
+use crate::check::Diagnostic;
+use crate::check::lower::Heads;
+use crate::grammar::Symbols;
+use crate::load::{Buffers, Checked, Files, Stamp, Unit};
+use crate::support::context::Context;
+use crate::support::error::Result;
+use crate::support::span::{FileId, Span};
+use crate::syntax::ast::{Kind, Statement};
+use crate::syntax::printed;
+
+pub struct Analysis {
+    pub checked: Checked,
+    pub heads: Heads,
+    /// Each with the identity of its file, the main one first.
+    pub units: Vec<(PathBuf, Unit)>,
+    /// The imports that were read or tried.
+    pub stamps: Vec<Stamp>,
+    lint: OnceCell<Vec<Diagnostic>>,
+    nonterminals: OnceCell<Vec<Nonterminal>>,
+}
+
+impl Analysis {
+    pub fn of(path: &Path, buffers: &Buffers) -> Result<Self> {
+        let files = Files::from_buffers(path, buffers.clone(), &Context::default())?;
+        let (units, stamps) = (files.units().to_vec(), files.stamps().to_vec());
+        let checked = files.link()?;
+        let mut heads = Heads::default();
+        heads.one_side_declared = checked.grammar().sides.len() == 1;
+        for statement in units.iter().flat_map(Unit::statements) {
+            heads.add_statement(statement, &FxHashSet::default(), &checked.grammar().symbols);
+        }
+        heads.add_grammar(checked.grammar());
+        let path_of =
+            |unit: &Unit| Context::default().files.identity(Path::new(&checked.sources.get(unit.file).name));
+        // Linking has interned every symbol that resolving needs, so the copy gains none.
+        let mut symbols = checked.grammar().symbols.clone();
+        let mut resolved = |unit: Unit| {
+            let text = &checked.sources.get(unit.file).text;
+            unit.map_statements(|statement| {
+                printed::resolve(statement, text, &mut symbols, &|name| heads.contains(name))
+            })
+        };
+        let units = units.into_iter().map(|unit| (path_of(&unit), resolved(unit))).collect();
+        Ok(Self { checked, heads, units, stamps, lint: OnceCell::new(), nonterminals: OnceCell::new() })
+    }
+
+    pub fn symbols(&self) -> &Symbols {
+        &self.checked.grammar().symbols
+    }
+
+    /// Every problem but failed tests.
+    pub fn lint(&self) -> &[Diagnostic] {
+        self.lint.get_or_init(|| self.checked.lint(&Context::default()))
+    }
+
+    pub fn file_at(&self, path: &Path) -> Option<FileId> {
+        self.units.iter().find(|(own, _)| own == path).map(|(_, unit)| unit.file)
+    }
+
+    pub fn path(&self, file: FileId) -> &Path {
+        &self.units.iter().find(|(_, unit)| unit.file == file).unwrap_or(&self.units[0]).0
+    }
+
+    pub fn text(&self, file: FileId) -> &str {
+        &self.checked.sources.get(file).text
+    }
+
+    pub fn statements(&self) -> impl Iterator<Item = &Statement> {
+        self.units.iter().flat_map(|(_, unit)| unit.statements())
+    }
+
+    pub fn mentions(&self, statement: &Statement) -> Mentions {
+        match statement.kind {
+            Kind::Broken(_) => skim::mentions(self.text(statement.span.file), statement.span, self.symbols()),
+            _ => Mentions::of(statement, &self.heads, &self.checked),
+        }
+    }
+
+    /// Every place where a nonterminal is written, in reading order.
+    pub fn nonterminals(&self) -> &[Nonterminal] {
+        self.nonterminals
+            .get_or_init(|| self.statements().flat_map(|s| self.mentions(s).nonterminals).collect())
+    }
+
+    pub fn named(&self, name: &str) -> impl Iterator<Item = &Nonterminal> {
+        let symbol = self.symbols().get(name);
+        self.nonterminals().iter().filter(move |mention| Some(mention.symbol) == symbol)
+    }
+
+    /// The rules for a nonterminal that come from other tools' files, which have no statements.
+    pub fn table_rules(&self, name: &str) -> Vec<Span> {
+        let (grammar, symbol) = (self.checked.grammar(), self.symbols().get(name));
+        let rules = grammar.written_rules().filter(|&rule| {
+            let labels = grammar.categories.labels(grammar.rule(rule).head);
+            labels.iter().flatten().any(|label| Some(label.name) == symbol)
+        });
+        rules.filter_map(|rule| grammar.span(rule)).filter(|span| self.is_table(span.file)).collect()
+    }
+
+    pub fn is_table(&self, file: FileId) -> bool {
+        self.units.iter().any(|(_, unit)| unit.file == file && unit.is_table())
+    }
+
+    pub fn range(&self, span: Span) -> Value {
+        position::range(self.checked.sources.get(span.file), span.range())
+    }
+
+    pub fn edit(&self, span: Span, text: &str) -> Value {
+        json!({ "range": self.range(span), "newText": text })
+    }
+}

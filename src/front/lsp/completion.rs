@@ -1,0 +1,140 @@
+//! What may be typed at the cursor.
+
+use serde_json::{Value, json};
+
+use super::mentions::Bond;
+use super::skim;
+use super::workspace::Cursor;
+use crate::check::{Code, Severity};
+use crate::support::span::Span;
+use crate::syntax::scan::{self, Kind};
+use crate::syntax::{self, KEYWORDS, REQUIREMENTS};
+
+/// The protocol's numbers for the kinds of item.
+#[derive(Clone, Copy)]
+enum Icon {
+    Link = 6,
+    Nonterminal = 7,
+    Keyword = 14,
+    Code = 20,
+}
+
+struct Offer {
+    text: String,
+    icon: Icon,
+    detail: String,
+}
+
+fn offer(text: impl Into<String>, icon: Icon, detail: impl Into<String>) -> Offer {
+    Offer { text: text.into(), icon, detail: detail.into() }
+}
+
+pub fn complete(cursor: &Cursor) -> Vec<Value> {
+    let (text, at) = (cursor.text(), cursor.at.start as usize);
+    let line = text[..at].rfind('\n').map_or(0, |end| end + 1);
+    let last = scan::tokens(text, line..at).last().filter(|token| token.range.end == at);
+    let (start, offers) = match last.map(|token| (token.kind, token.range.start)) {
+        Some((Kind::Comment, start)) => (
+            text[..at].trim_end_matches(|c: char| c.is_alphanumeric() || c == '-').len(),
+            codes(&text[start..at]),
+        ),
+        Some((Kind::Quoted | Kind::Unclosed, _)) => (at, Vec::new()),
+        Some((Kind::Bare, start)) => {
+            let label = text[start..at].split_once(':').filter(|_| text[start..].starts_with('x'));
+            (label.map_or(start, |(_, label)| at - label.len()), symbols(cursor, line, start))
+        }
+        _ => (at, symbols(cursor, line, at)),
+    };
+    let typed = Span::new(cursor.at.file, start..at);
+    let item = |(nth, Offer { text, icon, detail }): (usize, Offer)| {
+        let (edit, order) = (cursor.grammar.edit(typed, &text), format!("{nth:08}"));
+        json!({ "label": text, "kind": icon as u8, "detail": detail, "sortText": order, "textEdit": edit })
+    };
+    offers.into_iter().enumerate().map(item).collect()
+}
+
+fn codes(comment: &str) -> Vec<Offer> {
+    if !comment.contains("allow:") && !comment.contains("allow-file:") {
+        return Vec::new();
+    }
+    let warnings = Code::ALL.iter().filter(|code| code.severity() == Severity::Warning);
+    warnings.map(|code| offer(code.name(), Icon::Code, code.summary())).collect()
+}
+
+/// What may stand at `start`, on the line that begins at `line`.
+fn symbols(cursor: &Cursor, line: usize, start: usize) -> Vec<Offer> {
+    let text = cursor.text();
+    let before: Vec<_> = scan::tokens(text, line..start).collect();
+    let keywords = |words: &[&str]| words.iter().map(|&word| offer(word, Icon::Keyword, "")).collect();
+    let mut offers: Vec<Offer> = match &before[..] {
+        [first] if &text[first.range.clone()] == "require" => return keywords(&REQUIREMENTS),
+        [.., label, open] if label.is_symbol() && &text[label.range.end..start] == "[" => {
+            let links = unpaired(cursor, line, open.range.start).into_iter();
+            return links
+                .map(|(label, link)| offer(link.as_str(), Icon::Link, format!("{label}[{link}]")))
+                .collect();
+        }
+        [] => keywords(&KEYWORDS),
+        [.., last] if last.kind == Kind::Arrow => keywords(&["join"]),
+        _ => Vec::new(),
+    };
+    let links = unpaired(cursor, line, start).into_iter().map(|(label, link)| format!("{label}[{link}]"));
+    offers
+        .splice(..0, links.chain(unused(cursor, line)).map(|link| offer(link, Icon::Link, "still unpaired")));
+    let symbols = cursor.grammar.symbols();
+    let heads = cursor.grammar.nonterminals().iter().filter(|m| m.is_head && !m.span.contains(cursor.at));
+    let mut names: Vec<&str> =
+        cursor.grammar.heads.names().chain(heads.map(|m| m.symbol)).map(|name| &symbols[name]).collect();
+    names.sort_unstable();
+    names.dedup();
+    offers.extend(names.into_iter().map(|name| offer(syntax::quote(name), Icon::Nonterminal, "nonterminal")));
+    offers
+}
+
+/// The statement being typed, which may end some spaces before the cursor.
+fn statement<'a>(cursor: &'a Cursor, line: usize) -> Option<&'a syntax::ast::Statement> {
+    let begun = cursor
+        .grammar
+        .statements()
+        .filter(|s| s.span.file == cursor.at.file && s.span.start <= cursor.at.start);
+    begun
+        .last()
+        .filter(|s| s.span.end as usize > line || syntax::is_unfinished(&cursor.text()[s.span.range()]))
+}
+
+/// The label and name of each link that this alternative has, but not on the side where `at` is.
+fn unpaired(cursor: &Cursor, line: usize, at: usize) -> Vec<(String, String)> {
+    let Some(span) = statement(cursor, line).map(|statement| statement.span) else { return Vec::new() };
+    let text = cursor.text();
+    let (_, here) = skim::symbols(text, Span { end: span.start.max(at as u32), ..span });
+    let (mut links, mut paired) = (Vec::new(), Vec::new());
+    for symbol in skim::symbols(text, span).0 {
+        match symbol.link {
+            Some((_, link)) if symbol.label.to(link).contains(cursor.at) => {}
+            Some((name, _)) if symbol.place == here => paired.push(name),
+            Some((name, _)) if symbol.place.alternative == here.alternative => {
+                links.push((text[symbol.label.range()].to_owned(), name))
+            }
+            _ => {}
+        }
+    }
+    links.retain(|(_, name)| {
+        let is_new = !paired.contains(name);
+        paired.push(name.clone());
+        is_new
+    });
+    links
+}
+
+/// The variables that are declared and not yet used.
+fn unused(cursor: &Cursor, line: usize) -> Vec<String> {
+    let Some(statement) = statement(cursor, line) else { return Vec::new() };
+    let mentions = cursor.grammar.mentions(statement);
+    let (_, here) = skim::symbols(cursor.text(), statement.span.to(cursor.at));
+    let ends = || mentions.ends.iter().filter(|end| end.alternative == here.alternative);
+    let lone = ends().filter(|end| {
+        matches!(end.bond, Bond::Variable { .. })
+            && ends().filter(|other| other.bond == end.bond).count() == 1
+    });
+    lone.map(|end| cursor.text()[end.name.range()].to_owned()).collect()
+}

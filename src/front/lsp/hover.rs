@@ -1,0 +1,62 @@
+//! What a nonterminal's rules are, and what a rule is called and weighs.
+
+use serde_json::{Value, json};
+
+use super::workspace::Cursor;
+use crate::grammar::RuleId;
+use crate::support::span::Span;
+use crate::text::{self, number};
+
+const MAX_RULES: usize = 10;
+const MAX_LINES: usize = 30;
+
+pub fn hover(cursor: &Cursor) -> Option<Value> {
+    let mention = cursor.nonterminal();
+    let rule = rule(cursor).filter(|_| mention.is_none_or(|mention| mention.is_head));
+    let span = mention.map(|mention| mention.whole).or(rule.as_ref().map(|&(span, _)| span))?;
+    let rules = mention.map(|mention| rules_for(cursor, cursor.name(mention)));
+    let parts: Vec<String> = rule.map(|(_, facts)| facts).into_iter().chain(rules).collect();
+    let contents = json!({ "kind": "markdown", "value": parts.join("\n\n") });
+    Some(json!({ "contents": contents, "range": cursor.grammar.range(span) }))
+}
+
+fn rule(cursor: &Cursor) -> Option<(Span, String)> {
+    let (grammar, statement) = (cursor.grammar.checked.grammar(), cursor.statement()?.span);
+    let spanned = grammar.written_rules().filter_map(|rule| Some((rule, grammar.span(rule)?)));
+    let own: Vec<(RuleId, Span)> = spanned.filter(|&(_, span)| statement.contains(span)).collect();
+    let &(rule, span) = cursor.pick(&own, |(_, span)| *span)?;
+    let (name, rank) = (code(&grammar.rule_name(rule)?, " "), grammar.children(rule).len());
+    Some((
+        span,
+        format!("rule {name}: rank {rank}, weight {}", number::weight(grammar.rule(rule).log_weight)),
+    ))
+}
+
+fn rules_for(cursor: &Cursor, name: &str) -> String {
+    let grammar = cursor.grammar;
+    let mut heads = grammar.named(name).filter(|mention| mention.is_head).peekable();
+    let has_head =
+        |statement: &Span| std::iter::from_fn(|| heads.next_if(|h| statement.contains(h.span))).count() > 0;
+    let mut rules: Vec<Span> =
+        grammar.statements().map(|statement| statement.span).filter(has_head).collect();
+    rules.extend(grammar.table_rules(name));
+    if rules.is_empty() {
+        return format!("no rule rewrites {}", code(name, " "));
+    }
+    let shown = rules.iter().take(MAX_RULES).flat_map(|&span| grammar.checked.sources.text(span).lines());
+    let mut lines: Vec<&str> = shown.take(MAX_LINES + 1).collect();
+    lines.get_mut(MAX_LINES).into_iter().for_each(|line| *line = "…");
+    let listing = code(&lines.join("\n"), "\n");
+    match rules.len().saturating_sub(MAX_RULES) {
+        0 => listing,
+        more => format!("{listing}\n\nand {}", text::plural(more, "more rule")),
+    }
+}
+
+/// Markdown that shows `text` as it is: a block if `padding` is a line end, else within the line.
+fn code(text: &str, padding: &str) -> String {
+    let longest = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    let fence = "`".repeat((longest + 1).max(if padding == "\n" { 3 } else { 1 }));
+    let padding = if padding == " " && longest == 0 { "" } else { padding };
+    format!("{fence}{padding}{text}{padding}{fence}")
+}

@@ -1,0 +1,121 @@
+//! Standard output and standard error, and what they can show.
+
+use std::io::{self, IsTerminal, Write};
+
+use terminal_size::terminal_size_of;
+
+use crate::commands::program::Colour;
+use crate::commands::{Part, Sink};
+use crate::render::message::Message;
+use crate::render::{Palette, Screen};
+use crate::support::error::Error;
+use crate::text;
+
+#[derive(Clone, Copy)]
+pub struct Console {
+    /// The palette of standard output.
+    pub palette: Palette,
+    /// The palette of standard error.
+    messages: Palette,
+    is_terminal: bool,
+}
+
+impl Console {
+    pub fn new(colour: Colour) -> Self {
+        let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+        let allowed = !is_set("NO_COLOR") && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+        let palette = |is_terminal| Palette {
+            colour: colour == Colour::Always || colour == Colour::Auto && is_terminal && allowed,
+        };
+        let is_terminal = io::stdout().is_terminal();
+        Self { palette: palette(is_terminal), messages: palette(io::stderr().is_terminal()), is_terminal }
+    }
+
+    /// Writes a result, in which a terminal is sent only the palette's own escapes.
+    fn print(self, text: &str, palette: Palette) {
+        if self.is_terminal {
+            self.write(harmless(text, palette).as_bytes())
+        } else {
+            self.write(text.as_bytes())
+        }
+    }
+
+    /// Writes to standard output. If the reader has gone, ends the program quietly.
+    fn write(self, bytes: &[u8]) {
+        let mut out = io::stdout().lock();
+        match out.write_all(bytes).and_then(|()| out.flush()) {
+            Ok(()) => {}
+            Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => std::process::exit(0),
+            Err(cause) => {
+                self.tell(&Message::Error(Error::io("write the output", &cause)));
+                std::process::exit(2)
+            }
+        }
+    }
+
+    pub fn tell(self, message: &Message) {
+        self.say(&message.draw(screen(self.messages)));
+    }
+
+    /// Writes to standard error. There is nowhere to complain if that fails.
+    pub fn say(self, text: &str) {
+        _ = io::stderr().write_all(harmless(text, self.messages).as_bytes());
+    }
+}
+
+impl Sink for Console {
+    fn send(&self, part: Part) {
+        let no_colour = Screen::PLAIN.palette;
+        match part {
+            Part::Text(text) => self.print(&text, no_colour),
+            Part::Bytes(bytes) if self.is_terminal => {
+                self.print(&String::from_utf8_lossy(&bytes).replace("\r\n", "\n"), no_colour)
+            }
+            Part::Bytes(bytes) => self.write(&bytes),
+            Part::Drawing(draw) => self.print(&draw(screen(self.palette)), self.palette),
+            Part::Message(message) => self.tell(&message),
+        }
+    }
+
+    fn is_terminal(&self) -> bool {
+        self.is_terminal
+    }
+
+    fn reads_keyboard(&self) -> bool {
+        io::stdin().is_terminal()
+    }
+}
+
+/// The terminal as it is now, since its window may have been resized.
+fn screen(palette: Palette) -> Screen {
+    let output = terminal_size_of(io::stdout()).map(|(width, _)| usize::from(width.0));
+    let messages = || terminal_size_of(io::stderr()).map(|(width, _)| usize::from(width.0));
+    Screen {
+        palette,
+        width: output.unwrap_or(Screen::PLAIN.width).max(20),
+        wraps_at: output.or_else(messages),
+    }
+}
+
+/// The last guard before a terminal: only tabs, line ends and the palette's kind of escape get through.
+fn harmless(mut text: &str, palette: Palette) -> String {
+    let mut out = String::with_capacity(text.len());
+    while let Some(at) = text.find(['\t', '\x1b']) {
+        let (before, rest) = text.split_at(at);
+        let codes = rest
+            .strip_prefix("\x1b[")
+            .map(|codes| codes.trim_start_matches(|c| matches!(c, '0'..='9' | ';')));
+        let after_colour = codes.and_then(|codes| codes.strip_prefix('m')).filter(|_| palette.colour);
+        text = after_colour.unwrap_or(&rest[1..]);
+        let mark = &rest[..rest.len() - text.len()];
+        out.extend([text::visible(before), if mark == "\x1b" { text::visible(mark) } else { mark.into() }]);
+    }
+    out + &text::visible(text)
+}
+
+#[test]
+fn only_colour_and_layout_reach_a_terminal() {
+    let text = "\x1b[1;31ma\t\x1b[2J\x07\u{9b}\n";
+    assert_eq!(harmless(text, Palette { colour: true }), "\x1b[1;31ma\t␛[2J␇\u{FFFD}\n");
+    assert_eq!(harmless(text, Palette { colour: false }), "␛[1;31ma\t␛[2J␇\u{FFFD}\n");
+}

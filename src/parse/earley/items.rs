@@ -1,0 +1,238 @@
+//! The full chart: every item that can be proved bottom-up, whether a derivation needs it or not.
+//!
+//! It is the ordinary parser, asked at every position for every segment of every category.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::chart::{Chart, Found, Trace};
+use super::plan::{Plan, Reach, Standing};
+use crate::forest::{Edge, Node};
+use crate::grammar::{Category, Grammar, RuleId};
+use crate::parse::linearize::Terminal;
+use crate::parse::{Parser, Restriction, TreeToken};
+use crate::support::context::Context;
+use crate::support::error::Result;
+use crate::support::graph;
+
+/// An item of an ambiguous grammar has a number of proofs that grows with a power of its length.
+const MAX_PROOFS: usize = 6;
+
+/// For each side, the words that an item covers there; none if the side is open.
+pub type Spans = Vec<Vec<Range<usize>>>;
+
+pub struct Item {
+    pub category: Category,
+    pub spans: Spans,
+    /// Whether it is part of a derivation of the whole input.
+    pub useful: bool,
+    pub proofs: Vec<Proof>,
+    /// Whether it has further proofs.
+    pub more: bool,
+}
+
+#[derive(PartialEq)]
+pub struct Proof {
+    pub rule: RuleId,
+    /// Positions in the chart, by link. An unused site has none.
+    pub items: Vec<usize>,
+}
+
+impl Item {
+    pub fn words(&self) -> usize {
+        self.spans.iter().flatten().map(Range::len).sum()
+    }
+}
+
+/// A segment of a category that is sought everywhere on its view.
+#[derive(Clone, Copy)]
+struct Sought<'a> {
+    standing: &'a Standing,
+    view: usize,
+}
+
+impl Parser {
+    /// The items, shorter ones first. The compiled grammar has a memory limit of its own, since it is kept.
+    pub fn chart(&self, query: &Restriction, for_plan: &Context, context: &Context) -> Result<Vec<Item>> {
+        query.check_length()?;
+        let (plan, input) = (self.plan(query, Reach::Everything, for_plan)?, self.terminals(query));
+        let sought = sought(self.grammar(), query, &plan);
+        let mut chart = Chart::new(&plan, query.span_limit());
+        chart.trace = Some(Trace::default());
+        let whole = plan.goal.map(|goal| chart.search(goal.0));
+        // For each view, the `Progress` of whatever has its next segment there.
+        let mut pending = vec![Vec::new(); query.sides.len()];
+        let firsts = plan.categories.iter().map(|standing| standing.nonterminal.0);
+        pending[0].extend(firsts.filter(|&first| sought[first as usize].is_some()));
+        let (mut view, mut seen) = (0, 0);
+        for position in 0..input.len() {
+            chart.move_to(&input, position);
+            let mut next = 0;
+            loop {
+                pending[view][next..].iter().for_each(|&progress| _ = chart.search(progress));
+                next = pending[view].len();
+                chart.close(context)?;
+                let results = chart.trace.as_ref().map_or(&[][..], |trace| &trace.results);
+                for found in
+                    results[seen..].iter().filter(|f| !plan.trie.segments[f.segment as usize].is_last)
+                {
+                    if let Some(Sought { view, .. }) = sought[found.segment as usize + 1] {
+                        pending[view].push(found.result);
+                    }
+                }
+                seen = results.len();
+                if next == pending[view].len() {
+                    break;
+                }
+            }
+            view += usize::from(input[position] == [Terminal::END]);
+        }
+        chart.move_to(&input, input.len());
+        chart.close(context)?;
+        let root = whole.and_then(|whole| chart.found_here(whole));
+        let trace = chart.trace.take().unwrap_or_default();
+        let finder =
+            ItemFinder { grammar: self.grammar(), query, plan: &plan, chart: &chart, sought: &sought };
+        finder.items(&trace, root, context)
+    }
+}
+
+/// By segment. Optional sites are left out: they are helpers, and fit between any two words.
+fn sought<'a>(grammar: &Grammar, query: &Restriction, plan: &'a Plan) -> Vec<Option<Sought<'a>>> {
+    let mut sought = vec![None; plan.trie.segments.len()];
+    for standing in plan.categories.iter().filter(|s| grammar.categories.site_for(s.category).is_none()) {
+        let first = standing.nonterminal.0 as usize;
+        sought[first] = Some(Sought { standing, view: 0 });
+        let views = query.given().enumerate().flat_map(|(view, (side, _))| {
+            std::iter::repeat_n(view, grammar.categories.fan_out(standing.category, side))
+        });
+        views.zip(first..).for_each(|(view, segment)| sought[segment] = Some(Sought { standing, view }));
+    }
+    sought
+}
+
+struct ItemFinder<'a> {
+    grammar: &'a Grammar,
+    query: &'a Restriction,
+    plan: &'a Plan,
+    chart: &'a Chart<'a>,
+    sought: &'a [Option<Sought<'a>>],
+}
+
+impl ItemFinder<'_> {
+    fn items(&self, trace: &Trace, root: Option<Node>, context: &Context) -> Result<Vec<Item>> {
+        let is_last = |found: &&Found| self.plan.trie.segments[found.segment as usize].is_last;
+        let earlier: FxHashMap<u32, Found> =
+            trace.results.iter().filter(|f| !is_last(f)).map(|&found| (found.result, found)).collect();
+        let words_before = words_before(self.query);
+        // Several nodes are one item if they differ only in the order of parameters, or in brackets.
+        let mut nodes = FxHashMap::<(Category, Spans), Vec<Node>>::default();
+        for last in trace.results.iter().filter(is_last) {
+            let Some(Sought { standing, .. }) = self.sought[last.segment as usize] else { continue };
+            let origin = |found: &Found| trace.origins[found.search as usize];
+            let segments = std::iter::successors(Some(last), |found| earlier.get(&origin(found).0));
+            let span =
+                |found: &Found| words_before[origin(found).1 as usize]..words_before[found.end as usize];
+            let spans = self.spans(standing, segments.map(span).collect());
+            nodes.entry((standing.category, spans)).or_default().push(last.result);
+            context.check("the chart", nodes.len() * 512)?;
+        }
+        let mut found: Vec<_> = nodes.into_iter().collect();
+        found.sort_by_key(|((_, spans), nodes)| {
+            (spans.iter().flatten().map(Range::len).sum::<usize>(), nodes[0])
+        });
+        let mut item_of = vec![None; self.chart.nodes()];
+        for (item, (_, nodes)) in found.iter().enumerate() {
+            nodes.iter().for_each(|&node| item_of[node as usize] = Some(item));
+        }
+        let mut useful = vec![false; found.len()];
+        let below = |node| self.chart.incoming(node).flat_map(Edge::tails);
+        for &node in graph::components(self.chart.nodes(), root, below).items() {
+            item_of[node as usize].into_iter().for_each(|item| useful[item] = true);
+        }
+        let item = |(((category, spans), nodes), useful): (((Category, Spans), Vec<Node>), bool)| {
+            let mut proofs = self.proofs(&nodes, &item_of);
+            let more = proofs.len() > MAX_PROOFS;
+            proofs.truncate(MAX_PROOFS);
+            Item { category, spans, useful, proofs, more }
+        };
+        Ok(found.into_iter().zip(useful).map(item).collect())
+    }
+
+    /// Sorts the segments, which come last one first, into sides and pieces.
+    fn spans(&self, standing: &Standing, mut segments: Vec<Range<usize>>) -> Spans {
+        let (categories, mut pieces) = (&self.grammar.categories, standing.pieces.iter());
+        let mut spans = vec![Vec::new(); self.query.sides.len()];
+        for (side, _) in self.query.given() {
+            let count = categories.fan_out(standing.category, side);
+            let own: Vec<Range<usize>> = segments.drain(segments.len() - count..).rev().collect();
+            if categories.label(standing.category, side).is_some() {
+                spans[side] = own.clone();
+            }
+            if categories.pieces(standing.category, side) > 1 {
+                own.into_iter()
+                    .zip(&mut pieces)
+                    .for_each(|(span, &piece)| spans[side][piece as usize] = span);
+            }
+        }
+        spans
+    }
+
+    /// One more than `MAX_PROOFS`, if there are as many.
+    fn proofs(&self, nodes: &[Node], item_of: &[Option<usize>]) -> Vec<Proof> {
+        let mut proofs = Vec::new();
+        for edge in nodes.iter().flat_map(|&node| self.chart.incoming(node)) {
+            for gathered in self.ways(edge, item_of) {
+                for choice in self.plan.bundles.choices(edge) {
+                    let mut by_link: Vec<_> =
+                        self.plan.bundles.links[choice.links as usize].iter().zip(&gathered).collect();
+                    by_link.sort_unstable();
+                    let items = by_link.into_iter().filter_map(|(_, &item)| item).collect();
+                    let proof = Proof { rule: choice.rule, items };
+                    if !proofs.contains(&proof) {
+                        proofs.push(proof);
+                    }
+                    if proofs.len() > MAX_PROOFS {
+                        return proofs;
+                    }
+                }
+            }
+        }
+        proofs.sort_by(|a, b| (a.rule, &a.items).cmp(&(b.rule, &b.items)));
+        proofs
+    }
+
+    /// A few of the rows of items that an edge gathers. It recurses only within one rule.
+    fn ways(&self, edge: Edge, item_of: &[Option<usize>]) -> Vec<Vec<Option<usize>>> {
+        let of_tail = |tail: Node| -> Vec<Vec<Option<usize>>> {
+            if let item @ Some(_) = item_of[tail as usize] {
+                return vec![vec![item]];
+            }
+            let through = |edge: Edge| match edge.tails().next() {
+                Some(_) => self.ways(edge, item_of),
+                None => vec![vec![None]],
+            };
+            self.chart.incoming(tail).flat_map(through).take(MAX_PROOFS + 1).collect()
+        };
+        edge.tails().fold(vec![Vec::new()], |before, tail| {
+            let own = of_tail(tail);
+            let joined =
+                before.iter().flat_map(|before| own.iter().map(move |own| [&before[..], own].concat()));
+            joined.take(MAX_PROOFS + 1).collect()
+        })
+    }
+}
+
+/// For each position of the parser's input, how many words of its side stand before it.
+fn words_before(query: &Restriction) -> Vec<usize> {
+    let mut counts = Vec::new();
+    for (_, input) in query.given() {
+        counts.push(0);
+        for token in &input.tokens {
+            counts.push(counts[counts.len() - 1] + usize::from(matches!(token, TreeToken::Word(_))));
+        }
+    }
+    counts.push(0);
+    counts
+}

@@ -1,0 +1,154 @@
+//! Composing two string relations for one input: a second grammar translates each output of a first.
+//!
+//! Such a composition need not be a grammar of any kind here (Chiang 2006, section 3), so the
+//! outputs are listed one by one.
+
+use num_bigint::BigUint;
+use rustc_hash::FxHashSet;
+
+use super::rejection::Rejection;
+use super::{Accepted, Answer, Query, explain};
+use crate::forest::semiring::{Log, Semiring};
+use crate::forest::{Count, KBest, Totals};
+use crate::grammar::derivation::Derivation;
+use crate::parse::{Case, Input, Keep, Parser, Restriction, TreeToken};
+use crate::support::context::Context;
+use crate::support::error::Result;
+use crate::text;
+
+/// A grammar, and the sides that it translates from and to.
+#[derive(Clone, Copy)]
+pub struct Stage<'a> {
+    pub parser: &'a Parser,
+    pub from: usize,
+    pub to: usize,
+}
+
+/// A derivation of each stage.
+pub struct Chain {
+    pub derivations: [Derivation; 2],
+    pub log_weight: f64,
+}
+
+#[derive(Default)]
+pub struct Chains {
+    /// The best chains, best first. There is none if the input is rejected.
+    pub best: Vec<Chain>,
+    /// The totals of all pairs of derivations through the outputs that were tried.
+    pub totals: Option<Totals>,
+    pub rejection: Option<Rejection>,
+    /// Whether the first grammar has more outputs than were tried.
+    pub is_cut: bool,
+}
+
+/// Answers a query to the first stage by way of its `via` best outputs.
+pub fn answer([first, second]: [Stage; 2], query: &Query, via: usize, context: &Context) -> Result<Chains> {
+    let grammar = first.parser.grammar();
+    let mut chains = Chains::default();
+    let Some(forest) = first.parser.forest(&query.given, Keep::All, context)? else {
+        return Ok(Chains {
+            rejection: Some(explain::rejection(first.parser, &query.given, context)),
+            ..chains
+        });
+    };
+    let case = query.given.given().next().map_or(Case::Exact, |(_, input)| input.case);
+    let mut outputs = KBest::new(&forest, grammar, Some(&[first.to]), context)?;
+    let mut tried = 0;
+    let mut sums = Vec::new();
+    let mut first_refused = None;
+    while let Some(mut output) = outputs.next()? {
+        chains.is_cut = tried == via;
+        if chains.is_cut {
+            break;
+        }
+        tried += 1;
+        output.added_marks = query.given.added_marks;
+        let middle = output.sentence(grammar, first.to);
+
+        let mut given = Restriction::anything(second.parser);
+        let words = second.parser.grammar().words_in(&middle);
+        given.give(second.parser, second.from, Input::sentence(words).with_case(case));
+        let onward = Query { given, output: Some(second.to), ..query.clone() };
+        let Some(parse) = second.parser.parse(&onward.given, onward.keep(), onward.totals, context)? else {
+            first_refused.get_or_insert((onward.given, middle));
+            continue;
+        };
+        let seconds = onward.search(parse, second.parser.shared_grammar(), context)?;
+        let firsts = derivations_of(output, first, query, context)?;
+        chains.add(&firsts, &seconds, second, query);
+        sums.extend(firsts.totals.zip(seconds.totals));
+    }
+
+    if let Some((given, middle)) = first_refused.filter(|_| chains.best.is_empty()) {
+        let Rejection { reason, mut hints } = explain::rejection(second.parser, &given, context);
+        hints.insert(0, format!("of the best, `{middle}`: {reason}").into());
+        let outputs = if tried == 1 {
+            "the only output".into()
+        } else {
+            format!("all {}", text::plural(tried, "output"))
+        };
+        chains.rejection =
+            Some(Rejection { reason: format!("the second grammar rejects {outputs} of the first"), hints });
+    }
+    Ok(Chains { totals: query.totals.then(|| summed(&sums)), ..chains })
+}
+
+/// The derivations of the input that have the same output as `best`, which is the best of them.
+fn derivations_of(mut best: Derivation, stage: Stage, query: &Query, context: &Context) -> Result<Accepted> {
+    let grammar = stage.parser.shared_grammar();
+    // The others matter only to the totals and to a list with repeats.
+    if !query.totals && (query.k == 1 || query.unique) {
+        return Ok(Accepted { grammar, derivations: vec![best], totals: None });
+    }
+    let mut pair = Query { output: Some(stage.to), ..query.clone() };
+    best.added_marks = [false; 2];
+    let mut words = best.words(&grammar, stage.to).into_iter().map(|(word, _)| &grammar.symbols[word]);
+    match &mut pair.given.sides[stage.to] {
+        Some(input) if input.case == Case::Ignored => {
+            let given = input.tokens.iter_mut().filter(|token| matches!(token, TreeToken::Word(_)));
+            for (token, word) in given.zip(&mut words) {
+                *token = TreeToken::Word(word.to_owned());
+            }
+            input.case = Case::IgnoredInLabels;
+        }
+        Some(_) => {}
+        open @ None => *open = Some(Input::sentence(words)),
+    }
+    match pair.answer(stage.parser, context)? {
+        Answer::Accepted(accepted) => Ok(accepted),
+        Answer::Rejected(_) => unreachable!("the output comes from a derivation of the input"),
+    }
+}
+
+impl Chains {
+    /// Takes in the best pairs of derivations through one more output of the first stage.
+    fn add(&mut self, firsts: &Accepted, seconds: &Accepted, last: Stage, query: &Query) {
+        // The pair of ranks i and j has i × j pairs that are no worse.
+        for (first, rank) in firsts.derivations.iter().zip(1..) {
+            for second in seconds.derivations.iter().take(query.k / rank) {
+                self.best.push(Chain {
+                    log_weight: first.log_weight(&firsts.grammar) + second.log_weight(&seconds.grammar),
+                    derivations: [first.clone(), second.clone()],
+                });
+            }
+        }
+        self.best.sort_by(|a, b| b.log_weight.total_cmp(&a.log_weight));
+        if query.unique {
+            let mut seen = FxHashSet::default();
+            self.best.retain(|chain| seen.insert(chain.derivations[1].sentence(&seconds.grammar, last.to)));
+        }
+        self.best.truncate(query.k);
+    }
+}
+
+fn summed(pairs: &[(Totals, Totals)]) -> Totals {
+    let count = pairs.iter().try_fold(BigUint::ZERO, |sum, (a, b)| match (&a.count, &b.count) {
+        (Count::Finite(a), Count::Finite(b)) => Some(sum + a * b),
+        _ => None,
+    });
+    let logs: Option<Vec<f64>> = pairs.iter().map(|(a, b)| Some(a.log_total? + b.log_total?)).collect();
+    Totals {
+        count: count.map_or(Count::Infinite, Count::Finite),
+        log_total: logs.map(|logs| Log::sum(logs.into_iter())),
+    }
+}

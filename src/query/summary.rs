@@ -1,0 +1,54 @@
+//! The size and the power of a grammar.
+
+use rustc_hash::FxHashSet;
+use serde::Serialize;
+
+use crate::grammar::{formalism, productive};
+use crate::parse::{Parser, cost};
+use crate::transform::WorkingGrammar;
+
+/// The fields are the keys of `info --json`.
+#[derive(Serialize)]
+pub struct Summary {
+    pub name: String,
+    pub sides: Vec<String>,
+    pub start: String,
+    pub rules: usize,
+    pub categories: usize,
+    /// The number of distinct words on each side.
+    pub words: Vec<usize>,
+    pub formalism: &'static str,
+    pub rank: usize,
+    /// The rank after binarizing.
+    pub min_rank: usize,
+    pub fan_out: usize,
+    /// The number of cycles that write no word.
+    pub cycles: usize,
+    /// The exponent of parsing all the sides together.
+    pub exponent: usize,
+    /// The exponent of parsing each side alone.
+    pub side_exponents: Vec<usize>,
+}
+
+impl Summary {
+    pub fn of(name: &str, parser: &Parser) -> Self {
+        let grammar = parser.grammar();
+        let sides: Vec<usize> = (0..grammar.sides.len()).collect();
+        let heads: FxHashSet<_> = grammar.written_rules().map(|rule| grammar.rule(rule).head).collect();
+        Self {
+            name: name.to_owned(),
+            sides: grammar.sides.clone(),
+            start: grammar.category_name(grammar.start),
+            rules: grammar.written_rules().count(),
+            categories: heads.len(),
+            words: parser.lexicon().words.iter().map(Vec::len).collect(),
+            formalism: formalism::name(grammar),
+            rank: grammar.written_rules().map(|rule| grammar.children(rule).len()).max().unwrap_or(0),
+            min_rank: WorkingGrammar::of(grammar).least_rank(),
+            fan_out: cost::fan_out(grammar),
+            cycles: productive::epsilon_cycles(grammar).len(),
+            exponent: cost::exponent(grammar, &sides),
+            side_exponents: sides.iter().map(|&side| cost::exponent(grammar, &[side])).collect(),
+        }
+    }
+}
