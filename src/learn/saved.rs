@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use serde_json::{Map, Value, json};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use crate::support::context::Context;
 use crate::support::error::{Error, Result};
@@ -19,9 +20,39 @@ pub fn is_model(text: &str) -> bool {
     start.starts_with('"') && start.contains(&format!("\"{MARK}\""))
 }
 
-pub fn write(kind: &str, parts: impl IntoIterator<Item = (&'static str, Value)>) -> String {
-    let all = [(MARK, json!(VERSION)), ("kind", json!(kind))].into_iter().chain(parts);
-    format!("{}\n", Value::Object(all.map(|(key, value)| (key.to_owned(), value)).collect::<Map<_, _>>()))
+#[derive(Serialize)]
+struct Envelope<'a, T> {
+    lockstep_model: u64,
+    kind: &'a str,
+    #[serde(flatten)]
+    model: T,
+}
+
+/// A count or a weight of a saved model.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(try_from = "f64")]
+pub struct Count(pub f32);
+
+impl TryFrom<f64> for Count {
+    type Error = String;
+
+    fn try_from(number: f64) -> Result<Self, String> {
+        if (0.0..1e12).contains(&number) {
+            Ok(Self(number as f32))
+        } else {
+            Err(format!("{number} cannot be a count"))
+        }
+    }
+}
+
+pub fn write(kind: &str, model: impl Serialize) -> String {
+    let envelope = Envelope { lockstep_model: VERSION, kind, model };
+    serde_json::to_string(&envelope).expect("a model is JSON") + "\n"
+}
+
+/// The parts of a model of a known kind.
+pub fn parts<'a, T: Deserialize<'a>>(json: &'a Value) -> Result<T> {
+    T::deserialize(json).map_err(|cause| damaged(&cause.to_string()))
 }
 
 /// The model in a file, which `load` makes of its kind and its JSON.
@@ -55,19 +86,4 @@ pub fn open(text: &str) -> Result<(String, Value)> {
 
 pub fn damaged(why: &str) -> Error {
     Error::malformed(format!("the model is damaged: {why}")).help("copy it again, or train it anew")
-}
-
-/// The shortest decimal that gives the same number back.
-pub fn number(count: f32) -> Value {
-    json!(count.to_string().parse::<f64>().unwrap_or(0.0))
-}
-
-/// A number that can be a count or a weight.
-pub fn count(value: &Value) -> Option<f32> {
-    value.as_f64().filter(|count| (0.0..1e12).contains(count)).map(|count| count as f32)
-}
-
-/// A list, each of whose entries can be read.
-pub fn list<T>(value: &Value, entry: impl FnMut(&Value) -> Option<T>) -> Option<Vec<T>> {
-    value.as_array()?.iter().map(entry).collect()
 }

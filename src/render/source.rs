@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use serde_json::{Value, json};
+use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use super::picture::escape;
@@ -10,23 +10,43 @@ use super::table::{Cell, table};
 use crate::decode::source::{Child, SourceForest};
 use crate::text::{plural, visible};
 
-pub fn json(forest: &SourceForest) -> Value {
-    let child = |child: &Child| match child {
-        Child::Node(node) => json!({ "node": node }),
-        Child::Word(word) => json!({ "word": word }),
+#[derive(Serialize)]
+struct ForestJson<'a> {
+    words: &'a [String],
+    nodes: Vec<NodeJson<'a>>,
+    edges: Vec<EdgeJson>,
+}
+
+#[derive(Serialize)]
+struct NodeJson<'a> {
+    label: &'a str,
+    span: [usize; 2],
+    edges: &'a [Vec<Child>],
+}
+
+#[derive(Serialize)]
+struct EdgeJson {
+    head: usize,
+    tails: Vec<usize>,
+}
+
+pub fn json(forest: &SourceForest) -> impl Serialize {
+    let tail = |child: &Child| match *child {
+        Child::Node(node) => Some(node),
+        Child::Word(_) => None,
     };
-    let nodes = forest.nodes.iter().map(|node| {
-        let edges = Vec::from_iter(node.edges.iter().map(|edge| Vec::from_iter(edge.iter().map(child))));
-        json!({ "label": node.label, "span": [node.span.start, node.span.end], "edges": edges })
-    });
-    let edges = forest.nodes.iter().enumerate().flat_map(|(head, node)| {
-        node.edges.iter().map(move |edge| {
-            let tails =
-                edge.iter().filter_map(|child| if let Child::Node(node) = child { Some(node) } else { None });
-            json!({ "head": head, "tails": Vec::from_iter(tails) })
-        })
-    });
-    json!({ "words": forest.words, "nodes": Vec::from_iter(nodes), "edges": Vec::from_iter(edges) })
+    let mut json = ForestJson { words: &forest.words, nodes: Vec::new(), edges: Vec::new() };
+    for (head, node) in forest.nodes.iter().enumerate() {
+        json.nodes.push(NodeJson {
+            label: &node.label,
+            span: [node.span.start, node.span.end],
+            edges: &node.edges,
+        });
+        for edge in &node.edges {
+            json.edges.push(EdgeJson { head, tails: edge.iter().filter_map(tail).collect() });
+        }
+    }
+    json
 }
 
 /// A row for each node, widest first, and a line for each edge. If there is room, a bar shows the span.

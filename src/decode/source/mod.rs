@@ -38,7 +38,8 @@ pub struct Node {
     pub edges: Vec<Vec<Child>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Child {
     Node(usize),
     Word(usize),

@@ -1,9 +1,9 @@
 //! Changes that the server works out by itself: quick fixes and formatting.
 
-use serde_json::{Value, json};
+use lsp_types::{CodeAction, CodeActionKind, TextEdit};
 
+use super::cursor::Cursor;
 use super::diagnostics;
-use super::workspace::Cursor;
 use crate::check::{Diagnostic, Mark, Severity};
 use crate::support::span::Span;
 use crate::syntax::{self, scan};
@@ -12,7 +12,7 @@ use crate::text;
 const MAX_STEPS_IN_TITLE: usize = 3;
 
 /// The fixes for the diagnostics on the lines that the cursor touches.
-pub fn quick_fixes(cursor: &Cursor) -> Vec<Value> {
+pub fn quick_fixes(cursor: &Cursor) -> Vec<CodeAction> {
     let (grammar, source) = (&**cursor.grammar, cursor.grammar.checked.sources.get(cursor.at.file));
     let line = |offset: u32| source.line_at(offset as usize).0;
     let is_near = |span: Span| {
@@ -23,13 +23,14 @@ pub fn quick_fixes(cursor: &Cursor) -> Vec<Value> {
     let mut actions = Vec::new();
     for diagnostic in grammar.lint().iter().filter(|diagnostic| is_near(diagnostic.mark.span)) {
         let mut add = |title: String, marks: &[Mark], is_preferred: bool| {
-            actions.push(json!({
-                "title": title,
-                "kind": "quickfix",
-                "isPreferred": is_preferred,
-                "diagnostics": [diagnostics::describe(cursor.workspace, grammar, diagnostic)],
-                "edit": cursor.workspace.edit(marks.iter().map(|mark| (grammar, mark))),
-            }));
+            actions.push(CodeAction {
+                title,
+                kind: Some(CodeActionKind::QUICKFIX),
+                is_preferred: Some(is_preferred),
+                diagnostics: Some(vec![diagnostics::describe(cursor.workspace, grammar, diagnostic)]),
+                edit: Some(cursor.workspace.edit(marks.iter().map(|mark| (grammar, mark)))),
+                ..CodeAction::default()
+            });
         };
         let is_editable = |mark: &Mark| cursor.workspace.is_editable(grammar, mark.span.file);
         if !diagnostic.fix.is_empty() && diagnostic.fix.iter().all(is_editable) {
@@ -85,7 +86,7 @@ fn body_start(text: &str) -> usize {
 }
 
 /// `None` for text that does not parse, whose diagnostics already say why.
-pub fn format(cursor: &Cursor) -> Option<Vec<Value>> {
+pub fn format(cursor: &Cursor) -> Option<Vec<TextEdit>> {
     let (text, file) = (cursor.text(), cursor.at.file);
     let start = body_start(text);
     let old = Some(&text[start..]).filter(|_| !cursor.grammar.is_table(file))?;
@@ -98,5 +99,5 @@ pub fn format(cursor: &Cursor) -> Option<Vec<Value>> {
         old.split_inclusive('\n').rev().zip(new.split_inclusive('\n').rev()).map_while(same).sum();
     let replacement = new[..new.len() - tail].replace('\n', cursor.document.line_end);
     let edit = cursor.grammar.edit(Span::new(file, start + head..text.len() - tail), &replacement);
-    Some((old != new).then_some(edit).into_iter().collect())
+    Some(if old == new { Vec::new() } else { vec![edit] })
 }

@@ -3,8 +3,8 @@
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
+use lsp_types::{Range, TextEdit};
 use rustc_hash::FxHashSet;
-use serde_json::{Value, json};
 
 use super::mentions::{Mentions, Nonterminal};
 use super::{position, skim};
@@ -25,13 +25,14 @@ pub struct Analysis {
     pub units: Vec<(PathBuf, Unit)>,
     /// The imports that were read or tried.
     pub stamps: Vec<Stamp>,
+    context: Context,
     lint: OnceCell<Vec<Diagnostic>>,
     nonterminals: OnceCell<Vec<Nonterminal>>,
 }
 
 impl Analysis {
-    pub fn of(path: &Path, buffers: &Buffers) -> Result<Self> {
-        let files = Files::from_buffers(path, buffers.clone(), &Context::default())?;
+    pub fn of(path: &Path, buffers: &Buffers, context: &Context) -> Result<Self> {
+        let files = Files::from_buffers(path, buffers.clone(), context)?;
         let (units, stamps) = (files.units().to_vec(), files.stamps().to_vec());
         let checked = files.link()?;
         let mut heads = Heads::default();
@@ -40,8 +41,7 @@ impl Analysis {
             heads.add_statement(statement, &FxHashSet::default(), &checked.grammar().symbols);
         }
         heads.add_grammar(checked.grammar());
-        let path_of =
-            |unit: &Unit| Context::default().files.identity(Path::new(&checked.sources.get(unit.file).name));
+        let path_of = |unit: &Unit| context.files.identity(Path::new(&checked.sources.get(unit.file).name));
         // Linking has interned every symbol that resolving needs, so the copy gains none.
         let mut symbols = checked.grammar().symbols.clone();
         let mut resolved = |unit: Unit| {
@@ -51,7 +51,15 @@ impl Analysis {
             })
         };
         let units = units.into_iter().map(|unit| (path_of(&unit), resolved(unit))).collect();
-        Ok(Self { checked, heads, units, stamps, lint: OnceCell::new(), nonterminals: OnceCell::new() })
+        Ok(Self {
+            checked,
+            heads,
+            units,
+            stamps,
+            context: context.clone(),
+            lint: OnceCell::new(),
+            nonterminals: OnceCell::new(),
+        })
     }
 
     pub fn symbols(&self) -> &Symbols {
@@ -60,7 +68,7 @@ impl Analysis {
 
     /// Every problem but failed tests.
     pub fn lint(&self) -> &[Diagnostic] {
-        self.lint.get_or_init(|| self.checked.lint(&Context::default()))
+        self.lint.get_or_init(|| self.checked.lint(&self.context))
     }
 
     pub fn file_at(&self, path: &Path) -> Option<FileId> {
@@ -111,11 +119,11 @@ impl Analysis {
         self.units.iter().any(|(_, unit)| unit.file == file && unit.is_table())
     }
 
-    pub fn range(&self, span: Span) -> Value {
+    pub fn range(&self, span: Span) -> Range {
         position::range(self.checked.sources.get(span.file), span.range())
     }
 
-    pub fn edit(&self, span: Span, text: &str) -> Value {
-        json!({ "range": self.range(span), "newText": text })
+    pub fn edit(&self, span: Span, text: &str) -> TextEdit {
+        TextEdit::new(self.range(span), text.to_owned())
     }
 }

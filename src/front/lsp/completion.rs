@@ -1,35 +1,31 @@
 //! What may be typed at the cursor.
 
-use serde_json::{Value, json};
+use lsp_types::{CompletionItem, CompletionItemKind};
 
+use super::cursor::Cursor;
 use super::mentions::Bond;
 use super::skim;
-use super::workspace::Cursor;
 use crate::check::{Code, Severity};
 use crate::support::span::Span;
 use crate::syntax::scan::{self, Kind};
 use crate::syntax::{self, KEYWORDS, REQUIREMENTS};
 
-/// The protocol's numbers for the kinds of item.
-#[derive(Clone, Copy)]
-enum Icon {
-    Link = 6,
-    Nonterminal = 7,
-    Keyword = 14,
-    Code = 20,
-}
+const LINK: CompletionItemKind = CompletionItemKind::VARIABLE;
+const NONTERMINAL: CompletionItemKind = CompletionItemKind::CLASS;
+const KEYWORD: CompletionItemKind = CompletionItemKind::KEYWORD;
+const CODE: CompletionItemKind = CompletionItemKind::ENUM_MEMBER;
 
 struct Offer {
     text: String,
-    icon: Icon,
+    icon: CompletionItemKind,
     detail: String,
 }
 
-fn offer(text: impl Into<String>, icon: Icon, detail: impl Into<String>) -> Offer {
+fn offer(text: impl Into<String>, icon: CompletionItemKind, detail: impl Into<String>) -> Offer {
     Offer { text: text.into(), icon, detail: detail.into() }
 }
 
-pub fn complete(cursor: &Cursor) -> Vec<Value> {
+pub fn complete(cursor: &Cursor) -> Vec<CompletionItem> {
     let (text, at) = (cursor.text(), cursor.at.start as usize);
     let line = text[..at].rfind('\n').map_or(0, |end| end + 1);
     let last = scan::tokens(text, line..at).last().filter(|token| token.range.end == at);
@@ -46,9 +42,13 @@ pub fn complete(cursor: &Cursor) -> Vec<Value> {
         _ => (at, symbols(cursor, line, at)),
     };
     let typed = Span::new(cursor.at.file, start..at);
-    let item = |(nth, Offer { text, icon, detail }): (usize, Offer)| {
-        let (edit, order) = (cursor.grammar.edit(typed, &text), format!("{nth:08}"));
-        json!({ "label": text, "kind": icon as u8, "detail": detail, "sortText": order, "textEdit": edit })
+    let item = |(nth, Offer { text, icon, detail }): (usize, Offer)| CompletionItem {
+        text_edit: Some(cursor.grammar.edit(typed, &text).into()),
+        label: text,
+        kind: Some(icon),
+        detail: Some(detail),
+        sort_text: Some(format!("{nth:08}")),
+        ..CompletionItem::default()
     };
     offers.into_iter().enumerate().map(item).collect()
 }
@@ -58,20 +58,20 @@ fn codes(comment: &str) -> Vec<Offer> {
         return Vec::new();
     }
     let warnings = Code::ALL.iter().filter(|code| code.severity() == Severity::Warning);
-    warnings.map(|code| offer(code.name(), Icon::Code, code.summary())).collect()
+    warnings.map(|code| offer(code.name(), CODE, code.summary())).collect()
 }
 
 /// What may stand at `start`, on the line that begins at `line`.
 fn symbols(cursor: &Cursor, line: usize, start: usize) -> Vec<Offer> {
     let text = cursor.text();
     let before: Vec<_> = scan::tokens(text, line..start).collect();
-    let keywords = |words: &[&str]| words.iter().map(|&word| offer(word, Icon::Keyword, "")).collect();
+    let keywords = |words: &[&str]| words.iter().map(|&word| offer(word, KEYWORD, "")).collect();
     let mut offers: Vec<Offer> = match &before[..] {
         [first] if &text[first.range.clone()] == "require" => return keywords(&REQUIREMENTS),
         [.., label, open] if label.is_symbol() && &text[label.range.end..start] == "[" => {
             let links = unpaired(cursor, line, open.range.start).into_iter();
             return links
-                .map(|(label, link)| offer(link.as_str(), Icon::Link, format!("{label}[{link}]")))
+                .map(|(label, link)| offer(link.as_str(), LINK, format!("{label}[{link}]")))
                 .collect();
         }
         [] => keywords(&KEYWORDS),
@@ -79,15 +79,14 @@ fn symbols(cursor: &Cursor, line: usize, start: usize) -> Vec<Offer> {
         _ => Vec::new(),
     };
     let links = unpaired(cursor, line, start).into_iter().map(|(label, link)| format!("{label}[{link}]"));
-    offers
-        .splice(..0, links.chain(unused(cursor, line)).map(|link| offer(link, Icon::Link, "still unpaired")));
+    offers.splice(..0, links.chain(unused(cursor, line)).map(|link| offer(link, LINK, "still unpaired")));
     let symbols = cursor.grammar.symbols();
     let heads = cursor.grammar.nonterminals().iter().filter(|m| m.is_head && !m.span.contains(cursor.at));
     let mut names: Vec<&str> =
         cursor.grammar.heads.names().chain(heads.map(|m| m.symbol)).map(|name| &symbols[name]).collect();
     names.sort_unstable();
     names.dedup();
-    offers.extend(names.into_iter().map(|name| offer(syntax::quote(name), Icon::Nonterminal, "nonterminal")));
+    offers.extend(names.into_iter().map(|name| offer(syntax::quote(name), NONTERMINAL, "nonterminal")));
     offers
 }
 

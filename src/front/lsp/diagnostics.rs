@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use lsp_server::Notification;
-use serde_json::{Value, json};
+use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString, PublishDiagnosticsParams};
 
 use super::analysis::Analysis;
 use super::workspace::Workspace;
@@ -13,36 +13,33 @@ use crate::check::{Diagnostic, Mark, Severity};
 /// More than this in one file helps nobody, and slows the editor down.
 const MAX_SHOWN: usize = 1_000;
 
-/// The version and the diagnostics that were last sent for each URI.
+/// What was last sent for each URI.
 #[derive(Default)]
-pub struct Published(BTreeMap<String, (Option<i64>, Vec<Value>)>);
+pub struct Published(BTreeMap<String, PublishDiagnosticsParams>);
 
 impl Published {
     /// The notifications that bring the editor up to date.
     pub fn update(&mut self, workspace: &mut Workspace) -> Vec<Notification> {
         workspace.refresh();
         workspace.run_tests();
-        let entry = |(path, found): (&Path, _)| {
-            (
-                workspace.uri(path),
-                (workspace.documents.get(path).and_then(|document| document.version), found),
-            )
-        };
-        let before = std::mem::replace(&mut self.0, by_file(workspace).into_iter().map(entry).collect());
-        let nothing = (None, Vec::new());
-        let gone = before.keys().filter(|uri| !self.0.contains_key(*uri)).map(|uri| (uri, &nothing));
-        let changed = self.0.iter().filter(|&(uri, now)| before.get(uri) != Some(now));
-        let notify = |(uri, (version, found)): (&String, &(Option<i64>, Vec<Value>))| {
-            let mut params = json!({ "uri": uri, "diagnostics": found });
-            version.iter().for_each(|&version| params["version"] = version.into());
-            Notification::new("textDocument/publishDiagnostics".into(), params)
-        };
+        let mut before = std::mem::take(&mut self.0);
+        let mut changed = Vec::new();
+        for (path, diagnostics) in by_file(workspace) {
+            let version = workspace.documents.get(path).and_then(|document| document.version);
+            let now = PublishDiagnosticsParams::new(workspace.uri(path), diagnostics, version);
+            if before.remove(now.uri.as_str()).as_ref() != Some(&now) {
+                changed.push(now.clone());
+            }
+            self.0.insert(now.uri.to_string(), now);
+        }
+        let gone = before.into_values().map(|old| PublishDiagnosticsParams::new(old.uri, Vec::new(), None));
+        let notify = |params| Notification::new("textDocument/publishDiagnostics".into(), params);
         gone.chain(changed).map(notify).collect()
     }
 }
 
-fn by_file(workspace: &Workspace) -> BTreeMap<&Path, Vec<Value>> {
-    let mut files = BTreeMap::<&Path, Vec<Value>>::new();
+fn by_file(workspace: &Workspace) -> BTreeMap<&Path, Vec<lsp_types::Diagnostic>> {
+    let mut files = BTreeMap::<&Path, Vec<_>>::new();
     let mut found: Vec<(&Analysis, &Diagnostic)> = Vec::new();
     for grammar in workspace.grammars() {
         found.extend(grammar.lint().iter().map(|diagnostic| (&**grammar, diagnostic)));
@@ -53,11 +50,7 @@ fn by_file(workspace: &Workspace) -> BTreeMap<&Path, Vec<Value>> {
             Some(Ok(grammar)) => {
                 found.extend(document.failed_tests.iter().map(|failure| (&**grammar, failure)))
             }
-            Some(Err(error)) => {
-                let top = json!({ "line": 0, "character": 0 });
-                let range = json!({ "start": top, "end": top });
-                own.push(json!({ "range": range, "severity": 1, "source": "lockstep", "message": error.to_string() }));
-            }
+            Some(Err(error)) => own.push(at_top(Severity::Error, error.to_string())),
             None => {}
         }
     }
@@ -77,20 +70,34 @@ fn by_file(workspace: &Workspace) -> BTreeMap<&Path, Vec<Value>> {
     files
 }
 
-pub fn describe(workspace: &Workspace, grammar: &Analysis, diagnostic: &Diagnostic) -> Value {
-    let related =
-        |mark: &Mark| json!({ "location": workspace.location(grammar, mark.span), "message": mark.text });
-    let help = diagnostic.help.iter().map(|help| format!("\nhelp: {help}"));
-    json!({
-        "range": grammar.range(diagnostic.mark.span),
-        "severity": match diagnostic.severity {
-            Severity::Error => 1,
-            Severity::Warning => 2,
-            Severity::Note => 3,
-        },
-        "code": diagnostic.code.name(),
-        "source": "lockstep",
-        "message": diagnostic.message.clone() + &help.collect::<String>(),
-        "relatedInformation": diagnostic.related.iter().map(related).collect::<Vec<_>>(),
-    })
+pub fn describe(workspace: &Workspace, grammar: &Analysis, diagnostic: &Diagnostic) -> lsp_types::Diagnostic {
+    let related = |mark: &Mark| DiagnosticRelatedInformation {
+        location: workspace.location(grammar, mark.span),
+        message: mark.text.clone(),
+    };
+    let message = match &diagnostic.help {
+        Some(help) => format!("{}\nhelp: {help}", diagnostic.message),
+        None => diagnostic.message.clone(),
+    };
+    lsp_types::Diagnostic {
+        range: grammar.range(diagnostic.mark.span),
+        code: Some(NumberOrString::String(diagnostic.code.name().into())),
+        related_information: Some(diagnostic.related.iter().map(related).collect()),
+        ..at_top(diagnostic.severity, message)
+    }
+}
+
+/// A diagnostic at the start of its file.
+fn at_top(severity: Severity, message: String) -> lsp_types::Diagnostic {
+    let severity = match severity {
+        Severity::Error => DiagnosticSeverity::ERROR,
+        Severity::Warning => DiagnosticSeverity::WARNING,
+        Severity::Note => DiagnosticSeverity::INFORMATION,
+    };
+    lsp_types::Diagnostic {
+        severity: Some(severity),
+        source: Some("lockstep".into()),
+        message,
+        ..Default::default()
+    }
 }

@@ -1,8 +1,8 @@
 //! What a nonterminal's rules are, and what a rule is called and weighs.
 
-use serde_json::{Value, json};
+use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 
-use super::workspace::Cursor;
+use super::cursor::Cursor;
 use crate::grammar::RuleId;
 use crate::support::span::Span;
 use crate::text::{self, number};
@@ -10,14 +10,14 @@ use crate::text::{self, number};
 const MAX_RULES: usize = 10;
 const MAX_LINES: usize = 30;
 
-pub fn hover(cursor: &Cursor) -> Option<Value> {
+pub fn hover(cursor: &Cursor) -> Option<Hover> {
     let mention = cursor.nonterminal();
     let rule = rule(cursor).filter(|_| mention.is_none_or(|mention| mention.is_head));
     let span = mention.map(|mention| mention.whole).or(rule.as_ref().map(|&(span, _)| span))?;
     let rules = mention.map(|mention| rules_for(cursor, cursor.name(mention)));
     let parts: Vec<String> = rule.map(|(_, facts)| facts).into_iter().chain(rules).collect();
-    let contents = json!({ "kind": "markdown", "value": parts.join("\n\n") });
-    Some(json!({ "contents": contents, "range": cursor.grammar.range(span) }))
+    let markdown = MarkupContent { kind: MarkupKind::Markdown, value: parts.join("\n\n") };
+    Some(Hover { contents: HoverContents::Markup(markdown), range: Some(cursor.grammar.range(span)) })
 }
 
 fn rule(cursor: &Cursor) -> Option<(Span, String)> {
@@ -45,7 +45,9 @@ fn rules_for(cursor: &Cursor, name: &str) -> String {
     }
     let shown = rules.iter().take(MAX_RULES).flat_map(|&span| grammar.checked.sources.text(span).lines());
     let mut lines: Vec<&str> = shown.take(MAX_LINES + 1).collect();
-    lines.get_mut(MAX_LINES).into_iter().for_each(|line| *line = "…");
+    if let Some(line) = lines.get_mut(MAX_LINES) {
+        *line = "…";
+    }
     let listing = code(&lines.join("\n"), "\n");
     match rules.len().saturating_sub(MAX_RULES) {
         0 => listing,

@@ -3,10 +3,12 @@
 mod actions;
 mod analysis;
 mod completion;
+mod cursor;
 mod diagnostics;
 mod hover;
 mod mentions;
 mod navigate;
+mod params;
 mod position;
 #[cfg(any(test, fuzzing))]
 pub mod probe;
@@ -20,11 +22,19 @@ use std::sync::mpsc::RecvTimeoutError;
 use std::time::Duration;
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
-use serde_json::{Value, json};
+use lsp_types::{
+    CodeActionKind, CodeActionOptions, CompletionOptions, InitializeResult, OneOf, PositionEncodingKind,
+    RenameOptions, SaveOptions, ServerCapabilities, ServerInfo, TextDocumentSyncKind,
+    TextDocumentSyncOptions, WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
+};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use crate::support::error::Result;
+use cursor::Cursor;
 use diagnostics::Published;
-use workspace::{Cursor, Workspace};
+use params::{AboutDocument, FoldersChanged, Initialize};
+use workspace::Workspace;
 
 /// How long the editor must be quiet before changed text is checked.
 const PAUSE: Duration = Duration::from_millis(120);
@@ -75,23 +85,25 @@ pub fn serve() -> Result<bool> {
 }
 
 impl Server {
-    /// `None` if the notification changes nothing.
+    /// Takes in a notification. Gives `None` if it changes nothing.
     fn note(&mut self, Notification { method, params }: &Notification) -> Option<()> {
-        let document = &params["textDocument"];
-        let (uri, version) = (document["uri"].as_str(), document["version"].as_i64());
+        if method == "workspace/didChangeWatchedFiles" {
+            return Some(());
+        }
+        if method == "workspace/didChangeWorkspaceFolders" {
+            let changes = FoldersChanged::deserialize(params).ok()?.event;
+            let removed = params::paths(&changes.removed);
+            self.workspace.roots.retain(|root| !removed.contains(root));
+            self.workspace.roots.extend(params::paths(&changes.added));
+            return Some(());
+        }
+        let params = AboutDocument::deserialize(params).ok()?;
+        let params::Document { uri, version, text } = params.text_document;
         match method.as_str() {
-            "textDocument/didOpen" => self.workspace.open(uri?, document["text"].as_str()?, version),
-            "textDocument/didChange" => {
-                self.workspace.change(uri?, params["contentChanges"].as_array()?, version)?
-            }
-            "textDocument/didSave" => self.workspace.save(uri?),
-            "textDocument/didClose" => self.workspace.close(uri?),
-            "workspace/didChangeWatchedFiles" => {}
-            "workspace/didChangeWorkspaceFolders" => {
-                let removed = folders(&params["event"]["removed"]);
-                self.workspace.roots.retain(|root| !removed.contains(root));
-                self.workspace.roots.extend(folders(&params["event"]["added"]));
-            }
+            "textDocument/didOpen" => self.workspace.open(&uri, &text?, version),
+            "textDocument/didChange" => self.workspace.change(&uri, &params.content_changes?, version)?,
+            "textDocument/didSave" => self.workspace.save(&uri),
+            "textDocument/didClose" => self.workspace.close(&uri),
             _ => return None,
         }
         Some(())
@@ -108,11 +120,8 @@ impl Server {
         let handler: fn(&Cursor) -> Result<Value> = match (self.phase, method) {
             (Phase::Starting, "initialize") => {
                 self.phase = Phase::Running;
-                self.workspace.roots = folders(&params["workspaceFolders"]);
-                if self.workspace.roots.is_empty() {
-                    self.workspace.roots.extend(params["rootUri"].as_str().and_then(uri::to_path));
-                }
-                return Ok(introduction());
+                self.workspace.roots = Initialize::deserialize(params).unwrap_or_default().roots();
+                return Ok(to_json(introduction()));
             }
             (Phase::Starting, _) => {
                 return Err((ErrorCode::ServerNotInitialized, "`initialize` must come first".into()));
@@ -124,48 +133,62 @@ impl Server {
                 (self.phase, self.is_behind) = (Phase::ShutDown, false);
                 return Ok(Value::Null);
             }
-            (_, "textDocument/documentHighlight") => |cursor| Ok(navigate::highlight(cursor).into()),
-            (_, "textDocument/definition") => |cursor| Ok(navigate::definition(cursor).into()),
-            (_, "textDocument/references") => |cursor| Ok(navigate::references(cursor).into()),
-            (_, "textDocument/hover") => |cursor| Ok(hover::hover(cursor).into()),
-            (_, "textDocument/completion") => |cursor| Ok(completion::complete(cursor).into()),
-            (_, "textDocument/prepareRename") => |cursor| Ok(rename::prepare(cursor).into()),
-            (_, "textDocument/rename") => rename::rename,
-            (_, "textDocument/codeAction") => |cursor| Ok(actions::quick_fixes(cursor).into()),
-            (_, "textDocument/formatting") => |cursor| Ok(actions::format(cursor).into()),
+            (_, "textDocument/documentHighlight") => |cursor| Ok(to_json(navigate::highlight(cursor))),
+            (_, "textDocument/definition") => |cursor| Ok(to_json(navigate::definition(cursor))),
+            (_, "textDocument/references") => |cursor| Ok(to_json(navigate::references(cursor))),
+            (_, "textDocument/hover") => |cursor| Ok(to_json(hover::hover(cursor))),
+            (_, "textDocument/completion") => |cursor| Ok(to_json(completion::complete(cursor))),
+            (_, "textDocument/prepareRename") => |cursor| Ok(to_json(rename::prepare(cursor))),
+            (_, "textDocument/rename") => |cursor| rename::rename(cursor).map(to_json),
+            (_, "textDocument/codeAction") => |cursor| Ok(to_json(actions::quick_fixes(cursor))),
+            (_, "textDocument/formatting") => |cursor| Ok(to_json(actions::format(cursor))),
             _ => return Err((ErrorCode::MethodNotFound, format!("there is no method `{method}`"))),
         };
-        let Some(uri) = params["textDocument"]["uri"].as_str() else {
-            return Err((ErrorCode::InvalidParams, "the request names no document".into()));
-        };
+        let params = AboutDocument::deserialize(params)
+            .map_err(|cause| (ErrorCode::InvalidParams, format!("the request is malformed: {cause}")))?;
         self.workspace.refresh();
-        let answer = self.workspace.cursor(uri, params).map_or(Ok(Value::Null), |cursor| handler(&cursor));
+        let answer = Cursor::new(&self.workspace, &params).map_or(Ok(Value::Null), |cursor| handler(&cursor));
         answer.map_err(|error| (ErrorCode::RequestFailed, error.to_string()))
     }
 }
 
-/// The paths in a list of workspace folders.
-fn folders(list: &Value) -> Vec<std::path::PathBuf> {
-    let folders = list.as_array().into_iter().flatten();
-    folders.filter_map(|folder| uri::to_path(folder["uri"].as_str()?)).collect()
+fn to_json(result: impl Serialize) -> Value {
+    serde_json::to_value(result).expect("the protocol's types are JSON")
 }
 
-fn introduction() -> Value {
-    json!({
-        "serverInfo": { "name": "lockstep", "version": env!("CARGO_PKG_VERSION") },
-        "capabilities": {
-            "positionEncoding": "utf-16",
-            // Each change brings the whole text.
-            "textDocumentSync": { "openClose": true, "change": 1, "save": { "includeText": false } },
-            "documentHighlightProvider": true,
-            "definitionProvider": true,
-            "referencesProvider": true,
-            "hoverProvider": true,
-            "completionProvider": { "triggerCharacters": ["["] },
-            "renameProvider": { "prepareProvider": true },
-            "codeActionProvider": { "codeActionKinds": ["quickfix"] },
-            "documentFormattingProvider": true,
-            "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
-        },
-    })
+fn introduction() -> InitializeResult {
+    let sync = TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(TextDocumentSyncKind::FULL),
+        save: Some(SaveOptions { include_text: Some(false) }.into()),
+        ..Default::default()
+    };
+    let completion = CompletionOptions { trigger_characters: Some(vec!["[".into()]), ..Default::default() };
+    let rename =
+        RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
+    let actions =
+        CodeActionOptions { code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]), ..Default::default() };
+    let folders = WorkspaceFoldersServerCapabilities {
+        supported: Some(true),
+        change_notifications: Some(OneOf::Left(true)),
+    };
+    let capabilities = ServerCapabilities {
+        position_encoding: Some(PositionEncodingKind::UTF16),
+        text_document_sync: Some(sync.into()),
+        document_highlight_provider: Some(OneOf::Left(true)),
+        definition_provider: Some(OneOf::Left(true)),
+        references_provider: Some(OneOf::Left(true)),
+        hover_provider: Some(true.into()),
+        completion_provider: Some(completion),
+        rename_provider: Some(OneOf::Right(rename)),
+        code_action_provider: Some(actions.into()),
+        document_formatting_provider: Some(OneOf::Left(true)),
+        workspace: Some(WorkspaceServerCapabilities {
+            workspace_folders: Some(folders),
+            file_operations: None,
+        }),
+        ..Default::default()
+    };
+    let server_info = ServerInfo { name: "lockstep".into(), version: Some(env!("CARGO_PKG_VERSION").into()) };
+    InitializeResult { capabilities, server_info: Some(server_info) }
 }

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use serde_json::{Value, json};
+use lsp_types::{DocumentHighlight, DocumentHighlightKind, Location};
 
+use super::cursor::Cursor;
 use super::mentions::End;
-use super::workspace::Cursor;
-use crate::support::context::Context;
+
 use crate::support::span::Span;
 use crate::syntax::ast::Kind;
 
@@ -17,7 +17,7 @@ fn ends(cursor: &Cursor) -> Option<Vec<End>> {
     Some(mentions.partners(&[end.name]))
 }
 
-pub fn highlight(cursor: &Cursor) -> Option<Vec<Value>> {
+pub fn highlight(cursor: &Cursor) -> Option<Vec<DocumentHighlight>> {
     let spans: Vec<Span> = match ends(cursor) {
         Some(ends) => ends.iter().map(|end| end.whole).collect(),
         None => {
@@ -25,13 +25,21 @@ pub fn highlight(cursor: &Cursor) -> Option<Vec<Value>> {
         }
     };
     let here = spans.into_iter().filter(|span| span.file == cursor.at.file);
-    Some(here.map(|span| json!({ "range": cursor.grammar.range(span), "kind": 1 })).collect())
+    Some(
+        here.map(|span| DocumentHighlight {
+            range: cursor.grammar.range(span),
+            kind: Some(DocumentHighlightKind::TEXT),
+        })
+        .collect(),
+    )
 }
 
-pub fn definition(cursor: &Cursor) -> Option<Vec<Value>> {
+pub fn definition(cursor: &Cursor) -> Option<Vec<Location>> {
     let grammar = cursor.grammar;
     let spans = if let Kind::Import(name) = cursor.statement()?.kind {
-        let path = Context::default()
+        let path = cursor
+            .workspace
+            .context
             .files
             .identity(&grammar.path(cursor.at.file).with_file_name(&grammar.symbols()[name.symbol]));
         vec![Span::new(grammar.file_at(&path)?, 0..0)]
@@ -48,13 +56,15 @@ pub fn definition(cursor: &Cursor) -> Option<Vec<Value>> {
     Some(spans.into_iter().map(|span| cursor.workspace.location(grammar, span)).collect())
 }
 
-pub fn references(cursor: &Cursor) -> Option<Vec<Value>> {
+pub fn references(cursor: &Cursor) -> Option<Vec<Location>> {
     let Some(mention) = cursor.nonterminal() else {
         return Some(
             ends(cursor)?.iter().map(|end| cursor.workspace.location(cursor.grammar, end.whole)).collect(),
         );
     };
-    let (name, with_heads) = (cursor.name(mention), cursor.params["context"]["includeDeclaration"] != false);
+    let name = cursor.name(mention);
+    let with_heads =
+        cursor.params.context.as_ref().and_then(|context| context.include_declaration).unwrap_or(true);
     let (grammars, mut places) = (cursor.grammars_sharing(name), BTreeMap::new());
     for grammar in &grammars {
         for span in grammar.named(name).filter(|mention| with_heads || !mention.is_head).map(|m| m.span) {

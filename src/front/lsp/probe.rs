@@ -8,6 +8,7 @@ use super::{Phase, Server, transport, uri};
 pub fn probe(text: &str) {
     let mut input = text.as_bytes();
     while transport::frame(&mut input).is_some() {}
+    uri::well_formed(text);
     if let Some(path) = uri::to_path(text).filter(|path| !path.to_string_lossy().starts_with("//")) {
         assert_eq!(uri::to_path(&uri::from_path(&path)), Some(path));
     }

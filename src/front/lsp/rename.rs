@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use serde_json::{Value, json};
+use lsp_types::{PrepareRenameResponse, WorkspaceEdit};
 
 use super::analysis::Analysis;
+use super::cursor::Cursor;
 use super::mentions::{Bond, End, Nonterminal};
-use super::workspace::Cursor;
 use crate::check::{Code, Mark};
 use crate::grammar::Symbols;
 use crate::support::error::{Error, Result};
@@ -28,22 +28,25 @@ fn target(cursor: &Cursor) -> Option<(Span, Target)> {
     cursor.pick(labels.chain(ends.map(|&end| (end.name, Target::End(end)))), |&(span, _)| span)
 }
 
-pub fn prepare(cursor: &Cursor) -> Option<Value> {
+pub fn prepare(cursor: &Cursor) -> Option<PrepareRenameResponse> {
     let (span, target) = target(cursor)?;
     let name = match target {
         Target::Nonterminal(mention) => cursor.name(mention),
         Target::End(_) => &cursor.text()[span.range()],
     };
-    Some(json!({ "range": cursor.grammar.range(span), "placeholder": name }))
+    Some(PrepareRenameResponse::RangeWithPlaceholder {
+        range: cursor.grammar.range(span),
+        placeholder: name.to_owned(),
+    })
 }
 
-pub fn rename(cursor: &Cursor) -> Result<Value> {
+pub fn rename(cursor: &Cursor) -> Result<Option<WorkspaceEdit>> {
     let (span, target) =
         target(cursor).ok_or_else(|| Error::usage("there is no nonterminal or link here"))?;
-    let new = cursor.params["newName"].as_str().unwrap_or_default().trim();
+    let new = cursor.params.new_name.as_deref().unwrap_or_default().trim();
     let mut spellings = Symbols::default();
     if spellings.intern(new) == spellings.intern(&cursor.text()[span.range()]) {
-        return Ok(Value::Null);
+        return Ok(None);
     }
     if syntax::quote(new) != new {
         return Err(Error::usage(format!("`{new}` would not be read as one name"))
@@ -64,7 +67,8 @@ pub fn rename(cursor: &Cursor) -> Result<Value> {
         }
         rehearse(cursor, grammar, marks, new)?;
     }
-    Ok(cursor.workspace.edit(edits.iter().flat_map(|(grammar, marks)| marks.iter().map(|m| (&**grammar, m)))))
+    let marks = edits.iter().flat_map(|(grammar, marks)| marks.iter().map(|mark| (&**grammar, mark)));
+    Ok(Some(cursor.workspace.edit(marks)))
 }
 
 fn nonterminal(cursor: &Cursor, old: &str, new: &str) -> Result<Edits> {
@@ -141,7 +145,7 @@ fn rehearse(cursor: &Cursor, grammar: &Analysis, marks: &[Mark], new: &str) -> R
         }
         buffers.insert(grammar.path(file).to_owned(), (text + &old[done..]).into());
     }
-    if reading(&Analysis::of(&grammar.units[0].0, &buffers)?) == reading(grammar) {
+    if reading(&Analysis::of(&grammar.units[0].0, &buffers, &cursor.workspace.context)?) == reading(grammar) {
         return Ok(());
     }
     Err(Error::usage(format!("the name `{new}` would change how the grammar is read")).help("choose another"))

@@ -4,8 +4,8 @@
 use std::io::{self, BufRead, Read, Write};
 use std::sync::mpsc::{self, Receiver};
 
-use lsp_server::{ErrorCode, Message};
-use serde_json::json;
+use lsp_server::{ErrorCode, Message, ResponseError};
+use serde::Serialize;
 
 use crate::support::error::{Error, Result};
 
@@ -41,11 +41,20 @@ pub fn send(message: impl Into<Message>) -> io::Result<()> {
     message.into().write(&mut io::stdout().lock())
 }
 
-/// Answers what is no message at all. Its `id` is null, which a `Response` cannot hold.
+/// A response whose `id` is null, which a `Response` cannot hold.
+#[derive(Serialize)]
+struct Refusal {
+    jsonrpc: &'static str,
+    id: (),
+    error: ResponseError,
+}
+
+/// Answers what is no message at all.
 pub fn reject(fault: &serde_json::Error) -> io::Result<()> {
     let code = if fault.is_data() { ErrorCode::InvalidRequest } else { ErrorCode::ParseError };
-    let error = json!({ "code": code as i32, "message": format!("malformed message: {fault}") });
-    let body = json!({ "jsonrpc": "2.0", "id": null, "error": error }).to_string();
+    let error =
+        ResponseError { code: code as i32, message: format!("malformed message: {fault}"), data: None };
+    let body = serde_json::to_string(&Refusal { jsonrpc: "2.0", id: (), error })?;
     let mut output = io::stdout().lock();
     write!(output, "Content-Length: {}\r\n\r\n{body}", body.len())?;
     output.flush()

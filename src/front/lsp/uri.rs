@@ -2,6 +2,23 @@
 
 use std::path::{Path, PathBuf};
 
+use lsp_types::Uri;
+
+/// The editor's URI as it is, or else with escapes for the characters that a URI may not have.
+pub fn well_formed(uri: &str) -> Uri {
+    let mended = || escaped(uri, b"/-._~:%").parse();
+    let opaque = || escaped(uri, b"").parse();
+    uri.parse().or_else(|_| mended()).or_else(|_| opaque()).expect("letters, digits and escapes are a path")
+}
+
+fn escaped(text: &str, kept: &[u8]) -> String {
+    let escape = |byte: u8| match byte {
+        _ if byte.is_ascii_alphanumeric() || kept.contains(&byte) => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    text.bytes().map(escape).collect()
+}
+
 /// `None` for another scheme, and for a file on another host.
 pub fn to_path(uri: &str) -> Option<PathBuf> {
     let (_, rest) = uri.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("file"))?;
@@ -21,9 +38,5 @@ pub fn to_path(uri: &str) -> Option<PathBuf> {
 
 pub fn from_path(path: &Path) -> String {
     let path = path.to_string_lossy().trim_start_matches(r"\\?\").replace(std::path::MAIN_SEPARATOR, "/");
-    let escape = |byte: u8| match byte {
-        _ if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) => char::from(byte).to_string(),
-        _ => format!("%{byte:02X}"),
-    };
-    format!("file:///{}", path.trim_start_matches('/').bytes().map(escape).collect::<String>())
+    format!("file:///{}", escaped(path.trim_start_matches('/'), b"/-._~"))
 }

@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use serde_json::{Map, Value, json};
+use lsp_types::{Location, TextDocumentContentChangeEvent, TextEdit, Uri, WorkspaceEdit};
 
 use super::analysis::Analysis;
-use super::mentions::{Mentions, Nonterminal};
 use super::{position, uri};
 use crate::check::{Code, Diagnostic, Mark};
 use crate::learn::saved;
@@ -15,7 +14,6 @@ use crate::load::Buffers;
 use crate::support::context::Context;
 use crate::support::error::Result;
 use crate::support::span::{FileId, Span};
-use crate::syntax::ast::Statement;
 use crate::text;
 
 /// How many entries of the project's folders are looked at in search of files that import others.
@@ -24,7 +22,7 @@ const MAX_ENTRIES: usize = 20_000;
 pub struct Document {
     /// As the editor spells it.
     pub uri: String,
-    pub version: Option<i64>,
+    pub version: Option<i32>,
     pub line_end: &'static str,
     /// The grammar that starts from this file; `None` until it is needed.
     pub analysis: Option<Result<Rc<Analysis>>>,
@@ -34,16 +32,12 @@ pub struct Document {
 
 #[derive(Default)]
 pub struct Workspace {
+    pub context: Context,
     /// The editor's workspace folders.
     pub roots: Vec<PathBuf>,
     pub documents: BTreeMap<PathBuf, Document>,
     /// The documents' texts, with LF for every line end.
     pub buffers: Buffers,
-}
-
-/// What is not a file goes by its URI.
-fn key(uri: &str) -> PathBuf {
-    uri::to_path(uri).map_or_else(|| uri.into(), |path| Context::default().files.identity(&path))
 }
 
 fn with_line_feeds(text: &str) -> String {
@@ -59,15 +53,20 @@ impl Document {
         self.analysis.as_ref()?.as_ref().ok()
     }
 
-    fn reads(&self, path: &Path) -> bool {
+    fn reads(&self, path: &Path, context: &Context) -> bool {
         self.grammar().is_some_and(|grammar| {
-            grammar.stamps.iter().any(|stamp| Context::default().files.identity(&stamp.path) == path)
+            grammar.stamps.iter().any(|stamp| context.files.identity(&stamp.path) == path)
         })
     }
 }
 
 impl Workspace {
-    pub fn open(&mut self, uri: &str, text: &str, version: Option<i64>) {
+    /// The path under which a document is kept. What is not a file goes by its URI.
+    pub fn key(&self, uri: &str) -> PathBuf {
+        uri::to_path(uri).map_or_else(|| uri.into(), |path| self.context.files.identity(&path))
+    }
+
+    pub fn open(&mut self, uri: &str, text: &str, version: Option<i32>) {
         let document = Document {
             uri: uri.to_owned(),
             version,
@@ -76,16 +75,22 @@ impl Workspace {
             failed_tests: Vec::new(),
             tests_are_due: true,
         };
-        self.buffers.insert(key(uri), with_line_feeds(text).into());
-        self.documents.insert(key(uri), document);
-        self.invalidate(&key(uri), true);
+        self.buffers.insert(self.key(uri), with_line_feeds(text).into());
+        self.documents.insert(self.key(uri), document);
+        self.invalidate(&self.key(uri), true);
     }
 
-    pub fn change(&mut self, uri: &str, changes: &[Value], version: Option<i64>) -> Option<()> {
-        let path = key(uri);
+    pub fn change(
+        &mut self,
+        uri: &str,
+        changes: &[TextDocumentContentChangeEvent],
+        version: Option<i32>,
+    ) -> Option<()> {
+        let path = self.key(uri);
         let (document, mut text) = (self.documents.get_mut(&path)?, self.buffers.get(&path)?.to_string());
         for change in changes {
-            let (new, range) = (change["text"].as_str()?, position::offsets(&text, &change["range"]));
+            let new = &change.text;
+            let range = change.range.map(|range| position::offsets(&text, range));
             if range.is_none() {
                 document.line_end = line_end(new);
             }
@@ -98,19 +103,19 @@ impl Workspace {
     }
 
     pub fn save(&mut self, uri: &str) {
-        self.invalidate(&key(uri), true);
+        self.invalidate(&self.key(uri), true);
     }
 
     pub fn close(&mut self, uri: &str) {
-        self.documents.remove(&key(uri));
-        self.buffers.remove(&key(uri));
-        self.invalidate(&key(uri), true);
+        self.documents.remove(&self.key(uri));
+        self.buffers.remove(&self.key(uri));
+        self.invalidate(&self.key(uri), true);
     }
 
     /// Forgets what is known about a file and about those that import it.
     fn invalidate(&mut self, path: &Path, run_tests: bool) {
         for (own, document) in &mut self.documents {
-            if own == path || document.grammar().is_none() || document.reads(path) {
+            if own == path || document.grammar().is_none() || document.reads(path, &self.context) {
                 document.analysis = None;
                 document.failed_tests.clear();
                 document.tests_are_due |= run_tests;
@@ -121,11 +126,10 @@ impl Workspace {
     /// Checks each document that has changed, or whose imports have, in the editor or on disk.
     pub fn refresh(&mut self) {
         for (path, document) in &mut self.documents {
-            let is_stale = |grammar: &Rc<Analysis>| {
-                !grammar.stamps.iter().all(|stamp| stamp.is_current(&Context::default()))
-            };
+            let is_stale =
+                |grammar: &Rc<Analysis>| !grammar.stamps.iter().all(|stamp| stamp.is_current(&self.context));
             if document.analysis.is_none() || document.grammar().is_some_and(is_stale) {
-                document.analysis = Some(Analysis::of(path, &self.buffers).map(Rc::new));
+                document.analysis = Some(Analysis::of(path, &self.buffers, &self.context).map(Rc::new));
                 document.failed_tests.clear();
             }
         }
@@ -137,7 +141,7 @@ impl Workspace {
             if std::mem::take(&mut document.tests_are_due)
                 && let Some(grammar) = document.grammar().filter(|grammar| !grammar.checked.tests.is_empty())
             {
-                document.failed_tests = grammar.checked.review(&Context::default()).unwrap_or_else(|error| {
+                document.failed_tests = grammar.checked.review(&self.context).unwrap_or_else(|error| {
                     let message = format!("the tests could not be run: {error}");
                     vec![Diagnostic::new(Code::TestFailed, message, Span::default(), "")]
                 });
@@ -160,9 +164,9 @@ impl Workspace {
     }
 
     /// The grammars that import something and are not open, in the project or else in `folder`.
-    fn closed_importers(&self, folder: Option<&Path>) -> Vec<Rc<Analysis>> {
+    pub fn closed_importers(&self, folder: Option<&Path>) -> Vec<Rc<Analysis>> {
         let mut folders: Vec<PathBuf> =
-            self.roots.iter().map(|root| Context::default().files.identity(root)).collect();
+            self.roots.iter().map(|root| self.context.files.identity(root)).collect();
         // A file of one workspace folder may import a file of another, so all are searched.
         let is_in_project = folders.iter().any(|root| folder.is_some_and(|folder| folder.starts_with(root)));
         if !is_in_project {
@@ -176,17 +180,17 @@ impl Workspace {
                 if is_in_project && !is_hidden && entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                     folders.insert(0, path);
                 } else if path.extension().is_some_and(|extension| extension == "sg") && path.is_file() {
-                    paths.push(Context::default().files.identity(&path));
+                    paths.push(self.context.files.identity(&path));
                 }
             }
         }
         paths.sort();
         paths.dedup();
         let imports = |path: &Path| {
-            text::read(path, None, &Context::default()).is_ok_and(|text| text.content.contains("import"))
+            text::read(path, None, &self.context).is_ok_and(|text| text.content.contains("import"))
         };
         let closed = paths.iter().filter(|path| !self.documents.contains_key(*path) && imports(path));
-        closed.filter_map(|path| Analysis::of(path, &self.buffers).ok().map(Rc::new)).collect()
+        closed.filter_map(|path| Analysis::of(path, &self.buffers, &self.context).ok().map(Rc::new)).collect()
     }
 
     /// Whether the editor would see the text that was read. It would edit the bytes of a gzipped file.
@@ -196,94 +200,32 @@ impl Workspace {
             !text::is_gzip(&bytes)
                 && text::decode(bytes, None).is_ok_and(|text| !saved::is_model(&text.content))
         };
-        self.documents.contains_key(path) || text::read_bytes(path, &Context::default()).is_ok_and(is_plain)
+        self.documents.contains_key(path) || text::read_bytes(path, &self.context).is_ok_and(is_plain)
     }
 
-    pub fn uri(&self, path: &Path) -> String {
-        self.documents.get(path).map_or_else(|| uri::from_path(path), |document| document.uri.clone())
+    pub fn uri(&self, path: &Path) -> Uri {
+        match self.documents.get(path) {
+            Some(document) => uri::well_formed(&document.uri),
+            None => uri::well_formed(&uri::from_path(path)),
+        }
     }
 
-    pub fn location(&self, grammar: &Analysis, span: Span) -> Value {
-        json!({ "uri": self.uri(grammar.path(span.file)), "range": grammar.range(span) })
+    pub fn location(&self, grammar: &Analysis, span: Span) -> Location {
+        Location::new(self.uri(grammar.path(span.file)), grammar.range(span))
     }
 
     /// An edit of several files, in which each place is changed once.
-    pub fn edit<'a>(&self, replacements: impl Iterator<Item = (&'a Analysis, &'a Mark)>) -> Value {
-        let mut files = BTreeMap::<&Path, BTreeMap<u32, Value>>::new();
+    pub fn edit<'a>(&self, replacements: impl Iterator<Item = (&'a Analysis, &'a Mark)>) -> WorkspaceEdit {
+        let mut files = BTreeMap::<&Path, BTreeMap<u32, TextEdit>>::new();
         for (grammar, Mark { span, text }) in replacements {
             let path = grammar.path(span.file);
-            let text =
-                text.replace('\n', self.documents.get(path).map_or("\n", |document| document.line_end));
-            files.entry(path).or_default().insert(span.start, grammar.edit(*span, &text));
+            let line_end = self.documents.get(path).map_or("\n", |document| document.line_end);
+            files
+                .entry(path)
+                .or_default()
+                .insert(span.start, grammar.edit(*span, &text.replace('\n', line_end)));
         }
         let changes = files.into_iter().map(|(path, edits)| (self.uri(path), edits.into_values().collect()));
-        json!({ "changes": changes.collect::<Map<_, _>>() })
-    }
-
-    pub fn cursor<'a>(&'a self, uri: &str, params: &'a Value) -> Option<Cursor<'a>> {
-        let path = key(uri);
-        let document = self.documents.get(&path)?;
-        let (grammar, file) = self.grammars().into_iter().find_map(|g| Some((g, g.file_at(&path)?)))?;
-        let text = grammar.text(file);
-        let bytes = match position::offset(text, &params["position"]) {
-            Some(offset) => offset..offset,
-            None => position::offsets(text, &params["range"]).unwrap_or_default(),
-        };
-        Some(Cursor { workspace: self, document, grammar, at: Span::new(file, bytes), params })
-    }
-}
-
-/// What a request is about.
-pub struct Cursor<'a> {
-    pub workspace: &'a Workspace,
-    pub document: &'a Document,
-    pub grammar: &'a Rc<Analysis>,
-    pub at: Span,
-    pub params: &'a Value,
-}
-
-impl Cursor<'_> {
-    pub fn text(&self) -> &str {
-        self.grammar.text(self.at.file)
-    }
-
-    pub fn statement(&self) -> Option<&Statement> {
-        self.grammar.statements().find(|statement| statement.span.contains(self.at))
-    }
-
-    pub fn mentions(&self) -> Mentions {
-        self.statement().map(|statement| self.grammar.mentions(statement)).unwrap_or_default()
-    }
-
-    /// The thing under the cursor, else the one that ends there.
-    pub fn pick<T>(&self, things: impl IntoIterator<Item = T>, span: impl Fn(&T) -> Span) -> Option<T> {
-        let touched = things.into_iter().filter(|thing| span(thing).contains(self.at));
-        touched.min_by_key(|thing| span(thing).end == self.at.end)
-    }
-
-    pub fn nonterminal(&self) -> Option<Nonterminal> {
-        self.pick(self.mentions().nonterminals, |mention| mention.whole)
-    }
-
-    pub fn name(&self, mention: Nonterminal) -> &str {
-        &self.grammar.symbols()[mention.symbol]
-    }
-
-    /// This grammar, and each other one that shares with these a file where `name` is a nonterminal.
-    pub fn grammars_sharing(&self, name: &str) -> Vec<Rc<Analysis>> {
-        let folder = self.grammar.path(self.at.file).parent();
-        let mut others = self.workspace.closed_importers(folder);
-        others
-            .extend(self.workspace.grammars().into_iter().filter(|g| !Rc::ptr_eq(g, self.grammar)).cloned());
-        let (mut sharing, mut next) = (vec![self.grammar.clone()], 0);
-        while let Some(grammar) = sharing.get(next).cloned() {
-            let mut paths: Vec<&Path> = grammar.named(name).map(|m| grammar.path(m.span.file)).collect();
-            paths.dedup();
-            sharing.extend(
-                others.extract_if(.., |other| paths.iter().any(|path| other.file_at(path).is_some())),
-            );
-            next += 1;
-        }
-        sharing
+        WorkspaceEdit::new(changes.collect())
     }
 }

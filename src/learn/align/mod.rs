@@ -7,7 +7,7 @@ pub mod grid;
 mod hmm;
 mod itg;
 pub mod lexicon;
-mod store;
+pub mod store;
 pub mod vocabulary;
 pub mod words;
 
