@@ -10,14 +10,14 @@ mod draft;
 mod links;
 pub mod lint;
 pub mod lower;
-mod normalized;
 pub mod number;
+mod places;
 mod require;
 pub mod slips;
 mod undefined;
 
-pub use build::{Builder, Start};
+pub use build::{Builder, Condition};
 pub use diagnostic::{Code, Diagnostic, Mark, Severity};
 pub use draft::{Draft, End, Head, LinkName};
-pub use normalized::Condition;
+pub use places::Start;
 pub use require::Required;

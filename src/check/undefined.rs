@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::build::{Builder, Places, Start, Use};
+use super::places::{Places, Start, Use};
 use super::{Code, Diagnostic, Severity};
-use crate::grammar::{Category, Grammar, Label, Labels, Symbol, productive};
+use crate::grammar::{Category, Grammar, Symbol, productive};
 use crate::support::span::Span;
 use crate::text::{self, Sources};
 
@@ -14,9 +14,9 @@ const MAX_SUGGESTIONS: usize = 200;
 /// The warnings about other tools' files whose suggestions are worked out only when someone asks to see them.
 #[derive(Clone, Default)]
 pub struct Unadvised {
-    places: Vec<Places>,
+    pub places: Vec<Places>,
     /// By the place of the warning: what is missing, and the ends of the link to it.
-    missing: FxHashMap<Span, (Category, Vec<Span>)>,
+    pub missing: FxHashMap<Span, (Category, Vec<Span>)>,
 }
 
 impl Unadvised {
@@ -25,74 +25,25 @@ impl Unadvised {
         let owed = self.missing.get(&diagnostic.mark.span);
         match owed.filter(|_| diagnostic.code == Code::UndefinedNonterminal && diagnostic.fix.is_empty()) {
             Some((category, ends)) => {
-                let survey =
-                    Survey { grammar, sources, places: &self.places, excused: &FxHashSet::default() };
-                survey.advise(diagnostic.clone(), *category, ends)
+                let definitions =
+                    Definitions { grammar, sources, places: &self.places, excused: &FxHashSet::default() };
+                definitions.advise(diagnostic.clone(), *category, ends)
             }
             None => diagnostic.clone(),
         }
     }
 }
 
-pub fn check(builder: &mut Builder, start: Option<Start>, top: Span) {
-    let labels = start.as_ref().and_then(|start| start_labels(builder, start));
-    if let Some(labels) = &labels {
-        builder.grammar.start = builder.grammar.categories.intern(labels);
-    }
-    let categories = builder.grammar.categories.len();
-    builder.notes.places.resize(categories, Default::default());
-    let Builder { grammar, sources, notes, .. } = &*builder;
-    let survey = Survey { grammar, sources, places: &notes.places, excused: &notes.excused };
-    let start_category = builder.grammar.start;
-    let has_start =
-        labels.is_some() && (survey.head(start_category).is_some() || survey.is_excused(start_category));
-    let mut unadvised = Unadvised::default();
-    let mut found = survey.undefined_links(&mut unadvised);
-    match start {
-        Some(start) if labels.is_some() => found.extend(survey.start(&start)),
-        None if builder.notes.excused.is_empty() && builder.diagnostics.iter().all(|d| !d.is_error()) => {
-            let (message, help) = match builder.grammar.rule_ids().len() {
-                0 => ("the grammar has no rule", "add one, such as `S -> <hello, bonjour>`"),
-                _ => ("the grammar has no rule to start from", "add a rule with no foot and no parameters"),
-            };
-            found.push(
-                Diagnostic::new(Code::EmptyLanguage, message, top, "nothing can be derived").help(help),
-            );
-        }
-        _ => {}
-    }
-    builder.diagnostics.extend(found);
-    builder.notes.has_start = has_start;
-    if !unadvised.missing.is_empty() {
-        unadvised.places = builder.notes.places.clone();
-    }
-    builder.notes.unadvised = unadvised;
+/// Which categories have rules, and which may have been meant to.
+pub struct Definitions<'a> {
+    pub grammar: &'a Grammar,
+    pub sources: &'a Sources,
+    pub places: &'a [Places],
+    pub excused: &'a FxHashSet<Symbol>,
 }
 
-fn start_labels(builder: &mut Builder, start: &Start) -> Option<Labels> {
-    let sides = builder.grammar.sides.len();
-    if start.labels.len() != 1 && start.labels.len() != sides {
-        let message = format!(
-            "the start has {} labels, but the grammar has {}",
-            start.labels.len(),
-            text::plural(sides, "side")
-        );
-        let diagnostic = Diagnostic::new(Code::SideCount, message, start.span, "the start");
-        builder.diagnostics.push(diagnostic.help("give one label, or one for each side"));
-        return None;
-    }
-    Some(start.labels.iter().cycle().take(sides).map(|&name| Some(Label::plain(name))).collect())
-}
-
-struct Survey<'a> {
-    grammar: &'a Grammar,
-    sources: &'a Sources,
-    places: &'a [Places],
-    excused: &'a FxHashSet<Symbol>,
-}
-
-impl Survey<'_> {
-    fn head(&self, category: Category) -> Option<Span> {
+impl Definitions<'_> {
+    pub fn head(&self, category: Category) -> Option<Span> {
         self.places[category.index()].head
     }
 
@@ -100,7 +51,7 @@ impl Survey<'_> {
         self.grammar.categories.names(category)
     }
 
-    fn is_excused(&self, category: Category) -> bool {
+    pub fn is_excused(&self, category: Category) -> bool {
         self.names(category).any(|name| self.excused.contains(&name))
     }
 
@@ -109,7 +60,7 @@ impl Survey<'_> {
     }
 
     /// One message for each missing category, at its first use.
-    fn undefined_links(&self, unadvised: &mut Unadvised) -> Vec<Diagnostic> {
+    pub fn undefined_links(&self, unadvised: &mut Unadvised) -> Vec<Diagnostic> {
         let missing =
             self.grammar.categories.iter().filter(|&c| self.head(c).is_none() && !self.is_excused(c));
         let mut found: Vec<Diagnostic> = Vec::new();
@@ -270,7 +221,7 @@ impl Survey<'_> {
         diagnostic.related(head, format!("nothing links to `{name}`; is one of the names misspelt?"))
     }
 
-    fn start(&self, start: &Start) -> Option<Diagnostic> {
+    pub fn start(&self, start: &Start) -> Option<Diagnostic> {
         let grammar = self.grammar;
         let name = grammar.category_name(grammar.start);
         if self.is_excused(grammar.start) {

@@ -1,6 +1,6 @@
 //! The glue grammars of Joshua and Moses, which string constituents together between `<s>` and `</s>`.
 
-use super::{Format, hiero, line, moses};
+use super::{Format, brackets, line};
 use crate::grammar::SENTENCE_MARKS;
 
 /// The labels of a glue rule's head on the two sides, as slices of the table's text.
@@ -38,10 +38,10 @@ fn rule(format: Format, line: &str) -> Option<(Head<'_>, Vec<&str>)> {
     let fields = line::fields(line);
     let (head, source) = match (format, &fields[..]) {
         (Format::Moses, [source, target, ..]) => {
-            ([moses::label(source.last()?)?, moses::label(target.last()?)?], source)
+            ([brackets::label(source.last()?)?, brackets::label(target.last()?)?], source)
         }
-        (_, [head, source, _, ..]) => ([hiero::bracketed(head.first()?)?.0; 2], source),
+        (_, [head, source, _, ..]) => ([brackets::bracketed(head.first()?)?.0; 2], source),
         _ => return None,
     };
-    Some((head, source.iter().copied().filter(|token| !moses::is_bracketed(token)).collect()))
+    Some((head, source.iter().copied().filter(|token| !brackets::is_bracketed(token)).collect()))
 }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::brackets::{bracketed, index};
 use super::line::{self, BAR, Place};
 use super::{Format, Read, Table, glue};
 use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, LinkName, Start, number};
@@ -102,28 +103,6 @@ struct Value<'a> {
     token: &'a str,
     name: Option<Symbol>,
     number: f64,
-}
-
-/// What stands between the brackets of `[…]`, split into a label and an index where it has both.
-pub fn bracketed(token: &str) -> Option<(&str, Option<u32>)> {
-    let [b'[', bytes @ .., b']'] = token.as_bytes() else { return None };
-    let (inside, mut comma) = (&token[1..token.len() - 1], None);
-    for (at, byte) in bytes.iter().enumerate() {
-        match byte {
-            b'[' | b']' => return None,
-            b',' => comma = Some(at),
-            _ => {}
-        }
-    }
-    match comma {
-        Some(at @ 1..) => Some((&inside[..at], Some(index(&inside[at + 1..])?))),
-        Some(_) if inside != "," => None,
-        _ => Some((inside, None)).filter(|_| !inside.is_empty()),
-    }
-}
-
-pub fn index(digits: &str) -> Option<u32> {
-    digits.parse().ok().filter(|_| !digits.starts_with('+'))
 }
 
 impl<'a> Reader<'a> {

@@ -1,9 +1,8 @@
 //! What the tables with a rule on each line have in common.
 
+use super::{Read, Table};
 use crate::check::{Builder, Draft, Start};
 use crate::grammar::{RuleName, Symbols};
-
-use super::{Read, Table};
 use crate::support::error::Result;
 use crate::support::span::{FileId, Span};
 use crate::text::{self, Source};

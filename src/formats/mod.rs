@@ -2,6 +2,7 @@
 
 pub mod alto;
 pub mod bitext;
+pub mod brackets;
 pub mod conllu;
 pub mod glue;
 pub mod gr;

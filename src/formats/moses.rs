@@ -1,7 +1,8 @@
 //! The rule tables of Moses: `[X][X] of [X][X] [X] ||| [X][X] no [X][X] [X] ||| 0.5 ||| 0-2 2-0`.
 
+use super::brackets::{self, is_bracketed, label};
 use super::line::{self, BAR, Place};
-use super::{Read, Table, glue, hiero};
+use super::{Read, Table, glue};
 use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, LinkName, Start, number};
 use crate::grammar::{Symbol, Symbols, Token};
 use crate::support::error::Result;
@@ -70,16 +71,6 @@ pub fn escaped(word: &str) -> String {
         ("]", "&#93;"),
     ];
     escapes.into_iter().fold(word.to_owned(), |word, (mark, escape)| word.replace(mark, escape))
-}
-
-/// What Moses never takes for a word.
-pub fn is_bracketed(token: &str) -> bool {
-    token.starts_with('[') && token.ends_with(']')
-}
-
-pub fn label(token: &str) -> Option<&str> {
-    let inside = token.strip_prefix('[')?.strip_suffix(']')?;
-    Some(inside).filter(|inside| !inside.is_empty() && !inside.contains(['[', ']']))
 }
 
 /// The source and target labels of `[A][B]`.
@@ -203,7 +194,7 @@ impl<'a> Reader<'a> {
 
     fn align(&mut self, point: &str) -> Read {
         let Some((from, to)) =
-            point.split_once(text::DASHES).and_then(|(i, j)| hiero::index(i).zip(hiero::index(j)))
+            point.split_once(text::DASHES).and_then(|(i, j)| brackets::index(i).zip(brackets::index(j)))
         else {
             let message = format!("`{point}` is not a pair of positions");
             return Err(self.mistake(Code::Syntax, &message, point, "not of the form `0-2`"));

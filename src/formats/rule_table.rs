@@ -5,7 +5,7 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::line::BAR;
-use super::{Format, hiero, moses};
+use super::{Format, brackets, moses};
 use crate::grammar::{Category, Grammar, Label, RuleId, Symbol, Token, term};
 use crate::support::context::Context;
 use crate::support::hint::Hint;
@@ -175,10 +175,11 @@ impl Writer<'_> {
                 let &Token::Word(word) = token else { continue };
                 let word = &grammar.symbols[word];
                 let is_notation = match self.format {
-                    Format::Moses => moses::is_bracketed(word),
-                    Format::Joshua => moses::is_bracketed(word) && word.len() > 2,
-                    _ => hiero::bracketed(word)
-                        .is_some_and(|(label, index)| side == 0 || index.or(hiero::index(label)).is_some()),
+                    Format::Moses => brackets::is_bracketed(word),
+                    Format::Joshua => brackets::is_bracketed(word) && word.len() > 2,
+                    _ => brackets::bracketed(word).is_some_and(|(label, index)| {
+                        side == 0 || index.or(brackets::index(label)).is_some()
+                    }),
                 };
                 if is_notation || word == BAR && self.format != Format::Moses || text::fields(word).ne([word])
                 {

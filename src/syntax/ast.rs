@@ -1,6 +1,5 @@
 //! Statements as they were written, before any symbol has been given a meaning.
 
-use super::Complaint;
 use crate::grammar::Symbol;
 use crate::support::span::Span;
 
@@ -210,4 +209,14 @@ impl Tree {
     pub fn top(&self) -> Span {
         self.links.last().map_or(self.label.span, |link| self.label.span.to(link.span))
     }
+}
+
+/// Why a statement does not parse, in a person's words.
+#[derive(Clone, Debug)]
+pub struct Complaint {
+    pub message: String,
+    pub span: Span,
+    pub label: String,
+    pub related: Option<Box<(Span, String)>>,
+    pub help: String,
 }

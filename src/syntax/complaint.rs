@@ -3,19 +3,10 @@
 use super::ast::Broken;
 use super::scan::{self, Bracket, Kind, Token};
 use super::split::KEYWORDS;
-use super::{foot_label, unquote};
+use super::{Complaint, foot_label, unquote};
 use crate::grammar::Symbols;
 use crate::support::span::Span;
 use crate::text;
-
-#[derive(Clone, Debug)]
-pub struct Complaint {
-    pub message: String,
-    pub span: Span,
-    pub label: String,
-    pub related: Option<Box<(Span, String)>>,
-    pub help: String,
-}
 
 impl Complaint {
     fn new(

@@ -10,7 +10,8 @@ mod read;
 pub mod scan;
 mod split;
 
-pub use complaint::{Complaint, label_in};
+pub use ast::Complaint;
+pub use complaint::label_in;
 pub use format::{Refusal, format};
 pub use quote::{
     angled, foot_label, forbids_adjunction, in_quotes, is_nothing, quote, start_labels, subscript_digits,

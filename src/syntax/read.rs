@@ -4,10 +4,10 @@ use pest::Parser as _;
 use pest::error::InputLocation;
 
 use super::ast::{
-    self, Alternative, Assertion, Body, Bracket, Item, Kind, Link, Name, Order, Requirement, Row, Side, Tree,
+    self, Alternative, Assertion, Body, Bracket, Complaint, Item, Kind, Link, Name, Order, Requirement, Row,
+    Side, Tree,
 };
-use super::complaint::{self, Complaint};
-use super::unquote;
+use super::{complaint, unquote};
 use crate::grammar::Symbols;
 use crate::support::span::Span;
 

@@ -1,16 +1,21 @@
 //! Checking drafts one by one and storing them in a `Grammar`.
 
 mod agreements;
+mod normalized;
 mod plain;
+mod start;
+
+pub use normalized::Condition;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::agreement::{Agreement, Occurrence};
 use super::links::{Link, LinkCheck, Links, Ties};
+use super::places::{Places, Use};
 use super::require::{RankCheck, Required};
 use super::slips::{self, Slips};
-use super::{Code, Diagnostic, Draft, LinkName, lint, normalized, undefined};
+use super::{Code, Diagnostic, Draft, LinkName, Start, lint, undefined};
 use crate::grammar::{Category, Grammar, Labels, NewRule, Origin, Symbol, Token};
 use crate::support::context::Context;
 use crate::support::span::Span;
@@ -18,30 +23,6 @@ use crate::text::{self, Sources};
 
 /// How many links to a category a message shows.
 const MAX_USES: usize = 4;
-
-/// The start category as it was written, or as the first rule implies it.
-#[derive(Clone)]
-pub struct Start {
-    /// One for all sides, or one for each.
-    pub labels: Vec<Symbol>,
-    pub span: Span,
-}
-
-/// Where a category occurs.
-#[derive(Clone, Default)]
-pub(super) struct Places {
-    pub head: Option<Span>,
-    /// The first few links to it.
-    pub uses: Vec<Use>,
-    pieces: SmallVec<[Agreement; 2]>,
-}
-
-#[derive(Clone)]
-pub(super) struct Use {
-    pub ends: SmallVec<[Span; 2]>,
-    pub rule: Span,
-    pub foreign: bool,
-}
 
 /// What is kept about the rules so far, for the checks that need the whole grammar.
 #[derive(Clone, Default)]
@@ -374,7 +355,7 @@ impl Builder {
                 self.diagnostics.push(diagnostic.help("scale down the features or their weights"));
             }
         }
-        undefined::check(self, start, top);
+        start::check(self, start, top);
         let sums = normalized::check(self);
         self.diagnostics.extend(sums);
     }

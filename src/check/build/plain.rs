@@ -1,7 +1,8 @@
 //! A short way in for the rules that large tables are made of, with the same result as the long one.
 
-use super::{Builder, MAX_USES, Use};
+use super::{Builder, MAX_USES};
 use crate::check::agreement::Occurrence;
+use crate::check::places::Use;
 use crate::check::{Draft, End, LinkName};
 use crate::grammar::{Category, Label, NewRule, Origin, Token};
 

@@ -10,7 +10,7 @@ mod rules;
 
 use rustc_hash::FxHashSet;
 
-use super::build::Use;
+use super::places::Use;
 use super::{Code, Diagnostic, Severity};
 use crate::grammar::{Category, Grammar, RuleId, Symbol};
 use crate::support::lists::Lists;

@@ -7,7 +7,7 @@ use hashbrown::hash_table::Entry;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Lint, MAX_RELATED};
-use crate::check::build::Use;
+use crate::check::places::Use;
 use crate::check::{Code, Diagnostic};
 use crate::grammar::{Category, RuleId, Symbol};
 use crate::support::span::Span;

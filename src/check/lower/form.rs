@@ -1,10 +1,13 @@
 //! Telling the notations apart.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use super::heads::WrittenHead;
 use super::{Heads, itg};
 use crate::grammar::Symbols;
-use crate::syntax::ast::{Alternative, Body, Item, Name, Order, Row, Rule, Side, Tree};
+use crate::support::span::Span;
+use crate::syntax::ast::{Alternative, Body, Item, Kind, Order, Row, Rule, Side, Statement, Tree};
 
 #[derive(Clone, Copy)]
 pub enum Form<'a> {
@@ -34,15 +37,6 @@ pub enum Form<'a> {
         states: bool,
         sides: &'a [Side],
     },
-}
-
-/// A head as it looks before lowering.
-pub struct WrittenHead<'a> {
-    pub name: Name,
-    /// The number of parameters, if it is a state.
-    pub state: Option<usize>,
-    /// Where a foot may be.
-    pub body: &'a [Item],
 }
 
 impl<'a> Form<'a> {
@@ -105,6 +99,24 @@ impl<'a> Form<'a> {
                 };
                 sides.iter().filter_map(head).collect()
             }
+        }
+    }
+}
+
+impl Heads {
+    pub fn add_statement(&mut self, statement: &Statement, dropped: &FxHashSet<Span>, symbols: &Symbols) {
+        match &statement.kind {
+            Kind::Broken(broken) => self.add_doubtful(&broken.heads),
+            Kind::Rule(rule) => {
+                // Which names are heads changes an alternative's form, but never its heads.
+                for alternative in rule.alternatives.iter().filter(|a| !dropped.contains(&a.span)) {
+                    let form = Form::of(rule, alternative, self, symbols);
+                    for head in form.heads() {
+                        self.add(&head, form.sides(), symbols);
+                    }
+                }
+            }
+            _ => {}
         }
     }
 }

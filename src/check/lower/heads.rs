@@ -2,11 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Form;
-use super::form::WrittenHead;
 use crate::grammar::{Grammar, Label, Symbol, Symbols};
-use crate::support::span::Span;
-use crate::syntax::ast::{Item, Kind, Statement};
+use crate::syntax::ast::{Item, Name};
 use crate::syntax::{self, scan};
 
 #[derive(Clone, Default)]
@@ -25,24 +22,22 @@ pub struct Heads {
     pub one_side_declared: bool,
 }
 
+/// A head as it looks before lowering.
+pub struct WrittenHead<'a> {
+    pub name: Name,
+    /// The number of parameters, if it is a state.
+    pub state: Option<usize>,
+    /// Where a foot may be.
+    pub body: &'a [Item],
+}
+
 impl Heads {
-    pub fn add_statement(&mut self, statement: &Statement, dropped: &FxHashSet<Span>, symbols: &Symbols) {
-        match &statement.kind {
-            Kind::Broken(broken) => self.doubtful.extend(&broken.heads),
-            Kind::Rule(rule) => {
-                // Which names are heads changes an alternative's form, but never its heads.
-                for alternative in rule.alternatives.iter().filter(|a| !dropped.contains(&a.span)) {
-                    let form = Form::of(rule, alternative, self, symbols);
-                    for head in form.heads() {
-                        self.add(&head, form.sides(), symbols);
-                    }
-                }
-            }
-            _ => {}
-        }
+    /// Adds the names that a statement which does not parse may have defined.
+    pub(super) fn add_doubtful(&mut self, names: &[Symbol]) {
+        self.doubtful.extend(names);
     }
 
-    fn add(&mut self, head: &WrittenHead, sides: usize, symbols: &Symbols) {
+    pub(super) fn add(&mut self, head: &WrittenHead, sides: usize, symbols: &Symbols) {
         let name = head.name.symbol;
         // A bare `ε` is nothing, even where `"ε"` is a head.
         if !crate::syntax::is_nothing(&symbols[name]) {

@@ -1,6 +1,6 @@
 //! Multitext grammar (Melamed 2003): `join [1 2] [2 1] (A B, A B)`.
 
-use super::terms::Scope;
+use super::variables::Scope;
 use super::{Lowered, Lowering, syntax_error};
 use crate::check::{Code, Diagnostic, Head, LinkName};
 use crate::grammar::Token;

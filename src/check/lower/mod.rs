@@ -21,7 +21,7 @@ use crate::support::span::Span;
 use crate::syntax::ast::{Alternative, Item, Name, Requirement, Row, Rule, Side, Weight};
 use crate::syntax::{self, Complaint};
 use crate::text::Sources;
-use terms::Scope;
+use variables::Scope;
 
 /// The first mistake ends the lowering of an alternative, since what follows it is guesswork.
 type Lowered<T = ()> = Result<T, Box<Diagnostic>>;

@@ -1,7 +1,6 @@
 //! The notations with variables: SCFTG rules, tree-to-string transducers and macro tree transducers.
 
-use super::terms::Scope;
-use super::variables::{Place, Role, is_numbered};
+use super::variables::{Place, Role, Scope, is_numbered};
 use super::{Lowered, Lowering, syntax_error};
 use crate::check::Head;
 use crate::grammar::{Label, Token};

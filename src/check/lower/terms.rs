@@ -1,27 +1,12 @@
 //! Words, trees, links and feet: the items that every notation but ITG is made of.
 
-use super::variables::Variables;
+use super::variables::Scope;
 use super::{Lowered, Lowering, syntax_error};
 use crate::check::{End, LinkName};
 use crate::grammar::{Label, Token};
 use crate::syntax;
 use crate::syntax::ast::{Item, Link, Name, Tree};
 use crate::text;
-
-/// The side that is being written, and what symbols mean on it.
-pub struct Scope {
-    pub side: usize,
-    /// Whether a linked symbol with children is a call with arguments, not an adjunction site.
-    pub states: bool,
-    pub variables: Variables,
-    pub feet: Vec<Name>,
-}
-
-impl Scope {
-    pub fn trees(side: usize) -> Self {
-        Self { side, states: false, variables: Variables::default(), feet: Vec::new() }
-    }
-}
 
 impl Lowering<'_> {
     fn is_one_sided(&self) -> bool {

@@ -1,6 +1,5 @@
 //! Parameters, and the variables of transducers: each is declared once and used once.
 
-use super::terms::Scope;
 use super::{Lowered, Lowering, syntax_error};
 use crate::check::{Code, Diagnostic, LinkName};
 use crate::grammar::{Symbol, Token};
@@ -38,6 +37,21 @@ pub enum Place {
 pub struct Variables {
     pub place: Place,
     pub declared: Vec<Variable>,
+}
+
+/// The side that is being written, and what symbols mean on it.
+pub struct Scope {
+    pub side: usize,
+    /// Whether a linked symbol with children is a call with arguments, not an adjunction site.
+    pub states: bool,
+    pub variables: Variables,
+    pub feet: Vec<Name>,
+}
+
+impl Scope {
+    pub fn trees(side: usize) -> Self {
+        Self { side, states: false, variables: Variables::default(), feet: Vec::new() }
+    }
 }
 
 /// Whether a word is the letter followed by digits.

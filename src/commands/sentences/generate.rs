@@ -4,8 +4,7 @@ use crate::commands::{Environment, Part, Reply, Run, Subject};
 use crate::parse::Restriction;
 use crate::query::Query;
 use crate::query::sampling::{Sampling, empty_language};
-use crate::render::answer::Show;
-use crate::render::answer::{AnswerJson, Layout};
+use crate::render::answer::{AnswerJson, Layout, Show};
 use crate::support::error::Result;
 
 const USUAL_COUNT: usize = 10;

@@ -6,7 +6,6 @@ use lsp_types::{DocumentHighlight, DocumentHighlightKind, Location};
 
 use super::cursor::Cursor;
 use super::mentions::End;
-
 use crate::support::span::Span;
 use crate::syntax::ast::Kind;
 

@@ -6,14 +6,13 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Editor};
 
+use super::editor::Helper;
+use super::interrupt;
 use crate::commands::prompt::completion::Scope;
 use crate::commands::{Environment, Request, Status, prompt};
 use crate::front::process::Console;
 use crate::render::Palette;
 use crate::render::message::Message;
-
-use super::editor::Helper;
-use super::interrupt;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::text;
 

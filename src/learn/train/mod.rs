@@ -12,9 +12,10 @@ use crate::grammar::Grammar;
 use crate::parse::Parser;
 use crate::support::context::Context;
 use crate::support::error::{Error, Result};
-pub use examples::Examples;
 use expect::{Corpus, Pass};
 use groups::Groups;
+
+pub use examples::Examples;
 
 pub struct Training {
     /// The most iterations.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::line::{Parts, Token, split_weight, text_of, tokens};
-use crate::formats::hiero;
+use crate::formats::brackets;
 use crate::syntax::scan::{Bracket, Kind};
 use crate::syntax::{angled, in_quotes, printed, quote, without_subscript};
 use crate::text::{Splices, spliced};
@@ -248,7 +248,7 @@ fn with_links_after_labels(line: &str) -> Option<String> {
     let tokens = tokens(line);
     let mut splices = Splices::new();
     for five in tokens.windows(5) {
-        if let Some((label, Some(index))) = hiero::bracketed(text_of(line, five)) {
+        if let Some((label, Some(index))) = brackets::bracketed(text_of(line, five)) {
             splices.push((five[0].range.start..five[4].range.end, format!("{}[{index}]", quote(label))));
         }
     }

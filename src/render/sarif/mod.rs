@@ -2,18 +2,17 @@
 
 mod schema;
 
+use super::repository::Repository;
+use crate::check::{Code, Diagnostic, Mark};
+use crate::support::error::Error;
+use crate::support::hint::Spelling;
+use crate::support::span::{FileId, Span};
+use crate::text::{self, Sources};
 use schema::{
     ArtifactChange, ArtifactLocation, Fix, Invocation, Location, Log, MultiformatMessage, Notification,
     PhysicalLocation, Region, Replacement, ReportingConfiguration, ReportingDescriptor, Run, Text, Tool,
     ToolComponent,
 };
-
-use crate::check::{Code, Diagnostic, Mark};
-use crate::render::repository::Repository;
-use crate::support::error::Error;
-use crate::support::hint::Spelling;
-use crate::support::span::{FileId, Span};
-use crate::text::{self, Sources};
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Builder, Code, Diagnostic, Required};
+use crate::check::{Builder, Code, Diagnostic, Required};
 use crate::grammar::{Category, Grammar, Label, RuleId, Token};
 use crate::support::span::Span;
 use crate::syntax::ast::Requirement;
