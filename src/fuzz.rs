@@ -1,5 +1,6 @@
 //! What must hold of each parser on any bytes. `tests/fuzz` hands these to cargo-fuzz, and the test
-//! below runs them on the inputs in `tests/fuzzed`, which is apart so that `cargo package` takes it.
+//! below runs them on the inputs in `tests/fuzzed`, which is apart so that `cargo package` takes
+//! it.
 
 use std::path::Path;
 use std::sync::LazyLock;
@@ -36,9 +37,16 @@ pub fn check(parser: &str, bytes: &[u8]) {
     let Some(file) = decoded.filter(|file| file.require_sound("", |_| false).is_ok()) else {
         return;
     };
-    let (content, name) = (&file.content[..], Path::new("input"));
+    let content = &file.content[..];
+    let name = Path::new("input");
     match parser {
-        "text" => assert!(lines.into_iter().flatten().map(Result::unwrap).eq(content.lines())),
+        "text" => assert!(
+            lines
+                .into_iter()
+                .flatten()
+                .map(Result::unwrap)
+                .eq(content.lines())
+        ),
         "sg" | "lsp" if may_import_any_file(content) || saved::is_model(content) => {}
         "sg" => statements(content),
         "lsp" => crate::front::lsp::probe::probe(content),
@@ -47,39 +55,61 @@ pub fn check(parser: &str, bytes: &[u8]) {
             for sentence in conllu::sentences(&file, name).into_iter().flatten() {
                 let remarks = vec!["Align=0".to_owned(); sentence.words.len()];
                 let Some(tree) = &sentence.tree else { continue };
-                let again = conllu::sentences(&sentence.with_tree(tree, &remarks).into(), name).unwrap();
+                let again =
+                    conllu::sentences(&sentence.with_tree(tree, &remarks).into(), name).unwrap();
                 assert_eq!(again[0].tree, sentence.tree);
             }
             trees(&file);
         }
         "arpa" => in_file(bytes, |path| {
-            let scored = arpa::read(path, None, &CONTEXT).map(|model| model.score(text::words(content)));
-            assert!(scored.iter().all(|scored| scored.log_probability.is_finite()));
+            let scored =
+                arpa::read(path, None, &CONTEXT).map(|model| model.score(text::words(content)));
+            assert!(
+                scored
+                    .iter()
+                    .all(|scored| scored.log_probability.is_finite())
+            );
         }),
         "links" => in_file(bytes, |path| {
-            assert!(links::read(path, None, 0, &CONTEXT).iter().all(|all| all.len() == corpus_lines(path)));
+            assert!(
+                links::read(path, None, 0, &CONTEXT)
+                    .iter()
+                    .all(|all| all.len() == corpus_lines(path))
+            );
         }),
         "bitext" => in_file(bytes, |path| {
-            let lines =
-                bitext::read(path, None, None, &CONTEXT).map(|read| read.first_line - 1 + read.pairs.len());
+            let lines = bitext::read(path, None, None, &CONTEXT)
+                .map(|read| read.first_line - 1 + read.pairs.len());
             assert!(lines.iter().all(|&lines| lines == corpus_lines(path)));
         }),
         "weights" => in_file(bytes, |path| {
             assert!(
-                weights::read(path, None, &CONTEXT).iter().flatten().all(|weight| weight.value.is_finite())
+                weights::read(path, None, &CONTEXT)
+                    .iter()
+                    .flatten()
+                    .all(|weight| weight.value.is_finite())
             );
         }),
         "counts" => {
-            static GRAMMAR: LazyLock<Checked> =
-                LazyLock::new(|| load::file(Path::new(EXAMPLE), &Options::default(), &CONTEXT).unwrap());
+            static GRAMMAR: LazyLock<Checked> = LazyLock::new(|| {
+                load::file(Path::new(EXAMPLE), &Options::default(), &CONTEXT).unwrap()
+            });
             let files = [(String::new(), content.lines().map(str::to_owned).collect())];
             let counts = Counts::read(GRAMMAR.grammar(), &files);
-            assert!(counts.iter().flat_map(|counts| &counts.rules).all(|&count| count >= 0.0));
+            assert!(
+                counts
+                    .iter()
+                    .flat_map(|counts| &counts.rules)
+                    .all(|&count| count >= 0.0)
+            );
         }
         "model" => model(content),
         "prompt" => prompt(content),
         format => {
-            _ = grammar(content, Format::from_str(format, false).expect("a parser's name"));
+            _ = grammar(
+                content,
+                Format::from_str(format, false).expect("a parser's name"),
+            );
             _ = Format::recognize(name, content);
         }
     }
@@ -100,7 +130,9 @@ fn may_import_any_file(content: &str) -> bool {
 }
 
 fn statements(content: &str) {
-    let Some(whole) = grammar(content, Format::Sg) else { return };
+    let Some(whole) = grammar(content, Format::Sg) else {
+        return;
+    };
     in_file(content.as_bytes(), |path| {
         let outline = load::file(path, &options(Format::Sg), &CONTEXT).unwrap();
         let codes = |checked: &Checked| Vec::from_iter(checked.errors().map(|error| error.code));
@@ -112,10 +144,14 @@ fn statements(content: &str) {
 }
 
 fn options(format: Format) -> Options {
-    Options { input_format: Some(format), ..Options::default() }
+    Options {
+        input_format: Some(format),
+        ..Options::default()
+    }
 }
 
-/// Every diagnostic can be drawn, and a sound grammar can be used, and written as one that is sound.
+/// Every diagnostic can be drawn, and a sound grammar can be used, and written as one that is
+/// sound.
 fn grammar(content: &str, format: Format) -> Option<Checked> {
     let read = |text: &str, format| {
         Files::from_text(Path::new("g"), text.to_owned(), &options(format), &CONTEXT)?.link()
@@ -127,20 +163,31 @@ fn grammar(content: &str, format: Format) -> Option<Checked> {
     }
     if checked.errors().next().is_none() {
         let grammar = checked.grammar();
-        let query = Query { k: 2, ..Query::new(Restriction::anything(&checked.parser)) };
+        let query = Query {
+            k: 2,
+            ..Query::new(Restriction::anything(&checked.parser))
+        };
         _ = query.answer(&checked.parser, &CONTEXT);
         if let Ok(usable) = crate::transform::WorkingGrammar::of(grammar).finish() {
             let writer = Writer::new(&usable);
             let written = render::grammar::sg(&usable, "", |rule| writer.rule(rule));
             let copy = read(&written, Format::Sg).unwrap();
-            assert_eq!(copy.errors().next().map(|error| &error.message), None, "{written}");
+            assert_eq!(
+                copy.errors().next().map(|error| &error.message),
+                None,
+                "{written}"
+            );
         }
     }
     Some(checked)
 }
 
 fn trees(file: &text::Text) {
-    source::tree_records(file.content.lines().map(|line| Ok(line.to_owned())), &CONTEXT).for_each(drop);
+    source::tree_records(
+        file.content.lines().map(|line| Ok(line.to_owned())),
+        &CONTEXT,
+    )
+    .for_each(drop);
     for tree in source::trees_in(file, Path::new("input"), &CONTEXT)
         .into_iter()
         .flatten()
@@ -155,19 +202,32 @@ fn trees(file: &text::Text) {
 
 /// A model that opens can be used.
 fn model(content: &str) {
-    let Ok((_, json)) = saved::open(content) else { return };
+    let Ok((_, json)) = saved::open(content) else {
+        return;
+    };
     if let Ok(mut aligner) = Aligner::load(&json) {
         _ = aligner.to_sg();
-        _ = aligner.align(&[["the cat sleeps", "le chat dort"].map(str::to_owned)], &CONTEXT);
+        _ = aligner.align(
+            &[["the cat sleeps", "le chat dort"].map(str::to_owned)],
+            &CONTEXT,
+        );
     }
     if let Ok(mut model) = quasi::Model::load(&json) {
-        let read = |text: &str| conllu::sentences(&text.to_owned().into(), Path::new("")).unwrap().remove(0);
+        let read = |text: &str| {
+            conllu::sentences(&text.to_owned().into(), Path::new(""))
+                .unwrap()
+                .remove(0)
+        };
         let [_, pair @ ..] = crate::load::examples::CORPUS.map(|(_, text)| text);
         let example = model.example(pair.map(read).each_ref(), false);
         _ = model.analyse(
             &example,
             true,
-            quasi::Search { is_exhaustive: false, context: &CONTEXT, progress: &Progress::default() },
+            quasi::Search {
+                is_exhaustive: false,
+                context: &CONTEXT,
+                progress: &Progress::default(),
+            },
         );
     }
 }
@@ -194,11 +254,19 @@ fn prompt(entry: &str) {
 
 #[test]
 fn the_kept_inputs_break_nothing() {
-    let list = |folder: &Path| folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let list = |folder: &Path| {
+        folder
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+    };
     for folder in list(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzzed")) {
         for input in list(&folder) {
             println!("{}", input.display());
-            check(folder.file_name().unwrap().to_str().unwrap(), &std::fs::read(input).unwrap());
+            check(
+                folder.file_name().unwrap().to_str().unwrap(),
+                &std::fs::read(input).unwrap(),
+            );
         }
     }
 }

@@ -19,7 +19,11 @@
 #![warn(missing_docs)]
 #![cfg_attr(
     not(feature = "cli"),
-    allow(dead_code, unused_imports, reason = "only a front end runs the commands")
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "only a front end runs the commands"
+    )
 )]
 
 mod api;

@@ -106,7 +106,9 @@ impl Grammar {
     /// ```
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        Self::sound(guarded(|context| load::file(path, &Options::default(), context))?)
+        Self::sound(guarded(|context| {
+            load::file(path, &Options::default(), context)
+        })?)
     }
 
     /// Reads a grammar from text. Its imports are relative to the working directory.
@@ -123,14 +125,20 @@ impl Grammar {
     }
 
     fn sound(checked: Checked) -> Result<Self, Error> {
-        let diagnostics: Vec<_> =
-            checked.errors().map(|error| Diagnostic::new(error, &checked.sources)).collect();
+        let diagnostics: Vec<_> = checked
+            .errors()
+            .map(|error| Diagnostic::new(error, &checked.sources))
+            .collect();
         if diagnostics.is_empty() {
             return Ok(Self(checked));
         }
         Err(Error {
             kind: ErrorKind::Grammar,
-            message: diagnostics.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"),
+            message: diagnostics
+                .iter()
+                .map(ToString::to_string)
+                .collect::<Vec<_>>()
+                .join("\n"),
             diagnostics,
         })
     }
@@ -150,8 +158,12 @@ impl Grammar {
     /// ```
     pub fn translate(&self, sentence: &str) -> Result<Option<String>, Error> {
         let side = self.0.grammar().other_side(0);
-        let answer = self.ask(&[Some(sentence)], |given| query::Query::translation(given, Some(side)))?;
-        Ok(answer.accepted().map(|accepted| accepted.derivations[0].sentence(&accepted.grammar, side)))
+        let answer = self.ask(&[Some(sentence)], |given| {
+            query::Query::translation(given, Some(side))
+        })?;
+        Ok(answer
+            .accepted()
+            .map(|accepted| accepted.derivations[0].sentence(&accepted.grammar, side)))
     }
 
     /// The `k` best derivations of the given sentences, one for each side. `None` leaves a side
@@ -166,8 +178,11 @@ impl Grammar {
     /// # Ok::<(), lockstep::Error>(())
     /// ```
     pub fn parse(&self, sentences: &[Option<&str>], k: usize) -> Result<Answer, Error> {
-        let answer =
-            self.ask(sentences, |given| query::Query { k, totals: true, ..query::Query::new(given) })?;
+        let answer = self.ask(sentences, |given| query::Query {
+            k,
+            totals: true,
+            ..query::Query::new(given)
+        })?;
         Ok(match answer {
             query::Answer::Accepted(accepted) => Answer::new(&accepted),
             query::Answer::Rejected(why) => Answer {
@@ -191,21 +206,45 @@ impl Grammar {
     }
 }
 
-/// Runs the library on the caller's thread, with a stack that is deep enough whatever the caller's is.
+/// Runs the library on the caller's thread, with a stack that is deep enough whatever the caller's
+/// is.
 fn guarded<T>(work: impl FnOnce(&Context) -> crate::support::error::Result<T>) -> Result<T, Error> {
     let outcome = with_deep_stack(|| work(&Context::default()));
-    outcome.map_err(|error| Error { kind: error.kind, message: error.to_string(), diagnostics: Vec::new() })
+    outcome.map_err(|error| Error {
+        kind: error.kind,
+        message: error.to_string(),
+        diagnostics: Vec::new(),
+    })
 }
 
 impl Answer {
-    fn new(Accepted { grammar, derivations, totals }: &Accepted) -> Self {
+    fn new(
+        Accepted {
+            grammar,
+            derivations,
+            totals,
+        }: &Accepted,
+    ) -> Self {
         let result = |derivation| {
-            let ResultJson { log_weight, yields, trees, rules, .. } =
-                ResultJson::of(grammar, derivation, None);
-            Derivation { log_weight, yields, trees, rules }
+            let ResultJson {
+                log_weight,
+                yields,
+                trees,
+                rules,
+                ..
+            } = ResultJson::of(grammar, derivation, None);
+            Derivation {
+                log_weight,
+                yields,
+                trees,
+                rules,
+            }
         };
         Self {
-            count: totals.as_ref().map(|totals| totals.count.to_string()).unwrap_or_default(),
+            count: totals
+                .as_ref()
+                .map(|totals| totals.count.to_string())
+                .unwrap_or_default(),
             log_total: totals.as_ref().and_then(|totals| totals.log_total),
             results: derivations.iter().map(result).collect(),
             reason: None,
@@ -217,8 +256,9 @@ impl Diagnostic {
     fn new(inner: &crate::check::Diagnostic, sources: &text::Sources) -> Self {
         let span = inner.mark.span;
         let text::Position { line, column } = sources.position(span.file, span.start);
-        let (message, help, file) =
-            (inner.message.clone(), inner.help.clone(), sources.get(span.file).name.clone());
+        let message = inner.message.clone();
+        let help = inner.help.clone();
+        let file = sources.get(span.file).name.clone();
         Self {
             code: inner.code.name(),
             is_error: inner.is_error(),
@@ -266,13 +306,24 @@ impl fmt::Debug for Grammar {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { file, line, column, code, message, .. } = self;
+        let Self {
+            file,
+            line,
+            column,
+            code,
+            message,
+            ..
+        } = self;
         let severity = match (self.is_error, self.is_note) {
             (true, _) => Severity::Error,
             (_, true) => Severity::Note,
             _ => Severity::Warning,
         };
-        write!(f, "{file}:{line}:{column}: {}[{code}]: {message}", severity.name())
+        write!(
+            f,
+            "{file}:{line}:{column}: {}[{code}]: {message}",
+            severity.name()
+        )
     }
 }
 

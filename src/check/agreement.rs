@@ -22,11 +22,12 @@ pub struct Agreement {
 
 pub struct Subject<'a> {
     pub code: Code,
-    /// Such as "the state `q`".
+    /// The subject as a message names it, such as "the state `q`".
     pub name: String,
     /// What is counted, such as "argument".
     pub noun: &'a str,
-    /// Such as " on the ja side", or nothing where sides play no part.
+    /// The side as a message names it, such as " on the ja side", or nothing where sides play no
+    /// part.
     pub side: String,
     pub help: &'a str,
 }
@@ -47,7 +48,9 @@ impl Agreement {
     /// One message for each rule that differs, with the pair of rules that it is about. But if most
     /// differ, the first occurrence is the likely mistake, and that is one message.
     pub fn complaints(&self, subject: &Subject) -> Vec<([Span; 2], Diagnostic)> {
-        let Some(first) = self.first else { return Vec::new() };
+        let Some(first) = self.first else {
+            return Vec::new();
+        };
         let outvoted = self.dissent.len() > self.agreeing;
         let count = |occurrence: &Occurrence| text::plural(occurrence.number, subject.noun);
         let complain = |later: &Occurrence| {
@@ -59,13 +62,20 @@ impl Agreement {
                 first.number
             );
             let mut diagnostic = Diagnostic::new(subject.code, message, later.span, count(later))
-                .related(first.span, format!("{}, which fixed the number", count(&first)))
+                .related(
+                    first.span,
+                    format!("{}, which fixed the number", count(&first)),
+                )
                 .help(subject.help);
             for other in self.dissent[1..].iter().take(if outvoted { 3 } else { 0 }) {
                 diagnostic = diagnostic.related(other.span, count(other));
             }
             ([first.rule, later.rule], diagnostic)
         };
-        self.dissent.iter().take(if outvoted { 1 } else { usize::MAX }).map(complain).collect()
+        self.dissent
+            .iter()
+            .take(if outvoted { 1 } else { usize::MAX })
+            .map(complain)
+            .collect()
     }
 }

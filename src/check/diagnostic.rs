@@ -88,9 +88,15 @@ impl Code {
     /// The code that `name` is a slip for, or the only one that it is a part of.
     pub fn near(name: &str) -> Option<Self> {
         let names = Self::ALL.iter().map(|code| code.name());
-        let holding: Vec<&str> = names.clone().filter(|full| name.len() > 2 && full.contains(name)).collect();
+        let holding: Vec<&str> = names
+            .clone()
+            .filter(|full| name.len() > 2 && full.contains(name))
+            .collect();
         let near = crate::text::nearest(name, names);
-        Self::named(near.first().or(holding.first().filter(|_| holding.len() == 1))?)
+        Self::named(
+            near.first()
+                .or(holding.first().filter(|_| holding.len() == 1))?,
+        )
     }
 
     /// Whether it marks a sound rule that may not mean what its writer did.
@@ -159,8 +165,17 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub fn new(code: Code, message: impl Into<String>, span: Span, text: impl Into<String>) -> Self {
-        let (message, mark) = (message.into(), Mark { span, text: text.into() });
+    pub fn new(
+        code: Code,
+        message: impl Into<String>,
+        span: Span,
+        text: impl Into<String>,
+    ) -> Self {
+        let message = message.into();
+        let mark = Mark {
+            span,
+            text: text.into(),
+        };
         Self {
             code,
             severity: code.severity(),
@@ -174,21 +189,33 @@ impl Diagnostic {
     }
 
     pub fn related(mut self, span: Span, text: impl Into<String>) -> Self {
-        self.related.push(Mark { span, text: text.into() });
+        self.related.push(Mark {
+            span,
+            text: text.into(),
+        });
         self
     }
 
     pub fn help(self, help: impl Into<String>) -> Self {
-        Self { help: Some(help.into()), ..self }
+        Self {
+            help: Some(help.into()),
+            ..self
+        }
     }
 
     pub fn fix(mut self, span: Span, replacement: impl Into<String>) -> Self {
-        self.fix.push(Mark { span, text: replacement.into() });
+        self.fix.push(Mark {
+            span,
+            text: replacement.into(),
+        });
         self
     }
 
     pub fn missing(self, category: &str) -> Self {
-        Self { missing: Some(category.into()), ..self }
+        Self {
+            missing: Some(category.into()),
+            ..self
+        }
     }
 
     pub fn is_error(&self) -> bool {

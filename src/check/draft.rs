@@ -7,9 +7,9 @@ use crate::support::span::Span;
 pub struct Draft {
     pub name: RuleName,
     pub span: Span,
-    /// One for each side of the rule, which may not be the grammar's number.
+    /// The head of each side of the rule, which may not have as many sides as the grammar.
     pub heads: Vec<Head>,
-    /// One for each head. Here a token's link is a position in `ends`.
+    /// The term of each side. Here a token's link is a position in `ends`.
     pub terms: Vec<Vec<Token>>,
     pub ends: Vec<End>,
     /// Whether the notation makes both ends of a link carry the same label.
@@ -28,16 +28,17 @@ pub struct Draft {
 pub struct Head {
     pub label: Label,
     pub span: Span,
-    /// A state has one number of parameters, whereas a label may root trees with and without a foot.
+    /// A state has one number of parameters, whereas a label may root trees with and without a
+    /// foot.
     pub is_state: bool,
 }
 
 /// One occurrence of a nonterminal.
 #[derive(Clone, Copy)]
 pub struct End {
-    pub tie: LinkName,
+    pub link_name: LinkName,
     pub label: Label,
-    /// From 1, if one was written.
+    /// The number of the piece, from 1, if one was written.
     pub piece: Option<u32>,
     /// An adjunction site that may stay unused.
     pub optional: bool,
@@ -54,14 +55,25 @@ pub enum LinkName {
 }
 
 impl End {
-    pub fn new(tie: LinkName, label: Symbol, span: Span) -> Self {
-        Self { tie, label: Label::plain(label), piece: None, optional: false, is_state: false, span }
+    pub fn new(link_name: LinkName, label: Symbol, span: Span) -> Self {
+        Self {
+            link_name,
+            label: Label::plain(label),
+            piece: None,
+            optional: false,
+            is_state: false,
+            span,
+        }
     }
 }
 
 impl Head {
     pub fn new(label: Symbol, span: Span) -> Self {
-        Self { label: Label::plain(label), span, is_state: false }
+        Self {
+            label: Label::plain(label),
+            span,
+            is_state: false,
+        }
     }
 }
 
@@ -85,7 +97,9 @@ impl Draft {
 
     /// Empties the draft for the next rule of a large table, keeping its memory.
     pub fn reuse(&mut self, name: RuleName, span: Span) {
-        (self.name, self.span, self.log_base) = (name, span, 0.0);
+        self.name = name;
+        self.span = span;
+        self.log_base = 0.0;
         self.terms.iter_mut().for_each(Vec::clear);
         self.heads.clear();
         self.ends.clear();
@@ -106,6 +120,9 @@ impl Draft {
 
     /// The nonterminals of a side from left to right, with their positions in `ends`.
     pub fn ends_on(&self, side: usize) -> impl Iterator<Item = (usize, &End)> {
-        self.terms[side].iter().filter_map(|token| token.link()).map(|end| (end, &self.ends[end]))
+        self.terms[side]
+            .iter()
+            .filter_map(|token| token.link())
+            .map(|end| (end, &self.ends[end]))
     }
 }

@@ -23,34 +23,42 @@ impl Link {
     }
 
     pub fn first<'a>(&self, draft: &'a Draft) -> &'a End {
-        &draft.ends[self.ends.iter().flatten().next().map_or(0, |&end| end as usize)]
+        &draft.ends[self
+            .ends
+            .iter()
+            .flatten()
+            .next()
+            .map_or(0, |&end| end as usize)]
     }
 }
 
 /// The links of one draft, numbered from left to right. It is reused from rule to rule.
 #[derive(Clone, Default)]
-pub struct Ties {
-    by_tie: FxHashMap<LinkName, u32>,
+pub struct Linker {
+    by_name: FxHashMap<LinkName, u32>,
     pub link_of_end: Vec<u32>,
 }
 
 pub type Links = SmallVec<[Link; 4]>;
 
-impl Ties {
-    pub fn tie(&mut self, draft: &Draft) -> Links {
+impl Linker {
+    pub fn links(&mut self, draft: &Draft) -> Links {
         let mut links = Links::new();
-        self.by_tie.clear();
+        self.by_name.clear();
         self.link_of_end.resize(draft.ends.len(), 0);
         for side in 0..draft.terms.len() {
             for (index, end) in draft.ends_on(side) {
                 let fresh = links.len() as u32;
-                let link = if end.tie == LinkName::Unlinked {
+                let link = if end.link_name == LinkName::Unlinked {
                     fresh
                 } else {
-                    *self.by_tie.entry(end.tie).or_insert(fresh)
+                    *self.by_name.entry(end.link_name).or_insert(fresh)
                 };
                 if link == fresh {
-                    links.push(Link { ends: smallvec![SmallVec::new(); draft.terms.len()], sound: true });
+                    links.push(Link {
+                        ends: smallvec![SmallVec::new(); draft.terms.len()],
+                        sound: true,
+                    });
                 }
                 links[link as usize].ends[side].push(index as u32);
                 self.link_of_end[index] = link;
@@ -72,16 +80,25 @@ impl<'a> LinkCheck<'a> {
     pub fn run(&self, links: &mut [Link], out: &mut Vec<Diagnostic>) {
         let draft = self.draft;
         let mut blame = |faulty: &dyn Fn(&Link) -> bool| -> SmallVec<[usize; 2]> {
-            let found = links.iter_mut().enumerate().filter(|(_, link)| link.sound && faulty(link));
-            found.map(|(index, link)| (link.sound = false, index).1).collect()
+            let mut found = SmallVec::new();
+            for (index, link) in links.iter_mut().enumerate() {
+                if link.sound && faulty(link) {
+                    link.sound = false;
+                    found.push(index);
+                }
+            }
+            found
         };
         let repeated = blame(&|link| self.repeat(link).is_some());
         let unpaired = blame(&|link| {
-            link.first(draft).tie != LinkName::Unlinked && link.ends.iter().any(|e| e.is_empty())
+            link.first(draft).link_name != LinkName::Unlinked
+                && link.ends.iter().any(|e| e.is_empty())
         });
         let gapped = blame(&|link| self.left_out(link).is_some());
-        let differs =
-            |link: &Link| link.firsts(draft).any(|(_, end)| end.label.name != link.first(draft).label.name);
+        let differs = |link: &Link| {
+            link.firsts(draft)
+                .any(|(_, end)| end.label.name != link.first(draft).label.name)
+        };
         let mismatched = blame(&|link| draft.one_head && differs(link));
         // A bare name beside numbered pieces of its label is the piece that they lack.
         blame(&|link| {
@@ -89,9 +106,17 @@ impl<'a> LinkCheck<'a> {
                 let mut ends = link.ends[side].iter().map(|&end| &draft.ends[end as usize]);
                 ends.any(|end| end.piece.is_some() && end.label.name == label)
             };
-            draft.strays.iter().any(|&(side, label, _)| is_piece(side, label))
+            draft
+                .strays
+                .iter()
+                .any(|&(side, label, _)| is_piece(side, label))
         });
-        let pick = |indices: &[usize]| indices.iter().map(|&index| &links[index]).collect::<Vec<_>>();
+        let pick = |indices: &[usize]| {
+            indices
+                .iter()
+                .map(|&index| &links[index])
+                .collect::<Vec<_>>()
+        };
         if !repeated.is_empty() {
             out.extend(self.duplicate(&pick(&repeated), &pick(&unpaired)));
         } else if !unpaired.is_empty() {
@@ -103,12 +128,23 @@ impl<'a> LinkCheck<'a> {
                 .filter(|_| repeated.is_empty() && unpaired.is_empty())
                 .and_then(|&l| self.gapped(&links[l])),
         );
-        out.extend((!mismatched.is_empty()).then(|| self.mismatched(&pick(&mismatched))));
+        if !mismatched.is_empty() {
+            out.push(self.mismatched(&pick(&mismatched)));
+        }
         let explained = |side: usize, label| {
-            unpaired.iter().chain(&gapped).any(|&link| links[link].first(draft).label.name == label)
-                || !draft.one_head && unpaired.iter().any(|&link| links[link].ends[side].is_empty())
+            unpaired
+                .iter()
+                .chain(&gapped)
+                .any(|&link| links[link].first(draft).label.name == label)
+                || !draft.one_head
+                    && unpaired
+                        .iter()
+                        .any(|&link| links[link].ends[side].is_empty())
         };
-        let mut strays = draft.strays.iter().filter(|&&(side, label, _)| !explained(side, label));
+        let mut strays = draft
+            .strays
+            .iter()
+            .filter(|&&(side, label, _)| !explained(side, label));
         if let Some(&(_, _, span)) = strays.next() {
             let name = self.sources.text(span);
             let message = format!("`{name}` heads a rule, but here it has no link");
@@ -116,14 +152,16 @@ impl<'a> LinkCheck<'a> {
                 "link it on every side, as in `{name}[{}]`; or write \"{name}\" for the word",
                 links.len() + 1
             );
-            let diagnostic =
-                Diagnostic::new(Code::UnlinkedNonterminal, message, span, "a nonterminal, or a word?")
-                    .help(help);
-            out.push(
-                strays
-                    .take(8)
-                    .fold(diagnostic, |d, &(_, _, span)| d.related(span, "this has no link either")),
-            );
+            let diagnostic = Diagnostic::new(
+                Code::UnlinkedNonterminal,
+                message,
+                span,
+                "a nonterminal, or a word?",
+            )
+            .help(help);
+            out.push(strays.take(8).fold(diagnostic, |d, &(_, _, span)| {
+                d.related(span, "this has no link either")
+            }));
         }
     }
 
@@ -132,44 +170,76 @@ impl<'a> LinkCheck<'a> {
     }
 
     fn side(&self, side: usize) -> String {
-        text::side(if self.sides.len() == self.draft.terms.len() { self.sides } else { &[] }, side)
+        text::side(
+            if self.sides.len() == self.draft.terms.len() {
+                self.sides
+            } else {
+                &[]
+            },
+            side,
+        )
     }
 
     /// A side on which a piece of the link occurs twice, and both occurrences.
     fn repeat(&self, link: &Link) -> Option<(usize, &'a End, &'a End)> {
-        link.ends.iter().enumerate().filter(|(_, ends)| ends.len() > 1).find_map(|(side, ends)| {
-            let mut seen = FxHashMap::default();
-            let mut ends = ends.iter().map(|&end| &self.draft.ends[end as usize]);
-            ends.find_map(|end| Some((side, seen.insert(end.piece.unwrap_or(1), end)?, end)))
-        })
+        link.ends
+            .iter()
+            .enumerate()
+            .filter(|(_, ends)| ends.len() > 1)
+            .find_map(|(side, ends)| {
+                let mut seen = FxHashMap::default();
+                let mut ends = ends.iter().map(|&end| &self.draft.ends[end as usize]);
+                ends.find_map(|end| Some((side, seen.insert(end.piece.unwrap_or(1), end)?, end)))
+            })
     }
 
-    /// An end whose piece number is past the pieces that its side has, or whose label is not theirs.
+    /// An end whose piece number is past the pieces that its side has, or whose label is not
+    /// theirs.
     fn left_out(&self, link: &Link) -> Option<(usize, &'a End)> {
         link.ends.iter().enumerate().find_map(|(side, ends)| {
             let mut all = ends.iter().map(|&end| &self.draft.ends[end as usize]);
             let label = all.clone().next()?.label;
-            let is_odd =
-                |end: &End| end.piece.is_some_and(|piece| piece as usize > ends.len()) || end.label != label;
-            all.find(|end| is_odd(end) || ends.len() > 1 && label.params > 0).map(|end| (side, end))
+            let is_odd = |end: &End| {
+                end.piece.is_some_and(|piece| piece as usize > ends.len()) || end.label != label
+            };
+            all.find(|end| is_odd(end) || ends.len() > 1 && label.params > 0)
+                .map(|end| (side, end))
         })
     }
 
     fn duplicate(&self, repeated: &[&Link], unpaired: &[&Link]) -> Option<Diagnostic> {
         let (side, first, second) = self.repeat(repeated[0])?;
-        let message = format!("the link of `{}` occurs twice on {}", self.text(second), self.side(side));
-        let mut diagnostic = Diagnostic::new(Code::DuplicateLink, message, second.span, "and again here")
-            .related(first.span, "it occurs here")
-            .help("a link ties one nonterminal on each side, so give each pair its own link");
-        if let Some(lonely) =
-            unpaired.iter().find(|link| link.ends[side].is_empty()).map(|l| l.first(self.draft))
+        let message = format!(
+            "the link of `{}` occurs twice on {}",
+            self.text(second),
+            self.side(side)
+        );
+        let mut diagnostic =
+            Diagnostic::new(Code::DuplicateLink, message, second.span, "and again here")
+                .related(first.span, "it occurs here")
+                .help("a link ties one nonterminal on each side, so give each pair its own link");
+        if let Some(lonely) = unpaired
+            .iter()
+            .find(|link| link.ends[side].is_empty())
+            .map(|l| l.first(self.draft))
         {
             diagnostic = diagnostic
-                .related(lonely.span, format!("this has no partner on {}", self.side(side)))
-                .help(format!("one of the two should probably be `{}`", self.text(lonely)));
+                .related(
+                    lonely.span,
+                    format!("this has no partner on {}", self.side(side)),
+                )
+                .help(format!(
+                    "one of the two should probably be `{}`",
+                    self.text(lonely)
+                ));
         }
-        let others = repeated[1..].iter().filter_map(|link| self.repeat(link)).take(8);
-        Some(others.fold(diagnostic, |d, (_, _, again)| d.related(again.span, "this link is repeated too")))
+        let others = repeated[1..]
+            .iter()
+            .filter_map(|link| self.repeat(link))
+            .take(8);
+        Some(others.fold(diagnostic, |d, (_, _, again)| {
+            d.related(again.span, "this link is repeated too")
+        }))
     }
 
     fn unpaired(&self, unpaired: &[&Link]) -> Diagnostic {
@@ -178,8 +248,10 @@ impl<'a> LinkCheck<'a> {
             let sides = (0..link.ends.len()).filter(|&side| link.ends[side].is_empty());
             text::list(&sides.map(|side| self.side(side)).collect::<Vec<_>>(), "or")
         };
-        let (link, end) = (unpaired[0], unpaired[0].first(draft));
-        let (shown, sides) = (self.text(end), missing_from(link));
+        let link = unpaired[0];
+        let end = unpaired[0].first(draft);
+        let shown = self.text(end);
+        let sides = missing_from(link);
         let message = format!("`{shown}` has no partner on {sides}");
         let mut diagnostic = Diagnostic::new(
             Code::UnpairedLink,
@@ -188,19 +260,27 @@ impl<'a> LinkCheck<'a> {
             format!("nothing on {sides} has this link"),
         );
         for other in unpaired[1..].iter().take(8) {
-            diagnostic = diagnostic
-                .related(other.first(draft).span, format!("this has no partner on {}", missing_from(other)));
+            diagnostic = diagnostic.related(
+                other.first(draft).span,
+                format!("this has no partner on {}", missing_from(other)),
+            );
         }
         let stray = draft
             .strays
             .iter()
             .find(|&&(side, label, _)| label == end.label.name && link.ends[side].is_empty());
-        let twin = unpaired[1..]
-            .iter()
-            .find(|other| other.ends.iter().zip(&link.ends).all(|(a, b)| a.is_empty() != b.is_empty()));
+        let twin = unpaired[1..].iter().find(|other| {
+            other
+                .ends
+                .iter()
+                .zip(&link.ends)
+                .all(|(a, b)| a.is_empty() != b.is_empty())
+        });
         // With two heads the other end may have any label.
-        let other_label =
-            draft.strays.iter().find(|&&(side, ..)| !draft.one_head && link.ends[side].is_empty());
+        let other_label = draft
+            .strays
+            .iter()
+            .find(|&&(side, ..)| !draft.one_head && link.ends[side].is_empty());
         if let (None, Some(&(_, _, span))) = (stray, other_label) {
             let help = format!("give `{}` the link of `{shown}`", self.sources.text(span));
             return diagnostic.related(span, "this has no link").help(help);
@@ -232,12 +312,19 @@ impl<'a> LinkCheck<'a> {
 
     fn gapped(&self, link: &Link) -> Option<Diagnostic> {
         let (side, end) = self.left_out(link)?;
-        let ends = || link.ends[side].iter().map(|&end| &self.draft.ends[end as usize]);
+        let ends = || {
+            link.ends[side]
+                .iter()
+                .map(|&end| &self.draft.ends[end as usize])
+        };
         let diagnostic = match (1..=ends().count() as u32)
             .find(|&piece| ends().all(|end| end.piece.unwrap_or(1) != piece))
         {
             Some(piece) => {
-                let message = format!("piece {piece} of this link is left out on {}", self.side(side));
+                let message = format!(
+                    "piece {piece} of this link is left out on {}",
+                    self.side(side)
+                );
                 Diagnostic::new(
                     Code::PieceMismatch,
                     message,
@@ -252,12 +339,16 @@ impl<'a> LinkCheck<'a> {
                 end.span,
                 "this one is not",
             )
-            .help("give all the pieces the same label and no children, or give this one its own link"),
+            .help(
+                "give all the pieces the same label and no children, or give this one its own link",
+            ),
         };
         Some(
             ends()
                 .filter(|other| other.span != end.span)
-                .fold(diagnostic, |d, other| d.related(other.span, "another piece")),
+                .fold(diagnostic, |d, other| {
+                    d.related(other.span, "another piece")
+                }),
         )
     }
 
@@ -265,7 +356,11 @@ impl<'a> LinkCheck<'a> {
         let pair = |link: &Link| {
             let first = link.first(self.draft);
             let mut ends = link.firsts(self.draft).map(|(_, end)| end);
-            (first, ends.find(|end| end.label.name != first.label.name).unwrap_or(first))
+            (
+                first,
+                ends.find(|end| end.label.name != first.label.name)
+                    .unwrap_or(first),
+            )
         };
         let (first, other) = pair(mismatched[0]);
         let message = format!(
@@ -273,12 +368,18 @@ impl<'a> LinkCheck<'a> {
             self.text(first),
             self.text(other)
         );
-        let mut diagnostic =
-            Diagnostic::new(Code::LinkLabelMismatch, message, other.span, "this end has another label")
-                .related(first.span, "the link starts here");
+        let mut diagnostic = Diagnostic::new(
+            Code::LinkLabelMismatch,
+            message,
+            other.span,
+            "this end has another label",
+        )
+        .related(first.span, "the link starts here");
         for link in mismatched[1..].iter().take(8) {
-            diagnostic = diagnostic
-                .related(pair(link).1.span, format!("and this is linked to `{}`", self.text(pair(link).0)));
+            diagnostic = diagnostic.related(
+                pair(link).1.span,
+                format!("and this is linked to `{}`", self.text(pair(link).0)),
+            );
         }
         diagnostic.help(if mismatched[1..].iter().any(|link| pair(link).1.label.name == first.label.name) {
             "the links look swapped: to reorder, move each nonterminal together with its link"

@@ -7,6 +7,8 @@ mod agreement;
 mod build;
 mod diagnostic;
 mod draft;
+pub mod form;
+pub mod heads;
 mod links;
 pub mod lint;
 pub mod lower;

@@ -22,12 +22,21 @@ pub fn value(text: &str, span: Span) -> Result<f64, Box<Diagnostic>> {
             let mended = text.replace(',', ".");
             let help = format!("the decimal point is `.`: write `{mended}`");
             Err(Box::new(
-                bad(format!("`{text}` is not a number"), span, "has a comma", &help).fix(span, mended),
+                bad(
+                    format!("`{text}` is not a number"),
+                    span,
+                    "has a comma",
+                    &help,
+                )
+                .fix(span, mended),
             ))
         }
-        Err(_) if text.is_empty() => {
-            Err(bad("a number is missing".into(), span, "here", "write a number such as `0.5`"))
-        }
+        Err(_) if text.is_empty() => Err(bad(
+            "a number is missing".into(),
+            span,
+            "here",
+            "write a number such as `0.5`",
+        )),
         Err(_) => Err(bad(
             format!("`{text}` is not a number"),
             span,
@@ -39,10 +48,18 @@ pub fn value(text: &str, span: Span) -> Result<f64, Box<Diagnostic>> {
 
 /// The log of a rule's weight, which may be a fraction.
 pub fn log_weight(text: &str, span: Span) -> Result<f64, Box<Diagnostic>> {
-    let Some((above, below)) = text.split_once('/') else { return log(text, span) };
+    let Some((above, below)) = text.split_once('/') else {
+        return log(text, span);
+    };
     let slash = span.start + above.len() as u32;
-    let (above, below) =
-        (log(above, Span { end: slash, ..span })?, log(below, Span { start: slash + 1, ..span })?);
+    let above = log(above, Span { end: slash, ..span })?;
+    let below = log(
+        below,
+        Span {
+            start: slash + 1,
+            ..span
+        },
+    )?;
     if below == f64::NEG_INFINITY {
         return Err(bad(
             format!("`{text}` divides by zero"),
@@ -58,13 +75,18 @@ fn log(text: &str, span: Span) -> Result<f64, Box<Diagnostic>> {
     let weight = value(text, span)?;
     // `1e-400` is below what a float holds, but its log is not.
     let parts = text.split_once(['e', 'E']).filter(|_| !weight.is_normal());
-    let parts =
-        parts.and_then(|(digits, power)| Some((digits.parse::<f64>().ok()?, power.parse::<f64>().ok()?)));
+    let parts = parts.and_then(|(digits, power)| {
+        Some((digits.parse::<f64>().ok()?, power.parse::<f64>().ok()?))
+    });
     let (digits, power) = parts.unwrap_or((weight, 0.0));
     if digits < 0.0 {
-        let help =
-            "weights multiply, so none is below 0; a log weight can be a feature, as in `@ score=-1.2`";
-        return Err(bad(format!("the weight `{text}` is negative"), span, "below 0", help));
+        let help = "weights multiply, so none is below 0; a log weight can be a feature, as in `@ score=-1.2`";
+        return Err(bad(
+            format!("the weight `{text}` is negative"),
+            span,
+            "below 0",
+            help,
+        ));
     }
     Ok(digits.ln() + power * std::f64::consts::LN_10)
 }

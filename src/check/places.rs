@@ -9,7 +9,7 @@ use crate::support::span::Span;
 /// The start category as it was written, or as the first rule implies it.
 #[derive(Clone)]
 pub struct Start {
-    /// One for all sides, or one for each.
+    /// One label for all sides, or one for each.
     pub labels: Vec<Symbol>,
     pub span: Span,
 }

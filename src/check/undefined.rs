@@ -11,7 +11,8 @@ use crate::text::{self, Sources};
 /// Past this many, a grammar is not handwritten and looking for near names would be slow.
 const MAX_SUGGESTIONS: usize = 200;
 
-/// The warnings about other tools' files whose suggestions are worked out only when someone asks to see them.
+/// The warnings about other tools' files whose suggestions are worked out only when someone asks to
+/// see them.
 #[derive(Clone, Default)]
 pub struct Unadvised {
     pub places: Vec<Places>,
@@ -20,13 +21,24 @@ pub struct Unadvised {
 }
 
 impl Unadvised {
-    /// Any diagnostic, with the suggestions that it is still owed.
-    pub fn advise(&self, diagnostic: &Diagnostic, grammar: &Grammar, sources: &Sources) -> Diagnostic {
+    /// Gives a diagnostic the suggestions that it is still owed.
+    pub fn advise(
+        &self,
+        diagnostic: &Diagnostic,
+        grammar: &Grammar,
+        sources: &Sources,
+    ) -> Diagnostic {
         let owed = self.missing.get(&diagnostic.mark.span);
-        match owed.filter(|_| diagnostic.code == Code::UndefinedNonterminal && diagnostic.fix.is_empty()) {
+        match owed
+            .filter(|_| diagnostic.code == Code::UndefinedNonterminal && diagnostic.fix.is_empty())
+        {
             Some((category, ends)) => {
-                let definitions =
-                    Definitions { grammar, sources, places: &self.places, excused: &FxHashSet::default() };
+                let definitions = Definitions {
+                    grammar,
+                    sources,
+                    places: &self.places,
+                    excused: &FxHashSet::default(),
+                };
                 definitions.advise(diagnostic.clone(), *category, ends)
             }
             None => diagnostic.clone(),
@@ -52,34 +64,51 @@ impl Definitions<'_> {
     }
 
     pub fn is_excused(&self, category: Category) -> bool {
-        self.names(category).any(|name| self.excused.contains(&name))
+        self.names(category)
+            .any(|name| self.excused.contains(&name))
     }
 
     fn defined(&self) -> impl Iterator<Item = Category> {
-        self.grammar.categories.iter().filter(|&category| self.head(category).is_some())
+        self.grammar
+            .categories
+            .iter()
+            .filter(|&category| self.head(category).is_some())
     }
 
     /// One message for each missing category, at its first use.
     pub fn undefined_links(&self, unadvised: &mut Unadvised) -> Vec<Diagnostic> {
-        let missing =
-            self.grammar.categories.iter().filter(|&c| self.head(c).is_none() && !self.is_excused(c));
+        let missing = self
+            .grammar
+            .categories
+            .iter()
+            .filter(|&c| self.head(c).is_none() && !self.is_excused(c));
         let mut found: Vec<Diagnostic> = Vec::new();
         let mut crossed_in = None;
         for category in missing {
             let uses = &self.places[category.index()].uses;
-            let Some(first) = uses.iter().find(|place| !place.foreign).or(uses.first()) else { continue };
+            let Some(first) = uses.iter().find(|place| !place.foreign).or(uses.first()) else {
+                continue;
+            };
             let suggest = found.len() < MAX_SUGGESTIONS;
             let is_crossed = suggest && self.is_crossed(category);
             // Swapping two links spoils both of them.
-            if let Some(earlier) = found.last_mut().filter(|_| is_crossed && crossed_in == Some(first.rule)) {
-                let text = format!("nor has any rule the heads {}", self.grammar.category_name(category));
+            if let Some(earlier) = found
+                .last_mut()
+                .filter(|_| is_crossed && crossed_in == Some(first.rule))
+            {
+                let text = format!(
+                    "nor has any rule the heads {}",
+                    self.grammar.category_name(category)
+                );
                 *earlier = earlier.clone().related(first.ends[0], text);
                 continue;
             }
             crossed_in = is_crossed.then_some(first.rule);
             let mut diagnostic = self.undefined(category, first, uses);
             if suggest && first.foreign && !is_crossed {
-                unadvised.missing.insert(diagnostic.mark.span, (category, first.ends.to_vec()));
+                unadvised
+                    .missing
+                    .insert(diagnostic.mark.span, (category, first.ends.to_vec()));
             } else if suggest {
                 diagnostic = self.advise(diagnostic, category, &first.ends);
             }
@@ -89,7 +118,10 @@ impl Definitions<'_> {
     }
 
     fn advise(&self, diagnostic: Diagnostic, category: Category, ends: &[Span]) -> Diagnostic {
-        self.with_orphan(self.suggest(diagnostic, category, ends), std::iter::once(category))
+        self.with_orphan(
+            self.suggest(diagnostic, category, ends),
+            std::iter::once(category),
+        )
     }
 
     fn undefined(&self, category: Category, first: &Use, uses: &[Use]) -> Diagnostic {
@@ -117,8 +149,10 @@ impl Definitions<'_> {
     /// Whether the labels differ, and each heads rules on its own side, only never together.
     fn is_crossed(&self, category: Category) -> bool {
         let labels = self.grammar.categories.labels(category);
-        let heads_a_rule =
-            |side| self.defined().any(|other| self.grammar.categories.label(other, side) == labels[side]);
+        let heads_a_rule = |side| {
+            self.defined()
+                .any(|other| self.grammar.categories.label(other, side) == labels[side])
+        };
         !self.grammar.categories.is_unlinked(category) && (0..labels.len()).all(heads_a_rule)
     }
 
@@ -127,18 +161,31 @@ impl Definitions<'_> {
         let name = grammar.category_name(category);
         let first = self.names(category).next();
         if self.is_crossed(category) {
-            let partners = self.defined().filter(|&other| self.names(other).next() == first);
-            let partners: Vec<String> =
-                partners.take(3).map(|other| format!("`{}`", grammar.category_name(other))).collect();
-            let help =
-                format!("there are rules for {}; are two links swapped?", text::list(&partners, "and"));
-            return Diagnostic { message: format!("no rule has the heads `{name}` together"), ..diagnostic }
-                .help(help);
+            let partners = self
+                .defined()
+                .filter(|&other| self.names(other).next() == first);
+            let partners: Vec<String> = partners
+                .take(3)
+                .map(|other| format!("`{}`", grammar.category_name(other)))
+                .collect();
+            let help = format!(
+                "there are rules for {}; are two links swapped?",
+                text::list(&partners, "and")
+            );
+            return Diagnostic {
+                message: format!("no rule has the heads `{name}` together"),
+                ..diagnostic
+            }
+            .help(help);
         }
-        let same_names =
-            |&other: &Category| self.names(other).all(|name| self.names(category).any(|own| own == name));
-        if let Some((other, head)) =
-            self.defined().filter(same_names).find_map(|other| Some((other, self.head(other)?)))
+        let same_names = |&other: &Category| {
+            self.names(other)
+                .all(|name| self.names(category).any(|own| own == name))
+        };
+        if let Some((other, head)) = self
+            .defined()
+            .filter(same_names)
+            .find_map(|other| Some((other, self.head(other)?)))
         {
             let has_params = |category| grammar.categories.has_params(category);
             let (label, help) = if grammar.categories.is_unlinked(category) {
@@ -161,20 +208,32 @@ impl Definitions<'_> {
                     format!("add a rule for `{name}` with no foot and no parameters"),
                 )
             } else {
-                ("this rule does not fit it", format!("add a rule whose heads are `{name}`"))
+                (
+                    "this rule does not fit it",
+                    format!("add a rule whose heads are `{name}`"),
+                )
             };
             return diagnostic.related(head, label).help(help);
         }
-        let heads: std::collections::BTreeSet<&str> =
-            self.defined().flat_map(|c| self.names(c)).map(|n| &grammar.symbols[n]).collect();
-        let Some(wrong) =
-            self.names(category).map(|n| &grammar.symbols[n]).find(|name| !heads.contains(name))
+        let heads: std::collections::BTreeSet<&str> = self
+            .defined()
+            .flat_map(|c| self.names(c))
+            .map(|n| &grammar.symbols[n])
+            .collect();
+        let Some(wrong) = self
+            .names(category)
+            .map(|n| &grammar.symbols[n])
+            .find(|name| !heads.contains(name))
         else {
             return diagnostic;
         };
-        let Some(&near) = text::nearest(wrong, heads.iter().copied()).first() else { return diagnostic };
+        let Some(&near) = text::nearest(wrong, heads.iter().copied()).first() else {
+            return diagnostic;
+        };
         let mut diagnostic = diagnostic.help(format!("did you mean `{near}`?"));
-        let head = self.defined().find(|&other| self.names(other).any(|name| &grammar.symbols[name] == near));
+        let head = self
+            .defined()
+            .find(|&other| self.names(other).any(|name| &grammar.symbols[name] == near));
         diagnostic = head
             .and_then(|head| self.head(head))
             .into_iter()
@@ -182,29 +241,41 @@ impl Definitions<'_> {
         for &end in ends {
             let spelling = self.sources.text(end);
             if spelling.starts_with(wrong) && diagnostic.fix.iter().all(|fix| fix.span != end) {
-                diagnostic = diagnostic.fix(end, spelling.replacen(wrong, &crate::syntax::quote(near), 1));
+                diagnostic = diagnostic.fix(
+                    end,
+                    spelling.replacen(wrong, &crate::syntax::quote(near), 1),
+                );
             }
         }
         diagnostic
     }
 
-    /// The head of a rule that nothing links to, if it may be a slip for one of `wanted`. Being unused,
-    /// it needs less in common with them than other names would.
-    fn orphan_like(&self, wanted: impl Iterator<Item = Category> + Clone) -> Option<(Category, Span)> {
+    /// The head of a rule that nothing links to, if it may be a slip for one of `wanted`. Being
+    /// unused, it needs less in common with them than other names would.
+    fn orphan_like(
+        &self,
+        wanted: impl Iterator<Item = Category> + Clone,
+    ) -> Option<(Category, Span)> {
         let grammar = self.grammar;
         let is_near = |(a, b): (Symbol, Symbol)| {
-            let (a, b) = (&grammar.symbols[a], &grammar.symbols[b]);
+            let a = &grammar.symbols[a];
+            let b = &grammar.symbols[b];
             let longer = a.chars().count().max(b.chars().count());
             a == b || longer <= 40 && strsim::osa_distance(a, b) <= (longer / 2).min(2)
         };
-        let is_unused = |&c: &Category| c != grammar.start && self.places[c.index()].uses.is_empty();
+        let is_unused =
+            |&c: &Category| c != grammar.start && self.places[c.index()].uses.is_empty();
         let is_like = |&orphan: &Category| {
             wanted.clone().take(MAX_SUGGESTIONS).any(|category| {
                 !self.names(category).eq(self.names(orphan))
                     && self.names(category).zip(self.names(orphan)).all(is_near)
             })
         };
-        let orphan = self.defined().filter(is_unused).take(MAX_SUGGESTIONS).find(is_like)?;
+        let orphan = self
+            .defined()
+            .filter(is_unused)
+            .take(MAX_SUGGESTIONS)
+            .find(is_like)?;
         Some((orphan, self.head(orphan)?))
     }
 
@@ -213,12 +284,17 @@ impl Definitions<'_> {
         diagnostic: Diagnostic,
         wanted: impl Iterator<Item = Category> + Clone,
     ) -> Diagnostic {
-        let Some((orphan, head)) = self.orphan_like(wanted) else { return diagnostic };
+        let Some((orphan, head)) = self.orphan_like(wanted) else {
+            return diagnostic;
+        };
         if diagnostic.related.iter().any(|mark| mark.span == head) || !diagnostic.fix.is_empty() {
             return diagnostic;
         }
         let name = self.grammar.category_name(orphan);
-        diagnostic.related(head, format!("nothing links to `{name}`; is one of the names misspelt?"))
+        diagnostic.related(
+            head,
+            format!("nothing links to `{name}`; is one of the names misspelt?"),
+        )
     }
 
     pub fn start(&self, start: &Start) -> Option<Diagnostic> {
@@ -235,27 +311,44 @@ impl Definitions<'_> {
                 "has no rule",
             )
             .missing(&name);
-            let diagnostic = diagnostic.help(format!("add a rule for `{name}`, or start from another label"));
+            let diagnostic = diagnostic.help(format!(
+                "add a rule for `{name}`, or start from another label"
+            ));
             return Some(self.advise(diagnostic, grammar.start, &[start.span]));
         };
         // What has been reported already is given the benefit of the doubt.
-        let reported =
-            |c: Category| self.head(c).is_none() && self.places[c.index()].uses.iter().any(|u| !u.foreign);
-        let doubtful = grammar.categories.iter().filter(|&c| self.is_excused(c) || reported(c));
+        let reported = |c: Category| {
+            self.head(c).is_none() && self.places[c.index()].uses.iter().any(|u| !u.foreign)
+        };
+        let doubtful = grammar
+            .categories
+            .iter()
+            .filter(|&c| self.is_excused(c) || reported(c));
         let is_productive = productive::productive(grammar, |rule| grammar.is_live(rule), doubtful);
         if is_productive[grammar.start.index()] {
             return None;
         }
         let message = format!("the start, `{name}`, derives nothing");
-        let own = grammar.rule_ids().filter(|&rule| grammar.rule(rule).head == grammar.start);
+        let own = grammar
+            .rule_ids()
+            .filter(|&rule| grammar.rule(rule).head == grammar.start);
         let help = if own.clone().any(|rule| grammar.is_live(rule)) {
             "every derivation from it goes on for ever or gets stuck; add a rule that ends one, with only words"
         } else {
             "all its rules have weight 0"
         };
-        let diagnostic = Diagnostic::new(Code::EmptyLanguage, message, head, "never finishes").help(help);
-        let stuck: Vec<Category> = grammar.categories.iter().filter(|c| !is_productive[c.index()]).collect();
+        let diagnostic =
+            Diagnostic::new(Code::EmptyLanguage, message, head, "never finishes").help(help);
+        let stuck: Vec<Category> = grammar
+            .categories
+            .iter()
+            .filter(|c| !is_productive[c.index()])
+            .collect();
         let diagnostic = self.with_orphan(diagnostic, stuck.iter().copied());
-        Some(if start.span.contains(head) { diagnostic } else { diagnostic.related(start.span, "the start") })
+        Some(if start.span.contains(head) {
+            diagnostic
+        } else {
+            diagnostic.related(start.span, "the start")
+        })
     }
 }

@@ -19,7 +19,8 @@ pub enum Venue {
 /// A command's arguments. Their doc comments are its help.
 pub trait Run: clap::Args + FromArgMatches {
     const NAME: &'static str;
-    /// As typed at the prompt. The shell's help puts `GRAMMAR` after the command's name.
+    /// Examples of the command, as they are typed at the prompt. The shell's help puts `GRAMMAR`
+    /// after the command's name.
     const EXAMPLES: &'static [&'static str];
     const GRAMMAR: &'static str = "example:spanish";
     const VENUE: Venue = Venue::Both;
@@ -39,7 +40,9 @@ pub struct Command {
 impl Command {
     pub(super) const fn of<T: Run>() -> Self {
         let run = |matches: &ArgMatches, env: &mut Environment| {
-            T::from_arg_matches(matches).map_err(|error| Error::usage(error.to_string()))?.run(env)
+            T::from_arg_matches(matches)
+                .map_err(|error| Error::usage(error.to_string()))?
+                .run(env)
         };
         Self {
             name: T::NAME,
@@ -53,41 +56,60 @@ impl Command {
 
     pub fn for_shell(&self) -> clap::Command {
         let command = (self.arguments)(clap::Command::new(self.name));
-        let grammar = if takes_grammar(&command) { self.grammar } else { "" };
+        let grammar = if takes_grammar(&command) {
+            self.grammar
+        } else {
+            ""
+        };
         let name = format!("lockstep {} {grammar}", self.name);
         self.with_examples(command, name.trim_end())
     }
 
-    /// At the prompt the grammar is the current one. Another can be named if nothing else would stand there.
+    /// At the prompt the grammar is the current one. Another can be named if nothing else would
+    /// stand there.
     pub fn for_prompt(&self) -> clap::Command {
         let mut command = (self.arguments)(clap::Command::new(self.name));
         if takes_grammar(&command) {
             let is_alone = command.get_positionals().count() == 1;
-            command = command.mut_arg("grammar", |grammar| match is_alone {
-                true => grammar
-                    .required(false)
-                    .help("An open grammar's name, or a file [default: the current one]"),
-                false => grammar.required(false).long("grammar").hide(true),
+            command = command.mut_arg("grammar", |grammar| {
+                if is_alone {
+                    grammar
+                        .required(false)
+                        .help("An open grammar's name, or a file [default: the current one]")
+                } else {
+                    grammar.required(false).long("grammar").hide(true)
+                }
             });
         }
         self.with_examples(command, self.name)
     }
 
     fn with_examples(&self, command: clap::Command, name: &str) -> clap::Command {
-        let examples =
-            self.examples.iter().map(|example| format!("\n  {}", example.replacen(self.name, name, 1)));
+        let examples = self
+            .examples
+            .iter()
+            .map(|example| format!("\n  {}", example.replacen(self.name, name, 1)));
         compact_help(command).after_help(format!("Examples:{}", examples.collect::<String>()))
     }
 }
 
 /// `--help` as short as `-h`, since the long form spreads a command over several screens.
 pub fn compact_help(command: clap::Command) -> clap::Command {
-    let help = clap::Arg::new("help").short('h').long("help").action(clap::ArgAction::HelpShort);
-    command.disable_help_flag(true).arg(help.help("Print help").help_heading(None).display_order(101))
+    let help = clap::Arg::new("help")
+        .short('h')
+        .long("help")
+        .action(clap::ArgAction::HelpShort);
+    command.disable_help_flag(true).arg(
+        help.help("Print help")
+            .help_heading(None)
+            .display_order(101),
+    )
 }
 
 fn takes_grammar(command: &clap::Command) -> bool {
-    command.get_arguments().any(|argument| argument.get_id() == "grammar")
+    command
+        .get_arguments()
+        .any(|argument| argument.get_id() == "grammar")
 }
 
 /// Text that clap has styled, in colour if the palette has it.
@@ -103,7 +125,10 @@ pub fn styled(text: &clap::builder::StyledStr, palette: Palette) -> String {
 /// The reply to a command line that asks for help, or that clap cannot read.
 pub fn usage_reply(mut outcome: clap::Error) -> Reply {
     // An unknown option is hardly ever meant as an operand, which is what clap would suggest.
-    if outcome.get(ContextKind::Suggested).is_some_and(|tip| tip.to_string().contains("as a value")) {
+    if outcome
+        .get(ContextKind::Suggested)
+        .is_some_and(|tip| tip.to_string().contains("as a value"))
+    {
         outcome.remove(ContextKind::Suggested);
     }
     let text = outcome.render();
@@ -118,6 +143,14 @@ pub fn usage_reply(mut outcome: clap::Error) -> Reply {
         );
         is_typed && value.to_string().contains('\x1b')
     });
-    let coloured = styled(&text, Palette { colour: !has_escapes });
-    Reply::new(Status::Failed).with(Message::Usage { plain: text.to_string(), coloured })
+    let coloured = styled(
+        &text,
+        Palette {
+            colour: !has_escapes,
+        },
+    );
+    Reply::new(Status::Failed).with(Message::Usage {
+        plain: text.to_string(),
+        coloured,
+    })
 }

@@ -1,4 +1,5 @@
-//! What a command runs in: the library's context, the front end's sink and, at the prompt, the session.
+//! What a command runs in: the library's context, the front end's sink and, at the prompt, the
+//! session.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -45,12 +46,20 @@ pub struct Subject {
 
 impl Environment {
     pub fn new(context: Context, sink: Arc<dyn Sink>) -> Self {
-        Self { context, sink, session: None, derivation: None, binding: None, request: None }
+        Self {
+            context,
+            sink,
+            session: None,
+            derivation: None,
+            binding: None,
+            request: None,
+        }
     }
 
     /// Makes this the prompt, if it is not yet.
     pub fn open_session(&mut self) {
-        self.session.get_or_insert_with(|| Session::new(self.context.clone()));
+        self.session
+            .get_or_insert_with(|| Session::new(self.context.clone()));
     }
 
     pub fn session(&mut self) -> Result<&mut Session> {
@@ -100,7 +109,11 @@ impl Environment {
     }
 
     /// The grammar of a command that parses, and that adds these features, if it has no errors.
-    pub fn grammar_to_parse_with(&mut self, subject: &Subject, added: AddedFeatures) -> Result<Arc<Checked>> {
+    pub fn grammar_to_parse_with(
+        &mut self,
+        subject: &Subject,
+        added: AddedFeatures,
+    ) -> Result<Arc<Checked>> {
         let checked = self.subject(subject)?;
         self.note_weights(&[&checked], &subject.options, added);
         Ok(checked)
@@ -118,16 +131,21 @@ impl Environment {
     /// Says what a command that parses no input has no use for.
     pub fn note_unused(&self, grammars: &[&Checked], options: &Options) {
         self.note_weights(grammars, options, AddedFeatures::default());
-        if grammars.iter().any(|checked| checked.parser.max_span.is_some()) {
+        if grammars
+            .iter()
+            .any(|checked| checked.parser.max_span.is_some())
+        {
             self.send(Message::warning(
                 "--max-span has no effect here: it limits the words of an input, and there is none",
             ));
         }
     }
 
-    /// Says which weights and features go unused. At the prompt `load` has said it, unless options change it.
+    /// Says which weights and features go unused. At the prompt `load` has said it, unless options
+    /// change it.
     pub fn note_weights(&self, grammars: &[&Checked], options: &Options, added: AddedFeatures) {
-        let is_news = self.session.is_none() || options.weights.is_some() || !options.with.is_empty();
+        let is_news =
+            self.session.is_none() || options.weights.is_some() || !options.with.is_empty();
         if is_news && let Some(note) = weights_note(grammars, added) {
             self.note(note);
         }
@@ -146,8 +164,9 @@ impl Environment {
 
     fn load(&self, path: &Path, options: &Options) -> Result<Checked> {
         load::file(path, options, &self.context).map_err(|error| {
-            let is_a_word =
-                error.help.is_none() && !self.context.files.exists(path) && path.extension().is_none();
+            let is_a_word = error.help.is_none()
+                && !self.context.files.exists(path)
+                && path.extension().is_none();
             if is_a_word && self.session.is_none() {
                 error.help("a grammar's file follows the command")
             } else {
@@ -162,11 +181,16 @@ impl Environment {
             return Ok(());
         }
         if self.session.is_some() && checked.is_blank() {
-            return Err(Error::usage("there is no grammar yet")
-                .help("type a rule, such as `S -> <hello, bonjour>`, `load FILE`, or see the `examples`"));
+            return Err(Error::usage("there is no grammar yet").help(
+                "type a rule, such as `S -> <hello, bonjour>`, `load FILE`, or see the `examples`",
+            ));
         }
         self.send(Message::diagnostics(checked.errors(), &checked.sources));
-        let message = format!("the grammar `{}` has {}", checked.name, text::plural(errors, "error"));
+        let message = format!(
+            "the grammar `{}` has {}",
+            checked.name,
+            text::plural(errors, "error")
+        );
         Err(Error::new(ErrorKind::Grammar, message))
     }
 }

@@ -1,6 +1,7 @@
 //! The one table of commands, which serves the shell, the prompt, their help and completion.
 //!
-//! A command prints nothing. It returns a `Reply`, and streams to the front end's `Sink` what cannot wait.
+//! A command prints nothing. It returns a `Reply`, and streams to the front end's `Sink` what
+//! cannot wait.
 
 mod building;
 pub mod command;
@@ -82,10 +83,14 @@ impl Command {
     }
 
     pub fn at_prompt() -> impl Iterator<Item = &'static Self> + Clone {
-        COMMANDS.iter().filter(|command| command.venue != Venue::Shell)
+        COMMANDS
+            .iter()
+            .filter(|command| command.venue != Venue::Shell)
     }
 
     pub fn in_shell() -> impl Iterator<Item = &'static Self> {
-        COMMANDS.iter().filter(|command| command.venue != Venue::Prompt)
+        COMMANDS
+            .iter()
+            .filter(|command| command.venue != Venue::Prompt)
     }
 }

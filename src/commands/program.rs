@@ -22,13 +22,23 @@ pub enum Colour {
 
 /// A language and an interactive prompt for synchronous grammars
 #[derive(clap::Parser)]
-#[command(name = "lockstep", version, override_usage = "lockstep COMMAND …\n       lockstep [FILE]…")]
+#[command(
+    name = "lockstep",
+    version,
+    override_usage = "lockstep COMMAND …\n       lockstep [FILE]…"
+)]
 pub struct Program {
     /// Grammars to open at the prompt
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// When to use colour
-    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
+    #[arg(
+        long,
+        global = true,
+        value_name = "WHEN",
+        default_value = "auto",
+        display_order = 100
+    )]
     pub color: Colour,
     #[command(flatten)]
     pub options: Options,

@@ -28,7 +28,8 @@ pub enum Part {
     Message(Message),
 }
 
-/// The front end's end of a command. It takes each part of a reply, and those that cannot wait for the reply.
+/// The front end's end of a command. It takes each part of a reply, and those that cannot wait for
+/// the reply.
 pub trait Sink: Send + Sync {
     fn send(&self, part: Part);
 
@@ -41,7 +42,10 @@ pub trait Sink: Send + Sync {
 
 impl Reply {
     pub fn new(status: Status) -> Self {
-        Self { status, parts: Vec::new() }
+        Self {
+            status,
+            parts: Vec::new(),
+        }
     }
 
     pub fn yes() -> Self {

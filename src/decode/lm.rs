@@ -1,7 +1,8 @@
 //! A back-off n-gram language model that scores a sentence from its fragments, in any order.
 //!
-//! A fragment's state holds only the words at each end that can still matter (Li and Khudanpur 2008;
-//! Heafield et al. 2011). Every part of a stored n-gram is stored too, so each end is one number.
+//! A fragment's state holds only the words at each end that can still matter (Li and Khudanpur
+//! 2008; Heafield et al. 2011). Every part of a stored n-gram is stored too, so each end is one
+//! number.
 
 use std::hash::BuildHasher;
 
@@ -63,7 +64,11 @@ pub struct State {
 }
 
 impl State {
-    pub const EMPTY: Self = Self { left: NO_WORDS, right: NO_WORDS, reach: Reach::Through };
+    pub const EMPTY: Self = Self {
+        left: NO_WORDS,
+        right: NO_WORDS,
+        reach: Reach::Through,
+    };
 }
 
 /// What the model makes of a whole sentence.
@@ -79,18 +84,30 @@ fn hash(prefix: Gram, word: Gram) -> u64 {
 }
 
 impl LanguageModel {
-    /// A model to which all the words are added, then the longer n-grams by length, and then `finish`.
+    /// A model to which all the words are added, then the longer n-grams by length, and then
+    /// `finish`.
     pub fn with_capacity(grams: usize) -> Self {
         let mut entries = Vec::with_capacity(grams + 2);
         entries.push(Entry::default());
-        Self { vocabulary: Symbols::default(), entries, table: HashTable::with_capacity(grams), unknown: 0 }
+        Self {
+            vocabulary: Symbols::default(),
+            entries,
+            table: HashTable::with_capacity(grams),
+            unknown: 0,
+        }
     }
 
     /// Returns whether the word is new. If not, the likelier of the two entries stays.
     pub fn add_word(&mut self, text: &str, log_probability: f64, backoff: f64) -> bool {
         let word = self.vocabulary.intern(text).0 + 1;
         let is_new = word as usize == self.entries.len();
-        self.entries.extend(is_new.then_some(Entry { word, length: 1, ..Entry::default() }));
+        if is_new {
+            self.entries.push(Entry {
+                word,
+                length: 1,
+                ..Entry::default()
+            });
+        }
         self.set(word, is_new, log_probability, backoff)
     }
 
@@ -103,17 +120,20 @@ impl LanguageModel {
         });
     }
 
-    /// As `add_word`, for two words or more.
+    /// Adds an n-gram of two words or more, as `add_word` adds one word.
     pub fn add(&mut self, words: &[Gram], log_probability: f64, backoff: f64) -> bool {
         let known = self.entries.len();
-        let gram = words.iter().fold(NO_WORDS, |prefix, &word| self.stored(prefix, word));
+        let gram = words
+            .iter()
+            .fold(NO_WORDS, |prefix, &word| self.stored(prefix, word));
         self.set(gram, gram as usize >= known, log_probability, backoff)
     }
 
     fn set(&mut self, gram: Gram, is_new: bool, log_probability: f64, backoff: f64) -> bool {
         let entry = &mut self.entries[gram as usize];
         if is_new || log_probability > entry.log_probability {
-            (entry.log_probability, entry.backoff) = (log_probability, backoff);
+            entry.log_probability = log_probability;
+            entry.backoff = backoff;
         }
         is_new
     }
@@ -128,10 +148,22 @@ impl LanguageModel {
         self.entries[prefix as usize].extends_right = true;
         self.entries[suffix as usize].extends_left = true;
         let log_probability = before.backoff + self.entry(suffix).log_probability;
-        let (gram, length) = (self.entries.len() as Gram, before.length + 1);
-        self.entries.push(Entry { prefix, word, suffix, log_probability, length, ..Entry::default() });
-        let rehash =
-            |&gram: &Gram| hash(self.entries[gram as usize].prefix, self.entries[gram as usize].word);
+        let gram = self.entries.len() as Gram;
+        let length = before.length + 1;
+        self.entries.push(Entry {
+            prefix,
+            word,
+            suffix,
+            log_probability,
+            length,
+            ..Entry::default()
+        });
+        let rehash = |&gram: &Gram| {
+            hash(
+                self.entries[gram as usize].prefix,
+                self.entries[gram as usize].word,
+            )
+        };
         self.table.insert_unique(hash(prefix, word), gram, rehash);
         gram
     }
@@ -140,8 +172,16 @@ impl LanguageModel {
         for gram in 1..self.entries.len() {
             let entry = self.entries[gram];
             let matters = entry.extends_right || entry.backoff != 0.0;
-            let context = if matters { gram as Gram } else { self.entry(entry.suffix).context };
-            self.entries[gram] = Entry { context, context_length: self.entry(context).length, ..entry };
+            let context = if matters {
+                gram as Gram
+            } else {
+                self.entry(entry.suffix).context
+            };
+            self.entries[gram] = Entry {
+                context,
+                context_length: self.entry(context).length,
+                ..entry
+            };
         }
     }
 
@@ -155,7 +195,8 @@ impl LanguageModel {
         if prefix == NO_WORDS {
             return Some(word);
         }
-        let is_it = |&gram: &Gram| self.entry(gram).prefix == prefix && self.entry(gram).word == word;
+        let is_it =
+            |&gram: &Gram| self.entry(gram).prefix == prefix && self.entry(gram).word == word;
         self.table.find(hash(prefix, word), is_it).copied()
     }
 
@@ -165,20 +206,39 @@ impl LanguageModel {
 
     /// The start of a sentence.
     pub fn begin(&self) -> State {
-        let right = self.find_word("<s>").map_or(NO_WORDS, |word| self.entry(word).context);
-        State { left: NO_WORDS, right, reach: Reach::Nowhere }
+        let right = self
+            .find_word("<s>")
+            .map_or(NO_WORDS, |word| self.entry(word).context);
+        State {
+            left: NO_WORDS,
+            right,
+            reach: Reach::Nowhere,
+        }
     }
 
-    /// Adds a word to a fragment. Returns the change in log probability, and whether the word is unknown.
+    /// Adds a word to a fragment. Returns the change in log probability, and whether the word is
+    /// unknown.
     pub fn push(&self, state: &mut State, text: &str) -> (f64, bool) {
         let word = self.find_word(text).unwrap_or(self.unknown);
         let entry = self.entry(word);
-        let (left, reach) = if entry.extends_left { (word, Reach::Through) } else { (NO_WORDS, Reach::Left) };
-        let change = self.join(state, State { left, right: entry.context, reach });
+        let (left, reach) = if entry.extends_left {
+            (word, Reach::Through)
+        } else {
+            (NO_WORDS, Reach::Left)
+        };
+        let change = self.join(
+            state,
+            State {
+                left,
+                right: entry.context,
+                reach,
+            },
+        );
         (entry.log_probability + change, word == self.unknown)
     }
 
-    /// Adds a fragment to another, and returns what that adds to the sum of their log probabilities.
+    /// Adds a fragment to another, and returns what that adds to the sum of their log
+    /// probabilities.
     #[inline]
     pub fn join(&self, state: &mut State, next: State) -> f64 {
         if *state == State::EMPTY || next.reach == Reach::Nowhere {
@@ -195,7 +255,9 @@ impl LanguageModel {
             prefixes.push(self.entry(gram));
             gram = self.entry(gram).prefix;
         }
-        let (length, mut change, mut context) = (prefixes.len(), 0.0, state.right);
+        let length = prefixes.len();
+        let mut change = 0.0;
+        let mut context = state.right;
         let mut is_whole = next.reach == Reach::Through;
         'words: {
             for alone in prefixes.iter().rev() {
@@ -234,8 +296,8 @@ impl LanguageModel {
         change
     }
 
-    /// The perplexity for each word of some sentences, where unknown words and the end of each sentence
-    /// count as words. A sentence may already stand between `<s>` and `</s>`.
+    /// The perplexity for each word of some sentences, where unknown words and the end of each
+    /// sentence count as words. A sentence may already stand between `<s>` and `</s>`.
     pub fn perplexity(&self, sentences: &[String]) -> Option<f64> {
         let [open, close] = SENTENCE_MARKS;
         let mut log_probability = 0.0;
@@ -243,7 +305,13 @@ impl LanguageModel {
         for sentence in sentences {
             let words: Vec<&str> = text::fields(sentence).collect();
             let words = words.strip_prefix(&[open]).unwrap_or(&words);
-            let scored = self.score(words.strip_suffix(&[close]).unwrap_or(words).iter().copied());
+            let scored = self.score(
+                words
+                    .strip_suffix(&[close])
+                    .unwrap_or(words)
+                    .iter()
+                    .copied(),
+            );
             log_probability += scored.log_probability;
             events += scored.words + 1;
         }
@@ -251,7 +319,12 @@ impl LanguageModel {
     }
 
     pub fn score<'a>(&self, words: impl Iterator<Item = &'a str>) -> Scored {
-        let (mut state, mut scored) = (self.begin(), Scored { log_probability: 0.0, words: 0, unknown: 0 });
+        let mut state = self.begin();
+        let mut scored = Scored {
+            log_probability: 0.0,
+            words: 0,
+            unknown: 0,
+        };
         for word in words {
             let (log_probability, is_unknown) = self.push(&mut state, word);
             scored.log_probability += log_probability;

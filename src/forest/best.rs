@@ -19,16 +19,26 @@ pub struct Score {
 }
 
 impl Score {
-    const WORST: Self = Self { log_weight: f64::NEG_INFINITY, size: 0 };
+    const WORST: Self = Self {
+        log_weight: f64::NEG_INFINITY,
+        size: 0,
+    };
 
     pub fn of(choice: Option<&Choice>) -> Self {
-        choice.map_or_else(Self::default, |c| Self { log_weight: c.log_weight, size: c.is_step.into() })
+        choice.map_or_else(Self::default, |c| Self {
+            log_weight: c.log_weight,
+            size: c.is_step.into(),
+        })
     }
 
     /// Fails if the derivation is too large to write out, as ε rules can make even the best one.
     pub fn check_size(self, context: &Context) -> Result<()> {
-        context
-            .check("the best derivation", usize::try_from(self.size).unwrap_or(usize::MAX).saturating_mul(64))
+        context.check(
+            "the best derivation",
+            usize::try_from(self.size)
+                .unwrap_or(usize::MAX)
+                .saturating_mul(64),
+        )
     }
 
     /// Weights that differ only by rounding, such as 0.1 × 0.1 and 0.01, are equal.
@@ -47,7 +57,10 @@ impl Add for Score {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self { log_weight: self.log_weight + other.log_weight, size: self.size.saturating_add(other.size) }
+        Self {
+            log_weight: self.log_weight + other.log_weight,
+            size: self.size.saturating_add(other.size),
+        }
     }
 }
 
@@ -55,7 +68,10 @@ impl Sub for Score {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
-        Self { log_weight: self.log_weight - other.log_weight, size: self.size - other.size }
+        Self {
+            log_weight: self.log_weight - other.log_weight,
+            size: self.size - other.size,
+        }
     }
 }
 
@@ -71,17 +87,23 @@ pub struct Best {
 
 impl Best {
     pub(super) fn new(nodes: usize) -> Self {
-        Self { scores: vec![Score::WORST; nodes], edges: vec![NONE; nodes] }
+        Self {
+            scores: vec![Score::WORST; nodes],
+            edges: vec![NONE; nodes],
+        }
     }
 
     pub(super) fn with_tails(&self, own: Score, edge: Edge) -> Score {
-        edge.tails().fold(own, |score, tail| score + self.scores[tail as usize])
+        edge.tails()
+            .fold(own, |score, tail| score + self.scores[tail as usize])
     }
 
     fn relax(&mut self, node: usize, edge: usize, score: Score) -> bool {
-        let better = score.log_weight > f64::NEG_INFINITY && score.compare(self.scores[node]).is_gt();
+        let better =
+            score.log_weight > f64::NEG_INFINITY && score.compare(self.scores[node]).is_gt();
         if better {
-            (self.scores[node], self.edges[node]) = (score, edge as u32);
+            self.scores[node] = score;
+            self.edges[node] = edge as u32;
         }
         better
     }
@@ -94,11 +116,19 @@ impl Best {
         own: impl Fn(Edge) -> Score,
         context: &Context,
     ) -> Result<Result<(), GrowingCycle>> {
-        let all = nodes.clone().flat_map(|node| forest.edges.range(node).map(move |edge| (node, edge)));
+        let all = nodes
+            .clone()
+            .flat_map(|node| forest.edges.range(node).map(move |edge| (node, edge)));
         let first = nodes.start;
-        let inner =
-            |edge: usize| forest.edge(edge).tails().filter_map(move |t| (t as usize).checked_sub(first));
-        let users = all.clone().flat_map(|(node, edge)| inner(edge).map(move |tail| (tail, (node, edge))));
+        let inner = |edge: usize| {
+            forest
+                .edge(edge)
+                .tails()
+                .filter_map(move |t| (t as usize).checked_sub(first))
+        };
+        let users = all
+            .clone()
+            .flat_map(|(node, edge)| inner(edge).map(move |tail| (tail, (node, edge))));
         let users = Lists::grouped(nodes.len(), users);
         let mut queue = VecDeque::new();
         let mut queued = vec![false; nodes.len()];
@@ -118,18 +148,27 @@ impl Best {
             if updates > nodes.len() {
                 updates = 0;
                 context.check("the cycle", users.bytes())?;
-                let best_of =
-                    |node: u32| Some(self.edges[first + node as usize]).filter(|&edge| edge != NONE);
-                let below =
-                    |node| best_of(node).into_iter().flat_map(|e| inner(e as usize)).map(|t| t as u32);
+                let best_of = |node: u32| {
+                    Some(self.edges[first + node as usize]).filter(|&edge| edge != NONE)
+                };
+                let below = |node| {
+                    best_of(node)
+                        .into_iter()
+                        .flat_map(|e| inner(e as usize))
+                        .map(|t| t as u32)
+                };
                 let components = graph::components(nodes.len(), 0..nodes.len() as u32, below);
-                if let Some(round) = components.iter().find(|c| c.len() > 1 || below(c[0]).any(|t| t == c[0]))
+                if let Some(round) = components
+                    .iter()
+                    .find(|c| c.len() > 1 || below(c[0]).any(|t| t == c[0]))
                 {
                     let edges = round.iter().filter_map(|&node| best_of(node));
                     return Ok(Err(GrowingCycle(edges.map(|edge| edge as usize).collect())));
                 }
             }
-            let Some(node) = queue.pop_front() else { return Ok(Ok(())) };
+            let Some(node) = queue.pop_front() else {
+                return Ok(Ok(()));
+            };
             queued[node] = false;
             pending = &users[node];
         }
@@ -139,30 +178,50 @@ impl Best {
 impl Forest {
     /// Fails if a cycle has weight above 1, since no derivation is then the best.
     pub fn best(&self, grammar: &Grammar, context: &Context) -> Result<Best> {
-        self.best_by_weight(context)?.map_err(|GrowingCycle(edges)| {
-            let choices = edges.iter().filter_map(|&edge| self.bundles.choices(self.edge(edge)).first());
-            growing_cycle(grammar, choices.map(|choice| choice.rule))
-        })
+        self.best_by_weight(context)?
+            .map_err(|GrowingCycle(edges)| {
+                let choices = edges
+                    .iter()
+                    .filter_map(|&edge| self.bundles.choices(self.edge(edge)).first());
+                growing_cycle(grammar, choices.map(|choice| choice.rule))
+            })
     }
 
     pub(super) fn best_by_weight(&self, context: &Context) -> Result<Result<Best, GrowingCycle>> {
-        self.best_by(|edge| Score::of(self.bundles.choices(edge).first()), context)
+        self.best_by(
+            |edge| Score::of(self.bundles.choices(edge).first()),
+            context,
+        )
     }
 
     /// The derivations of fewest steps, which exist whatever the weights are.
     pub(super) fn smallest(&self, context: &Context) -> Result<Best> {
-        let own = |edge| Score { log_weight: 0.0, ..Score::of(self.bundles.choices(edge).first()) };
-        Ok(self.best_by(own, context)?.ok().expect("no cycle takes steps away"))
+        let own = |edge| Score {
+            log_weight: 0.0,
+            ..Score::of(self.bundles.choices(edge).first())
+        };
+        Ok(self
+            .best_by(own, context)?
+            .ok()
+            .expect("no cycle takes steps away"))
     }
 
-    fn best_by(&self, own: impl Fn(Edge) -> Score, context: &Context) -> Result<Result<Best, GrowingCycle>> {
+    fn best_by(
+        &self,
+        own: impl Fn(Edge) -> Score,
+        context: &Context,
+    ) -> Result<Result<Best, GrowingCycle>> {
         let mut best = Best::new(self.len());
         for component in self.components() {
             match component {
                 Component::Single(node) => {
                     // Backwards, so that of two equal edges the one found first wins.
                     for edge in self.edges.range(node).rev() {
-                        best.relax(node, edge, best.with_tails(own(self.edge(edge)), self.edge(edge)));
+                        best.relax(
+                            node,
+                            edge,
+                            best.with_tails(own(self.edge(edge)), self.edge(edge)),
+                        );
                     }
                 }
                 Component::Cyclic(nodes) => {
@@ -179,12 +238,19 @@ impl Forest {
 fn growing_cycle(grammar: &Grammar, rules: impl Iterator<Item = RuleId>) -> Error {
     let rules: std::collections::BTreeSet<RuleId> = rules.collect();
     let name = |&rule| {
-        Some(format!("{} ({})", grammar.rule_name(rule)?, grammar.category_name(grammar.rule(rule).head)))
+        Some(format!(
+            "{} ({})",
+            grammar.rule_name(rule)?,
+            grammar.category_name(grammar.rule(rule).head)
+        ))
     };
     let names: Vec<String> = rules.iter().filter_map(name).take(8).collect();
     Error::new(
         ErrorKind::Divergent,
-        format!("no derivation is best: the cycle through {} has weight above 1", names.join(", ")),
+        format!(
+            "no derivation is best: the cycle through {} has weight above 1",
+            names.join(", ")
+        ),
     )
     .help("each turn round it gives a better derivation; lower a weight on the cycle")
 }

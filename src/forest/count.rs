@@ -42,7 +42,8 @@ impl Forest {
         self.count_in::<Counting>(bytes, context).map(Count::Finite)
     }
 
-    /// Counts the derivations of a forest that has no cycle. `bytes` gives the memory that a count takes.
+    /// Counts the derivations of a forest that has no cycle. `bytes` gives the memory that a count
+    /// takes.
     fn count_in<S: Semiring<Weight: From<u32>>>(
         &self,
         bytes: impl Fn(&S::Weight) -> usize,

@@ -1,9 +1,10 @@
 //! Derivations in order, best first, each found only when it is asked for.
 //!
-//! As in Huang and Chiang (2005), a node keeps a ranked list, and a candidate is an edge with a rank
-//! for each tail. Here all nodes share one agenda, ordered by the best whole derivation that a
+//! As in Huang and Chiang (2005), a node keeps a ranked list, and a candidate is an edge with a
+//! rank for each tail. Here all nodes share one agenda, ordered by the best whole derivation that a
 //! candidate can be part of (Pauls and Klein 2009), and a candidate whose tail has no such rank yet
-//! waits for it. That stays exact when repeated yields are dropped inside a cycle, and never recurses.
+//! waits for it. That stays exact when repeated yields are dropped inside a cycle, and never
+//! recurses.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -40,7 +41,9 @@ struct Queued {
 
 impl Ord for Queued {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.loss.compare(other.loss).then((other.depth, other.arrival).cmp(&(self.depth, self.arrival)))
+        self.loss
+            .compare(other.loss)
+            .then((other.depth, other.arrival).cmp(&(self.depth, self.arrival)))
     }
 }
 
@@ -103,9 +106,20 @@ impl<'a> KBest<'a> {
             signatures: FxHashMap::default(),
             seen: FxHashSet::default(),
         });
-        let (best, rankings, agenda) =
-            (forest.best(grammar, context)?, FxHashMap::default(), BinaryHeap::new());
-        Ok(Self { forest, grammar, best, context, rankings, agenda, arrivals: 0, given: 0, distinct })
+        let best = forest.best(grammar, context)?;
+        let rankings = FxHashMap::default();
+        let agenda = BinaryHeap::new();
+        Ok(Self {
+            forest,
+            grammar,
+            best,
+            context,
+            rankings,
+            agenda,
+            arrivals: 0,
+            given: 0,
+            distinct,
+        })
     }
 
     /// Tells a search for distinct yields that each first word is the second.
@@ -121,31 +135,53 @@ impl<'a> KBest<'a> {
         if self.given > 0 {
             self.reach(root, Score::default(), 0);
             while self.rankings[&root].found.len() < self.given as usize {
-                let Some(queued) = self.agenda.pop() else { return Ok(None) };
+                let Some(queued) = self.agenda.pop() else {
+                    return Ok(None);
+                };
                 self.settle(queued);
-                self.context
-                    .check("the list of best derivations", self.arrivals * 2 * size_of::<Queued>())?;
+                self.context.check(
+                    "the list of best derivations",
+                    self.arrivals * 2 * size_of::<Queued>(),
+                )?;
             }
         }
         self.given += 1;
         self.best.scores[root as usize].check_size(self.context)?;
-        Ok(Some(self.forest.unpack(self.grammar, (root, self.given - 1), |(node, rank)| {
-            let candidate = self.ranked(node, rank);
-            let edge = self.forest.edge(candidate.edge as usize);
-            (self.forest.bundles.choices(edge).get(candidate.choice as usize).copied(), self.tails(candidate))
-        })))
+        Ok(Some(self.forest.unpack(
+            self.grammar,
+            (root, self.given - 1),
+            |(node, rank)| {
+                let candidate = self.ranked(node, rank);
+                let edge = self.forest.edge(candidate.edge as usize);
+                (
+                    self.forest
+                        .bundles
+                        .choices(edge)
+                        .get(candidate.choice as usize)
+                        .copied(),
+                    self.tails(candidate),
+                )
+            },
+        )))
     }
 
     fn ranked(&self, node: Node, rank: u32) -> Candidate {
         match rank {
-            0 => Candidate { node, edge: self.best.edges[node as usize], choice: 0, ranks: [0, 0] },
+            0 => Candidate {
+                node,
+                edge: self.best.edges[node as usize],
+                choice: 0,
+                ranks: [0, 0],
+            },
             _ => self.rankings[&node].found[rank as usize - 1].0,
         }
     }
 
     fn tails(&self, candidate: Candidate) -> [Option<(Node, u32)>; 2] {
         let tails = self.forest.edge(candidate.edge as usize).tails;
-        [0, 1].map(|place| Some((tails[place], candidate.ranks[place])).filter(|&(tail, _)| tail != NONE))
+        [0, 1].map(|place| {
+            Some((tails[place], candidate.ranks[place])).filter(|&(tail, _)| tail != NONE)
+        })
     }
 
     /// Opens a node. The agenda is in order, so the first way to reach it is the best.
@@ -153,19 +189,44 @@ impl<'a> KBest<'a> {
         if self.rankings.contains_key(&node) {
             return;
         }
-        self.rankings.insert(node, Ranking { outside, depth, found: Vec::new(), waiting: Vec::new() });
+        self.rankings.insert(
+            node,
+            Ranking {
+                outside,
+                depth,
+                found: Vec::new(),
+                waiting: Vec::new(),
+            },
+        );
         self.is_new(self.ranked(node, 0), 0);
         for edge in self.forest.edges.range(node as usize).rev() {
-            self.offer(Candidate { node, edge: edge as u32, choice: 0, ranks: [0, 0] });
+            self.offer(Candidate {
+                node,
+                edge: edge as u32,
+                choice: 0,
+                ranks: [0, 0],
+            });
         }
     }
 
     fn offer(&mut self, candidate: Candidate) {
         let edge = self.forest.edge(candidate.edge as usize);
-        let own = Score::of(self.forest.bundles.choices(edge).get(candidate.choice as usize));
+        let own = Score::of(
+            self.forest
+                .bundles
+                .choices(edge)
+                .get(candidate.choice as usize),
+        );
         let mut loss = self.best.with_tails(own, edge) - self.best.scores[candidate.node as usize];
-        for (tail, rank) in self.tails(candidate).into_iter().flatten().filter(|&(_, rank)| rank > 0) {
-            let Some(ranking) = self.rankings.get_mut(&tail) else { return };
+        for (tail, rank) in self
+            .tails(candidate)
+            .into_iter()
+            .flatten()
+            .filter(|&(_, rank)| rank > 0)
+        {
+            let Some(ranking) = self.rankings.get_mut(&tail) else {
+                return;
+            };
             match ranking.found.get(rank as usize - 1) {
                 Some(&(_, inner)) => loss = loss + inner,
                 None => return ranking.waiting.push(candidate),
@@ -173,15 +234,35 @@ impl<'a> KBest<'a> {
         }
         let Ranking { outside, depth, .. } = self.rankings[&candidate.node];
         self.arrivals += 1;
-        self.agenda.push(Queued { candidate, loss: loss + outside, depth, arrival: self.arrivals });
+        self.agenda.push(Queued {
+            candidate,
+            loss: loss + outside,
+            depth,
+            arrival: self.arrivals,
+        });
     }
 
-    fn settle(&mut self, Queued { candidate, loss, depth, .. }: Queued) {
-        let Candidate { node, choice, ranks, .. } = candidate;
+    fn settle(
+        &mut self,
+        Queued {
+            candidate,
+            loss,
+            depth,
+            ..
+        }: Queued,
+    ) {
+        let Candidate {
+            node,
+            choice,
+            ranks,
+            ..
+        } = candidate;
         let edge = self.forest.edge(candidate.edge as usize);
         let is_first = choice == 0 && ranks == [0, 0];
         if is_first {
-            edge.tails().for_each(|tail| self.reach(tail, loss, depth + 1));
+            for tail in edge.tails() {
+                self.reach(tail, loss, depth + 1);
+            }
         }
         let is_best = is_first && candidate.edge == self.best.edges[node as usize];
         if !is_best
@@ -189,44 +270,70 @@ impl<'a> KBest<'a> {
             && let Some(ranking) = self.rankings.get_mut(&node)
         {
             ranking.found.push((candidate, loss - ranking.outside));
-            std::mem::take(&mut ranking.waiting).into_iter().for_each(|waiting| self.offer(waiting));
+            for waiting in std::mem::take(&mut ranking.waiting) {
+                self.offer(waiting);
+            }
         }
         // Each candidate has one predecessor: lower the rule, else the first rank, else the second.
         if (choice as usize + 1) < self.forest.bundles.choices(edge).len() {
-            self.offer(Candidate { choice: choice + 1, ..candidate });
+            self.offer(Candidate {
+                choice: choice + 1,
+                ..candidate
+            });
         }
         if choice == 0 && edge.tails[0] != NONE {
-            self.offer(Candidate { ranks: [ranks[0] + 1, ranks[1]], ..candidate });
+            self.offer(Candidate {
+                ranks: [ranks[0] + 1, ranks[1]],
+                ..candidate
+            });
         }
         if choice == 0 && ranks[0] == 0 && edge.tails[1] != NONE {
-            self.offer(Candidate { ranks: [0, ranks[1] + 1], ..candidate });
+            self.offer(Candidate {
+                ranks: [0, ranks[1] + 1],
+                ..candidate
+            });
         }
     }
 
     /// Whether the candidate deserves the given rank at its node; if so, notes its yield as taken.
     fn is_new(&mut self, candidate: Candidate, rank: u32) -> bool {
-        let Some(mut distinct) = self.distinct.take() else { return true };
+        let Some(mut distinct) = self.distinct.take() else {
+            return true;
+        };
         let mut stack = vec![(candidate, rank)];
         while let Some(&(top, rank)) = stack.last() {
             let tails = self.tails(top).into_iter().flatten();
-            if let Some((tail, rank)) = tails.clone().find(|tail| !distinct.signatures.contains_key(tail)) {
+            if let Some((tail, rank)) = tails
+                .clone()
+                .find(|tail| !distinct.signatures.contains_key(tail))
+            {
                 stack.push((self.ranked(tail, rank), rank));
                 continue;
             }
-            let mut signature: Signature =
-                tails.flat_map(|tail| distinct.signatures[&tail].clone()).collect();
-            let choices = self.forest.bundles.choices(self.forest.edge(top.edge as usize));
-            if let Some(choice) = choices.get(top.choice as usize).filter(|choice| choice.is_rule()) {
+            let mut signature: Signature = tails
+                .flat_map(|tail| distinct.signatures[&tail].clone())
+                .collect();
+            let choices = self
+                .forest
+                .bundles
+                .choices(self.forest.edge(top.edge as usize));
+            if let Some(choice) = choices
+                .get(top.choice as usize)
+                .filter(|choice| choice.is_rule())
+            {
                 let links = &self.forest.bundles.links[choice.links as usize];
-                signature = smallvec::smallvec![distinct.yields.apply(choice.rule, links, &signature)];
+                signature =
+                    smallvec::smallvec![distinct.yields.apply(choice.rule, links, &signature)];
             } else if top.node as usize == self.forest.root() {
                 signature = smallvec::smallvec![distinct.yields.joined(signature[0])];
             }
             distinct.signatures.insert((top.node, rank), signature);
             stack.pop();
         }
-        let is_new =
-            distinct.seen.insert((candidate.node, distinct.signatures[&(candidate.node, rank)].clone()));
+        let is_new = distinct.seen.insert((
+            candidate.node,
+            distinct.signatures[&(candidate.node, rank)].clone(),
+        ));
         self.distinct = Some(distinct);
         is_new
     }

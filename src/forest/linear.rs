@@ -24,18 +24,24 @@ pub struct Solution {
     pub least_pivot: f64,
 }
 
-/// Solves by Gaussian elimination, taking first the unknown that adds fewest entries (Markowitz 1957).
-/// Gives `None` if the series I + A + A² + … diverges, which shows as a loop of weight 1 or more.
+/// Solves by Gaussian elimination, taking first the unknown that adds fewest entries (Markowitz
+/// 1957). Gives `None` if the series I + A + A² + … diverges, which shows as a loop of weight 1 or
+/// more.
 pub fn solve(mut rows: Vec<Row>, context: &Context) -> Result<Option<Solution>> {
     let mut entries: usize = rows.iter().map(|row| row.factors.len()).sum();
     let mut least_pivot = f64::INFINITY;
     let mut users = vec![FxHashSet::default(); rows.len()];
     for (user, row) in rows.iter().enumerate() {
-        row.factors.keys().for_each(|&unknown| _ = users[unknown].insert(user));
+        for &unknown in row.factors.keys() {
+            _ = users[unknown].insert(user);
+        }
     }
-    let cost = |rows: &[Row], users: &[FxHashSet<usize>], at: usize| rows[at].factors.len() * users[at].len();
-    let mut agenda: BinaryHeap<_> =
-        (0..rows.len()).map(|at| Reverse((cost(&rows, &users, at), at))).collect();
+    let cost = |rows: &[Row], users: &[FxHashSet<usize>], at: usize| {
+        rows[at].factors.len() * users[at].len()
+    };
+    let mut agenda: BinaryHeap<_> = (0..rows.len())
+        .map(|at| Reverse((cost(&rows, &users, at), at)))
+        .collect();
     let mut eliminated = Vec::with_capacity(rows.len());
     while let Some(Reverse((expected, pivot))) = agenda.pop() {
         let now = cost(&rows, &users, pivot);
@@ -55,7 +61,9 @@ pub fn solve(mut rows: Vec<Row>, context: &Context) -> Result<Option<Solution>> 
             users[unknown].remove(&pivot);
         }
         for user in std::mem::take(&mut users[pivot]) {
-            let Some(scale) = rows[user].factors.remove(&pivot) else { continue };
+            let Some(scale) = rows[user].factors.remove(&pivot) else {
+                continue;
+            };
             rows[user].constant += scale * row.constant;
             for (&unknown, factor) in &row.factors {
                 *rows[user].factors.entry(unknown).or_default() += scale * factor;
@@ -67,7 +75,12 @@ pub fn solve(mut rows: Vec<Row>, context: &Context) -> Result<Option<Solution>> 
     }
     let mut x = vec![0.0; rows.len()];
     for (pivot, row) in eliminated.into_iter().rev() {
-        x[pivot] = row.factors.iter().fold(row.constant, |sum, (&unknown, factor)| sum + factor * x[unknown]);
+        x[pivot] = row
+            .factors
+            .iter()
+            .fold(row.constant, |sum, (&unknown, factor)| {
+                sum + factor * x[unknown]
+            });
     }
     Ok(Some(Solution { x, least_pivot }))
 }

@@ -1,7 +1,8 @@
 //! A packed forest of derivations: a hypergraph in flat arrays, and the folds over it.
 //!
 //! An edge has at most two tails, so a rule of high rank is a chain of edges, of which only the
-//! last applies the rule. That edge applies a whole bundle of rules that the input cannot tell apart.
+//! last applies the rule. That edge applies a whole bundle of rules that the input cannot tell
+//! apart.
 
 mod best;
 mod count;
@@ -69,9 +70,15 @@ pub struct Choice {
 }
 
 impl Choice {
-    /// No rule, but a weight for an edge that only gathers. Only `KBest` reads a forest that has these.
+    /// No rule, but a weight for an edge that only gathers. Only `KBest` reads a forest that has
+    /// these.
     pub fn gathering(log_weight: f64) -> Self {
-        Self { rule: RuleId(NONE), links: NONE, log_weight, is_step: false }
+        Self {
+            rule: RuleId(NONE),
+            links: NONE,
+            log_weight,
+            is_step: false,
+        }
     }
 
     fn is_rule(&self) -> bool {
@@ -89,23 +96,36 @@ pub struct Bundles {
 
 impl Bundles {
     pub fn push(&mut self, choices: &mut [Choice]) -> u32 {
-        choices.sort_by(|a, b| b.log_weight.total_cmp(&a.log_weight).then(a.rule.cmp(&b.rule)));
-        self.log_totals.push(Log::sum(choices.iter().map(|choice| choice.log_weight)));
+        choices.sort_by(|a, b| {
+            b.log_weight
+                .total_cmp(&a.log_weight)
+                .then(a.rule.cmp(&b.rule))
+        });
+        self.log_totals
+            .push(Log::sum(choices.iter().map(|choice| choice.log_weight)));
         self.choices.push(choices.iter().copied()) as u32
     }
 
-    /// Empty for an edge that applies no rule.
+    /// The rules that an edge can apply, which may be none.
     pub fn choices(&self, edge: Edge) -> &[Choice] {
-        if edge.bundle == NONE { &[] } else { &self.choices[edge.bundle as usize] }
+        if edge.bundle == NONE {
+            &[]
+        } else {
+            &self.choices[edge.bundle as usize]
+        }
     }
 
     fn log_total(&self, edge: Edge) -> f64 {
-        if edge.bundle == NONE { 0.0 } else { self.log_totals[edge.bundle as usize] }
+        if edge.bundle == NONE {
+            0.0
+        } else {
+            self.log_totals[edge.bundle as usize]
+        }
     }
 }
 
-/// Every node has a derivation and is part of one of the root's. Tails come before their heads,
-/// except within a cycle, whose nodes lie together.
+/// A hypergraph of derivations. Every node has a derivation and is part of a derivation of the
+/// root. Tails come before their heads, except within a cycle, whose nodes lie together.
 pub struct Forest {
     edges: Lists<Edge>,
     /// The strongly connected components that have a cycle, in order.
@@ -127,14 +147,27 @@ impl Forest {
         incoming: impl Fn(Node) -> I,
         bundles: Arc<Bundles>,
     ) -> Self {
-        let components = graph::components(nodes, [root], |node| incoming(node).flat_map(Edge::tails));
+        let components =
+            graph::components(nodes, [root], |node| incoming(node).flat_map(Edge::tails));
         let mut renumbered = vec![NONE; nodes];
-        components.items().iter().zip(0..).for_each(|(&old, new)| renumbered[old as usize] = new);
-        let renumber = |tail: Node| if tail == NONE { NONE } else { renumbered[tail as usize] };
-        let (mut edges, mut cycles) = (Lists::default(), Vec::new());
+        for (&old, new) in components.items().iter().zip(0..) {
+            renumbered[old as usize] = new;
+        }
+        let renumber = |tail: Node| {
+            if tail == NONE {
+                NONE
+            } else {
+                renumbered[tail as usize]
+            }
+        };
+        let mut edges = Lists::default();
+        let mut cycles = Vec::new();
         for (index, members) in components.iter().enumerate() {
             for &member in members {
-                edges.push(incoming(member).map(|edge| Edge { tails: edge.tails.map(renumber), ..edge }));
+                edges.push(incoming(member).map(|edge| Edge {
+                    tails: edge.tails.map(renumber),
+                    ..edge
+                }));
             }
             let nodes = components.range(index);
             let loops = |edge: &Edge| edge.tails.contains(&(nodes.start as Node));
@@ -142,18 +175,30 @@ impl Forest {
                 cycles.push(nodes);
             }
         }
-        Self { edges, cycles, bundles }
+        Self {
+            edges,
+            cycles,
+            bundles,
+        }
     }
 
     /// The same derivations under other weights for the rules.
     pub fn reweighted(self, log_weight: impl Fn(RuleId) -> f64) -> Self {
-        let mut bundles = Bundles { links: self.bundles.links.clone(), ..Bundles::default() };
+        let mut bundles = Bundles {
+            links: self.bundles.links.clone(),
+            ..Bundles::default()
+        };
         for choices in self.bundles.choices.iter() {
-            let reweighted =
-                choices.iter().map(|&choice| Choice { log_weight: log_weight(choice.rule), ..choice });
+            let reweighted = choices.iter().map(|&choice| Choice {
+                log_weight: log_weight(choice.rule),
+                ..choice
+            });
             bundles.push(&mut reweighted.collect::<Vec<_>>());
         }
-        Self { bundles: Arc::new(bundles), ..self }
+        Self {
+            bundles: Arc::new(bundles),
+            ..self
+        }
     }
 
     pub fn incoming(&self, node: usize) -> &[Edge] {
@@ -211,8 +256,9 @@ impl Forest {
         })
     }
 
-    /// Builds the derivation in which `pick` chooses at each node. A `Place` is a node together with
-    /// whatever the caller needs to choose there; `pick` gives the rule, if any, and the tails' places.
+    /// Builds the derivation in which `pick` chooses at each node. A `Place` is a node together
+    /// with whatever the caller needs to choose there; `pick` gives the rule, if any, and the
+    /// tails' places.
     fn unpack<Place>(
         &self,
         grammar: &Grammar,
@@ -231,12 +277,20 @@ impl Forest {
             }
         };
         gather([Some(root), None], &mut rules);
-        let mut agenda: Vec<_> = rules.drain(..).map(|rule| (Derivation::ROOT, rule)).collect();
+        let mut agenda: Vec<_> = rules
+            .drain(..)
+            .map(|rule| (Derivation::ROOT, rule))
+            .collect();
         while let Some((step, (choice, tails))) = agenda.pop() {
             let first = derivation.expand(grammar, step, choice.rule).start;
             gather(tails, &mut rules);
             let links = &self.bundles.links[choice.links as usize];
-            agenda.extend(links.iter().map(|&link| first + link as usize).zip(rules.drain(..)));
+            agenda.extend(
+                links
+                    .iter()
+                    .map(|&link| first + link as usize)
+                    .zip(rules.drain(..)),
+            );
         }
         derivation
     }

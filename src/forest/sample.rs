@@ -1,8 +1,8 @@
 //! Drawing derivations at random, from the root down.
 //!
-//! A draw that passes the limit on size is thrown away, which keeps the proportions among those that fit.
-//! Where few fit, the sampler works out how likely each node is to have each size, and draws by that
-//! (the recursive method of Flajolet, Zimmermann and Van Cutsem 1994).
+//! A draw that passes the limit on size is thrown away, which keeps the proportions among those
+//! that fit. Where few fit, the sampler works out how likely each node is to have each size, and
+//! draws by that (the recursive method of Flajolet, Zimmermann and Van Cutsem 1994).
 
 use fastrand::Rng;
 
@@ -21,7 +21,8 @@ const SPARE_STEPS: usize = 60;
 /// The spare steps where the total converges, which still allows sizes whose mean is infinite.
 const SPARE_STEPS_BY_WEIGHT: usize = 100_000;
 
-/// The most spare steps in a table of sizes, whose cost is quadratic, unless the user has set the limit.
+/// The most spare steps in a table of sizes, whose cost is quadratic, unless the user has set the
+/// limit.
 const SPARE_STEPS_BY_SIZE: usize = 1_000;
 
 /// After so many draws in a row that are too large, the sampler draws by size.
@@ -42,12 +43,14 @@ pub struct Sampler<'a> {
 /// How likely each edge of a forest is, and how much larger it makes a derivation.
 struct Odds<'a> {
     forest: &'a Forest,
-    /// The log total of each node. It is `None` if the total diverges, so that a choice goes by its rules alone.
+    /// The log total of each node. It is `None` if the total diverges, so that a choice goes by its
+    /// rules alone.
     inside: Option<Vec<f64>>,
     smallest: Best,
 }
 
-/// For each node and each number of extra steps, the log probability that a draw from the node has just so many.
+/// For each node and each number of extra steps, the log probability that a draw from the node has
+/// just so many.
 struct BySize(Vec<Vec<f64>>);
 
 /// A node, and the steps beyond its smallest derivation's that are to be drawn under it.
@@ -62,14 +65,27 @@ impl<'a> Sampler<'a> {
         max_steps: Option<usize>,
         context: &'a Context,
     ) -> Result<Self> {
-        let odds = Odds { forest, inside: forest.inside(context)?, smallest: forest.smallest(context)? };
+        let odds = Odds {
+            forest,
+            inside: forest.inside(context)?,
+            smallest: forest.smallest(context)?,
+        };
         let least = odds.smallest.scores[forest.root()];
         least.check_size(context)?;
-        let usual = if odds.inside.is_some() { SPARE_STEPS_BY_WEIGHT } else { SPARE_STEPS };
+        let usual = if odds.inside.is_some() {
+            SPARE_STEPS_BY_WEIGHT
+        } else {
+            SPARE_STEPS
+        };
         let asked = max_steps.map(|steps| steps.saturating_sub(least.size as usize));
         if let Some(spare) = asked {
             let size = i64::try_from(spare).unwrap_or(i64::MAX);
-            (least + Score { log_weight: 0.0, size }).check_size(context)?;
+            (least
+                + Score {
+                    log_weight: 0.0,
+                    size,
+                })
+            .check_size(context)?;
         }
         Ok(Self {
             odds,
@@ -97,7 +113,9 @@ impl<'a> Sampler<'a> {
 
     /// Draws with no regard to size, and gives `None` if the derivation is too large.
     fn attempt(&mut self) -> Option<Derivation> {
-        let Self { odds, grammar, rng, .. } = self;
+        let Self {
+            odds, grammar, rng, ..
+        } = self;
         let forest = odds.forest;
         let mut spare = self.spare_steps;
         let mut fits = true;
@@ -117,29 +135,39 @@ impl<'a> Sampler<'a> {
     }
 
     fn draw_by_size(&mut self, by_size: &BySize) -> Derivation {
-        let Self { odds, grammar, rng, .. } = self;
+        let Self {
+            odds, grammar, rng, ..
+        } = self;
         let forest = odds.forest;
         let of_root = &by_size.0[forest.root()];
         let extra = choose(rng, 0..of_root.len(), |&extra| of_root[extra]);
-        forest.unpack(grammar, (forest.root() as Node, extra), |(node, extra): Sized| {
-            let ways = by_size.ways(odds, node, extra);
-            let (_, edge, tails) = choose(rng, ways, |&(log_weight, ..)| log_weight);
-            (choose_rule(rng, forest, edge), tails)
-        })
+        forest.unpack(
+            grammar,
+            (forest.root() as Node, extra),
+            |(node, extra): Sized| {
+                let ways = by_size.ways(odds, node, extra);
+                let (_, edge, tails) = choose(rng, ways, |&(log_weight, ..)| log_weight);
+                (choose_rule(rng, forest, edge), tails)
+            },
+        )
     }
 }
 
 impl Odds<'_> {
     /// The log weight by which an edge is chosen among those of its node.
     fn log_weight(&self, edge: Edge) -> f64 {
-        let below = self.inside.iter().flat_map(|inside| edge.tails().map(|tail| inside[tail as usize]));
+        let below = self
+            .inside
+            .iter()
+            .flat_map(|inside| edge.tails().map(|tail| inside[tail as usize]));
         self.forest.bundles.log_total(edge) + below.sum::<f64>()
     }
 
     /// How many more steps the smallest derivation by this edge has than the smallest of its node.
     fn extra_steps(&self, node: Node, edge: Edge) -> usize {
         let own = Score::of(self.forest.bundles.choices(edge).first());
-        let extra = self.smallest.with_tails(own, edge).size - self.smallest.scores[node as usize].size;
+        let extra =
+            self.smallest.with_tails(own, edge).size - self.smallest.scores[node as usize].size;
         usize::try_from(extra).unwrap_or(usize::MAX)
     }
 }
@@ -148,14 +176,25 @@ impl BySize {
     fn new(odds: &Odds, spare_steps: usize, context: &Context) -> Result<Self> {
         let forest = odds.forest;
         let nodes = 0..forest.len() as Node;
-        let bytes = forest.len().saturating_mul(spare_steps + 1).saturating_mul(size_of::<f64>());
-        let log_total =
-            |node: Node| Log::sum(forest.edges[node as usize].iter().map(|&edge| odds.log_weight(edge)));
+        let bytes = forest
+            .len()
+            .saturating_mul(spare_steps + 1)
+            .saturating_mul(size_of::<f64>());
+        let log_total = |node: Node| {
+            Log::sum(
+                forest.edges[node as usize]
+                    .iter()
+                    .map(|&edge| odds.log_weight(edge)),
+            )
+        };
         let log_totals: Vec<f64> = nodes.clone().map(log_total).collect();
-        // A tail needs the same size as its head only by an edge that adds no steps, and those form no cycle.
+        // A tail needs the same size as its head only by an edge that adds no steps, and those form
+        // no cycle.
         let same_size = |node: Node| {
             let edges = forest.edges[node as usize].iter();
-            edges.filter(move |&&edge| odds.extra_steps(node, edge) == 0).flat_map(|edge| edge.tails())
+            edges
+                .filter(move |&&edge| odds.extra_steps(node, edge) == 0)
+                .flat_map(|edge| edge.tails())
         };
         let order = graph::components(forest.len(), nodes, same_size);
 
@@ -163,7 +202,11 @@ impl BySize {
         for extra in 0..=spare_steps {
             for &node in order.items() {
                 context.check("the table of sizes", bytes)?;
-                let log_weight = Log::sum(table.ways(odds, node, extra).map(|(log_weight, ..)| log_weight));
+                let log_weight = Log::sum(
+                    table
+                        .ways(odds, node, extra)
+                        .map(|(log_weight, ..)| log_weight),
+                );
                 // A row ends at its last possible size, which keeps a node with few sizes cheap.
                 if log_weight > Log::ZERO {
                     let row = &mut table.0[node as usize];
@@ -175,7 +218,8 @@ impl BySize {
         Ok(table)
     }
 
-    /// Each way for a node to have so many extra steps: its log weight, its edge, and the size of each tail.
+    /// Each way for a node to have so many extra steps: its log weight, its edge, and the size of
+    /// each tail.
     fn ways<'a>(
         &'a self,
         odds: &'a Odds,
@@ -183,8 +227,9 @@ impl BySize {
         extra: usize,
     ) -> impl Iterator<Item = (f64, Edge, [Option<Sized>; 2])> + Clone {
         let edges = odds.forest.edges[node as usize].iter();
-        let fitting =
-            edges.filter_map(move |&edge| Some((edge, extra.checked_sub(odds.extra_steps(node, edge))?)));
+        let fitting = edges.filter_map(move |&edge| {
+            Some((edge, extra.checked_sub(odds.extra_steps(node, edge))?))
+        });
         fitting.flat_map(move |(edge, below)| {
             let own = odds.log_weight(edge);
             let [first, second] = edge.places();
@@ -199,17 +244,21 @@ impl BySize {
     }
 }
 
-/// One of the rules of an edge, if it applies any.
+/// Draws one of the rules of an edge, if it applies any.
 fn choose_rule(rng: &mut Rng, forest: &Forest, edge: Edge) -> Option<Choice> {
     let choices = forest.bundles.choices(edge).iter().copied();
     try_choose(rng, choices, |choice| choice.log_weight)
 }
 
-fn choose<T>(rng: &mut Rng, options: impl Iterator<Item = T> + Clone, log_weight: impl Fn(&T) -> f64) -> T {
+fn choose<T>(
+    rng: &mut Rng,
+    options: impl Iterator<Item = T> + Clone,
+    log_weight: impl Fn(&T) -> f64,
+) -> T {
     try_choose(rng, options, log_weight).expect("every node has a derivation")
 }
 
-/// One of the options, in proportion to its weight.
+/// Draws one of the options, in proportion to its weight.
 fn try_choose<T>(
     rng: &mut Rng,
     options: impl Iterator<Item = T> + Clone,

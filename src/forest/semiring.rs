@@ -17,7 +17,11 @@ pub trait Semiring {
 
     /// Gives `sum + a × b`. `FUSED` says whether the processor does that in one instruction.
     #[inline(always)]
-    fn add_product<const FUSED: bool>(sum: Self::Weight, a: Self::Weight, b: Self::Weight) -> Self::Weight {
+    fn add_product<const FUSED: bool>(
+        sum: Self::Weight,
+        a: Self::Weight,
+        b: Self::Weight,
+    ) -> Self::Weight {
         Self::plus(sum, Self::times(a, b))
     }
 
@@ -45,7 +49,11 @@ impl Semiring for Real {
 
     #[inline(always)]
     fn add_product<const FUSED: bool>(sum: f64, a: f64, b: f64) -> f64 {
-        if FUSED { a.mul_add(b, sum) } else { a * b + sum }
+        if FUSED {
+            a.mul_add(b, sum)
+        } else {
+            a * b + sum
+        }
     }
 }
 
@@ -128,7 +136,8 @@ impl Semiring for Counting {
     }
 }
 
-/// Numbers of derivations that need no allocation. `u128::MAX` stands for any number that is too large.
+/// Numbers of derivations that need no allocation. `u128::MAX` stands for any number that is too
+/// large.
 pub struct SmallCounting;
 
 impl Semiring for SmallCounting {

@@ -20,35 +20,73 @@ pub struct Summand {
 
 /// The logs of the least solution, or the position of a summand on a cycle whose sum diverges.
 /// An unknown that has summands, or is a factor, must come out above zero.
-pub fn log_sums(unknowns: usize, summands: &[Summand], context: &Context) -> Result<Result<Vec<f64>, usize>> {
-    let by_head =
-        Lists::grouped(unknowns, summands.iter().enumerate().map(|(at, summand)| (summand.head, at)));
-    let factors = |head: u32| by_head[head as usize].iter().flat_map(|&at| &summands[at].factors);
+pub fn log_sums(
+    unknowns: usize,
+    summands: &[Summand],
+    context: &Context,
+) -> Result<Result<Vec<f64>, usize>> {
+    let by_head = Lists::grouped(
+        unknowns,
+        summands
+            .iter()
+            .enumerate()
+            .map(|(at, summand)| (summand.head, at)),
+    );
+    let factors = |head: u32| {
+        by_head[head as usize]
+            .iter()
+            .flat_map(|&at| &summands[at].factors)
+    };
     let heads = summands.iter().map(|summand| summand.head as u32);
-    let components = graph::components(unknowns, heads, |head| factors(head).map(|&factor| factor as u32));
-    let (mut logs, mut nodes) = (vec![f64::NEG_INFINITY; unknowns], vec![NONE; unknowns]);
+    let components = graph::components(unknowns, heads, |head| {
+        factors(head).map(|&factor| factor as u32)
+    });
+    let mut logs = vec![f64::NEG_INFINITY; unknowns];
+    let mut nodes = vec![NONE; unknowns];
     for members in components.iter() {
-        members.iter().zip(0..).for_each(|(&member, node)| nodes[member as usize] = node);
-        let (mut edges, mut bundles, mut on_cycle) = (Lists::default(), Bundles::default(), Vec::new());
+        for (&member, node) in members.iter().zip(0..) {
+            nodes[member as usize] = node;
+        }
+        let mut edges = Lists::default();
+        let mut bundles = Bundles::default();
+        let mut on_cycle = Vec::new();
         for &member in members {
             edges.push(by_head[member as usize].iter().map(|&at| {
-                let (mut tails, mut log_weight) = ([NONE; 2], summands[at].log_weight);
+                let mut tails = [NONE; 2];
+                let mut log_weight = summands[at].log_weight;
                 for &factor in &summands[at].factors {
                     match nodes[factor] {
                         NONE => log_weight += logs[factor],
                         node => tails[usize::from(tails[0] != NONE)] = node,
                     }
                 }
-                on_cycle.extend((tails[0] != NONE).then_some(at));
-                let choice = Choice { rule: RuleId(at as u32), links: 0, log_weight, is_step: true };
-                Edge { tails, bundle: bundles.push(&mut [choice]) }
+                if tails[0] != NONE {
+                    on_cycle.push(at);
+                }
+                let choice = Choice {
+                    rule: RuleId(at as u32),
+                    links: 0,
+                    log_weight,
+                    is_step: true,
+                };
+                Edge {
+                    tails,
+                    bundle: bundles.push(&mut [choice]),
+                }
             }));
         }
-        let heaviest =
-            on_cycle.into_iter().max_by(|&a, &b| summands[a].log_weight.total_cmp(&summands[b].log_weight));
+        let heaviest = on_cycle
+            .into_iter()
+            .max_by(|&a, &b| summands[a].log_weight.total_cmp(&summands[b].log_weight));
         let cycles = Vec::from_iter(heaviest.map(|_| 0..members.len()));
-        let forest = Forest { edges, cycles, bundles: Arc::new(bundles) };
-        let Some(totals) = forest.inside(context)? else { return Ok(Err(heaviest.unwrap_or(0))) };
+        let forest = Forest {
+            edges,
+            cycles,
+            bundles: Arc::new(bundles),
+        };
+        let Some(totals) = forest.inside(context)? else {
+            return Ok(Err(heaviest.unwrap_or(0)));
+        };
         for (&member, total) in members.iter().zip(totals) {
             logs[member as usize] = total;
             nodes[member as usize] = NONE;

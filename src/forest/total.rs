@@ -21,7 +21,10 @@ pub struct Totals {
 impl Forest {
     pub fn totals(&self, context: &Context) -> Result<Totals> {
         let log_total = self.inside(context)?.map(|inside| inside[self.root()]);
-        Ok(Totals { count: self.count(context)?, log_total })
+        Ok(Totals {
+            count: self.count(context)?,
+            log_total,
+        })
     }
 
     /// The log total of every node, or `None` if a sum diverges.
@@ -39,7 +42,9 @@ impl Forest {
         let mut scales = None;
         for component in self.components() {
             match component {
-                Component::Single(node) => totals[node] = self.inside_of::<Log>(node, &totals, &own),
+                Component::Single(node) => {
+                    totals[node] = self.inside_of::<Log>(node, &totals, &own)
+                }
                 Component::Cyclic(nodes) => {
                     let scales = scales.get_or_insert_with(|| Best::new(self.len()));
                     if !self.sum_cycle(nodes, &own, scales, &mut totals, context)? {
@@ -53,7 +58,8 @@ impl Forest {
 
     /// Fills in the totals of a cycle's nodes, and returns whether they are finite.
     ///
-    /// Each node is measured against its heaviest term, which `scales` receives, so that nothing underflows.
+    /// Each node is measured against its heaviest term, which `scales` receives, so that nothing
+    /// underflows.
     fn sum_cycle(
         &self,
         nodes: Range<usize>,
@@ -62,25 +68,46 @@ impl Forest {
         totals: &mut [f64],
         context: &Context,
     ) -> Result<bool> {
-        let weightless = |log_weight| Score { log_weight, size: 0 };
+        let weightless = |log_weight| Score {
+            log_weight,
+            size: 0,
+        };
         for node in nodes.clone() {
             let tails = self.edges[node].iter().flat_map(|edge| edge.tails());
-            for tail in tails.map(|tail| tail as usize).filter(|&tail| tail < nodes.start) {
+            for tail in tails
+                .map(|tail| tail as usize)
+                .filter(|&tail| tail < nodes.start)
+            {
                 scales.scores[tail] = weightless(totals[tail]);
             }
         }
-        if scales.solve(self, nodes.clone(), |edge| weightless(own(edge)), context)?.is_err() {
+        if scales
+            .solve(self, nodes.clone(), |edge| weightless(own(edge)), context)?
+            .is_err()
+        {
             return Ok(false);
         }
 
         let monomial = |node: usize, edge: Edge| {
             let relative = scales.with_tails(weightless(own(edge)), edge) - scales.scores[node];
-            let unknowns = edge.tails().filter_map(|tail| (tail as usize).checked_sub(nodes.start));
-            Monomial { coefficient: relative.log_weight.exp(), unknowns: unknowns.collect() }
+            let unknowns = edge
+                .tails()
+                .filter_map(|tail| (tail as usize).checked_sub(nodes.start));
+            Monomial {
+                coefficient: relative.log_weight.exp(),
+                unknowns: unknowns.collect(),
+            }
         };
-        let equation = |node: usize| self.edges[node].iter().map(|&edge| monomial(node, edge)).collect();
+        let equation = |node: usize| {
+            self.edges[node]
+                .iter()
+                .map(|&edge| monomial(node, edge))
+                .collect()
+        };
         let equations: Vec<Vec<Monomial>> = nodes.clone().map(equation).collect();
-        let Some(solution) = newton::least_solution(&equations, context)? else { return Ok(false) };
+        let Some(solution) = newton::least_solution(&equations, context)? else {
+            return Ok(false);
+        };
         for (node, factor) in nodes.zip(solution) {
             totals[node] = scales.scores[node].log_weight + factor.ln();
         }

@@ -65,14 +65,20 @@ impl<'a> Yields<'a> {
         for (nth, &side) in self.sides.iter().enumerate() {
             let term = self.grammar.term(rule, side);
             let expand = |_, link: usize| Some((false, self.term(by_link[link], nth)));
-            term::evaluate(true, term, 0..term.len(), expand, |token, is_in_rule| match token {
-                Token::Word(word) if is_in_rule => {
-                    append(&mut parts, Run::of(*self.same.get(&word).unwrap_or(&word)))
-                }
-                Token::Word(Symbol(run)) => append(&mut parts, self.runs[run as usize]),
-                Token::Param(_) | Token::Gap => parts.push(Part::Hole(token)),
-                _ => {}
-            });
+            term::evaluate(
+                true,
+                term,
+                0..term.len(),
+                expand,
+                |token, is_in_rule| match token {
+                    Token::Word(word) if is_in_rule => {
+                        append(&mut parts, Run::of(*self.same.get(&word).unwrap_or(&word)))
+                    }
+                    Token::Word(Symbol(run)) => append(&mut parts, self.runs[run as usize]),
+                    Token::Param(_) | Token::Gap => parts.push(Part::Hole(token)),
+                    _ => {}
+                },
+            );
             parts.push(Part::EndOfSide);
         }
         self.intern(parts)
@@ -116,12 +122,17 @@ impl<'a> Yields<'a> {
 
 impl Run {
     fn of(word: Symbol) -> Self {
-        Self { value: u64::from(word.0) + 1, shift: BASE }
+        Self {
+            value: u64::from(word.0) + 1,
+            shift: BASE,
+        }
     }
 }
 
 fn append(parts: &mut Parts, next: Run) {
-    let Some(Part::Words(run)) = parts.last_mut() else { return parts.push(Part::Words(next)) };
+    let Some(Part::Words(run)) = parts.last_mut() else {
+        return parts.push(Part::Words(next));
+    };
     let shifted = |number: u64| u128::from(number) * u128::from(next.shift);
     run.value = ((shifted(run.value) + u128::from(next.value)) % PRIME) as u64;
     run.shift = (shifted(run.shift) % PRIME) as u64;

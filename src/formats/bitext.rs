@@ -22,7 +22,10 @@ pub fn lines_in(file: &Text, path: &Path) -> Result<Vec<String>> {
         return Err(format.refusal(&name));
     }
     // Files that were joined keep their byte-order marks.
-    let lines = file.content.lines().map(|line| line.trim_start_matches('\u{FEFF}'));
+    let lines = file
+        .content
+        .lines()
+        .map(|line| line.trim_start_matches('\u{FEFF}'));
     Ok(lines.map(|line| text::composed(line).into()).collect())
 }
 
@@ -35,14 +38,21 @@ pub fn is_blank(line: &str) -> bool {
 pub struct Length<'a> {
     path: &'a Path,
     all: usize,
-    /// Without the blank ones at its end.
+    /// The length without the blank records at the end.
     filled: usize,
 }
 
 impl<'a> Length<'a> {
     pub fn of<T>(path: &'a Path, records: &[T], is_blank: impl Fn(&T) -> bool) -> Self {
-        let filled = records.iter().rposition(|record| !is_blank(record)).map_or(0, |last| last + 1);
-        Self { path, all: records.len(), filled }
+        let filled = records
+            .iter()
+            .rposition(|record| !is_blank(record))
+            .map_or(0, |last| last + 1);
+        Self {
+            path,
+            all: records.len(),
+            filled,
+        }
     }
 
     pub fn of_lines(path: &'a Path, lines: &[String]) -> Self {
@@ -58,12 +68,28 @@ pub fn common_length(files: &[Length], noun: &str) -> Result<usize> {
     let Some(other) = files.iter().position(|file| file.filled > shortest.all) else {
         return Ok(shortest.all);
     };
-    let describe =
-        |file: &Length| format!("{} has {}", text::input_name(file.path), text::plural(file.all, noun));
-    let message = format!("{}, but {}", describe(&files[nth.min(other)]), describe(&files[nth.max(other)]));
-    let blanks = if noun == "line" { ", and a blank line before the last sentence counts" } else { "" };
+    let describe = |file: &Length| {
+        format!(
+            "{} has {}",
+            text::input_name(file.path),
+            text::plural(file.all, noun)
+        )
+    };
+    let message = format!(
+        "{}, but {}",
+        describe(&files[nth.min(other)]),
+        describe(&files[nth.max(other)])
+    );
+    let blanks = if noun == "line" {
+        ", and a blank line before the last sentence counts"
+    } else {
+        ""
+    };
     let name = text::input_name(shortest.path);
-    let help = format!("{name} has no {noun} {}; the files must match one for one{blanks}", shortest.all + 1);
+    let help = format!(
+        "{name} has no {noun} {}; the files must match one for one{blanks}",
+        shortest.all + 1
+    );
     Err(Error::malformed(message).help(help))
 }
 
@@ -74,9 +100,21 @@ pub struct Bitext {
     pub first_line: usize,
 }
 
-/// The pairs of two files, or of one with `|||` or tabs. A header may name the sides as `source` and `target`.
-pub fn read(source: &Path, target: Option<&Path>, encoding: Encoding, context: &Context) -> Result<Bitext> {
-    read_for(&Grammar::default_sides(2), source, target, encoding, context)
+/// The pairs of two files, or of one with `|||` or tabs. A header may name the sides as `source`
+/// and `target`.
+pub fn read(
+    source: &Path,
+    target: Option<&Path>,
+    encoding: Encoding,
+    context: &Context,
+) -> Result<Bitext> {
+    read_for(
+        &Grammar::default_sides(2),
+        source,
+        target,
+        encoding,
+        context,
+    )
 }
 
 /// Like `read`, where a header has these names for the sides.
@@ -88,10 +126,21 @@ pub fn read_for(
     context: &Context,
 ) -> Result<Bitext> {
     let first = lines(source, encoding, context)?;
-    let Some(target) = target else { return pairs_in(&first, sides, source) };
+    let Some(target) = target else {
+        return pairs_in(&first, sides, source);
+    };
     let second = lines(target, encoding, context)?;
-    common_length(&[Length::of_lines(source, &first), Length::of_lines(target, &second)], "line")?;
-    Ok(Bitext { pairs: first.into_iter().zip(second).map(Into::into).collect(), first_line: 1 })
+    common_length(
+        &[
+            Length::of_lines(source, &first),
+            Length::of_lines(target, &second),
+        ],
+        "line",
+    )?;
+    Ok(Bitext {
+        pairs: first.into_iter().zip(second).map(Into::into).collect(),
+        first_line: 1,
+    })
 }
 
 fn pairs_in(lines: &[String], sides: &[String], path: &Path) -> Result<Bitext> {
@@ -99,19 +148,28 @@ fn pairs_in(lines: &[String], sides: &[String], path: &Path) -> Result<Bitext> {
     let skipped = usize::from(lines.first().is_some_and(|first| is_header(first, sides)));
     let mut pairs = Vec::new();
     for (line, number) in lines.iter().zip(1..).skip(skipped) {
-        pairs.push(split(line).map_err(|error| match unread::data(path, lines) {
-            Some(format) if pairs.is_empty() => format.refusal(&name),
-            _ => error.at(format_args!("{name}:{number}")),
-        })?);
+        pairs.push(
+            split(line).map_err(|error| match unread::data(path, lines) {
+                Some(format) if pairs.is_empty() => format.refusal(&name),
+                _ => error.at(format_args!("{name}:{number}")),
+            })?,
+        );
     }
-    Ok(Bitext { pairs, first_line: 1 + skipped })
+    Ok(Bitext {
+        pairs,
+        first_line: 1 + skipped,
+    })
 }
 
 /// Whether a line only repeats the names of several sides, with tabs or `|||` between them.
 pub fn is_header(line: &str, sides: &[String]) -> bool {
-    let names = line.trim().split(if line.contains(BAR) { BAR } else { "\t" });
+    let names = line
+        .trim()
+        .split(if line.contains(BAR) { BAR } else { "\t" });
     sides.len() > 1
-        && names.map(|name| text::fold_case(name.trim())).eq(sides.iter().map(|side| text::fold_case(side)))
+        && names
+            .map(|name| text::fold_case(name.trim()))
+            .eq(sides.iter().map(|side| text::fold_case(side)))
 }
 
 fn split(line: &str) -> Result<[String; 2]> {
@@ -129,11 +187,13 @@ fn split(line: &str) -> Result<[String; 2]> {
         ([], [source, target, rest @ ..]) if rest.iter().all(|column| is_blank(column)) => {
             Ok([source, target].map(|&side| side.to_owned()))
         }
-        ([], [_]) => Err(Error::malformed("this line has no `|||` and no tab")
-            .help("write `source ||| target` with spaces, or a tab between the sides; or give two files")),
-        ([], columns) => {
-            Err(Error::malformed(format!("this line has {} columns, and a pair has two", columns.len()))
-                .help("keep two of them, as with `cut -f 1,2`"))
-        }
+        ([], [_]) => Err(Error::malformed("this line has no `|||` and no tab").help(
+            "write `source ||| target` with spaces, or a tab between the sides; or give two files",
+        )),
+        ([], columns) => Err(Error::malformed(format!(
+            "this line has {} columns, and a pair has two",
+            columns.len()
+        ))
+        .help("keep two of them, as with `cut -f 1,2`")),
     }
 }

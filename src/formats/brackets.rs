@@ -2,8 +2,11 @@
 
 /// What stands between the brackets of `[…]`, split into a label and an index where it has both.
 pub fn bracketed(token: &str) -> Option<(&str, Option<u32>)> {
-    let [b'[', bytes @ .., b']'] = token.as_bytes() else { return None };
-    let (inside, mut comma) = (&token[1..token.len() - 1], None);
+    let [b'[', bytes @ .., b']'] = token.as_bytes() else {
+        return None;
+    };
+    let inside = &token[1..token.len() - 1];
+    let mut comma = None;
     for (at, byte) in bytes.iter().enumerate() {
         match byte {
             b'[' | b']' => return None,

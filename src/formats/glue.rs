@@ -1,4 +1,5 @@
-//! The glue grammars of Joshua and Moses, which string constituents together between `<s>` and `</s>`.
+//! The glue grammars of Joshua and Moses, which string constituents together between `<s>` and
+//! `</s>`.
 
 use super::{Format, brackets, line};
 use crate::grammar::SENTENCE_MARKS;
@@ -10,18 +11,27 @@ pub type Head<'a> = [&'a str; 2];
 pub fn head(format: Format, text: &str) -> Option<Head<'_>> {
     let [open, close] = SENTENCE_MARKS;
     // Nearly all tables are told apart here, without their lines being read.
-    if !format.is_rule_table() || memchr::memmem::find(text.as_bytes(), close.as_bytes()).is_none() {
+    if !format.is_rule_table() || memchr::memmem::find(text.as_bytes(), close.as_bytes()).is_none()
+    {
         return None;
     }
     let rules = || line::lines(text).filter(|line| !format.is_comment(line));
     let mut candidates: Vec<Head> = Vec::new();
-    for (head, words) in rules().filter(|line| line.contains(open)).filter_map(|line| rule(format, line)) {
-        if words.first() == Some(&open) && words.iter().all(|word| SENTENCE_MARKS.contains(word)) {
-            candidates.extend((!candidates.contains(&head)).then_some(head));
+    for (head, words) in rules()
+        .filter(|line| line.contains(open))
+        .filter_map(|line| rule(format, line))
+    {
+        if words.first() == Some(&open)
+            && words.iter().all(|word| SENTENCE_MARKS.contains(word))
+            && !candidates.contains(&head)
+        {
+            candidates.push(head);
         }
     }
     candidates.into_iter().find(|&candidate| {
-        let own = rules().filter_map(|line| rule(format, line)).filter(|(head, _)| *head == candidate);
+        let own = rules()
+            .filter_map(|line| rule(format, line))
+            .filter(|(head, _)| *head == candidate);
         let mut is_closed = false;
         for word in own.flat_map(|(_, words)| words) {
             is_closed |= word == close;
@@ -37,11 +47,22 @@ pub fn head(format: Format, text: &str) -> Option<Head<'_>> {
 fn rule(format: Format, line: &str) -> Option<(Head<'_>, Vec<&str>)> {
     let fields = line::fields(line);
     let (head, source) = match (format, &fields[..]) {
-        (Format::Moses, [source, target, ..]) => {
-            ([brackets::label(source.last()?)?, brackets::label(target.last()?)?], source)
-        }
+        (Format::Moses, [source, target, ..]) => (
+            [
+                brackets::label(source.last()?)?,
+                brackets::label(target.last()?)?,
+            ],
+            source,
+        ),
         (_, [head, source, _, ..]) => ([brackets::bracketed(head.first()?)?.0; 2], source),
         _ => return None,
     };
-    Some((head, source.iter().copied().filter(|token| !brackets::is_bracketed(token)).collect()))
+    Some((
+        head,
+        source
+            .iter()
+            .copied()
+            .filter(|token| !brackets::is_bracketed(token))
+            .collect(),
+    ))
 }

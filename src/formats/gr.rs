@@ -37,7 +37,10 @@ pub fn is_likely(text: &str) -> bool {
                 && head.starts_with(char::is_alphabetic)
                 && !body.iter().any(|word| matches!(*word, "->" | "→" | "|||")))
     };
-    let rules: Vec<&str> = line::lines(text).filter(|line| !line.starts_with('#')).take(20).collect();
+    let rules: Vec<&str> = line::lines(text)
+        .filter(|line| !line.starts_with('#'))
+        .take(20)
+        .collect();
     // The lines of CoNLL-U begin alike, but have ten columns.
     let has_columns = |line: &&str| (1..=3).contains(&line.matches('\t').count());
     rules.iter().any(has_columns) && rules.iter().all(|line| is_rule(line))
@@ -45,24 +48,40 @@ pub fn is_likely(text: &str) -> bool {
 
 pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)> {
     let source = builder.sources.get(table.file).clone();
-    let place = Place { file: table.file, text: &source.text };
+    let place = Place {
+        file: table.file,
+        text: &source.text,
+    };
     let mut log_weights = FxHashMap::<&str, Vec<f64>>::default();
     for line in line::lines(&source.text) {
         if let [weight, head, ..] = symbols(line).collect::<Vec<_>>()[..] {
-            log_weights.entry(head).or_default().extend(number::log_weight(weight, place.span(weight)).ok());
+            log_weights
+                .entry(head)
+                .or_default()
+                .extend(number::log_weight(weight, place.span(weight)).ok());
         }
     }
-    let log_sums: FxHashMap<&str, f64> =
-        log_weights.into_iter().map(|(head, logs)| (head, Log::sum(logs.into_iter()))).collect();
-    let (rules, first) =
-        line::add_rules(table, &source, builder, line::draft(1), |line, draft, interned| {
+    let log_sums: FxHashMap<&str, f64> = log_weights
+        .into_iter()
+        .map(|(head, logs)| (head, Log::sum(logs.into_iter())))
+        .collect();
+    let (rules, first) = line::add_rules(
+        table,
+        &source,
+        builder,
+        line::draft(1),
+        |line, draft, interned| {
             let words: Vec<&str> = symbols(line).collect();
             let [weight, head, body @ ..] = &words[..] else {
-                let mistake =
-                    Diagnostic::new(Code::Syntax, "this rule has no head", place.span(line), "too short");
-                return Err(Box::new(
-                    mistake.help("a rule is its weight, its head and its body, as in `2 NP Det N`"),
-                ));
+                let mistake = Diagnostic::new(
+                    Code::Syntax,
+                    "this rule has no head",
+                    place.span(line),
+                    "too short",
+                );
+                return Err(Box::new(mistake.help(
+                    "a rule is its weight, its head and its body, as in `2 NP Det N`",
+                )));
             };
             let label = interned.intern(head);
             draft.heads.push(Head::new(label, place.span(head)));
@@ -81,8 +100,11 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
             }
             draft.terms[0].push(Token::Close);
             Ok(())
-        })?;
-    let named = STARTS.into_iter().find_map(|name| log_sums.get_key_value(name));
+        },
+    )?;
+    let named = STARTS
+        .into_iter()
+        .find_map(|name| log_sums.get_key_value(name));
     let named = named.map(|(head, _)| Start {
         labels: vec![builder.grammar.symbols.intern(head)],
         span: place.span(head),
@@ -94,16 +116,23 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
 pub fn write(grammar: &Grammar) -> Result<String, Failure> {
     let refusal = |rule: RuleId, remark: String, help: Hint| {
         let impossible = Impossible::new("this cannot be written as a rule of a `.gr` grammar");
-        Err(impossible.rule(0, grammar.span(rule), remark).help(help).into())
+        Err(impossible
+            .rule(0, grammar.span(rule), remark)
+            .help(help)
+            .into())
     };
     let by_head = grammar.rules_by_head();
-    let names: Vec<String> =
-        grammar.categories.iter().map(|category| grammar.category_name(category)).collect();
+    let names: Vec<String> = grammar
+        .categories
+        .iter()
+        .map(|category| grammar.category_name(category))
+        .collect();
     let heads: rustc_hash::FxHashSet<&str> = names.iter().map(String::as_str).collect();
     let start = &names[grammar.start.index()];
     let mut rules: Vec<RuleId> = by_head.items().to_vec();
     rules.sort_by_key(|&rule| (grammar.rule(rule).head != grammar.start, rule));
-    let log_total = |own: &[RuleId]| Log::sum(own.iter().map(|&rule| grammar.rule(rule).log_weight));
+    let log_total =
+        |own: &[RuleId]| Log::sum(own.iter().map(|&rule| grammar.rule(rule).log_weight));
     let log_totals: Vec<f64> = by_head.iter().map(log_total).collect();
     let is_unreadable = |symbol: &str| symbol.starts_with('#') || text::words(symbol).ne([symbol]);
     let mut out = String::new();
@@ -114,14 +143,19 @@ pub fn write(grammar: &Grammar) -> Result<String, Failure> {
             let remark = format!("it has {} sides, and needs 1", grammar.sides.len());
             return refusal(rule, remark, keep_sides(1));
         } else if log_totals[head].abs() > TOLERANCE {
-            let remark = format!("the weights of `{name}` sum to {}", text::number::weight(log_totals[head]));
+            let remark = format!(
+                "the weights of `{name}` sum to {}",
+                text::number::weight(log_totals[head])
+            );
             return refusal(
                 rule,
                 remark,
                 Hint::from("the format divides a head's weights by their sum; ")
                     + Hint::convert_to("nltk", "any"),
             );
-        } else if is_unreadable(name) || STARTS.contains(&&name[..]) && name != start && start != STARTS[0] {
+        } else if is_unreadable(name)
+            || STARTS.contains(&&name[..]) && name != start && start != STARTS[0]
+        {
             return refusal(
                 rule,
                 format!("`{name}` would not be read as this head"),
@@ -142,7 +176,11 @@ pub fn write(grammar: &Grammar) -> Result<String, Failure> {
                 }
                 body.push(word);
             }
-            body.extend(token.link().map(|link| &names[grammar.children(rule)[link].index()][..]));
+            body.extend(
+                token
+                    .link()
+                    .map(|link| &names[grammar.children(rule)[link].index()][..]),
+            );
         }
         let weight = text::number::exact_weight(grammar.rule(rule).log_weight);
         _ = writeln!(out, "{weight}\t{name}\t{}", body.join(" "));

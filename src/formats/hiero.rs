@@ -15,36 +15,54 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
     let is_joshua = table.format == Format::Joshua;
     // cdec has no glue rules with sentence marks.
     let glue = glue::head(table.format, &source.text).filter(|_| is_joshua || table.is_guessed);
-    let mut reader = Reader {
-        place: Place { file: table.file, text: &source.text },
+    let mut reader = HieroReader {
+        place: Place {
+            file: table.file,
+            text: &source.text,
+        },
         tokenizer: line::tokenizer(&source.text),
         head: None,
         nonterminals: Vec::new(),
         columns: Vec::new(),
         glue: glue.map(|[label, _]| builder.grammar.symbols.intern(label)),
-        unnamed: if is_joshua { Unnamed::costs("tm_pt") } else { Unnamed::values("PhraseModel") },
+        unnamed: if is_joshua {
+            Unnamed::costs("tm_pt")
+        } else {
+            Unnamed::values("PhraseModel")
+        },
         unnamed_in_glue: Unnamed::costs("tm_glue"),
         zeros: FxHashSet::default(),
     };
-    let draft = Draft { one_head: true, ..line::draft(table.sides(&source.text).len()) };
+    let draft = Draft {
+        one_head: true,
+        ..line::draft(table.sides(&source.text).len())
+    };
     let read = line::add_rules(table, &source, builder, draft, |line, draft, symbols| {
         reader.rule(line, draft, symbols)
     });
-    builder.other_features.extend([reader.unnamed.names, reader.unnamed_in_glue.names].concat());
+    builder
+        .other_features
+        .extend([reader.unnamed.names, reader.unnamed_in_glue.names].concat());
     builder.other_features.extend(reader.zeros);
     read
 }
 
-/// Whether all the rules are cdec's monolingual ones, `[X] ||| a [Y] ||| Lex=0.5`, and one of them could not
-/// be a pair whose target is a number.
+/// Whether all the rules are cdec's monolingual ones, `[X] ||| a [Y] ||| Lex=0.5`, and one of them
+/// could not be a pair whose target is a number.
 pub fn is_one_sided(text: &str) -> bool {
-    let is_value = |token: &&str| token.rsplit('=').next().is_some_and(|value| value.parse::<f64>().is_ok());
+    let is_value = |token: &&str| {
+        token
+            .rsplit('=')
+            .next()
+            .is_some_and(|value| value.parse::<f64>().is_ok())
+    };
     let mut is_certain = false;
     for rule in line::lines(text).filter(|line| !Format::Hiero.is_comment(line)) {
         is_certain |= match &line::fields(rule)[..] {
             [_, _] => true,
             [_, side, values] if !values.is_empty() && values.iter().all(is_value) => {
-                values.iter().any(|value| value.contains('=')) || side.iter().any(|t| bracketed(t).is_some())
+                values.iter().any(|value| value.contains('='))
+                    || side.iter().any(|t| bracketed(t).is_some())
             }
             _ => return false,
         };
@@ -52,12 +70,13 @@ pub fn is_one_sided(text: &str) -> bool {
     is_certain
 }
 
-struct Reader<'a> {
+struct HieroReader<'a> {
     place: Place<'a>,
     tokenizer: fn(&str) -> text::Words,
-    /// That of the previous rule, since tables are sorted.
+    /// The head of the previous rule, which is often the same, since tables are sorted.
     head: Option<(&'a str, Symbol)>,
-    /// Those of the source side that have an index, which the target mostly repeats letter for letter.
+    /// The nonterminals of the source side that have an index, which the target mostly repeats
+    /// letter for letter.
     nonterminals: Vec<(&'a str, End)>,
     /// The latest value at each position, since most repeat from rule to rule.
     columns: Vec<Value<'a>>,
@@ -74,25 +93,43 @@ struct Unnamed {
     prefix: &'static str,
     /// Joshua negates them, and leaves the named ones out in counting them.
     are_costs: bool,
-    /// By position.
+    /// The feature's name for each position.
     names: Vec<Symbol>,
 }
 
 impl Unnamed {
     fn values(prefix: &'static str) -> Self {
-        Self { prefix, are_costs: false, names: Vec::new() }
+        Self {
+            prefix,
+            are_costs: false,
+            names: Vec::new(),
+        }
     }
 
     fn costs(prefix: &'static str) -> Self {
-        Self { are_costs: true, ..Self::values(prefix) }
+        Self {
+            are_costs: true,
+            ..Self::values(prefix)
+        }
     }
 
     /// The feature of a rule's nth value, before which so many have had a name.
     #[inline]
-    fn feature(&mut self, nth: usize, named: usize, number: f64, symbols: &mut Symbols) -> (Symbol, f64) {
-        let (position, value) = if self.are_costs { (nth - named, -number) } else { (nth, number) };
+    fn feature(
+        &mut self,
+        nth: usize,
+        named: usize,
+        number: f64,
+        symbols: &mut Symbols,
+    ) -> (Symbol, f64) {
+        let (position, value) = if self.are_costs {
+            (nth - named, -number)
+        } else {
+            (nth, number)
+        };
         while self.names.len() <= position {
-            self.names.push(symbols.intern(&format!("{}_{}", self.prefix, self.names.len())));
+            self.names
+                .push(symbols.intern(&format!("{}_{}", self.prefix, self.names.len())));
         }
         (self.names[position], value)
     }
@@ -105,7 +142,7 @@ struct Value<'a> {
     number: f64,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> HieroReader<'a> {
     fn malformed(&self, message: &str, part: &str, label: &str) -> Box<Diagnostic> {
         let help = "a rule is written `[X] ||| source ||| target ||| features`, with spaces round each `|||`";
         Box::new(Diagnostic::new(Code::Syntax, message, self.place.span(part), label).help(help))
@@ -115,20 +152,32 @@ impl<'a> Reader<'a> {
         let mut tokens = (self.tokenizer)(line);
         let first = tokens.next().unwrap_or(line);
         let label = self.head(first, symbols)?;
-        draft.heads.resize(draft.terms.len(), Head::new(label, self.place.span(first)));
+        draft
+            .heads
+            .resize(draft.terms.len(), Head::new(label, self.place.span(first)));
         match tokens.next() {
             Some(BAR) => {}
             other => {
-                return Err(self.malformed("`|||` must follow the head", other.unwrap_or(first), "here"));
+                return Err(self.malformed(
+                    "`|||` must follow the head",
+                    other.unwrap_or(first),
+                    "here",
+                ));
             }
         }
-        draft.terms.iter_mut().for_each(|term| term.push(Token::Node(label)));
+        for term in draft.terms.iter_mut() {
+            term.push(Token::Node(label));
+        }
         let has_target = draft.terms.len() == 2;
         self.nonterminals.clear();
         loop {
             match tokens.next() {
                 None if has_target => {
-                    return Err(self.malformed("this rule has no target side", line, "only one side"));
+                    return Err(self.malformed(
+                        "this rule has no target side",
+                        line,
+                        "only one side",
+                    ));
                 }
                 None | Some(BAR) => break,
                 Some(token) => self.source_token(token, draft, symbols),
@@ -139,7 +188,9 @@ impl<'a> Reader<'a> {
                 self.target_token(token, draft, symbols);
             }
         }
-        draft.terms.iter_mut().for_each(|term| term.push(Token::Close));
+        for term in draft.terms.iter_mut() {
+            term.push(Token::Close);
+        }
         self.features(tokens, draft, symbols)
     }
 
@@ -161,8 +212,8 @@ impl<'a> Reader<'a> {
         let Some((label, index)) = bracketed(token) else {
             return draft.terms[0].push(Token::Word(symbols.intern(token)));
         };
-        let tie = LinkName::Numbered(index.unwrap_or(draft.ends.len() as u32 + 1));
-        let end = End::new(tie, symbols.intern(label), self.place.span(token));
+        let link_name = LinkName::Numbered(index.unwrap_or(draft.ends.len() as u32 + 1));
+        let end = End::new(link_name, symbols.intern(label), self.place.span(token));
         // Looking through many would cost more than it saves.
         if index.is_some() && self.nonterminals.len() < 8 {
             self.nonterminals.push((token, end));
@@ -172,19 +223,26 @@ impl<'a> Reader<'a> {
 
     fn target_token(&self, token: &str, draft: &mut Draft, symbols: &mut Symbols) {
         let span = self.place.span(token);
-        if let Some(&(_, end)) = self.nonterminals.iter().find(|&&(source, _)| source == token) {
+        if let Some(&(_, end)) = self
+            .nonterminals
+            .iter()
+            .find(|&&(source, _)| source == token)
+        {
             return draft.push_end(1, End { span, ..end });
         }
         let link = bracketed(token).and_then(|(label, given)| match given {
             Some(index) => Some((LinkName::Numbered(index), symbols.intern(label))),
             None => {
-                let tie = LinkName::Numbered(index(label)?);
-                let source = draft.ends.iter().find(|end| end.tie == tie);
-                Some((tie, source.map_or_else(|| symbols.intern(token), |end| end.label.name)))
+                let link_name = LinkName::Numbered(index(label)?);
+                let source = draft.ends.iter().find(|end| end.link_name == link_name);
+                Some((
+                    link_name,
+                    source.map_or_else(|| symbols.intern(token), |end| end.label.name),
+                ))
             }
         });
         match link {
-            Some((tie, label)) => draft.push_end(1, End::new(tie, label, span)),
+            Some((link_name, label)) => draft.push_end(1, End::new(link_name, label, span)),
             None => draft.terms[1].push(Token::Word(symbols.intern(token))),
         }
     }
@@ -195,11 +253,14 @@ impl<'a> Reader<'a> {
         draft: &mut Draft,
         symbols: &mut Symbols,
     ) -> Read {
-        let (mut nth, mut named) = (0, 0);
+        let mut nth = 0;
+        let mut named = 0;
         let is_glue = self.glue == Some(draft.heads[0].label.name);
         for mut rest in tokens.take_while(|&token| token != BAR) {
             while !rest.is_empty() {
-                let Some(Value { name, number, .. }) = self.value(nth, &mut rest, symbols)? else { continue };
+                let Some(Value { name, number, .. }) = self.value(nth, &mut rest, symbols)? else {
+                    continue;
+                };
                 let feature = match name {
                     Some(name) => (name, number),
                     None if is_glue => self.unnamed_in_glue.feature(nth, named, number, symbols),
@@ -218,10 +279,19 @@ impl<'a> Reader<'a> {
 
     /// Takes from `rest` as far as the next `;`.
     #[inline]
-    fn value(&mut self, nth: usize, rest: &mut &'a str, symbols: &mut Symbols) -> Read<Option<Value<'a>>> {
+    fn value(
+        &mut self,
+        nth: usize,
+        rest: &mut &'a str,
+        symbols: &mut Symbols,
+    ) -> Read<Option<Value<'a>>> {
         let token = std::mem::take(rest);
         if let &[digit @ b'0'..=b'9'] = token.as_bytes() {
-            return Ok(Some(Value { token, name: None, number: f64::from(digit - b'0') }));
+            return Ok(Some(Value {
+                token,
+                name: None,
+                number: f64::from(digit - b'0'),
+            }));
         }
         if self.columns.len() <= nth {
             self.columns.resize(nth + 1, Value::default());
@@ -231,10 +301,17 @@ impl<'a> Reader<'a> {
             return Ok(Some(*column));
         }
         if let Some(number) = token.parse().ok().filter(|number: &f64| number.is_finite()) {
-            *column = Value { token, name: None, number };
+            *column = Value {
+                token,
+                name: None,
+                number,
+            };
             return Ok(Some(*column));
         }
-        let end = token.bytes().position(|byte| byte == b';').unwrap_or(token.len());
+        let end = token
+            .bytes()
+            .position(|byte| byte == b';')
+            .unwrap_or(token.len());
         *rest = token.get(end + 1..).unwrap_or_default();
         let token = &token[..end];
         let (name, digits) = match token.bytes().rposition(|byte| byte == b'=') {
@@ -242,7 +319,11 @@ impl<'a> Reader<'a> {
             _ if token.is_empty() => return Ok(None),
             _ => (None, token),
         };
-        *column = Value { token, name, number: number::value(digits, self.place.span(digits))? };
+        *column = Value {
+            token,
+            name,
+            number: number::value(digits, self.place.span(digits))?,
+        };
         self.zeros.extend(name.filter(|_| column.number == 0.0));
         Ok(Some(*column))
     }

@@ -26,22 +26,33 @@ impl Place<'_> {
 pub fn lines(text: &str) -> impl Iterator<Item = &str> + Clone {
     let mut start = 0;
     let ends = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]);
-    ends.map(move |end| text[std::mem::replace(&mut start, end + 1)..end].trim_matches(text::is_space))
-        .filter(|line| !line.is_empty())
+    ends.map(move |end| {
+        text[std::mem::replace(&mut start, end + 1)..end].trim_matches(text::is_space)
+    })
+    .filter(|line| !line.is_empty())
 }
 
 /// The tokens of each field, for the few lines that decide how a file is read.
 pub fn fields(line: &str) -> Vec<Vec<&str>> {
-    text::words(line).collect::<Vec<_>>().split(|&token| token == BAR).map(<[_]>::to_vec).collect()
+    text::words(line)
+        .collect::<Vec<_>>()
+        .split(|&token| token == BAR)
+        .map(<[_]>::to_vec)
+        .collect()
 }
 
-/// How the table's lines are cut into tokens. Its tool lets a word hold a no-break space, but where those stand
-/// beside a `|||`, an editor has put them in place of plain ones.
+/// How the table's lines are cut into tokens. Its tool lets a word hold a no-break space, but where
+/// those stand beside a `|||`, an editor has put them in place of plain ones.
 pub fn tokenizer(text: &str) -> fn(&str) -> text::Words {
     let is_respaced = |line: &str| {
-        text::words(line).filter(|&w| w == BAR).count() != text::fields(line).filter(|&w| w == BAR).count()
+        text::words(line).filter(|&w| w == BAR).count()
+            != text::fields(line).filter(|&w| w == BAR).count()
     };
-    if lines(text).take(100).any(is_respaced) { text::words } else { text::fields }
+    if lines(text).take(100).any(is_respaced) {
+        text::words
+    } else {
+        text::fields
+    }
 }
 
 /// Adds the rule that `read` makes of each line, in one draft that is used again and again.
@@ -52,18 +63,35 @@ pub fn add_rules<'a>(
     mut draft: Draft,
     mut read: impl FnMut(&'a str, &mut Draft, &mut Symbols) -> Read,
 ) -> Result<(u32, Option<Start>)> {
-    let place = Place { file: table.file, text: &source.text };
-    let progress = builder.context.progress(&format!("reading {}", source.name), source.text.len());
-    let (mut rules, mut start) = (0, None);
-    for line in lines(&source.text).filter(|line| !(line.starts_with('#') && table.format.is_comment(line))) {
+    let place = Place {
+        file: table.file,
+        text: &source.text,
+    };
+    let progress = builder
+        .context
+        .progress(&format!("reading {}", source.name), source.text.len());
+    let mut rules = 0;
+    let mut start = None;
+    for line in
+        lines(&source.text).filter(|line| !(line.starts_with('#') && table.format.is_comment(line)))
+    {
         rules += 1;
-        draft.reuse(RuleName::Numbered { file: table.prefix, position: rules }, place.span(line));
+        draft.reuse(
+            RuleName::Numbered {
+                file: table.prefix,
+                position: rules,
+            },
+            place.span(line),
+        );
         let outcome = read(line, &mut draft, &mut builder.grammar.symbols);
         let heads = draft.heads.iter().map(|head| head.label.name);
         if rules == 1 {
             let mut labels: Vec<_> = heads.clone().collect();
             labels.dedup();
-            start = draft.heads.first().map(|head| Start { labels, span: head.span });
+            start = draft.heads.first().map(|head| Start {
+                labels,
+                span: head.span,
+            });
         }
         match outcome {
             Ok(()) => builder.add(&draft),
@@ -80,6 +108,12 @@ pub fn add_rules<'a>(
 
 /// An empty rule of another tool's file.
 pub fn draft(sides: usize) -> Draft {
-    let name = RuleName::Numbered { file: None, position: 0 };
-    Draft { foreign: true, ..Draft::new(name, Span::default(), sides) }
+    let name = RuleName::Numbered {
+        file: None,
+        position: 0,
+    };
+    Draft {
+        foreign: true,
+        ..Draft::new(name, Span::default(), sides)
+    }
 }

@@ -18,8 +18,13 @@ pub struct Links {
     pub possible: Vec<Link>,
 }
 
-/// One for each line of the file, whose positions count from `first`.
-pub fn read(path: &Path, encoding: Encoding, first: usize, context: &Context) -> Result<Vec<Links>> {
+/// Reads the links on each line of a file, whose positions count from `first`.
+pub fn read(
+    path: &Path,
+    encoding: Encoding,
+    first: usize,
+    context: &Context,
+) -> Result<Vec<Links>> {
     let lines = bitext::lines(path, encoding, context)?;
     let name = text::input_name(path);
     let parse = |(line, number): (&String, usize)| {
@@ -39,7 +44,8 @@ fn link(word: &str) -> Option<(Link, bool)> {
         Some((pair, "S" | "s")) => (pair, true),
         _ => (word, !word.contains(['?', 'p', 'P'])),
     };
-    let (source, target) = pair.split_once(|c| matches!(c, '?' | 'p' | 'P') || text::DASHES.contains(&c))?;
+    let (source, target) =
+        pair.split_once(|c| matches!(c, '?' | 'p' | 'P') || text::DASHES.contains(&c))?;
     Some(((position(source)?, position(target)?), is_sure))
 }
 
@@ -51,9 +57,10 @@ impl Links {
     fn parse(line: &str, first: usize) -> Result<Self> {
         let mut links = Self::default();
         for word in text::words(line) {
-            let help = "write `i-j` for a sure link or `i?j` for a possible one, counting words from 0";
-            let ((source, target), is_sure) =
-                link(word).ok_or_else(|| Error::malformed(format!("`{word}` is not a link")).help(help))?;
+            let help =
+                "write `i-j` for a sure link or `i?j` for a possible one, counting words from 0";
+            let ((source, target), is_sure) = link(word)
+                .ok_or_else(|| Error::malformed(format!("`{word}` is not a link")).help(help))?;
             let Some(link) = source.checked_sub(first).zip(target.checked_sub(first)) else {
                 return Err(Error::malformed(format!(
                     "`{word}` has a 0, but the links are to count from {first}"
@@ -64,13 +71,20 @@ impl Links {
                         + "; or, if 0 stands for no word, remove the links that have it",
                 ));
             };
-            if is_sure { &mut links.sure } else { &mut links.possible }.push(link);
+            if is_sure {
+                &mut links.sure
+            } else {
+                &mut links.possible
+            }
+            .push(link);
         }
         for list in [&mut links.sure, &mut links.possible] {
             list.sort_unstable();
             list.dedup();
         }
-        links.possible.retain(|link| links.sure.binary_search(link).is_err());
+        links
+            .possible
+            .retain(|link| links.sure.binary_search(link).is_err());
         Ok(links)
     }
 
@@ -80,13 +94,17 @@ impl Links {
 
     /// Fails unless every link lies inside sentences of these lengths. The caller adds the place.
     pub fn check_within(&self, lengths: [usize; 2]) -> Result<()> {
-        let Some((source, target)) =
-            self.all().find(|&(source, target)| source >= lengths[0] || target >= lengths[1])
+        let Some((source, target)) = self
+            .all()
+            .find(|&(source, target)| source >= lengths[0] || target >= lengths[1])
         else {
             return Ok(());
         };
-        let (side, length) =
-            if source >= lengths[0] { ("source", lengths[0]) } else { ("target", lengths[1]) };
+        let (side, length) = if source >= lengths[0] {
+            ("source", lengths[0])
+        } else {
+            ("target", lengths[1])
+        };
         let message = format!(
             "the link {source}-{target} is past the end of the {side}, which has {}",
             text::plural(length, "word")

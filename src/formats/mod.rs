@@ -63,7 +63,8 @@ pub struct Table {
 }
 
 impl Format {
-    /// By the extension, unless the content is plainly another format's; else by the content.
+    /// Tells a file's format by its extension, unless the content is plainly another format's; else
+    /// by the content.
     pub fn detect(path: &Path, content: &str) -> Self {
         match Self::by_extension(path) {
             Some(named) => named.overruled_by(content).unwrap_or(named),
@@ -95,7 +96,11 @@ impl Format {
 
     /// The other format that a file with this one's extension is plainly in.
     fn overruled_by(self, content: &str) -> Option<Self> {
-        let rules = || line::lines(content).filter(|line| !line.starts_with(['#', '%'])).take(20);
+        let rules = || {
+            line::lines(content)
+                .filter(|line| !line.starts_with(['#', '%']))
+                .take(20)
+        };
         let has_arrows = rules().any(|rule| rule.contains(['→']) || rule.contains("->"));
         let is_table = rules().all(|rule| rule.contains(line::BAR));
         match (self, Self::by_content(content)) {
@@ -103,12 +108,16 @@ impl Format {
             (Self::Hiero | Self::Joshua, Some(Self::Hiero)) => None,
             // A table keeps its extension's format unless no rule looks like that.
             (Self::Hiero | Self::Joshua | Self::Moses, Some(other)) if other.is_rule_table() => {
-                rules().all(|rule| Self::of_rule_table(rule) == Some(other)).then_some(other)
+                rules()
+                    .all(|rule| Self::of_rule_table(rule) == Some(other))
+                    .then_some(other)
             }
             (_, Some(other)) if other.is_rule_table() => {
                 (is_table && !(self == Self::Sg && has_arrows)).then_some(other)
             }
-            (Self::Hiero | Self::Joshua | Self::Moses, _) if rules().any(|rule| rule.contains(line::BAR)) => {
+            (Self::Hiero | Self::Joshua | Self::Moses, _)
+                if rules().any(|rule| rule.contains(line::BAR)) =>
+            {
                 None
             }
             // A sound `.sg` file may look like NLTK's, and a faulty one like any with arrows.
@@ -120,12 +129,13 @@ impl Format {
         }
     }
 
-    /// Whether a file that looks like this could be in the `other` format, which only differs in its features.
+    /// Whether a file that looks like this could be in the `other` format, which only differs in
+    /// its features.
     pub fn looks_like(self, other: Self) -> bool {
         self == other || (self, other) == (Self::Hiero, Self::Joshua)
     }
 
-    /// As `detect`, but a file that looks like no grammar that can be read is an error.
+    /// Like `detect`, but fails on a file that looks like no grammar that can be read.
     pub fn recognize(path: &Path, content: &str) -> Result<Self> {
         let name = path.display().to_string();
         let format = Self::detect(path, content);
@@ -139,19 +149,34 @@ impl Format {
         }
         let lines: Vec<&str> = content.lines().take(50).collect();
         if let Some(unread) = unread::markup(content).or_else(|| unread::data(path, &lines)) {
-            return Err(unread.refusal(&name).help("it is not a grammar in any known format"));
+            return Err(unread
+                .refusal(&name)
+                .help("it is not a grammar in any known format"));
         }
         let formats = <Self as clap::ValueEnum>::value_variants().iter();
-        let names = formats.filter_map(clap::ValueEnum::to_possible_value).map(|v| v.get_name().to_owned());
+        let names = formats
+            .filter_map(clap::ValueEnum::to_possible_value)
+            .map(|v| v.get_name().to_owned());
         let names = text::list(&names.collect::<Vec<_>>(), "or");
-        Err(Error::malformed(format!("{} is not a grammar in any known format", path.display()))
-            .help(Hint::from("if it is one, give ") + Setting::named("input-format") + format!(": {names}")))
+        Err(Error::malformed(format!(
+            "{} is not a grammar in any known format",
+            path.display()
+        ))
+        .help(
+            Hint::from("if it is one, give ")
+                + Setting::named("input-format")
+                + format!(": {names}"),
+        ))
     }
 
     /// What most of the first rules look like, so that a faulty one does not decide.
     pub fn of_rule_table(content: &str) -> Option<Self> {
-        let (mut hiero, mut moses) = (0, 0);
-        for rule in line::lines(content).filter(|line| !line.starts_with('#')).take(20) {
+        let mut hiero = 0;
+        let mut moses = 0;
+        for rule in line::lines(content)
+            .filter(|line| !line.starts_with('#'))
+            .take(20)
+        {
             let fields = line::fields(rule);
             if moses::is_rule(&fields) {
                 moses += 1;
@@ -159,10 +184,15 @@ impl Format {
                 hiero += 1;
             }
         }
-        (hiero + moses > 0).then_some(if moses > hiero { Self::Moses } else { Self::Hiero })
+        (hiero + moses > 0).then_some(if moses > hiero {
+            Self::Moses
+        } else {
+            Self::Hiero
+        })
     }
 
-    /// Whether it is a decoder's table. Those name no start, so it is `S` if some rule has that head.
+    /// Whether it is a decoder's table. Those name no start, so it is `S` if some rule has that
+    /// head.
     pub fn is_rule_table(self) -> bool {
         matches!(self, Self::Hiero | Self::Joshua | Self::Moses)
     }
@@ -173,7 +203,9 @@ impl Format {
             Self::Sg => false,
             Self::Hiero | Self::Joshua => line.trim_start().starts_with('#'),
             // Here a rule may begin with the word `#`.
-            Self::Moses => line.trim_start().starts_with('#') && !moses::is_rule(&line::fields(line)),
+            Self::Moses => {
+                line.trim_start().starts_with('#') && !moses::is_rule(&line::fields(line))
+            }
             Self::Nltk => nltk::is_comment(line),
             Self::Gr => gr::is_comment(line),
             // One line does not tell: see `alto::Comments`.
@@ -185,10 +217,14 @@ impl Format {
 
 /// Whether a line has sides in angle brackets or a statement, as no other format does.
 fn is_plainly_sg(line: &str) -> bool {
-    let is_statement =
-        matches!(text::words(line).next(), Some("sides" | "start" | "import")) && !line.contains("->");
-    let body = line.split_once("->").map_or(line, |(_, body)| body).trim_start();
-    is_statement || body.starts_with('<') && body.contains(',') && body.contains('>') && body.contains(' ')
+    let is_statement = matches!(text::words(line).next(), Some("sides" | "start" | "import"))
+        && !line.contains("->");
+    let body = line
+        .split_once("->")
+        .map_or(line, |(_, body)| body)
+        .trim_start();
+    is_statement
+        || body.starts_with('<') && body.contains(',') && body.contains('>') && body.contains(' ')
 }
 
 /// Whether some line looks like a rule or a setting, or there are only comments.
@@ -199,10 +235,14 @@ fn may_be_sg(content: &str) -> bool {
         opens_pair
             || line.contains("->") && !line.contains("-->")
             || line.contains(['→', '⟨', '〈'])
-            || ["grammar", "sides", "start", "import", "weight", "require", "accept", "reject"]
-                .contains(&first)
+            || [
+                "grammar", "sides", "start", "import", "weight", "require", "accept", "reject",
+            ]
+            .contains(&first)
     };
-    let mut lines = line::lines(content).filter(|line| !line.starts_with('#')).peekable();
+    let mut lines = line::lines(content)
+        .filter(|line| !line.starts_with('#'))
+        .peekable();
     lines.peek().is_none() || lines.take(50).any(is_statement)
 }
 

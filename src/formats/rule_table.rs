@@ -21,7 +21,8 @@ pub struct Written {
     pub text: String,
     /// The lines of its weights file.
     pub weights: Vec<String>,
-    /// For each side. The table's first rule has these heads, so reading it finds them.
+    /// The start's label on each side. The table's first rule has these heads, so reading it finds
+    /// them.
     pub start: Vec<String>,
     /// The labels and features that have other names in the table.
     pub renamed: Vec<(String, String)>,
@@ -40,8 +41,15 @@ pub fn write(grammar: &Grammar, format: Format, context: &Context) -> Result<Wri
     };
     let mut renamed = writer.name_labels();
     renamed.extend(writer.name_columns());
-    let has_bar = |token: &Token| matches!(*token, Token::Word(word) if grammar.symbols[word].contains('|'));
-    if format == Format::Moses && rules.iter().flat_map(|&rule| grammar.terms(rule)).flatten().any(has_bar) {
+    let has_bar =
+        |token: &Token| matches!(*token, Token::Word(word) if grammar.symbols[word].contains('|'));
+    if format == Format::Moses
+        && rules
+            .iter()
+            .flat_map(|&rule| grammar.terms(rule))
+            .flatten()
+            .any(has_bar)
+    {
         renamed.push(("|".to_owned(), moses::ESCAPED_BAR.to_owned()));
     }
     let mut text = String::new();
@@ -58,7 +66,9 @@ pub fn write(grammar: &Grammar, format: Format, context: &Context) -> Result<Wri
     Ok(Written {
         text,
         weights: writer.columns.iter().filter_map(weight).collect(),
-        start: (0..grammar.sides.len()).map(|side| writer.label(grammar.start, side).to_owned()).collect(),
+        start: (0..grammar.sides.len())
+            .map(|side| writer.label(grammar.start, side).to_owned())
+            .collect(),
         renamed,
     })
 }
@@ -73,7 +83,7 @@ struct Writer<'a> {
     format: Format,
     labels: FxHashMap<Symbol, String>,
     columns: Vec<Column>,
-    /// By feature, where `None` is the log of a rule's plain weight.
+    /// The column of each feature, where `None` is the log of a rule's plain weight.
     column_of: FxHashMap<Option<Symbol>, usize>,
 }
 
@@ -88,11 +98,24 @@ impl Writer<'_> {
 
     /// Respells what would not be read as a label, and an `S` that would be taken for the start.
     fn name_labels(&mut self) -> Vec<(String, String)> {
-        let Grammar { symbols, categories, sides, start, .. } = self.grammar;
-        let heads = || self.grammar.rule_ids().map(|rule| self.grammar.rule(rule).head);
-        let s = symbols.get("S").and_then(|s| categories.get(&vec![Some(Label::plain(s)); sides.len()]));
+        let Grammar {
+            symbols,
+            categories,
+            sides,
+            start,
+            ..
+        } = self.grammar;
+        let heads = || {
+            self.grammar
+                .rule_ids()
+                .map(|rule| self.grammar.rule(rule).head)
+        };
+        let s = symbols
+            .get("S")
+            .and_then(|s| categories.get(&vec![Some(Label::plain(s)); sides.len()]));
         let is_s_in_the_way = s.is_some_and(|s| s != *start && heads().any(|head| head == s));
-        let (mut taken, mut renamed) = Default::default();
+        let mut taken = FxHashSet::default();
+        let mut renamed = Vec::new();
         for label in heads().flat_map(|head| categories.labels(head)).flatten() {
             if self.labels.contains_key(&label.name) {
                 continue;
@@ -105,7 +128,7 @@ impl Writer<'_> {
             }
             if new != old || new.is_empty() || old == "S" && is_s_in_the_way {
                 new = self.fresh(new, &mut taken);
-                Vec::push(&mut renamed, (old.to_owned(), new.clone()));
+                renamed.push((old.to_owned(), new.clone()));
             }
             self.labels.insert(label.name, new);
         }
@@ -114,13 +137,20 @@ impl Writer<'_> {
 
     fn name_columns(&mut self) -> Vec<(String, String)> {
         let grammar = self.grammar;
-        let features: FxHashSet<Symbol> =
-            grammar.rule_ids().flat_map(|rule| grammar.features(rule)).map(|(name, _)| name).collect();
+        let features: FxHashSet<Symbol> = grammar
+            .rule_ids()
+            .flat_map(|rule| grammar.features(rule))
+            .map(|(name, _)| name)
+            .collect();
         let mut features: Vec<Option<Symbol>> = features.into_iter().map(Some).collect();
         // By length first, so that numbered features stay in order.
-        features.sort_by_key(|name| name.map(|name| (grammar.symbols[name].len(), &grammar.symbols[name])));
+        features.sort_by_key(|name| {
+            name.map(|name| (grammar.symbols[name].len(), &grammar.symbols[name]))
+        });
         // Moses needs a score.
-        if grammar.rule_ids().any(|rule| grammar.rule(rule).log_base != 0.0)
+        if grammar
+            .rule_ids()
+            .any(|rule| grammar.rule(rule).log_base != 0.0)
             || self.format == Format::Moses && features.is_empty()
         {
             features.push(None);
@@ -133,8 +163,13 @@ impl Writer<'_> {
                 Some(old) => old.to_owned(),
                 None => self.fresh("LogWeight".to_owned(), &mut FxHashSet::default()),
             };
-            renamed.extend(old.filter(|&old| old != name).map(|old| (old.to_owned(), name.clone())));
-            let weight = feature.map_or(Some(1.0), |name| grammar.feature_weights.get(&name).copied());
+            renamed.extend(
+                old.filter(|&old| old != name)
+                    .map(|old| (old.to_owned(), name.clone())),
+            );
+            let weight = feature.map_or(Some(1.0), |name| {
+                grammar.feature_weights.get(&name).copied()
+            });
             self.column_of.insert(feature, nth);
             self.columns.push(Column { name, weight });
         }
@@ -142,7 +177,10 @@ impl Writer<'_> {
     }
 
     fn label(&self, category: Category, side: usize) -> &str {
-        self.grammar.categories.label(category, side).map_or("", |label| &self.labels[&label.name])
+        self.grammar
+            .categories
+            .label(category, side)
+            .map_or("", |label| &self.labels[&label.name])
     }
 
     fn refusal(&self, rule: RuleId, remark: String, help: impl Into<Hint>) -> Failure {
@@ -152,14 +190,22 @@ impl Writer<'_> {
             _ => "cdec",
         };
         let message = format!("this cannot be written as a rule of {tool}");
-        Impossible::new(message).rule(0, self.grammar.span(rule), remark).help(help).into()
+        Impossible::new(message)
+            .rule(0, self.grammar.span(rule), remark)
+            .help(help)
+            .into()
     }
 
     fn check(&self, rule: RuleId) -> Result<(), Failure> {
-        let (grammar, is_cdec) = (self.grammar, self.format == Format::Hiero);
+        let grammar = self.grammar;
+        let is_cdec = self.format == Format::Hiero;
         let sides = grammar.sides.len();
         if sides > 2 || sides == 1 && !is_cdec {
-            let help = if sides > 2 { keep_sides(2) } else { Hint::convert_to("hiero", "one") };
+            let help = if sides > 2 {
+                keep_sides(2)
+            } else {
+                Hint::convert_to("hiero", "one")
+            };
             return Err(self.refusal(
                 rule,
                 format!("it has {}, and needs 2", text::plural(sides, "side")),
@@ -181,7 +227,9 @@ impl Writer<'_> {
                         side == 0 || index.or(brackets::index(label)).is_some()
                     }),
                 };
-                if is_notation || word == BAR && self.format != Format::Moses || text::fields(word).ne([word])
+                if is_notation
+                    || word == BAR && self.format != Format::Moses
+                    || text::fields(word).ne([word])
                 {
                     let remark = format!("`{word}` would not be read as a word");
                     return Err(self.refusal(
@@ -195,17 +243,32 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// By column, with the values of a repeated feature added up.
+    /// A rule's values by column, with those of a repeated feature added up.
     fn values(&self, rule: RuleId) -> Vec<(usize, f64)> {
         let base = Some((None, self.grammar.rule(rule).log_base)).filter(|&(_, log)| log != 0.0);
-        let all = self.grammar.features(rule).map(|(name, value)| (Some(name), value)).chain(base);
-        let mut values: Vec<(usize, f64)> = all.map(|(name, value)| (self.column_of[&name], value)).collect();
+        let all = self
+            .grammar
+            .features(rule)
+            .map(|(name, value)| (Some(name), value))
+            .chain(base);
+        let mut values: Vec<(usize, f64)> = all
+            .map(|(name, value)| (self.column_of[&name], value))
+            .collect();
         values.sort_by_key(|&(column, _)| column);
-        values.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|v| v.1).sum())).collect()
+        values
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(|run| (run[0].0, run.iter().map(|v| v.1).sum()))
+            .collect()
     }
 
     /// Writes each word and link with a space after it.
-    fn side(&self, rule: RuleId, side: usize, out: &mut String, link: impl Fn(usize, Category) -> String) {
+    fn side(
+        &self,
+        rule: RuleId,
+        side: usize,
+        out: &mut String,
+        link: impl Fn(usize, Category) -> String,
+    ) {
         for &token in self.grammar.term(rule, side) {
             match (token, token.link()) {
                 (Token::Word(word), _) if self.format == Format::Moses => {
@@ -220,14 +283,17 @@ impl Writer<'_> {
     }
 
     fn hiero(&self, rule: RuleId, out: &mut String) -> Result<(), Failure> {
-        let (sides, values) = (self.grammar.sides.len(), self.values(rule));
+        let sides = self.grammar.sides.len();
+        let values = self.values(rule);
         // Both tools want the source's indices in order.
         let order = term::link_order(self.grammar.term(rule, 0));
         let index = |link| order.iter().take_while(|&&other| other != link).count() + 1;
         _ = write!(out, "[{}] ", self.label(self.grammar.rule(rule).head, 0));
         for side in 0..sides {
             *out += "||| ";
-            self.side(rule, side, out, |link, child| format!("[{},{}]", self.label(child, 0), index(link)));
+            self.side(rule, side, out, |link, child| {
+                format!("[{},{}]", self.label(child, 0), index(link))
+            });
         }
         if sides == 2 || !values.is_empty() {
             *out += "||| ";
@@ -239,7 +305,11 @@ impl Writer<'_> {
                 || name.contains(|c| text::is_space(c) || "=;".contains(c))
             {
                 let remark = format!("`{name}` would not be read as the name of a feature");
-                return Err(self.refusal(rule, remark, "use a name with no space, `=`, `;` or leading `#`"));
+                return Err(self.refusal(
+                    rule,
+                    remark,
+                    "use a name with no space, `=`, `;` or leading `#`",
+                ));
             }
             _ = write!(out, "{name}={} ", decimal(value));
         }
@@ -256,7 +326,11 @@ impl Writer<'_> {
             self.side(rule, side, out, |_, child| {
                 format!("[{}][{}]", self.label(child, 0), self.label(child, 1))
             });
-            _ = write!(out, "[{}] ||| ", self.label(self.grammar.rule(rule).head, side));
+            _ = write!(
+                out,
+                "[{}] ||| ",
+                self.label(self.grammar.rule(rule).head, side)
+            );
         }
         let mut scores = vec![1.0; self.columns.len()];
         for (column, value) in self.values(rule) {
@@ -269,15 +343,24 @@ impl Writer<'_> {
                 return Err(self.refusal(rule, remark, Hint::convert_to("hiero", "any value")));
             }
         }
-        scores.into_iter().for_each(|score| _ = write!(out, "{} ", decimal(score)));
+        for score in scores {
+            _ = write!(out, "{} ", decimal(score));
+        }
         *out += BAR;
         let links = |side| {
-            let leaves =
-                self.grammar.term(rule, side).iter().filter(|t| !matches!(t, Token::Node(_) | Token::Close));
-            leaves.enumerate().filter_map(|(position, token)| Some((token.link()?, position)))
+            let leaves = self
+                .grammar
+                .term(rule, side)
+                .iter()
+                .filter(|t| !matches!(t, Token::Node(_) | Token::Close));
+            leaves
+                .enumerate()
+                .filter_map(|(position, token)| Some((token.link()?, position)))
         };
         let targets: FxHashMap<usize, usize> = links(1).collect();
-        links(0).for_each(|(link, position)| _ = write!(out, " {position}-{}", targets[&link]));
+        for (link, position) in links(0) {
+            _ = write!(out, " {position}-{}", targets[&link]);
+        }
         out.push('\n');
         Ok(())
     }

@@ -1,4 +1,5 @@
-//! Weights files: `Name value`, `Name=value` or Moses's `Name= v0 v1 …` on each line, and `#` comments.
+//! Weights files: `Name value`, `Name=value` or Moses's `Name= v0 v1 …` on each line, and `#`
+//! comments.
 
 use std::f64::consts::LN_10;
 use std::path::Path;
@@ -21,8 +22,8 @@ pub struct Weight {
     pub is_alias: bool,
 }
 
-/// The features that Joshua and Moses compute as Lockstep does: their name, ours, and how many of ours
-/// make one of theirs. Moses has natural logs where cdec has those of base 10.
+/// The features that Joshua and Moses compute as Lockstep does: their name, ours, and how many of
+/// ours make one of theirs. Moses has natural logs where cdec has those of base 10.
 pub const EQUIVALENTS: [(&str, &str, f64); 6] = [
     ("lm_0", "LanguageModel", 1.0),
     ("LM0_0", "LanguageModel", LN_10),
@@ -36,7 +37,9 @@ const QUOTES: [(char, char); 4] = [('"', '"'), ('\'', '\''), ('“', '”'), ('�
 
 pub fn read(path: &Path, encoding: Encoding, context: &Context) -> Result<Vec<Weight>> {
     let file = text::read(path, encoding, context)?;
-    file.require_sound(path.display(), |line| without_comment(line).len() < line.len())?;
+    file.require_sound(path.display(), |line| {
+        without_comment(line).len() < line.len()
+    })?;
     let mut weights = Vec::new();
     let mut first_lines = FxHashMap::default();
     for (line, number) in weight_lines(&file.content) {
@@ -63,9 +66,15 @@ pub fn read(path: &Path, encoding: Encoding, context: &Context) -> Result<Vec<We
 /// Each line without its comment, and its number. Of a `moses.ini`, only those under `[weight]`.
 fn weight_lines(content: &str) -> Vec<(&str, usize)> {
     let lines: Vec<(&str, usize)> = content.lines().map(without_comment).zip(1..).collect();
-    let Some(heading) = lines.iter().position(|(line, _)| line.trim() == "[weight]") else { return lines };
+    let Some(heading) = lines.iter().position(|(line, _)| line.trim() == "[weight]") else {
+        return lines;
+    };
     let is_heading = |line: &str| line.trim().starts_with('[') && line.trim().ends_with(']');
-    lines.into_iter().skip(heading + 1).take_while(|(line, _)| !is_heading(line)).collect()
+    lines
+        .into_iter()
+        .skip(heading + 1)
+        .take_while(|(line, _)| !is_heading(line))
+        .collect()
 }
 
 /// The other name under which a weight may be meant.
@@ -83,11 +92,16 @@ pub fn line(name: &str, value: f64) -> String {
         && !name.contains(text::is_space)
         && !name.starts_with(['#', '"'])
         && !name.ends_with('=');
-    let name = if is_bare { name.to_owned() } else { syntax::in_quotes(name) };
+    let name = if is_bare {
+        name.to_owned()
+    } else {
+        syntax::in_quotes(name)
+    };
     format!("{name} {}\n", text::number::decimal(value))
 }
 
-/// Cuts a line after the name in quotes that it begins with, if it has one. The name may hold spaces and `#`.
+/// Cuts a line after the name in quotes that it begins with, if it has one. The name may hold
+/// spaces and `#`.
 fn split_quoted_name(line: &str) -> (&str, &str) {
     let line = line.trim_start_matches(text::is_space);
     let Some((open, close)) = QUOTES.into_iter().find(|&(open, _)| line.starts_with(open)) else {
@@ -98,16 +112,20 @@ fn split_quoted_name(line: &str) -> (&str, &str) {
         let (name, rest) = line.split_at(at + character.len_utf8());
         if character == '\\' && open == '"' {
             characters.next();
-        } else if character == close && rest.starts_with(|next| text::is_space(next) || next == '=') {
+        } else if character == close && rest.starts_with(|next| text::is_space(next) || next == '=')
+        {
             return (name, rest);
         }
     }
     ("", line)
 }
 
-/// R and spreadsheets put names in quotes, but a table may have them as part of a name, so both are meant.
+/// R and spreadsheets put names in quotes, but a table may have them as part of a name, so both are
+/// meant.
 fn unquoted(name: &str) -> Option<&str> {
-    QUOTES.into_iter().find_map(|(open, close)| name.strip_prefix(open)?.strip_suffix(close))
+    QUOTES
+        .into_iter()
+        .find_map(|(open, close)| name.strip_prefix(open)?.strip_suffix(close))
 }
 
 fn without_comment(line: &str) -> &str {
@@ -115,7 +133,10 @@ fn without_comment(line: &str) -> &str {
     let starts_token = |&(at, _): &(usize, &str)| {
         at >= after_name && line[..at].chars().next_back().is_none_or(text::is_space)
     };
-    &line[..line.match_indices('#').find(starts_token).map_or(line.len(), |(at, _)| at)]
+    &line[..line
+        .match_indices('#')
+        .find(starts_token)
+        .map_or(line.len(), |(at, _)| at)]
 }
 
 fn entry(line: &str) -> Result<Vec<Weight>> {
@@ -125,8 +146,15 @@ fn entry(line: &str) -> Result<Vec<Weight>> {
         )
     };
     let weight = |name: String, value: &str, is_alias| match number::value(value, Span::default()) {
-        Ok(value) => Ok(Weight { name, value, is_alias }),
-        Err(bad) => Err(Error { help: bad.help.map(Hint::from), ..Error::malformed(bad.message) }),
+        Ok(value) => Ok(Weight {
+            name,
+            value,
+            is_alias,
+        }),
+        Err(bad) => Err(Error {
+            help: bad.help.map(Hint::from),
+            ..Error::malformed(bad.message)
+        }),
     };
     let (quoted, rest) = split_quoted_name(line);
     let mut words: Vec<&str> = text::words(rest).collect();
@@ -136,7 +164,10 @@ fn entry(line: &str) -> Result<Vec<Weight>> {
     let (name, value) = match words[..] {
         [] => return Ok(Vec::new()),
         [both] => both.rsplit_once('=').ok_or_else(malformed)?,
-        [name, value] => (name.strip_suffix('=').unwrap_or(name), value.strip_prefix('=').unwrap_or(value)),
+        [name, value] => (
+            name.strip_suffix('=').unwrap_or(name),
+            value.strip_prefix('=').unwrap_or(value),
+        ),
         [name, "=", value] => (name, value),
 
         [name, ref values @ ..] => {
@@ -153,4 +184,27 @@ fn entry(line: &str) -> Result<Vec<Weight>> {
         weights.push(weight(alias(name), value, true)?);
     }
     Ok(weights)
+}
+
+#[test]
+fn any_name_reads_back_from_its_line() {
+    for name in [
+        "lex",
+        "a b",
+        "#hash",
+        "\"quoted\"",
+        "ends=",
+        "a=b",
+        "back\\slash",
+        "",
+    ] {
+        let line = line(name, -0.5);
+        let (text, _) = weight_lines(&line)[0];
+        let read = entry(text).unwrap();
+        assert!(
+            read.iter()
+                .any(|weight| weight.name == name && weight.value == -0.5),
+            "{line}"
+        );
+    }
 }

@@ -18,12 +18,14 @@ pub fn run(arguments: &[OsString]) -> Status {
     match parsed.and_then(|matches| Ok((Program::from_arg_matches(&matches)?, matches))) {
         Ok((program, matches)) => {
             let (mut env, console) = process::environment(program.color);
-            let outcome =
-                match matches.subcommand().and_then(|(name, own)| Some((Command::named(name)?, own))) {
-                    Some((command, matches)) => run_command(&mut env, &program, command, matches),
-                    None => check_files(&env, &program)
-                        .and_then(|()| repl::run(&mut env, console, &program.files, &program.options)),
-                };
+            let outcome = match matches
+                .subcommand()
+                .and_then(|(name, own)| Some((Command::named(name)?, own)))
+            {
+                Some((command, matches)) => run_command(&mut env, &program, command, matches),
+                None => check_files(&env, &program)
+                    .and_then(|()| repl::run(&mut env, console, &program.files, &program.options)),
+            };
             env.settle(outcome)
         }
         Err(complaint) => {
@@ -47,7 +49,11 @@ fn run_command(
     let status = env.deliver(reply);
     if env.request == Some(Request::ServeEditor) {
         // The protocol asks for status 1 if the editor leaves without a `shutdown`.
-        return Ok(if lsp::serve()? { Status::Yes } else { Status::No });
+        return Ok(if lsp::serve()? {
+            Status::Yes
+        } else {
+            Status::No
+        });
     }
     prompt::run_requested(env, status, &[])
 }
@@ -57,20 +63,32 @@ fn check_files(env: &Environment, program: &Program) -> Result<()> {
     if let Some(first) = program.files.first() {
         check_first_word(env, first)?;
     }
-    let mut words = program.files.iter().skip(1).filter(|path| !env.context.files.exists(path));
-    match words.find_map(|word| Command::in_shell().find(|command| Path::new(command.name) == word)) {
+    let mut words = program
+        .files
+        .iter()
+        .skip(1)
+        .filter(|path| !env.context.files.exists(path));
+    match words.find_map(|word| Command::in_shell().find(|command| Path::new(command.name) == word))
+    {
         Some(command) => Err(misplaced(command)),
         None => Ok(()),
     }
 }
 
 /// Answers a command line that asks for help, or that cannot be read.
-fn explain(env: &mut Environment, arguments: &[OsString], complaint: clap::Error) -> Result<Status> {
+fn explain(
+    env: &mut Environment,
+    arguments: &[OsString],
+    complaint: clap::Error,
+) -> Result<Status> {
     if let [_, first, topic] = arguments
         && first == "help"
         && complaint.use_stderr()
     {
-        let reply = Help { topic: topic.to_str().map(str::to_owned) }.run(env)?;
+        let reply = Help {
+            topic: topic.to_str().map(str::to_owned),
+        }
+        .run(env)?;
         return Ok(env.deliver(reply));
     }
     // After a misspelt command, every option is unknown too.
@@ -83,9 +101,13 @@ fn explain(env: &mut Environment, arguments: &[OsString], complaint: clap::Error
 /// Fails if the first word is no command, is no file, and looks like no file name.
 fn check_first_word(env: &Environment, first: &Path) -> Result<()> {
     let is_word = |word: &&str| {
-        !env.context.files.exists(first) && !word.contains(['.', '/', ':']) && !word.starts_with('-')
+        !env.context.files.exists(first)
+            && !word.contains(['.', '/', ':'])
+            && !word.starts_with('-')
     };
-    let Some(word) = first.to_str().filter(is_word) else { return Ok(()) };
+    let Some(word) = first.to_str().filter(is_word) else {
+        return Ok(());
+    };
     let near = text::nearest(word, Command::in_shell().map(|command| command.name));
     let help = match (Command::named(word), near.first()) {
         (Some(command), _) if command.venue != Venue::Prompt || word == "help" => return Ok(()),
@@ -97,5 +119,6 @@ fn check_first_word(env: &Environment, first: &Path) -> Result<()> {
 }
 
 fn misplaced(command: &Command) -> Error {
-    Error::usage("the command comes first").help(format!("write `lockstep {} GRAMMAR …`", command.name))
+    Error::usage("the command comes first")
+        .help(format!("write `lockstep {} GRAMMAR …`", command.name))
 }

@@ -67,7 +67,8 @@ impl Categories {
         })
     }
 
-    /// The category with one label and no parameters on all of the grammar's `sides`, found without hashing.
+    /// The category with one label and no parameters on all of the grammar's `sides`, found without
+    /// hashing.
     #[inline]
     pub fn intern_plain(&mut self, name: Symbol, sides: usize) -> Category {
         let at = name.0 as usize;
@@ -88,7 +89,11 @@ impl Categories {
     }
 
     fn push(&mut self, labels: Labels, site_for: Option<Category>) -> Category {
-        self.entries.push(Entry { pieces: labels.iter().map(|_| 1).collect(), labels, site_for });
+        self.entries.push(Entry {
+            pieces: labels.iter().map(|_| 1).collect(),
+            labels,
+            site_for,
+        });
         Category(self.len() as u32 - 1)
     }
 
@@ -98,11 +103,17 @@ impl Categories {
 
     /// The name on each side that has one.
     pub fn names(&self, category: Category) -> impl Iterator<Item = Symbol> + Clone {
-        self.labels(category).iter().flatten().map(|label| label.name)
+        self.labels(category)
+            .iter()
+            .flatten()
+            .map(|label| label.name)
     }
 
     pub fn has_params(&self, category: Category) -> bool {
-        self.labels(category).iter().flatten().any(|label| label.params > 0)
+        self.labels(category)
+            .iter()
+            .flatten()
+            .any(|label| label.params > 0)
     }
 
     pub fn label(&self, category: Category, side: usize) -> Option<Label> {
@@ -110,7 +121,8 @@ impl Categories {
     }
 
     pub fn params(&self, category: Category, side: usize) -> usize {
-        self.label(category, side).map_or(0, |label| label.params as usize)
+        self.label(category, side)
+            .map_or(0, |label| label.params as usize)
     }
 
     pub fn pieces(&self, category: Category, side: usize) -> usize {

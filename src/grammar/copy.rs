@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::derivation::Derivation;
-use super::{Category, Grammar, Label, Labels, NewRule, Origin, RuleId, RuleName, Symbol, Symbols, Token};
+use super::{
+    Category, Grammar, Label, Labels, NewRule, Origin, RuleId, RuleName, Symbol, Symbols, Token,
+};
 
 /// A rule that holds its own parts, so that they can be changed before it is added to a grammar.
 pub struct OwnedRule {
@@ -28,14 +30,23 @@ impl<'a> Copier<'a> {
     /// Starts a copy that has no rules yet, and whose symbols begin with the given ones.
     pub fn new(source: &'a Grammar, symbols: Symbols) -> Self {
         let copy = Grammar::new(symbols, source.sides.clone());
-        Self { source, copy, symbols: FxHashMap::default(), categories: FxHashMap::default() }
+        Self {
+            source,
+            copy,
+            symbols: FxHashMap::default(),
+            categories: FxHashMap::default(),
+        }
     }
 
     pub fn symbol(&mut self, symbol: Symbol) -> Symbol {
-        *self.symbols.entry(symbol).or_insert_with(|| self.copy.symbols.intern(&self.source.symbols[symbol]))
+        *self
+            .symbols
+            .entry(symbol)
+            .or_insert_with(|| self.copy.symbols.intern(&self.source.symbols[symbol]))
     }
 
-    /// Copies the weights of these features. Features are shown in the order of their symbols, so call this first.
+    /// Copies the weights of these features. Features are shown in the order of their symbols, so
+    /// call this first.
     pub fn feature_weights(&mut self, names: BTreeSet<Symbol>) {
         for name in names {
             let own = self.symbol(name);
@@ -54,13 +65,19 @@ impl<'a> Copier<'a> {
             let auxiliary = self.category(auxiliary);
             self.copy.categories.intern_site(auxiliary)
         } else {
-            let label =
-                |label: &Option<Label>| label.map(|label| Label { name: self.symbol(label.name), ..label });
+            let label = |label: &Option<Label>| {
+                label.map(|label| Label {
+                    name: self.symbol(label.name),
+                    ..label
+                })
+            };
             let labels: Labels = source.labels(category).iter().map(label).collect();
             self.copy.categories.intern(&labels)
         };
         for side in 0..self.copy.sides.len() {
-            self.copy.categories.set_pieces(own, side, source.pieces(category, side));
+            self.copy
+                .categories
+                .set_pieces(own, side, source.pieces(category, side));
         }
         self.categories.insert(category, own);
         own
@@ -70,7 +87,11 @@ impl<'a> Copier<'a> {
     pub fn translated(&mut self, id: RuleId) -> OwnedRule {
         let mut rule = self.source.owned_rule(id);
         if let Origin::Written {
-            name: RuleName::Given(name) | RuleName::Numbered { file: Some(name), .. },
+            name:
+                RuleName::Given(name)
+                | RuleName::Numbered {
+                    file: Some(name), ..
+                },
             ..
         } = &mut rule.origin
         {
@@ -139,26 +160,44 @@ impl Grammar {
     }
 
     /// Gives a derivation more features, on a copy of its first rule.
-    pub fn add_features(&mut self, derivation: &mut Derivation, more: impl Iterator<Item = (Symbol, f64)>) {
-        let Some(root) = derivation.steps()[Derivation::ROOT].rule else { return };
+    pub fn add_features(
+        &mut self,
+        derivation: &mut Derivation,
+        more: impl Iterator<Item = (Symbol, f64)>,
+    ) {
+        let Some(root) = derivation.steps()[Derivation::ROOT].rule else {
+            return;
+        };
         let mut rule = self.owned_rule(root);
         rule.features.extend(more);
         derivation.replace_root(self.add_owned_rule(&rule));
     }
 
-    /// Moves the derivations to a grammar that has only their rules, with some words spelled otherwise.
-    pub fn excerpt(&self, derivations: &mut [Derivation], respelt: &FxHashMap<Symbol, &str>) -> Grammar {
+    /// Moves the derivations to a grammar that has only their rules, with some words spelled
+    /// otherwise.
+    pub fn excerpt(
+        &self,
+        derivations: &mut [Derivation],
+        respelt: &FxHashMap<Symbol, &str>,
+    ) -> Grammar {
         let steps = derivations.iter().flat_map(Derivation::steps);
         let used: BTreeSet<RuleId> = steps.filter_map(|step| step.rule).collect();
         let mut copier = Copier::new(self, Symbols::default());
         copier.feature_weights(
-            used.iter().flat_map(|&rule| self.features(rule)).map(|(name, _)| name).collect(),
+            used.iter()
+                .flat_map(|&rule| self.features(rule))
+                .map(|(name, _)| name)
+                .collect(),
         );
         for (&word, spelling) in respelt {
-            copier.symbols.insert(word, copier.copy.symbols.intern(spelling));
+            copier
+                .symbols
+                .insert(word, copier.copy.symbols.intern(spelling));
         }
-        let rules: FxHashMap<RuleId, RuleId> =
-            used.into_iter().map(|rule| (rule, copier.rule(rule))).collect();
+        let rules: FxHashMap<RuleId, RuleId> = used
+            .into_iter()
+            .map(|rule| (rule, copier.rule(rule)))
+            .collect();
         for derivation in derivations {
             derivation.renumber(|category| copier.category(category), |rule| rules[&rule]);
         }

@@ -10,7 +10,7 @@ pub type StepId = usize;
 #[derive(Clone, Copy, Debug)]
 pub struct Step {
     pub category: Category,
-    /// `None` while the link is still open.
+    /// The rule that rewrites the link, or `None` while it is still open.
     pub rule: Option<RuleId>,
     first_child: u32,
 }
@@ -19,7 +19,8 @@ pub struct Step {
 #[derive(Clone, Debug)]
 pub struct Derivation {
     steps: Vec<Step>,
-    /// For each of the `SENTENCE_MARKS`, whether it was added to the input, and so is left out of all sides.
+    /// For each of the `SENTENCE_MARKS`, whether it was added to the input, and so is left out of
+    /// all sides.
     pub added_marks: [bool; 2],
 }
 
@@ -35,14 +36,22 @@ impl Derivation {
     pub const ROOT: StepId = 0;
 
     pub fn new(category: Category) -> Self {
-        Self { steps: vec![Step { category, rule: None, first_child: 0 }], added_marks: [false; 2] }
+        Self {
+            steps: vec![Step {
+                category,
+                rule: None,
+                first_child: 0,
+            }],
+            added_marks: [false; 2],
+        }
     }
 
     pub fn steps(&self) -> &[Step] {
         &self.steps
     }
 
-    /// The memory that the derivation takes once it is written out, which is some ten times its own size.
+    /// The memory that the derivation takes once it is written out, which is some ten times its own
+    /// size.
     pub fn bytes_when_written(&self) -> usize {
         10 * size_of_val(self.steps())
     }
@@ -50,8 +59,16 @@ impl Derivation {
     /// Rewrites an open step, and returns the new open steps, one for each link of the rule.
     pub fn expand(&mut self, grammar: &Grammar, step: StepId, rule: RuleId) -> Range<StepId> {
         let first = self.steps.len();
-        self.steps[step] = Step { rule: Some(rule), first_child: first as u32, ..self.steps[step] };
-        let open = |&category| Step { category, rule: None, first_child: 0 };
+        self.steps[step] = Step {
+            rule: Some(rule),
+            first_child: first as u32,
+            ..self.steps[step]
+        };
+        let open = |&category| Step {
+            category,
+            rule: None,
+            first_child: 0,
+        };
         self.steps.extend(grammar.children(rule).iter().map(open));
         first..self.steps.len()
     }
@@ -68,13 +85,17 @@ impl Derivation {
         rule: impl Fn(RuleId) -> RuleId,
     ) {
         for step in &mut self.steps {
-            (step.category, step.rule) = (category(step.category), step.rule.map(&rule));
+            step.category = category(step.category);
+            step.rule = step.rule.map(&rule);
         }
     }
 
     pub fn children(&self, grammar: &Grammar, step: StepId) -> Range<StepId> {
-        let Step { rule, first_child, .. } = self.steps[step];
-        first_child as usize..first_child as usize + rule.map_or(0, |rule| grammar.children(rule).len())
+        let Step {
+            rule, first_child, ..
+        } = self.steps[step];
+        first_child as usize
+            ..first_child as usize + rule.map_or(0, |rule| grammar.children(rule).len())
     }
 
     /// Every step, parents first and then from left to right.
@@ -91,7 +112,9 @@ impl Derivation {
     /// The names of the written rules, in leftmost order.
     pub fn rule_names(&self, grammar: &Grammar) -> Vec<String> {
         let order = self.leftmost_order(grammar).into_iter();
-        order.filter_map(|step| grammar.rule_name(self.steps[step].rule?)).collect()
+        order
+            .filter_map(|step| grammar.rule_name(self.steps[step].rule?))
+            .collect()
     }
 
     fn rules(&self) -> impl Iterator<Item = RuleId> {
@@ -99,7 +122,8 @@ impl Derivation {
     }
 
     pub fn log_weight(&self, grammar: &Grammar) -> f64 {
-        self.rules().fold(0.0, |sum, rule| sum + grammar.rule(rule).log_weight)
+        self.rules()
+            .fold(0.0, |sum, rule| sum + grammar.rule(rule).log_weight)
     }
 
     /// The summed feature values, in the order in which the grammar first names them.
@@ -113,24 +137,38 @@ impl Derivation {
 
     /// Whether a step is an optional site, which only hands on or skips.
     pub fn is_helper(&self, grammar: &Grammar, step: StepId) -> bool {
-        self.steps[step].rule.is_some_and(|rule| !matches!(grammar.rule(rule).origin, Origin::Written { .. }))
+        self.steps[step]
+            .rule
+            .is_some_and(|rule| !matches!(grammar.rule(rule).origin, Origin::Written { .. }))
     }
 
     /// The trees of one side, as tokens.
     pub fn side(&self, grammar: &Grammar, side: usize) -> Vec<Written> {
         let term_of = |step: StepId| self.steps[step].rule.map(|rule| grammar.term(rule, side));
         let Some(root) = term_of(Self::ROOT) else {
-            return vec![Written { token: Token::Call { link: 0, piece: 0 }, step: Self::ROOT }];
+            return vec![Written {
+                token: Token::Call { link: 0, piece: 0 },
+                step: Self::ROOT,
+            }];
         };
         let child = |step: StepId, link: usize| self.steps[step].first_child as usize + link;
         let expand = |step, link| Some((child(step, link), term_of(child(step, link))?));
         let mut out = Vec::new();
-        term::evaluate(Self::ROOT, root, 0..root.len(), expand, |token, step| match token {
-            // Only the start's own gaps are met, and its pieces simply follow one another.
-            Token::Gap => {}
-            Token::Word(word) if self.is_added_mark(grammar, word) => {}
-            _ => out.push(Written { token: token.relinked(|link| child(step, link)), step }),
-        });
+        term::evaluate(
+            Self::ROOT,
+            root,
+            0..root.len(),
+            expand,
+            |token, step| match token {
+                // Only the start's own gaps are met, and its pieces simply follow one another.
+                Token::Gap => {}
+                Token::Word(word) if self.is_added_mark(grammar, word) => {}
+                _ => out.push(Written {
+                    token: token.relinked(|link| child(step, link)),
+                    step,
+                }),
+            },
+        );
         out
     }
 
@@ -145,12 +183,18 @@ impl Derivation {
             Token::Word(word) => Some((word, written.step)),
             _ => None,
         };
-        self.side(grammar, side).into_iter().filter_map(word).collect()
+        self.side(grammar, side)
+            .into_iter()
+            .filter_map(word)
+            .collect()
     }
 
     pub fn sentence(&self, grammar: &Grammar, side: usize) -> String {
-        let words: Vec<&str> =
-            self.words(grammar, side).iter().map(|&(word, _)| &grammar.symbols[word]).collect();
+        let words: Vec<&str> = self
+            .words(grammar, side)
+            .iter()
+            .map(|&(word, _)| &grammar.symbols[word])
+            .collect();
         words.join(" ")
     }
 
@@ -166,9 +210,14 @@ impl Derivation {
     /// The pairs of positions whose words one rule wrote, in order.
     pub fn alignment(&self, grammar: &Grammar, first: usize, second: usize) -> Vec<(usize, usize)> {
         let targets = self.words(grammar, second);
-        let targets = targets.iter().enumerate().map(|(position, &(_, step))| (step, position));
+        let targets = targets
+            .iter()
+            .enumerate()
+            .map(|(position, &(_, step))| (step, position));
         let targets = crate::support::lists::Lists::grouped(self.steps.len(), targets);
         let sources = self.words(grammar, first).into_iter().enumerate();
-        sources.flat_map(|(i, (_, step))| targets[step].iter().map(move |&j| (i, j))).collect()
+        sources
+            .flat_map(|(i, (_, step))| targets[step].iter().map(move |&j| (i, j)))
+            .collect()
     }
 }

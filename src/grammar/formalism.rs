@@ -9,7 +9,7 @@ pub enum Shape {
     Flat,
     /// A tree rooted at the head.
     Tree,
-    /// Such a tree, with a foot or adjunction sites.
+    /// The side is such a tree, with a foot or adjunction sites.
     Adjoining,
     /// States, which build no node.
     States,
@@ -19,16 +19,27 @@ pub enum Shape {
 }
 
 pub fn shape(grammar: &Grammar, rule: RuleId) -> Shape {
-    (0..grammar.sides.len()).map(|side| side_shape(grammar, rule, side)).max().unwrap_or(Shape::Flat)
+    (0..grammar.sides.len())
+        .map(|side| side_shape(grammar, rule, side))
+        .max()
+        .unwrap_or(Shape::Flat)
 }
 
 pub fn side_shape(grammar: &Grammar, rule: RuleId, side: usize) -> Shape {
-    let Some(head) = grammar.categories.label(grammar.rule(rule).head, side) else { return Shape::Flat };
+    let Some(head) = grammar.categories.label(grammar.rule(rule).head, side) else {
+        return Shape::Flat;
+    };
     let term = grammar.term(rule, side);
-    if term.iter().any(|token| matches!(token, Token::Gap | Token::Call { piece: 1.., .. })) {
+    if term
+        .iter()
+        .any(|token| matches!(token, Token::Gap | Token::Call { piece: 1.., .. }))
+    {
         return Shape::Pieces;
     }
-    let has_arguments = head.params > 0 || term.iter().any(|token| matches!(token, Token::Apply { .. }));
+    let has_arguments = head.params > 0
+        || term
+            .iter()
+            .any(|token| matches!(token, Token::Apply { .. }));
     match (is_rooted(grammar, rule, side), has_arguments) {
         (false, true) => Shape::Parameters,
         (false, false) => Shape::States,
@@ -41,14 +52,18 @@ pub fn side_shape(grammar: &Grammar, rule: RuleId, side: usize) -> Shape {
 /// Whether a side can be written with no state: each piece is one tree with the head's label, and
 /// every call with arguments is an adjunction site.
 pub fn is_rooted(grammar: &Grammar, rule: RuleId, side: usize) -> bool {
-    let Some(head) = grammar.categories.label(grammar.rule(rule).head, side) else { return true };
+    let Some(head) = grammar.categories.label(grammar.rule(rule).head, side) else {
+        return true;
+    };
     let term = grammar.term(rule, side);
     let label = |link: usize| grammar.categories.label(grammar.children(rule)[link], side);
     let pieces = grammar.categories.pieces(grammar.rule(rule).head, side);
     let is_tree = |(piece, nth): (&[Token], usize)| {
         let root = match pieces {
             1 => Some(head.name),
-            _ => grammar.symbols.get(&format!("{}.{nth}", &grammar.symbols[head.name])),
+            _ => grammar
+                .symbols
+                .get(&format!("{}.{nth}", &grammar.symbols[head.name])),
         };
         let is_bare = pieces == 1 || matches!(piece, [Token::Node(_), ..]);
         is_bare
@@ -58,7 +73,10 @@ pub fn is_rooted(grammar: &Grammar, rule: RuleId, side: usize) -> bool {
     };
     let mut calls = (0..term.len()).filter(|&at| matches!(term[at], Token::Apply { .. }));
     head.params <= 1
-        && term.split(|&token| token == Token::Gap).zip(1..).all(is_tree)
+        && term
+            .split(|&token| token == Token::Gap)
+            .zip(1..)
+            .all(is_tree)
         && calls.all(|at| is_site(term, at, &label))
 }
 
@@ -69,12 +87,16 @@ pub fn is_site(term: &[Token], at: usize, label: &impl Fn(usize) -> Option<Label
         && term[term::tree_end(term, at + 1)] == Token::Close
 }
 
-fn root_label(term: &[Token], at: usize, label: &impl Fn(usize) -> Option<Label>) -> Option<Symbol> {
+fn root_label(
+    term: &[Token],
+    at: usize,
+    label: &impl Fn(usize) -> Option<Label>,
+) -> Option<Symbol> {
     match *term.get(at)? {
         Token::Node(name) => Some(name),
-        Token::Apply { link } => {
-            label(link as usize).filter(|label| label.params == 1).map(|label| label.name)
-        }
+        Token::Apply { link } => label(link as usize)
+            .filter(|label| label.params == 1)
+            .map(|label| label.name),
         _ => None,
     }
 }
@@ -88,9 +110,13 @@ pub fn link_orders(grammar: &Grammar, rule: RuleId) -> Vec<Vec<usize>> {
 pub fn name(grammar: &Grammar) -> &'static str {
     let shapes: std::collections::BTreeSet<Shape> =
         grammar.written_rules().map(|r| shape(grammar, r)).collect();
-    let is_itg =
-        |rule| grammar.children(rule).len() <= 2 || factor::keeps_or_inverts(&link_orders(grammar, rule));
-    match (shapes.last().copied().unwrap_or(Shape::Flat), grammar.sides.len()) {
+    let is_itg = |rule| {
+        grammar.children(rule).len() <= 2 || factor::keeps_or_inverts(&link_orders(grammar, rule))
+    };
+    match (
+        shapes.last().copied().unwrap_or(Shape::Flat),
+        grammar.sides.len(),
+    ) {
         (Shape::Pieces, _) => "gmtg",
         (Shape::Flat, 1) => "cfg",
         (Shape::Tree | Shape::States, 1) if !shapes.contains(&Shape::Adjoining) => "rtg",
@@ -111,5 +137,9 @@ pub fn least_rank(grammar: &Grammar, rule: RuleId) -> usize {
 }
 
 pub fn least_rank_of<'a>(rank: usize, terms: impl Iterator<Item = &'a [Token]>) -> usize {
-    if rank <= 2 { rank } else { factor::Factoring::new(&Vec::from_iter(terms)).rank() }
+    if rank <= 2 {
+        rank
+    } else {
+        factor::Factoring::new(&Vec::from_iter(terms)).rank()
+    }
 }

@@ -13,15 +13,19 @@ pub const PASS_THROUGH: &str = "PassThrough";
 pub const DEFAULT_LABEL: &str = "X";
 
 impl Grammar {
-    /// Makes the start a new category that strings the others together from the left, and returns its
-    /// label. `span` is what its rules point to.
+    /// Makes the start a new category that strings the others together from the left, and returns
+    /// its label. `span` is what its rules point to.
     pub fn add_glue(&mut self, span: Span) -> Symbol {
         let is_label = |name: Symbol| {
-            self.categories.iter().any(|category| self.categories.names(category).any(|own| own == name))
+            self.categories
+                .iter()
+                .any(|category| self.categories.names(category).any(|own| own == name))
         };
         let goals = (0..).map(|primes| format!("GOAL{}", "'".repeat(primes)));
         let mut names = std::iter::once("S".to_owned()).chain(goals);
-        let name = names.find(|name| !self.symbols.get(name).is_some_and(is_label)).unwrap_or_default();
+        let name = names
+            .find(|name| !self.symbols.get(name).is_some_and(is_label))
+            .unwrap_or_default();
         let label = self.symbols.intern(&name);
 
         let by_head = self.rules_by_head();
@@ -42,26 +46,38 @@ impl Grammar {
     /// Adds the nth pair of glue rules.
     fn glue_on(&mut self, category: Category, nth: u32, span: Span) {
         let Some(head) = self.glue else { return };
-        let Some(label) = self.categories.label(head, 0) else { return };
+        let Some(label) = self.categories.label(head, 0) else {
+            return;
+        };
         let file = Some(self.symbols.intern("glue"));
-        for (children, position) in [&[category][..], &[head, category]].into_iter().zip(2 * nth + 1..) {
-            let origin = Origin::Written { name: RuleName::Numbered { file, position }, span };
+        for (children, position) in [&[category][..], &[head, category]]
+            .into_iter()
+            .zip(2 * nth + 1..)
+        {
+            let origin = Origin::Written {
+                name: RuleName::Numbered { file, position },
+                span,
+            };
             self.add_glue_rule(label.name, children, origin);
         }
     }
 
-    /// Adds `X -> <word, word>` for so many words that stand in for an input's, and returns them. Each has
-    /// a space in it, so no input has it.
+    /// Adds `X -> <word, word>` for so many words that stand in for an input's, and returns them.
+    /// Each has a space in it, so no input has it.
     pub fn add_pass_through(&mut self, words: usize) -> Vec<Symbol> {
         let label = self.symbols.intern(DEFAULT_LABEL);
         let head = self.plain_category(label);
-        let glue_rules = || self.rule_ids().filter(|&rule| Some(self.rule(rule).head) == self.glue);
+        let glue_rules = || {
+            self.rule_ids()
+                .filter(|&rule| Some(self.rule(rule).head) == self.glue)
+        };
         // A glue grammar is its decoder's own, and gains no rules.
         if !self.conventions.adds_marks && !glue_rules().any(|rule| self.children(rule) == [head]) {
             self.glue_on(head, glue_rules().count() as u32 / 2, Span::default());
         }
-        let stand_ins: Vec<Symbol> =
-            (1..=words).map(|nth| self.symbols.intern(&format!("word {nth}"))).collect();
+        let stand_ins: Vec<Symbol> = (1..=words)
+            .map(|nth| self.symbols.intern(&format!("word {nth}")))
+            .collect();
         for &word in &stand_ins {
             self.add_pass_through_rule(label, word);
         }
@@ -70,7 +86,12 @@ impl Grammar {
     }
 
     /// Adds the rule that keeps these children in their order.
-    pub fn add_glue_rule(&mut self, label: Symbol, children: &[Category], origin: Origin) -> RuleId {
+    pub fn add_glue_rule(
+        &mut self,
+        label: Symbol,
+        children: &[Category],
+        origin: Origin,
+    ) -> RuleId {
         let calls = (0..children.len() as u32).map(|link| Token::Call { link, piece: 0 });
         self.add_monotone_rule(label, children, calls, origin, GLUE)
     }
@@ -78,7 +99,10 @@ impl Grammar {
     /// Adds the rule that translates a word as itself.
     pub fn add_pass_through_rule(&mut self, label: Symbol, word: Symbol) -> RuleId {
         let name = RuleName::Given(self.symbols.intern("pass-through"));
-        let origin = Origin::Written { name, span: Span::default() };
+        let origin = Origin::Written {
+            name,
+            span: Span::default(),
+        };
         self.add_monotone_rule(label, &[], [Token::Word(word)], origin, PASS_THROUGH)
     }
 
@@ -91,11 +115,22 @@ impl Grammar {
         origin: Origin,
         feature: &str,
     ) -> RuleId {
-        let term: Vec<Token> = [Token::Node(label)].into_iter().chain(body).chain([Token::Close]).collect();
+        let term: Vec<Token> = [Token::Node(label)]
+            .into_iter()
+            .chain(body)
+            .chain([Token::Close])
+            .collect();
         let terms = &vec![term; self.sides.len()];
         let head = self.plain_category(label);
         let features = &[(self.symbols.intern(feature), 1.0)];
-        self.add_rule(NewRule { head, origin, log_base: 0.0, children, terms, features })
+        self.add_rule(NewRule {
+            head,
+            origin,
+            log_base: 0.0,
+            children,
+            terms,
+            features,
+        })
     }
 
     /// The category with this label and no parameters on every side.

@@ -10,6 +10,7 @@ pub mod glue;
 pub mod nesting;
 pub mod notation;
 pub mod productive;
+mod rule;
 mod symbol;
 pub mod term;
 
@@ -20,46 +21,9 @@ use crate::support::span::Span;
 
 pub use category::{Categories, Category, Label, Labels};
 pub use copy::Copier;
+pub use rule::{NewRule, Origin, Rule, RuleId, RuleName};
 pub use symbol::{Symbol, Symbols};
 pub use term::Token;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RuleId(pub u32);
-
-impl RuleId {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum RuleName {
-    Given(Symbol),
-    /// `r3`, or `lexicon.r3` in a file that another one brought in.
-    Numbered {
-        file: Option<Symbol>,
-        position: u32,
-    },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
-    /// A one-sided rule that serves several sides has a copy for each, with the same origin.
-    Written { name: RuleName, span: Span },
-    /// Leaves an optional site unused: a step of weight 1 that names no rule.
-    Skip,
-    /// Hands an optional site to an auxiliary tree: no step of its own.
-    Adjoin,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Rule {
-    pub head: Category,
-    pub origin: Origin,
-    /// The log of the number after `@`, before features count.
-    pub log_base: f64,
-    pub log_weight: f64,
-}
 
 /// What the decoders of Joshua and Moses put before and after a sentence.
 pub const SENTENCE_MARKS: [&str; 2] = ["<s>", "</s>"];
@@ -82,17 +46,6 @@ pub struct Doubt {
     pub is_local: bool,
     /// What is doubtful, and how to mend it.
     pub hints: [String; 2],
-}
-
-/// What `Grammar::add_rule` stores.
-pub struct NewRule<'a> {
-    pub head: Category,
-    pub origin: Origin,
-    pub log_base: f64,
-    /// Links are numbered from left to right on the first side that has them.
-    pub children: &'a [Category],
-    pub terms: &'a [Vec<Token>],
-    pub features: &'a [(Symbol, f64)],
 }
 
 #[derive(Clone)]
@@ -145,14 +98,26 @@ impl Grammar {
     /// Features count once `apply_feature_weights` is called.
     pub fn add_rule(&mut self, rule: NewRule) -> RuleId {
         debug_assert_eq!(rule.terms.len(), self.sides.len());
-        let NewRule { head, origin, log_base, .. } = rule;
-        self.rules.push(Rule { head, origin, log_base, log_weight: log_base });
+        let NewRule {
+            head,
+            origin,
+            log_base,
+            ..
+        } = rule;
+        self.rules.push(Rule {
+            head,
+            origin,
+            log_base,
+            log_weight: log_base,
+        });
         self.children.push(rule.children.iter().copied());
         for term in rule.terms {
             self.terms.push(term.iter().copied());
         }
-        self.feature_names.push(rule.features.iter().map(|&(name, _)| name));
-        self.feature_values.extend(rule.features.iter().map(|&(_, value)| value));
+        self.feature_names
+            .push(rule.features.iter().map(|&(name, _)| name));
+        self.feature_values
+            .extend(rule.features.iter().map(|&(_, value)| value));
         RuleId(self.rules.len() as u32 - 1)
     }
 
@@ -163,11 +128,14 @@ impl Grammar {
         if head.index() >= known {
             let skip = [Token::Param(0)];
             let adjoin = [Token::Apply { link: 0 }, Token::Param(0), Token::Close];
-            for (origin, children, term) in
-                [(Origin::Skip, &[][..], &skip[..]), (Origin::Adjoin, &[auxiliary], &adjoin)]
-            {
+            for (origin, children, term) in [
+                (Origin::Skip, &[][..], &skip[..]),
+                (Origin::Adjoin, &[auxiliary], &adjoin),
+            ] {
                 let labels = self.categories.labels(head).iter();
-                let terms: Vec<_> = labels.map(|label| label.map_or(Vec::new(), |_| term.to_vec())).collect();
+                let terms: Vec<_> = labels
+                    .map(|label| label.map_or(Vec::new(), |_| term.to_vec()))
+                    .collect();
                 self.add_rule(NewRule {
                     head,
                     origin,
@@ -191,11 +159,17 @@ impl Grammar {
         for name in self.feature_names.items() {
             is_used[name.0 as usize] = true;
         }
-        (0..).map(Symbol).zip(is_used).filter_map(|(name, is_used)| is_used.then_some(name)).collect()
+        (0..)
+            .map(Symbol)
+            .zip(is_used)
+            .filter_map(|(name, is_used)| is_used.then_some(name))
+            .collect()
     }
 
     pub fn has_feature(&self, name: &str) -> bool {
-        self.symbols.get(name).is_some_and(|name| self.feature_names.items().contains(&name))
+        self.symbols
+            .get(name)
+            .is_some_and(|name| self.feature_names.items().contains(&name))
     }
 
     pub fn apply_feature_weights(&mut self) {
@@ -204,7 +178,10 @@ impl Grammar {
             weights[name.0 as usize] = weight;
         }
         for id in self.rule_ids() {
-            let sum: f64 = self.features(id).map(|(name, value)| weights[name.0 as usize] * value).sum();
+            let sum: f64 = self
+                .features(id)
+                .map(|(name, value)| weights[name.0 as usize] * value)
+                .sum();
             let rule = &mut self.rules[id.index()];
             rule.log_weight = rule.log_base + sum;
         }
@@ -212,10 +189,14 @@ impl Grammar {
 
     /// The same rules with other weights, and no features.
     pub fn reweighted(&self, log_weight: impl Fn(RuleId) -> f64) -> Self {
-        let mut grammar =
-            Self { feature_names: Lists::default(), feature_values: Vec::new(), ..self.clone() };
+        let mut grammar = Self {
+            feature_names: Lists::default(),
+            feature_values: Vec::new(),
+            ..self.clone()
+        };
         for (rule, id) in grammar.rules.iter_mut().zip(self.rule_ids()) {
-            (rule.log_base, rule.log_weight) = (log_weight(id), log_weight(id));
+            rule.log_base = log_weight(id);
+            rule.log_weight = log_weight(id);
             grammar.feature_names.push([]);
         }
         grammar
@@ -230,7 +211,8 @@ impl Grammar {
         let mut copied = rustc_hash::FxHashSet::default();
         self.rule_ids().filter(move |&id| {
             let copy = self.categories.is_unlinked(self.rule(id).head);
-            self.span(id).is_some_and(|span| !copy || copied.insert(span))
+            self.span(id)
+                .is_some_and(|span| !copy || copied.insert(span))
         })
     }
 
@@ -252,7 +234,10 @@ impl Grammar {
 
     pub fn features(&self, rule: RuleId) -> impl Iterator<Item = (Symbol, f64)> {
         let values = &self.feature_values[self.feature_names.range(rule.index())];
-        self.feature_names[rule.index()].iter().copied().zip(values.iter().copied())
+        self.feature_names[rule.index()]
+            .iter()
+            .copied()
+            .zip(values.iter().copied())
     }
 
     /// A rule of weight 0 is in no derivation.
@@ -268,13 +253,18 @@ impl Grammar {
     }
 
     pub fn rule_name(&self, rule: RuleId) -> Option<String> {
-        let Origin::Written { name, .. } = self.rule(rule).origin else { return None };
+        let Origin::Written { name, .. } = self.rule(rule).origin else {
+            return None;
+        };
         Some(name.text(&self.symbols))
     }
 
     /// The rules with a name: one, or the copies of a one-sided rule.
     pub fn rules_named(&self, name: &str) -> Vec<RuleId> {
-        let names = [self.symbols.get(name).map(RuleName::Given), RuleName::numbered(name, &self.symbols)];
+        let names = [
+            self.symbols.get(name).map(RuleName::Given),
+            RuleName::numbered(name, &self.symbols),
+        ];
         let is_named = |&rule: &RuleId| matches!(self.rule(rule).origin, Origin::Written { name, .. } if names.contains(&Some(name)));
         self.rule_ids().filter(is_named).collect()
     }
@@ -282,13 +272,19 @@ impl Grammar {
     /// The live rules of each category.
     pub fn rules_by_head(&self) -> Lists<RuleId> {
         let live = self.rule_ids().filter(|&rule| self.is_live(rule));
-        Lists::grouped(self.categories.len(), live.map(|rule| (self.rule(rule).head.index(), rule)))
+        Lists::grouped(
+            self.categories.len(),
+            live.map(|rule| (self.rule(rule).head.index(), rule)),
+        )
     }
 
     /// For each category, the rules that have it as a child, and at which link.
     pub fn uses(&self) -> Lists<(RuleId, u32)> {
         let uses = self.rule_ids().flat_map(|id| {
-            self.children(id).iter().zip(0..).map(move |(child, link)| (child.index(), (id, link)))
+            self.children(id)
+                .iter()
+                .zip(0..)
+                .map(move |(child, link)| (child.index(), (id, link)))
         });
         Lists::grouped(self.categories.len(), uses)
     }
@@ -305,7 +301,8 @@ impl Grammar {
         node.is_some_and(|node| self.terms.items().contains(&node))
     }
 
-    /// The words of a sentence. Any space parts them, but for one inside a word that the grammar has whole.
+    /// The words of a sentence. Any space parts them, but for one inside a word that the grammar
+    /// has whole.
     pub fn words_in<'a>(&self, sentence: &'a str) -> Vec<&'a str> {
         let mut words = Vec::new();
         for field in crate::text::fields(sentence) {
@@ -320,48 +317,36 @@ impl Grammar {
 
     /// The side to translate to from `side`, if none is asked for.
     pub fn other_side(&self, side: usize) -> usize {
-        (0..self.sides.len()).find(|&other| other != side).unwrap_or(side)
+        (0..self.sides.len())
+            .find(|&other| other != side)
+            .unwrap_or(side)
     }
 
     /// A side by its name, or by its number from 1.
     pub fn side(&self, name: &str) -> Option<usize> {
-        let by_number = || name.parse::<usize>().ok()?.checked_sub(1).filter(|&side| side < self.sides.len());
-        self.sides.iter().position(|side| side == name).or_else(by_number)
+        let by_number = || {
+            name.parse::<usize>()
+                .ok()?
+                .checked_sub(1)
+                .filter(|&side| side < self.sides.len())
+        };
+        self.sides
+            .iter()
+            .position(|side| side == name)
+            .or_else(by_number)
     }
 
     /// `NP` where all the ends agree, else `<B, E>`.
     pub fn category_name(&self, category: Category) -> String {
-        let names: Vec<&str> = self.categories.names(category).map(|name| &self.symbols[name]).collect();
+        let names: Vec<&str> = self
+            .categories
+            .names(category)
+            .map(|name| &self.symbols[name])
+            .collect();
         if names.iter().all(|name| *name == names[0]) {
             names[0].to_owned()
         } else {
             format!("<{}>", names.join(", "))
-        }
-    }
-}
-
-impl RuleName {
-    /// The name by position that `text` spells, if it spells one.
-    pub fn numbered(text: &str, symbols: &Symbols) -> Option<Self> {
-        let (file, last) = match text.rsplit_once('.') {
-            Some((file, last)) => (Some(symbols.get(file)?), last),
-            None => (None, text),
-        };
-        let name = RuleName::Numbered { file, position: last.strip_prefix('r')?.parse().ok()? };
-        (name.text(symbols) == text).then_some(name)
-    }
-
-    /// The name that `typed` may be a slip for, as `3` is for `r3`.
-    pub fn near<'a>(typed: &str, names: impl Iterator<Item = &'a str> + Clone) -> Option<&'a str> {
-        let numbered = names.clone().find(|name| name.strip_prefix('r') == Some(typed));
-        numbered.or_else(|| crate::text::nearest(typed, names).first().copied())
-    }
-
-    pub fn text(self, symbols: &Symbols) -> String {
-        match self {
-            RuleName::Given(name) => symbols[name].to_owned(),
-            RuleName::Numbered { file: None, position } => format!("r{position}"),
-            RuleName::Numbered { file: Some(file), position } => format!("{}.r{position}", &symbols[file]),
         }
     }
 }

@@ -29,7 +29,10 @@ impl Notation {
 
     /// Whether a side is one node over words and links.
     pub fn is_flat(self) -> bool {
-        matches!(self, Self::Scfg | Self::TwoHeads | Self::Itg | Self::Multitext)
+        matches!(
+            self,
+            Self::Scfg | Self::TwoHeads | Self::Itg | Self::Multitext
+        )
     }
 
     /// Whether one label serves all sides, so that every nonterminal is on all of them.

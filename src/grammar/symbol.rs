@@ -41,12 +41,18 @@ impl Symbols {
     }
 
     pub fn get(&self, text: &str) -> Option<Symbol> {
-        self.exact(text)
-            .or_else(|| if let Cow::Owned(composed) = composed(text) { self.exact(&composed) } else { None })
+        self.exact(text).or_else(|| {
+            if let Cow::Owned(composed) = composed(text) {
+                self.exact(&composed)
+            } else {
+                None
+            }
+        })
     }
 
     fn exact(&self, text: &str) -> Option<Symbol> {
-        let is_it = |&symbol: &Symbol| self.text.as_bytes()[range(&self.ends, symbol)] == *text.as_bytes();
+        let is_it =
+            |&symbol: &Symbol| self.text.as_bytes()[range(&self.ends, symbol)] == *text.as_bytes();
         self.table.find(hash(text), is_it).copied()
     }
 }
@@ -61,7 +67,9 @@ impl Index<Symbol> for Symbols {
 
 #[inline]
 fn range(ends: &[usize], Symbol(index): Symbol) -> Range<usize> {
-    let start = index.checked_sub(1).map_or(0, |before| ends[before as usize]);
+    let start = index
+        .checked_sub(1)
+        .map_or(0, |before| ends[before as usize]);
     start..ends[index as usize]
 }
 

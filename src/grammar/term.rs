@@ -40,8 +40,13 @@ impl Token {
     /// The same token, with its link (if it has one) renumbered.
     pub fn relinked(self, renumber: impl FnOnce(usize) -> usize) -> Self {
         match self {
-            Token::Call { link, piece } => Token::Call { link: renumber(link as usize) as u32, piece },
-            Token::Apply { link } => Token::Apply { link: renumber(link as usize) as u32 },
+            Token::Call { link, piece } => Token::Call {
+                link: renumber(link as usize) as u32,
+                piece,
+            },
+            Token::Apply { link } => Token::Apply {
+                link: renumber(link as usize) as u32,
+            },
             other => other,
         }
     }
@@ -75,7 +80,8 @@ pub fn tree_end(term: &[Token], start: usize) -> usize {
 /// The arguments of the `Apply` at `start`. The last one ends at its `Close`.
 pub fn arguments(term: &[Token], start: usize) -> SmallVec<[Range<usize>; 2]> {
     let mut arguments = SmallVec::new();
-    let (mut from, mut position) = (start + 1, start + 1);
+    let mut from = start + 1;
+    let mut position = start + 1;
     loop {
         match term[position] {
             Token::Comma | Token::Close => {
@@ -94,21 +100,33 @@ pub fn arguments(term: &[Token], start: usize) -> SmallVec<[Range<usize>; 2]> {
 /// Where a piece of the head lies in its term.
 pub fn piece(term: &[Token], piece: usize) -> Range<usize> {
     let mut pieces = term.split(|&token| token == Token::Gap);
-    let start = pieces.by_ref().take(piece).map(|before| before.len() + 1).sum();
+    let start = pieces
+        .by_ref()
+        .take(piece)
+        .map(|before| before.len() + 1)
+        .sum();
     start..start + pieces.next().map_or(0, <[Token]>::len)
 }
 
 /// The links in order of first occurrence.
 pub fn link_order(term: &[Token]) -> Vec<usize> {
     let mut seen = rustc_hash::FxHashSet::default();
-    term.iter().filter_map(|token| token.link()).filter(|&link| seen.insert(link)).collect()
+    term.iter()
+        .filter_map(|token| token.link())
+        .filter(|&link| seen.insert(link))
+        .collect()
 }
 
 /// The term with what `inner` gives in place of each link for which it gives something.
-pub fn substitute<'a>(term: &'a [Token], inner: impl Fn(usize) -> Option<&'a [Token]>) -> Vec<Token> {
+pub fn substitute<'a>(
+    term: &'a [Token],
+    inner: impl Fn(usize) -> Option<&'a [Token]>,
+) -> Vec<Token> {
     let mut out = Vec::with_capacity(term.len());
     let expand = |is_outer: bool, link| Some((false, is_outer.then(|| inner(link))??));
-    evaluate(true, term, 0..term.len(), expand, |token, _| out.push(token));
+    evaluate(true, term, 0..term.len(), expand, |token, _| {
+        out.push(token)
+    });
     out
 }
 
@@ -118,16 +136,17 @@ struct Frame<'a, Place> {
     place: Place,
     term: &'a [Token],
     rest: Range<usize>,
-    /// The positions, among all the arguments so far, of those that the term's parameters stand for.
+    /// The positions, among all the arguments so far, of those that the term's parameters stand
+    /// for.
     arguments: Range<usize>,
 }
 
-/// Writes out part of a term, with each call replaced by the piece that it stands for and each parameter
-/// by its argument (the second-order substitution of Engelfriet and Vogler 1985).
+/// Writes out part of a term, with each call replaced by the piece that it stands for and each
+/// parameter by its argument (the second-order substitution of Engelfriet and Vogler 1985).
 ///
-/// A `Place` says which term is being written, such as a step of a derivation. `expand` gives the place and the
-/// term of a link, or `None` to leave the link as it is. `emit` takes each token, with the place whose term has it.
-/// Terms may nest to any depth, since nothing here recurses.
+/// A `Place` says which term is being written, such as a step of a derivation. `expand` gives the
+/// place and the term of a link, or `None` to leave the link as it is. `emit` takes each token,
+/// with the place whose term has it. Terms may nest to any depth, since nothing here recurses.
 #[inline]
 pub fn evaluate<'a, Place: Copy>(
     place: Place,
@@ -136,7 +155,12 @@ pub fn evaluate<'a, Place: Copy>(
     expand: impl Fn(Place, usize) -> Option<(Place, &'a [Token])>,
     mut emit: impl FnMut(Token, Place),
 ) {
-    let mut current = Frame { place, term, rest: range, arguments: 0..0 };
+    let mut current = Frame {
+        place,
+        term,
+        rest: range,
+        arguments: 0..0,
+    };
     let mut callers = SmallVec::<[Frame<Place>; 2]>::new();
     let mut given: Vec<Frame<Place>> = Vec::new();
     loop {
@@ -146,17 +170,31 @@ pub fn evaluate<'a, Place: Copy>(
             continue;
         };
         let token = current.term[at];
-        let inner = match (token, token.link().and_then(|link| expand(current.place, link))) {
-            (Token::Call { piece: nth, .. }, Some((place, term))) => {
-                Frame { place, term, rest: piece(term, nth.into()), arguments: 0..0 }
-            }
+        let inner = match (
+            token,
+            token.link().and_then(|link| expand(current.place, link)),
+        ) {
+            (Token::Call { piece: nth, .. }, Some((place, term))) => Frame {
+                place,
+                term,
+                rest: piece(term, nth.into()),
+                arguments: 0..0,
+            },
             (Token::Apply { .. }, Some((place, term))) => {
                 let first = given.len();
                 for argument in arguments(current.term, at) {
                     current.rest.start = argument.end + 1;
-                    given.push(Frame { rest: argument, ..current.clone() });
+                    given.push(Frame {
+                        rest: argument,
+                        ..current.clone()
+                    });
                 }
-                Frame { place, term, rest: 0..term.len(), arguments: first..given.len() }
+                Frame {
+                    place,
+                    term,
+                    rest: 0..term.len(),
+                    arguments: first..given.len(),
+                }
             }
             (Token::Param(nth), _) if (nth as usize) < current.arguments.len() => {
                 given[current.arguments.start + nth as usize].clone()

@@ -2,7 +2,8 @@
 
 use crate::formats::links::{Link, Links};
 
-/// How some links agree with a gold standard. Every link that was found counts, however it is marked.
+/// How some links agree with a gold standard. Every link that was found counts, however it is
+/// marked.
 #[derive(Default)]
 pub struct Agreement {
     found: usize,
@@ -17,7 +18,12 @@ impl Agreement {
     pub fn of(gold: &[Links], found: &[Links]) -> Self {
         let mut counts = Self::default();
         for (gold, found) in gold.iter().zip(found) {
-            let among = |list: &[Link]| found.all().filter(|link| list.binary_search(link).is_ok()).count();
+            let among = |list: &[Link]| {
+                found
+                    .all()
+                    .filter(|link| list.binary_search(link).is_ok())
+                    .count()
+            };
             counts.found += found.all().count();
             counts.sure += gold.sure.len();
             counts.sure_hits += among(&gold.sure);

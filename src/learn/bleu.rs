@@ -1,4 +1,5 @@
-//! BLEU (Papineni and others 2002), over words as they are: one reference, up to four words, no smoothing.
+//! BLEU (Papineni and others 2002), over words as they are: one reference, up to four words, no
+//! smoothing.
 
 use std::ops::{AddAssign, SubAssign};
 
@@ -18,10 +19,16 @@ pub struct Matches {
 
 impl Matches {
     pub fn of(reference: &str, output: &str) -> Self {
-        let [reference, output] = [reference, output].map(|line| Vec::from_iter(text::fields(line)));
+        let [reference, output] =
+            [reference, output].map(|line| Vec::from_iter(text::fields(line)));
         let mut unused: FxHashMap<&[&str], i64> = FxHashMap::default();
-        (1..=ORDER).flat_map(|n| reference.windows(n)).for_each(|gram| *unused.entry(gram).or_default() += 1);
-        let mut own = Self { reference_words: reference.len() as i64, ..Self::default() };
+        for gram in (1..=ORDER).flat_map(|n| reference.windows(n)) {
+            *unused.entry(gram).or_default() += 1;
+        }
+        let mut own = Self {
+            reference_words: reference.len() as i64,
+            ..Self::default()
+        };
         for gram in (1..=ORDER).flat_map(|n| output.windows(n)) {
             own.proposed[gram.len() - 1] += 1;
             if let Some(left) = unused.get_mut(gram).filter(|left| **left > 0) {
@@ -32,18 +39,21 @@ impl Matches {
         own
     }
 
-    /// In percent.
+    /// The BLEU score, in percent.
     pub fn bleu(self) -> f64 {
         if self.matched.contains(&0) {
             return 0.0;
         }
-        let precisions =
-            self.matched.iter().zip(self.proposed).map(|(&matched, all)| (matched as f64 / all as f64).ln());
+        let precisions = self
+            .matched
+            .iter()
+            .zip(self.proposed)
+            .map(|(&matched, all)| (matched as f64 / all as f64).ln());
         let brevity = (1.0 - self.reference_words as f64 / self.proposed[0] as f64).min(0.0);
         100.0 * (brevity + precisions.sum::<f64>() / ORDER as f64).exp()
     }
 
-    /// The output's words for each of the reference's.
+    /// The length of the output, divided by that of the reference.
     pub fn length_ratio(self) -> Option<f64> {
         (self.reference_words > 0).then(|| self.proposed[0] as f64 / self.reference_words as f64)
     }
@@ -72,7 +82,9 @@ impl SubAssign for Matches {
 impl std::iter::Sum for Matches {
     fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
         let mut sum = Self::default();
-        all.for_each(|own| sum += own);
+        for own in all {
+            sum += own;
+        }
         sum
     }
 }

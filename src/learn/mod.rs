@@ -16,7 +16,9 @@ use crate::support::error::{Error, Result};
 pub fn as_grammar(text: &str) -> Result<String> {
     match saved::open(text)? {
         (kind, model) if kind == align::Aligner::KIND => Ok(align::Aligner::load(&model)?.to_sg()),
-        (kind, _) => Err(Error::unsupported(format!("a model of the kind `{kind}` is not a grammar"))
-            .help("`quasi MODEL TREE` prints the grammar that it gives one source tree")),
+        (kind, _) => Err(Error::unsupported(format!(
+            "a model of the kind `{kind}` is not a grammar"
+        ))
+        .help("`quasi MODEL TREE` prints the grammar that it gives one source tree")),
     }
 }

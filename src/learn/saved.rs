@@ -1,4 +1,5 @@
-//! What every saved model shares: it is one JSON object, whose first keys give its version and its kind.
+//! What every saved model shares: it is one JSON object, whose first keys give its version and its
+//! kind.
 
 use std::path::Path;
 
@@ -11,11 +12,16 @@ use crate::support::hint::{Hint, Setting};
 use crate::text;
 
 const MARK: &str = "lockstep_model";
-/// Raised whenever a model could no longer be read the same way. Every earlier version must stay readable.
+/// Raised whenever a model could no longer be read the same way. Every earlier version must stay
+/// readable.
 const VERSION: u64 = 1;
 
 pub fn is_model(text: &str) -> bool {
-    let start = text.trim_start().strip_prefix('{').unwrap_or_default().trim_start();
+    let start = text
+        .trim_start()
+        .strip_prefix('{')
+        .unwrap_or_default()
+        .trim_start();
     // A JSON tool may have sorted the keys.
     start.starts_with('"') && start.contains(&format!("\"{MARK}\""))
 }
@@ -46,7 +52,11 @@ impl TryFrom<f64> for Count {
 }
 
 pub fn write(kind: &str, model: impl Serialize) -> String {
-    let envelope = Envelope { lockstep_model: VERSION, kind, model };
+    let envelope = Envelope {
+        lockstep_model: VERSION,
+        kind,
+        model,
+    };
     serde_json::to_string(&envelope).expect("a model is JSON") + "\n"
 }
 
@@ -56,13 +66,19 @@ pub fn parts<'a, T: Deserialize<'a>>(json: &'a Value) -> Result<T> {
 }
 
 /// The model in a file, which `load` makes of its kind and its JSON.
-pub fn read<T>(path: &Path, context: &Context, load: impl FnOnce(&str, &Value) -> Result<T>) -> Result<T> {
+pub fn read<T>(
+    path: &Path,
+    context: &Context,
+    load: impl FnOnce(&str, &Value) -> Result<T>,
+) -> Result<T> {
     let file = text::read(path, None, context)?;
     if is_model(&file.content) {
         file.require_sound(path.display(), |_| false)
             .map_err(|error| error.help("a model is saved as UTF-8"))?;
     }
-    open(&file.content).and_then(|(kind, json)| load(&kind, &json)).map_err(|error| error.at(path.display()))
+    open(&file.content)
+        .and_then(|(kind, json)| load(&kind, &json))
+        .map_err(|error| error.at(path.display()))
 }
 
 /// The model's kind, and all of it.

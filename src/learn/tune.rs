@@ -1,4 +1,5 @@
-//! Tuning feature weights: translate, search the k-best lists for better weights, and again (Och 2003).
+//! Tuning feature weights: translate, search the k-best lists for better weights, and again (Och
+//! 2003).
 
 use super::bleu::Matches;
 use super::mert::{Candidate, Pool};
@@ -69,16 +70,24 @@ impl Tuning {
         mut report: impl FnMut(Iteration),
         context: &Context,
     ) -> Result<(Iteration, Weights)> {
-        let mut search =
-            Search { examples, weights: Weights::of(parser.grammar()), lists: Pool::new(examples.len()) };
+        let mut search = Search {
+            examples,
+            weights: Weights::of(parser.grammar()),
+            lists: Pool::new(examples.len()),
+        };
         let (mut latest, mut has_news) = search.translate(parser, 0, self.k, context)?;
         report(latest);
         let mut best = (latest, search.weights.clone());
         while has_news && latest.number < self.iterations {
             let seed = self.seed.wrapping_add(latest.number as u64);
-            let found = search.lists.optimize(&search.weights.values, seed, context)?;
+            let found = search
+                .lists
+                .optimize(&search.weights.values, seed, context)?;
             // What is printed must be what was tried.
-            search.weights.values = found.into_iter().map(|weight| (weight * 1e6).round() / 1e6).collect();
+            search.weights.values = found
+                .into_iter()
+                .map(|weight| (weight * 1e6).round() / 1e6)
+                .collect();
 
             let number = latest.number + 1;
             let k = if number < self.iterations { self.k } else { 1 };
@@ -106,7 +115,9 @@ impl Search<'_> {
         let progress = context.progress("translating", examples.len());
         let translate = |example: &Example| {
             progress.advance();
-            example.translations(&parser, k, context).map_err(|error| error.at(&example.place))
+            example
+                .translations(&parser, k, context)
+                .map_err(|error| error.at(&example.place))
         };
         let mut total = Matches::default();
         let mut rejected = 0;
@@ -136,30 +147,72 @@ impl Search<'_> {
             let help = Hint::from("write them as `@ Name=1`, or give ") + Setting::named("lm");
             return Err(Error::usage("the translations have no features to weigh").help(help));
         }
-        Ok((Iteration { number, bleu: total.bleu(), rejected }, has_news))
+        Ok((
+            Iteration {
+                number,
+                bleu: total.bleu(),
+                rejected,
+            },
+            has_news,
+        ))
     }
 
     /// Adds a translation to an input's list, and says whether it is new there.
-    fn add(&mut self, nth: usize, Translation { text, features, log_weight }: Translation) -> bool {
-        let features = self.weights.vector(features.iter().map(|(name, value)| (name.as_str(), *value)));
-        let weighed: f64 =
-            features.iter().zip(&self.weights.values).map(|(value, weight)| value * weight).sum();
+    fn add(
+        &mut self,
+        nth: usize,
+        Translation {
+            text,
+            features,
+            log_weight,
+        }: Translation,
+    ) -> bool {
+        let features = self
+            .weights
+            .vector(features.iter().map(|(name, value)| (name.as_str(), *value)));
+        let weighed: f64 = features
+            .iter()
+            .zip(&self.weights.values)
+            .map(|(value, weight)| value * weight)
+            .sum();
         let matches = Matches::of(&self.examples[nth].reference, &text);
-        self.lists.add(nth, text, Candidate { features, base: log_weight - weighed, matches })
+        self.lists.add(
+            nth,
+            text,
+            Candidate {
+                features,
+                base: log_weight - weighed,
+                matches,
+            },
+        )
     }
 }
 
 impl Example {
-    fn translations(&self, parser: &Parser, k: usize, context: &Context) -> Result<Vec<Translation>> {
-        let query = Query { k, unique: true, ..self.query.clone() };
-        let Some((accepted, side)) = query.answer(parser, context)?.accepted().zip(query.output) else {
+    fn translations(
+        &self,
+        parser: &Parser,
+        k: usize,
+        context: &Context,
+    ) -> Result<Vec<Translation>> {
+        let query = Query {
+            k,
+            unique: true,
+            ..self.query.clone()
+        };
+        let Some((accepted, side)) = query.answer(parser, context)?.accepted().zip(query.output)
+        else {
             return Ok(Vec::new());
         };
         let grammar = &*accepted.grammar;
         let named = |(name, value)| (grammar.symbols[name].to_owned(), value);
         let translation = |derivation: &Derivation| Translation {
             text: derivation.sentence(grammar, side),
-            features: derivation.features(grammar).into_iter().map(named).collect(),
+            features: derivation
+                .features(grammar)
+                .into_iter()
+                .map(named)
+                .collect(),
             log_weight: derivation.log_weight(grammar),
         };
         Ok(accepted.derivations.iter().map(translation).collect())
@@ -171,15 +224,20 @@ impl Weights {
         let mut given: Vec<_> = grammar.feature_weights.iter().collect();
         given.sort_by_key(|(name, _)| **name);
         let mut weights = Self::default();
-        weights.values =
-            weights.vector(given.into_iter().map(|(&name, &weight)| (&grammar.symbols[name], weight)));
+        weights.values = weights.vector(
+            given
+                .into_iter()
+                .map(|(&name, &weight)| (&grammar.symbols[name], weight)),
+        );
         weights
     }
 
-    /// The values of some features in the order of the weights, which gain the features that are new.
+    /// The values of some features in the order of the weights, which gain the features that are
+    /// new.
     fn vector<'a>(&mut self, features: impl Iterator<Item = (&'a str, f64)>) -> Vec<f64> {
-        let features: Vec<(Symbol, f64)> =
-            features.map(|(name, value)| (self.names.intern(name), value)).collect();
+        let features: Vec<(Symbol, f64)> = features
+            .map(|(name, value)| (self.names.intern(name), value))
+            .collect();
         let mut vector = vec![0.0; self.names.len()];
         for (name, value) in features {
             vector[name.0 as usize] = value;
@@ -189,13 +247,17 @@ impl Weights {
     }
 
     fn all(&self) -> impl Iterator<Item = (&str, f64)> {
-        (0..).zip(&self.values).map(|(nth, &weight)| (&self.names[Symbol(nth)], weight))
+        (0..)
+            .zip(&self.values)
+            .map(|(nth, &weight)| (&self.names[Symbol(nth)], weight))
     }
 
     fn applied(&self, parser: &Parser) -> Parser {
         let mut grammar = parser.grammar().clone();
         for (name, weight) in self.all() {
-            grammar.feature_weights.insert(grammar.symbols.intern(name), weight);
+            grammar
+                .feature_weights
+                .insert(grammar.symbols.intern(name), weight);
         }
         grammar.apply_feature_weights();
         Parser::new(grammar, parser.max_span)
@@ -203,6 +265,8 @@ impl Weights {
 
     /// The text of a weights file.
     pub fn to_text(&self) -> String {
-        self.all().map(|(name, weight)| weights::line(name, weight)).collect()
+        self.all()
+            .map(|(name, weight)| weights::line(name, weight))
+            .collect()
     }
 }

@@ -30,15 +30,23 @@ struct Failure {
 }
 
 impl Test {
-    pub(super) fn new(written: &ast::Test, span: Span, parser: &Parser) -> Result<Self, Box<Diagnostic>> {
+    pub(super) fn new(
+        written: &ast::Test,
+        span: Span,
+        parser: &Parser,
+    ) -> Result<Self, Box<Diagnostic>> {
         let grammar = parser.grammar();
-        let (found, sides) = (written.sides.len(), grammar.sides.len());
+        let found = written.sides.len();
+        let sides = grammar.sides.len();
         if found != sides {
-            let message =
-                format!("this test has {}, but the grammar has {sides}", text::plural(found, "side"));
+            let message = format!(
+                "this test has {}, but the grammar has {sides}",
+                text::plural(found, "side")
+            );
             let help = "give every side, with commas between them; `_` leaves one open, and a comma that is a word needs quotes";
             return Err(Box::new(
-                Diagnostic::new(Code::SideCount, message, span, text::plural(found, "side")).help(help),
+                Diagnostic::new(Code::SideCount, message, span, text::plural(found, "side"))
+                    .help(help),
             ));
         }
         let symbols = &grammar.symbols;
@@ -49,24 +57,39 @@ impl Test {
             }
             let mut tokens = Vec::new();
             write_tokens(&row.items, grammar, &mut tokens)?;
-            Ok(Some(Input { is_tree: tokens.contains(&TreeToken::Close), tokens, case: Case::Exact }))
+            Ok(Some(Input {
+                is_tree: tokens.contains(&TreeToken::Close),
+                tokens,
+                case: Case::Exact,
+            }))
         };
-        let sides =
-            written.sides.iter().map(side).collect::<std::result::Result<Vec<_>, Box<Diagnostic>>>()?;
+        let sides = written
+            .sides
+            .iter()
+            .map(side)
+            .collect::<std::result::Result<Vec<_>, Box<Diagnostic>>>()?;
         let given = Restriction::new(parser, sides).expect("the sides have been counted");
-        Ok(Self { assertion: written.assertion.clone(), given, span })
+        Ok(Self {
+            assertion: written.assertion.clone(),
+            given,
+            span,
+        })
     }
 
     /// Gives `None` if the test holds.
     pub fn run(&self, checked: &Checked, context: &Context) -> Result<Option<Diagnostic>> {
-        self.given.check_length().map_err(|error| error.at(checked.sources.place(self.span)))?;
-        let failure = self.judge(&checked.parser, context).unwrap_or_else(|error| {
-            let help = error.help.unwrap_or_else(|| "make the test smaller".into());
-            Some(Failure {
-                message: format!("this test could not be run: {}", error.message),
-                help: help.spelt(Spelling::Flag),
-            })
-        });
+        self.given
+            .check_length()
+            .map_err(|error| error.at(checked.sources.place(self.span)))?;
+        let failure = self
+            .judge(&checked.parser, context)
+            .unwrap_or_else(|error| {
+                let help = error.help.unwrap_or_else(|| "make the test smaller".into());
+                Some(Failure {
+                    message: format!("this test could not be run: {}", error.message),
+                    help: help.spelt(Spelling::Flag),
+                })
+            });
         context.check_cancelled()?;
         Ok(failure.map(|Failure { message, help }| {
             Diagnostic::new(Code::TestFailed, message, self.span, "does not hold").help(help)
@@ -78,7 +101,9 @@ impl Test {
         let wants_count = matches!(self.assertion, Assertion::Count(_));
         let parse = parser.parse(&self.given, Keep::Best(1), wants_count, context)?;
         let is_accepted = parse.is_some();
-        let count = parse.and_then(|parse| parse.totals).map_or(Count::ZERO, |totals| totals.count);
+        let count = parse
+            .and_then(|parse| parse.totals)
+            .map_or(Count::ZERO, |totals| totals.count);
         match &self.assertion {
             Assertion::Accept if is_accepted => return Ok(None),
             Assertion::Reject if !is_accepted => return Ok(None),
@@ -105,13 +130,26 @@ impl Test {
     }
 
     /// Fails a `best` test if its first given side has a better derivation than the test's own.
-    fn better_than(&self, own: &Derivation, parser: &Parser, context: &Context) -> Result<Option<Failure>> {
+    fn better_than(
+        &self,
+        own: &Derivation,
+        parser: &Parser,
+        context: &Context,
+    ) -> Result<Option<Failure>> {
         let grammar = parser.grammar();
-        let Some((first, _)) = self.given.given().next() else { return Ok(None) };
-        let rivals = Query::new(self.given.only(first)).answer(parser, context)?.accepted();
+        let Some((first, _)) = self.given.given().next() else {
+            return Ok(None);
+        };
+        let rivals = Query::new(self.given.only(first))
+            .answer(parser, context)?
+            .accepted();
         let own = own.log_weight(grammar);
-        let is_better = |rival: &Derivation| rival.log_weight(grammar) - own > 1e-9 * own.abs().max(1.0);
-        let better = rivals.into_iter().flat_map(|rivals| rivals.derivations).find(is_better);
+        let is_better =
+            |rival: &Derivation| rival.log_weight(grammar) - own > 1e-9 * own.abs().max(1.0);
+        let better = rivals
+            .into_iter()
+            .flat_map(|rivals| rivals.derivations)
+            .find(is_better);
         Ok(better.map(|better| Failure {
             message: format!(
                 "another translation is better: it has weight {}, and this one {}",
@@ -125,16 +163,25 @@ impl Test {
 
 impl Failure {
     fn rejected(why: &Rejection) -> Self {
-        let hints: Vec<String> = why.hints.iter().map(|hint| hint.spelt(Spelling::Flag)).collect();
+        let hints: Vec<String> = why
+            .hints
+            .iter()
+            .map(|hint| hint.spelt(Spelling::Flag))
+            .collect();
         Self {
             message: format!("the grammar rejects this: {}", why.reason),
-            help: if hints.is_empty() { "mend the rules, or the test".to_owned() } else { hints.join("\n") },
+            help: if hints.is_empty() {
+                "mend the rules, or the test".to_owned()
+            } else {
+                hints.join("\n")
+            },
         }
     }
 }
 
 fn parse_count(text: &str) -> Count {
-    text.parse::<BigUint>().map_or(Count::Infinite, Count::Finite)
+    text.parse::<BigUint>()
+        .map_or(Count::Infinite, Count::Finite)
 }
 
 /// "`a ||| x`, by r1 and r2"
@@ -144,7 +191,11 @@ fn describe(grammar: &Grammar, derivation: &Derivation) -> String {
         let rest = text::plural(rules.len() - 10, "more rule");
         rules.splice(10.., [rest]);
     }
-    format!("`{}`, by {}", derivation.tuple(grammar), text::list(&rules, "and"))
+    format!(
+        "`{}`, by {}",
+        derivation.tuple(grammar),
+        text::list(&rules, "and")
+    )
 }
 
 fn write_tokens(
@@ -160,7 +211,15 @@ fn write_tokens(
                 let words = grammar.words_in(&symbols[name.symbol]).into_iter();
                 tokens.extend(words.map(|word| TreeToken::Word(word.to_owned())));
             }
-            (Item::Tree(ast::Tree { label, links, children: Some(children), .. }), _) if links.is_empty() => {
+            (
+                Item::Tree(ast::Tree {
+                    label,
+                    links,
+                    children: Some(children),
+                    ..
+                }),
+                _,
+            ) if links.is_empty() => {
                 tokens.push(TreeToken::Open(symbols[label.symbol].to_owned()));
                 write_tokens(children, grammar, tokens)?;
                 tokens.push(TreeToken::Close);
@@ -172,7 +231,9 @@ fn write_tokens(
                     item.span(),
                     "neither",
                 );
-                return Err(Box::new(diagnostic.help("a word with brackets or `;` in it needs quotes")));
+                return Err(Box::new(
+                    diagnostic.help("a word with brackets or `;` in it needs quotes"),
+                ));
             }
         }
     }
@@ -180,7 +241,8 @@ fn write_tokens(
 }
 
 impl Checked {
-    /// What `check` reports, in reading order: errors, warnings and, if the rules are sound, the failed tests.
+    /// What `check` reports, in reading order: errors, warnings and, if the rules are sound, the
+    /// failed tests.
     pub fn review(&self, context: &Context) -> Result<Vec<Diagnostic>> {
         let mut found = self.lint(context);
         if self.errors().next().is_none() {

@@ -41,24 +41,40 @@ pub const ALL: &[Example] = examples! {
 
 /// A small parallel text for the learning commands, by file name.
 pub const CORPUS: [(&str, &str); 3] = [
-    ("animals.en-fr.txt", include_str!("../../examples/animals.en-fr.txt")),
-    ("animals.en.conllu", include_str!("../../examples/animals.en.conllu")),
-    ("animals.fr.conllu", include_str!("../../examples/animals.fr.conllu")),
+    (
+        "animals.en-fr.txt",
+        include_str!("../../examples/animals.en-fr.txt"),
+    ),
+    (
+        "animals.en.conllu",
+        include_str!("../../examples/animals.en.conllu"),
+    ),
+    (
+        "animals.fr.conllu",
+        include_str!("../../examples/animals.fr.conllu"),
+    ),
 ];
 
 /// The example that a path such as `example:french` asks for, unless a file has that very name.
 pub fn name_in<'a>(path: &'a Path, context: &Context) -> Option<&'a str> {
-    path.to_str()?.strip_prefix(PREFIX).filter(|_| !context.files.exists(path))
+    path.to_str()?
+        .strip_prefix(PREFIX)
+        .filter(|_| !context.files.exists(path))
 }
 
 pub fn named(name: &str) -> Result<&'static Example> {
     let name = name.strip_prefix(PREFIX).unwrap_or(name);
-    ALL.iter().find(|example| example.name == name.trim_end_matches(".sg")).ok_or_else(|| {
-        let near = text::nearest(name, ALL.iter().map(|example| example.name));
-        let help =
-            near.first().map_or("`examples` lists them".to_owned(), |near| format!("did you mean `{near}`?"));
-        Error::usage(format!("there is no example `{name}`")).help(help)
-    })
+    ALL.iter()
+        .find(|example| example.name == name.trim_end_matches(".sg"))
+        .ok_or_else(|| {
+            let near = text::nearest(name, ALL.iter().map(|example| example.name));
+            let help = near
+                .first()
+                .map_or("`examples` lists them".to_owned(), |near| {
+                    format!("did you mean `{near}`?")
+                });
+            Error::usage(format!("there is no example `{name}`")).help(help)
+        })
 }
 
 #[cfg(test)]
@@ -70,11 +86,24 @@ mod tests {
     #[test]
     fn every_example_is_built_in_and_tests_itself() {
         let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
-        let names =
-            files.filter_map(|file| Some(file.ok()?.file_name().to_str()?.strip_suffix(".sg")?.to_owned()));
-        assert_eq!(BTreeSet::from_iter(names), ALL.iter().map(|example| example.name.to_owned()).collect());
+        let names = files.filter_map(|file| {
+            Some(
+                file.ok()?
+                    .file_name()
+                    .to_str()?
+                    .strip_suffix(".sg")?
+                    .to_owned(),
+            )
+        });
+        assert_eq!(
+            BTreeSet::from_iter(names),
+            ALL.iter().map(|example| example.name.to_owned()).collect()
+        );
         for Example { name, text, .. } in ALL {
-            assert!(text.contains("\naccept ") && text.contains("\nreject "), "{name}");
+            assert!(
+                text.contains("\naccept ") && text.contains("\nreject "),
+                "{name}"
+            );
         }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::files::{Content, TYPED, Unit};
 use super::{Checked, Linked, Written};
-use crate::check::lower::Form;
+use crate::check::form::Form;
 use crate::grammar::{Origin, Symbol};
 use crate::support::error::Result;
 use crate::support::span::FileId;
@@ -18,11 +18,20 @@ impl Linked {
     }
 
     /// Adds typed text if it has no effect on what earlier statements mean, and `accept` likes the
-    /// outcome. That outcome has all the errors but `empty-language` and `not-normalized` right, and none of the earlier rules.
-    pub fn extend(&mut self, text: &str, accept: impl FnOnce(&Checked) -> bool) -> Result<Option<Checked>> {
+    /// outcome. That outcome has all the errors but `empty-language` and `not-normalized` right,
+    /// and none of the earlier rules.
+    pub fn extend(
+        &mut self,
+        text: &str,
+        accept: impl FnOnce(&Checked) -> bool,
+    ) -> Result<Option<Checked>> {
         let mut trial = self.with_builder(self.builder.copy_without_rules());
         let unit = trial.parse(text)?;
-        if !unit.statements().iter().all(|statement| trial.is_independent(statement)) {
+        if !unit
+            .statements()
+            .iter()
+            .all(|statement| trial.is_independent(statement))
+        {
             return Ok(None);
         }
         trial.append(unit);
@@ -37,12 +46,20 @@ impl Linked {
     fn parse(&mut self, text: &str) -> Result<Unit> {
         let file = self.builder.sources.add(TYPED.to_owned(), text.to_owned());
         let statements = syntax::parse(text, file, &mut self.builder.grammar.symbols)?;
-        Ok(Unit { file, prefix: None, content: Content::Statements(Arc::from(statements)) })
+        Ok(Unit {
+            file,
+            prefix: None,
+            content: Content::Statements(Arc::from(statements)),
+        })
     }
 
     fn append(&mut self, unit: Unit) {
         for statement in unit.statements() {
-            self.heads.add_statement(statement, &self.builder.dropped, &self.builder.grammar.symbols);
+            self.heads.add_statement(
+                statement,
+                &self.builder.dropped,
+                &self.builder.grammar.symbols,
+            );
             self.add_statement(statement, None);
         }
         self.units.push(unit);
@@ -55,21 +72,30 @@ impl Linked {
             other => return matches!(other, Kind::Test(_) | Kind::Broken(_)),
         };
         let is_independent = |form: Form| {
-            let sides_stay = form.sides() == 1 || grammar.sides.len() > 1 || self.heads.one_side_declared;
+            let sides_stay =
+                form.sides() == 1 || grammar.sides.len() > 1 || self.heads.one_side_declared;
             sides_stay
                 && form.heads().iter().all(|head| {
                     self.heads.has(head, form.sides(), &grammar.symbols)
-                        || self.heads.is_plain(head, &grammar.symbols) && !self.may_be_bare(head.name.symbol)
+                        || self.heads.is_plain(head, &grammar.symbols)
+                            && !self.may_be_bare(head.name.symbol)
                 })
         };
-        let mut forms = rule.alternatives.iter().map(|a| Form::of(rule, a, &self.heads, &grammar.symbols));
+        let mut forms = rule
+            .alternatives
+            .iter()
+            .map(|a| Form::of(rule, a, &self.heads, &grammar.symbols));
         self.start.is_some() && forms.all(is_independent)
     }
 
-    /// Whether an earlier statement may have the name with no link, so that it was taken for a word.
+    /// Whether an earlier statement may have the name with no link, so that it was taken for a
+    /// word.
     fn may_be_bare(&self, name: Symbol) -> bool {
         let name = &self.builder.grammar.symbols[name];
-        let mut units = self.units.iter().filter(|unit| !unit.statements().is_empty());
+        let mut units = self
+            .units
+            .iter()
+            .filter(|unit| !unit.statements().is_empty());
         // Other names have spellings that a search would miss.
         let is_searchable = name.bytes().all(|byte| byte.is_ascii_graphic());
         units.any(|unit| {
@@ -78,8 +104,11 @@ impl Linked {
             let is_letter = |c: char| c.is_ascii_alphabetic();
             !is_searchable
                 || memchr::memmem::find_iter(text.as_bytes(), name).any(|at| {
-                    let (before, after) = (&text[..at], &text[at + name.len()..]);
-                    !before.ends_with(is_letter) && !after.starts_with(is_letter) && !after.starts_with('[')
+                    let before = &text[..at];
+                    let after = &text[at + name.len()..];
+                    !before.ends_with(is_letter)
+                        && !after.starts_with(is_letter)
+                        && !after.starts_with('[')
                 })
         })
     }
@@ -88,10 +117,17 @@ impl Linked {
     pub fn rules(&self) -> impl DoubleEndedIterator<Item = Written> {
         let grammar = &self.builder.grammar;
         let in_tables = (0..self.table_rules as u32).filter_map(|rule| {
-            let Origin::Written { name, span } = grammar.rule(crate::grammar::RuleId(rule)).origin else {
+            let Origin::Written { name, span } = grammar.rule(crate::grammar::RuleId(rule)).origin
+            else {
                 return None;
             };
-            Some(Written { name, named_at: span, left: None, is_mac: false, span })
+            Some(Written {
+                name,
+                named_at: span,
+                left: None,
+                is_mac: false,
+                span,
+            })
         });
         in_tables.chain(self.written.iter().copied())
     }
@@ -100,7 +136,8 @@ impl Linked {
         rule.name.text(&self.builder.grammar.symbols)
     }
 
-    /// On one line, without comments, and with the head that it shares with other alternatives.
+    /// A rule's text on one line, without comments, and with the head that it shares with other
+    /// alternatives.
     pub fn spelling(&self, rule: Written) -> String {
         let sources = &self.builder.sources;
         let mac = if rule.is_mac { "mac " } else { "" };
@@ -108,7 +145,11 @@ impl Linked {
             Some(left) => format!("{mac}{} -> {}", sources.text(left), sources.text(rule.span)),
             None => sources.text(rule.span).to_owned(),
         };
-        if text.contains('\n') { scan::on_one_line(&text) } else { text }
+        if text.contains('\n') {
+            scan::on_one_line(&text)
+        } else {
+            text
+        }
     }
 
     /// 0 for the main file, from 1 for the typed statements, and `None` for an import.
@@ -136,6 +177,12 @@ impl Linked {
     /// As a `start` statement gives it.
     pub fn start_text(&self) -> Option<String> {
         let symbols = &self.builder.grammar.symbols;
-        Some(syntax::start_labels(self.start.as_ref()?.labels.iter().map(|&label| &symbols[label])))
+        Some(syntax::start_labels(
+            self.start
+                .as_ref()?
+                .labels
+                .iter()
+                .map(|&label| &symbols[label]),
+        ))
     }
 }

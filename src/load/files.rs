@@ -41,7 +41,10 @@ impl Unit {
     }
 
     /// The unit with what `replace` gives in place of each statement for which it gives something.
-    pub fn map_statements(mut self, mut replace: impl FnMut(&Statement) -> Option<Statement>) -> Self {
+    pub fn map_statements(
+        mut self,
+        mut replace: impl FnMut(&Statement) -> Option<Statement>,
+    ) -> Self {
         if let Content::Statements(statements) = &mut self.content {
             for nth in 0..statements.len() {
                 if let Some(new) = replace(&statements[nth]) {
@@ -72,7 +75,8 @@ pub struct Files {
     /// The labels of `--start`.
     pub(super) start: Option<Vec<Name>>,
     pub(super) decoding: Decoding,
-    /// The rules to leave out, though they still count in naming the others and in implying a start.
+    /// The rules to leave out, though they still count in naming the others and in implying a
+    /// start.
     pub dropped: FxHashSet<Span>,
     /// Every file that was read or tried, the main one first.
     pub(super) stamps: Vec<Stamp>,
@@ -80,7 +84,8 @@ pub struct Files {
     pub(super) is_outline: bool,
     opened: Vec<PathBuf>,
     encoding: Encoding,
-    /// That of `--input-format`, which also holds for the files of `--with` that look like it.
+    /// The format of `--input-format`, which also holds for the files of `--with` that look like
+    /// it.
     given_format: Option<Format>,
     buffers: Buffers,
     pub(super) context: Context,
@@ -99,10 +104,20 @@ pub type Buffers = FxHashMap<PathBuf, Arc<str>>;
 
 /// A file's name without its folder and extensions.
 pub fn stem(path: &Path) -> String {
-    let example = path.to_str().and_then(|path| path.strip_prefix(examples::PREFIX));
-    let name = example.map_or(path, Path::new).file_name().unwrap_or_default().to_string_lossy();
+    let example = path
+        .to_str()
+        .and_then(|path| path.strip_prefix(examples::PREFIX));
+    let name = example
+        .map_or(path, Path::new)
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy();
     let name = name.strip_suffix(".gz").unwrap_or(&name);
-    name.rsplit_once('.').map(|(stem, _)| stem).filter(|stem| !stem.is_empty()).unwrap_or(name).to_owned()
+    name.rsplit_once('.')
+        .map(|(stem, _)| stem)
+        .filter(|stem| !stem.is_empty())
+        .unwrap_or(name)
+        .to_owned()
 }
 
 impl Files {
@@ -122,31 +137,46 @@ impl Files {
 
     /// Reads only what linking needs, which takes far less memory.
     pub(super) fn outline(path: &Path, options: &Options, context: &Context) -> Result<Self> {
-        Self { is_outline: true, ..Self::new(path, options, context) }.read(path, options)
+        Self {
+            is_outline: true,
+            ..Self::new(path, options, context)
+        }
+        .read(path, options)
     }
 
     fn read(mut self, path: &Path, options: &Options) -> Result<Self> {
-        self.add_path(path, Role::Main).map_err(|error| match examples::named(&stem(path)) {
-            Ok(example) if !self.context.files.exists(path) => {
-                error.help(format!("`example:{}` is built in", example.name))
-            }
-            _ => error,
-        })?;
+        self.add_path(path, Role::Main)
+            .map_err(|error| match examples::named(&stem(path)) {
+                Ok(example) if !self.context.files.exists(path) => {
+                    error.help(format!("`example:{}` is built in", example.name))
+                }
+                _ => error,
+            })?;
         self.with_options(options)
     }
 
     /// A grammar whose text is at hand. Its imports are relative to `path`, which need not exist.
-    pub fn from_text(path: &Path, content: String, options: &Options, context: &Context) -> Result<Self> {
+    pub fn from_text(
+        path: &Path,
+        content: String,
+        options: &Options,
+        context: &Context,
+    ) -> Result<Self> {
         let mut files = Self::new(path, options, context);
         files.opened.extend(context.files.canonicalize(path));
-        let format = options.input_format.unwrap_or_else(|| Format::detect(path, &content));
+        let format = options
+            .input_format
+            .unwrap_or_else(|| Format::detect(path, &content));
         files.add_text(path, content, format, None)?;
         files.with_options(options)
     }
 
     /// A grammar as an editor sees it, with changes that are not yet saved.
     pub fn from_buffers(path: &Path, buffers: Buffers, context: &Context) -> Result<Self> {
-        let mut files = Self { buffers, ..Self::new(path, &Options::default(), context) };
+        let mut files = Self {
+            buffers,
+            ..Self::new(path, &Options::default(), context)
+        };
         files.add_path(path, Role::Main)?;
         Ok(files)
     }
@@ -168,7 +198,8 @@ impl Files {
             match statement.kind {
                 Kind::Start(_) => self.start = None,
                 Kind::Weight { feature, .. } => {
-                    self.weights.retain(|weight| self.symbols.get(&weight.name) != Some(feature.symbol));
+                    self.weights
+                        .retain(|weight| self.symbols.get(&weight.name) != Some(feature.symbol));
                 }
                 _ => {}
             }
@@ -186,7 +217,8 @@ impl Files {
         }
         if let Some(path) = &options.weights {
             self.stamps.push(Stamp::of(path, &self.context));
-            self.weights.extend(weights::read(path, options.encoding, &self.context)?);
+            self.weights
+                .extend(weights::read(path, options.encoding, &self.context)?);
         }
         if let Some(start) = &options.start {
             let label = start.trim();
@@ -196,7 +228,10 @@ impl Files {
                 format!("start {}", syntax::quote(label))
             };
             let file = self.sources.add("--start".to_owned(), line.clone());
-            match syntax::parse(&line, file, &mut self.symbols)?.pop().map(|statement| statement.kind) {
+            match syntax::parse(&line, file, &mut self.symbols)?
+                .pop()
+                .map(|statement| statement.kind)
+            {
                 Some(Kind::Start(labels)) => self.start = Some(labels),
                 _ => {
                     return Err(Error::usage(format!("`{start}` is not a start")).help(
@@ -218,14 +253,18 @@ impl Files {
             return Ok(());
         }
         self.stamps.push(Stamp::of(path, &self.context));
-        let text = match (self.buffers.get(&identity), examples::name_in(path, &self.context)) {
+        let text = match (
+            self.buffers.get(&identity),
+            examples::name_in(path, &self.context),
+        ) {
             (Some(buffer), _) => text::Text::from(buffer.to_string()),
             (None, Some(name)) => text::Text::from(examples::named(name)?.text.to_owned()),
             (None, None) => text::read(path, self.encoding, &self.context)?,
         };
         if saved::is_model(&text.content) {
             text.require_sound(path.display(), |_| false)?;
-            let grammar = learn::as_grammar(&text.content).map_err(|error| error.at(path.display()))?;
+            let grammar =
+                learn::as_grammar(&text.content).map_err(|error| error.at(path.display()))?;
             self.opened.push(identity);
             let prefix = (!self.units.is_empty()).then(|| self.fresh_prefix(path));
             return self.add_text(path, grammar, Format::Sg, prefix);
@@ -235,10 +274,13 @@ impl Files {
             (given, _) => {
                 let own = Format::recognize(path, &text.content)?;
                 let is_open = role == Role::With && Format::by_extension(path) != Some(own);
-                given.filter(|&given| is_open && own.looks_like(given)).unwrap_or(own)
+                given
+                    .filter(|&given| is_open && own.looks_like(given))
+                    .unwrap_or(own)
             }
         };
-        let comments = (format == Format::Alto).then(|| crate::formats::alto::Comments::of(&text.content));
+        let comments =
+            (format == Format::Alto).then(|| crate::formats::alto::Comments::of(&text.content));
         text.require_sound(path.display(), |line| {
             format.is_comment(line) || comments.as_ref().is_some_and(|all| all.follow(line))
         })?;
@@ -249,7 +291,8 @@ impl Files {
 
     /// Two files may have one stem, but their rules may not have one name.
     fn fresh_prefix(&mut self, path: &Path) -> Symbol {
-        let (stem, mut nth) = (stem(path), 1);
+        let stem = stem(path);
+        let mut nth = 1;
         let mut prefix = self.symbols.intern(&stem);
         while self.units.iter().any(|unit| unit.prefix == Some(prefix)) {
             nth += 1;
@@ -277,11 +320,21 @@ impl Files {
                 Content::Statements(statements.map_err(|error| error.at(path.display()))?.into())
             }
             _ => {
-                let is_guessed = ![self.given_format, Format::by_extension(path)].contains(&Some(format));
-                Content::Table(Table { format, is_guessed, file, prefix })
+                let is_guessed =
+                    ![self.given_format, Format::by_extension(path)].contains(&Some(format));
+                Content::Table(Table {
+                    format,
+                    is_guessed,
+                    file,
+                    prefix,
+                })
             }
         };
-        let unit = Unit { file, prefix, content };
+        let unit = Unit {
+            file,
+            prefix,
+            content,
+        };
         self.units.push(unit.clone());
         for statement in unit.statements() {
             if let Kind::Import(name) = statement.kind {
@@ -293,14 +346,20 @@ impl Files {
 
     fn import(&mut self, path: &Path, span: Span) {
         if let Err(Error { message, help, .. }) = self.add_path(path, Role::Import) {
-            let help = help.unwrap_or_else(|| "the path is relative to the file that imports it".into());
+            let help =
+                help.unwrap_or_else(|| "the path is relative to the file that imports it".into());
             let help = help.spelt(Spelling::Flag);
-            self.failed_imports
-                .push(Diagnostic::new(Code::ImportFailed, message, span, "cannot be imported").help(help));
+            self.failed_imports.push(
+                Diagnostic::new(Code::ImportFailed, message, span, "cannot be imported").help(help),
+            );
         }
     }
 }
 
 pub(super) fn statements(units: &[Unit]) -> impl Iterator<Item = (&Unit, &Statement)> {
-    units.iter().flat_map(|unit| unit.statements().iter().map(move |statement| (unit, statement)))
+    units.iter().flat_map(|unit| {
+        unit.statements()
+            .iter()
+            .map(move |statement| (unit, statement))
+    })
 }

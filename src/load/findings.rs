@@ -17,17 +17,23 @@ pub struct Findings {
     /// The identities of its files, the main one first.
     files: Vec<PathBuf>,
     has_tests: bool,
-    /// On the weights and features that go unused.
+    /// A note on the weights and features that go unused.
     pub weights_note: Option<String>,
 }
 
 impl Findings {
     pub fn of(checked: &Checked, context: &Context) -> Result<Self> {
         let diagnostics = checked.review(context)?;
-        let sources = if diagnostics.is_empty() { Sources::default() } else { checked.sources.clone() };
+        let sources = if diagnostics.is_empty() {
+            Sources::default()
+        } else {
+            checked.sources.clone()
+        };
         // A faulty rule may have had the feature.
         let is_sound = checked.errors().next().is_none();
-        let weights_note = is_sound.then(|| weights_note(&[checked], Default::default())).flatten();
+        let weights_note = is_sound
+            .then(|| weights_note(&[checked], Default::default()))
+            .flatten();
         Ok(Self {
             diagnostics,
             sources,
@@ -37,15 +43,27 @@ impl Findings {
         })
     }
 
-    /// Also notes what the file imports, for `sift`, at the price of a passing copy of the grammar.
+    /// Checks one of several files. It also notes what the file imports, for `sift`, at the price
+    /// of a passing copy of the grammar.
     pub fn among_others(path: &Path, options: &Options, context: &Context) -> Result<Self> {
         let linked = Files::open(path, options, context)?.link_open()?;
-        let files = linked.stamps.iter().map(|stamp| context.files.identity(&stamp.path)).collect();
+        let files = linked
+            .stamps
+            .iter()
+            .map(|stamp| context.files.identity(&stamp.path))
+            .collect();
         let checked = linked.checked();
         drop(linked);
         let own = Self::of(&checked, context).map_err(|error| error.at(path.display()))?;
-        let weights_note = own.weights_note.as_ref().map(|note| format!("{}: {note}", path.display()));
-        Ok(Self { files, weights_note, ..own })
+        let weights_note = own
+            .weights_note
+            .as_ref()
+            .map(|note| format!("{}: {note}", path.display()));
+        Ok(Self {
+            files,
+            weights_note,
+            ..own
+        })
     }
 }
 
@@ -53,29 +71,58 @@ impl Findings {
 pub fn sift(all: &mut [Findings], context: &Context) {
     for nth in imported(all) {
         // Tests say that the file is also a grammar by itself, so errors in that role are real.
-        let Findings { diagnostics, has_tests, weights_note, .. } = &mut all[nth];
+        let Findings {
+            diagnostics,
+            has_tests,
+            weights_note,
+            ..
+        } = &mut all[nth];
         *weights_note = None;
         diagnostics.retain(|diagnostic| *has_tests && diagnostic.is_error());
     }
     let mut reported = FxHashSet::default();
-    for Findings { diagnostics, sources, .. } in all {
-        let (mut identities, mut fresh) = (FxHashMap::default(), Vec::new());
-        diagnostics.retain(|Diagnostic { code, message, mark, .. }| {
-            let find = || context.files.identity(Path::new(&sources.get(mark.span.file).name));
-            let file = identities.entry(mark.span.file).or_insert_with(find).clone();
-            let key = (file, mark.span.range(), *code, message.clone());
-            let is_new = !reported.contains(&key);
-            fresh.push(key);
-            is_new
-        });
+    for Findings {
+        diagnostics,
+        sources,
+        ..
+    } in all
+    {
+        let mut identities = FxHashMap::default();
+        let mut fresh = Vec::new();
+        diagnostics.retain(
+            |Diagnostic {
+                 code,
+                 message,
+                 mark,
+                 ..
+             }| {
+                let find = || {
+                    context
+                        .files
+                        .identity(Path::new(&sources.get(mark.span.file).name))
+                };
+                let file = identities
+                    .entry(mark.span.file)
+                    .or_insert_with(find)
+                    .clone();
+                let key = (file, mark.span.range(), *code, message.clone());
+                let is_new = !reported.contains(&key);
+                fresh.push(key);
+                is_new
+            },
+        );
         reported.extend(fresh);
     }
 }
 
-/// The grammars that are a part of another. Of files that import each other, the first is the whole.
+/// The grammars that are a part of another. Of files that import each other, the first is the
+/// whole.
 fn imported(all: &[Findings]) -> FxHashSet<usize> {
-    let by_file: FxHashMap<&PathBuf, usize> =
-        all.iter().enumerate().filter_map(|(nth, findings)| Some((findings.files.first()?, nth))).collect();
+    let by_file: FxHashMap<&PathBuf, usize> = all
+        .iter()
+        .enumerate()
+        .filter_map(|(nth, findings)| Some((findings.files.first()?, nth)))
+        .collect();
     let mut parts = FxHashSet::default();
     for (whole, Findings { files, .. }) in all.iter().enumerate() {
         let imports = files.iter().filter_map(|file| by_file.get(file).copied());

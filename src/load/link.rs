@@ -7,15 +7,15 @@ use super::files::{Content, Files, Unit, statements};
 use super::settings::{by_precedence, implied_sides, start_of};
 use super::weighting::{self, Weighting};
 use super::{Checked, Linked, Written, mend};
-use crate::check::lower::{self, Heads};
-use crate::check::{Builder, Code, Diagnostic, Start, lint};
+use crate::check::heads::Heads;
+use crate::check::{Builder, Code, Diagnostic, Start, lint, lower};
 use crate::formats::{Format, Table, glue};
 use crate::grammar::{Conventions, Grammar, RuleName, Symbol};
 use crate::parse::Parser;
 use crate::support::error::Result;
 use crate::support::span::Span;
 use crate::syntax::ast::{Kind, Rule, Statement};
-use crate::syntax::{Reader, printed};
+use crate::syntax::{StatementReader, printed};
 
 /// The name and the text of the place that the glue rules come from.
 const GLUE: &str = "--glue";
@@ -44,19 +44,31 @@ impl Files {
         } = self;
         let mut heads = Heads::default();
         let mut said = by_precedence(&units).flat_map(Unit::statements);
-        let declared =
-            said.find_map(|s| if let Kind::Sides(names) = &s.kind { Some((names, s.span)) } else { None });
+        let declared = said.find_map(|s| {
+            if let Kind::Sides(names) = &s.kind {
+                Some((names, s.span))
+            } else {
+                None
+            }
+        });
         drop(said);
         heads.one_side_declared = declared.is_some_and(|(names, _)| names.len() == 1);
-        statements(&units).for_each(|(_, statement)| heads.add_statement(statement, &dropped, &symbols));
+        for (_, statement) in statements(&units) {
+            heads.add_statement(statement, &dropped, &symbols);
+        }
         let (sides, sides_from) = match declared {
-            Some((names, span)) => {
-                (names.iter().map(|name| symbols[name.symbol].to_owned()).collect(), Some(span))
-            }
+            Some((names, span)) => (
+                names
+                    .iter()
+                    .map(|name| symbols[name.symbol].to_owned())
+                    .collect(),
+                Some(span),
+            ),
             None => implied_sides(&units, &heads, &symbols, &sources),
         };
         let mut builder = Builder::new(Grammar::new(symbols, sides), sources, context);
-        (builder.sides_from, builder.dropped) = (sides_from, dropped);
+        builder.sides_from = sides_from;
+        builder.dropped = dropped;
         let mut linked = Linked {
             builder,
             heads,
@@ -79,17 +91,25 @@ impl Files {
         linked.given_name = linked.settings();
         let grammar = &mut linked.builder.grammar;
         for weight in &linked.weights {
-            grammar.feature_weights.insert(grammar.symbols.intern(&weight.name), weight.value);
+            grammar
+                .feature_weights
+                .insert(grammar.symbols.intern(&weight.name), weight.value);
         }
         let table_starts = linked.add_tables()?;
         if linked.is_start_forced {
             // A table need not name a start of its own then.
-            linked.builder.diagnostics.retain(|diagnostic| diagnostic.code != Code::UndefinedStart);
+            linked
+                .builder
+                .diagnostics
+                .retain(|diagnostic| diagnostic.code != Code::UndefinedStart);
         }
         for unit in linked.units.clone().iter().filter(|unit| !unit.is_table()) {
             linked.add_unit(unit, is_outline)?;
         }
-        linked.start = start.as_deref().map(start_of).or_else(|| linked.find_start(table_starts));
+        linked.start = start
+            .as_deref()
+            .map(start_of)
+            .or_else(|| linked.find_start(table_starts));
         Ok(linked)
     }
 }
@@ -98,24 +118,41 @@ impl Linked {
     pub(super) fn finish(mut self) -> Checked {
         self.check_names();
         let name = self.name().to_owned();
-        let Self { mut builder, heads, units, failed_imports, mut start, decoding, written, broken, .. } =
-            self;
+        let Self {
+            mut builder,
+            heads,
+            units,
+            failed_imports,
+            mut start,
+            decoding,
+            written,
+            broken,
+            ..
+        } = self;
         let other_features = std::mem::take(&mut builder.other_features);
         let weighting = Weighting::new(&mut builder.grammar, &self.weights, other_features);
         if decoding.glue {
-            let span = Span::new(builder.sources.add(GLUE.to_owned(), GLUE.to_owned()), 0..GLUE.len());
+            let span = Span::new(
+                builder.sources.add(GLUE.to_owned(), GLUE.to_owned()),
+                0..GLUE.len(),
+            );
             let label = builder.grammar.add_glue(span);
             builder.excuse([label], []);
-            start = Some(Start { labels: vec![label], span });
+            start = Some(Start {
+                labels: vec![label],
+                span,
+            });
         }
         let is_incomplete = !failed_imports.is_empty();
         builder.diagnostics.extend(failed_imports);
         let labels = |start: &Option<Start>| start.as_ref().map(|start| start.labels.clone());
         let adds_marks = self.glue_head.is_some() && labels(&start) == labels(&self.glue_head);
         builder.finish(start, Span::default());
-        let is_tiburon =
-            |unit: &Unit| matches!(unit.content, Content::Table(table) if table.format == Format::Tiburon);
-        builder.grammar.conventions = Conventions { adds_marks, is_tiburon: units.iter().any(is_tiburon) };
+        let is_tiburon = |unit: &Unit| matches!(unit.content, Content::Table(table) if table.format == Format::Tiburon);
+        builder.grammar.conventions = Conventions {
+            adds_marks,
+            is_tiburon: units.iter().any(is_tiburon),
+        };
         if adds_marks {
             builder.grammar.glue = Some(builder.grammar.start);
         }
@@ -127,14 +164,26 @@ impl Linked {
         };
         let files: Vec<lint::File> = units.iter().map(file).collect();
         builder.add_slips(&files);
-        mend::advise(&mut builder, &heads, mend::Places { rules: &written, broken: &broken });
+        mend::advise(
+            &mut builder,
+            &heads,
+            mend::Places {
+                rules: &written,
+                broken: &broken,
+            },
+        );
         for unit in &units {
             if matches!(unit.content, Content::Table(table) if table.format == Format::Nltk) {
                 mend::advise_quotes(&mut builder, unit.file);
             }
         }
         let clues = builder.take_clues(files);
-        let Builder { grammar, sources, mut diagnostics, .. } = builder;
+        let Builder {
+            grammar,
+            sources,
+            mut diagnostics,
+            ..
+        } = builder;
         // The missing file may well have had the missing rules.
         diagnostics.retain(|diagnostic| !(is_incomplete && diagnostic.code.awaits_more_rules()));
         let parser = Parser::new(grammar, decoding.max_span);
@@ -148,16 +197,30 @@ impl Linked {
             }
         }
         diagnostics.sort_by_key(|diagnostic| diagnostic.mark.span);
-        Checked { name, parser, sources, diagnostics, tests, clues, weighting }
+        Checked {
+            name,
+            parser,
+            sources,
+            diagnostics,
+            tests,
+            clues,
+            weighting,
+        }
     }
 }
 
 fn glue_head(table: Table, builder: &mut Builder) -> Option<Start> {
     let text = &builder.sources.get(table.file).text;
     let head = glue::head(table.format, text)?;
-    let mut labels: Vec<Symbol> = head.iter().map(|label| builder.grammar.symbols.intern(label)).collect();
+    let mut labels: Vec<Symbol> = head
+        .iter()
+        .map(|label| builder.grammar.symbols.intern(label))
+        .collect();
     labels.dedup();
-    Some(Start { labels, span: Span::of_slice(table.file, text, head[1]) })
+    Some(Start {
+        labels,
+        span: Span::of_slice(table.file, text, head[1]),
+    })
 }
 
 impl Linked {
@@ -189,7 +252,7 @@ impl Linked {
 
     /// Between the statements of an outline stand the rules that it left out.
     fn add_unit(&mut self, unit: &Unit, is_outline: bool) -> Result<()> {
-        let mut reader = Reader::new(unit.file);
+        let mut reader = StatementReader::new(unit.file);
         for kept in unit.statements().iter().map(Some).chain([None]) {
             let mut has_more = is_outline;
             while has_more {
@@ -213,20 +276,30 @@ impl Linked {
     pub(super) fn add_statement(&mut self, statement: &Statement, prefix: Option<Symbol>) {
         match &statement.kind {
             Kind::Rule(rule) => {
-                let Builder { grammar, sources, .. } = &mut self.builder;
+                let Builder {
+                    grammar, sources, ..
+                } = &mut self.builder;
                 let text = &sources.get(statement.span.file).text;
                 match printed::resolve(statement, text, &mut grammar.symbols, &|name| {
                     self.heads.contains(name)
                 }) {
-                    Some(Statement { kind: Kind::Rule(resolved), .. }) => self.add_rule(&resolved, prefix),
+                    Some(Statement {
+                        kind: Kind::Rule(resolved),
+                        ..
+                    }) => self.add_rule(&resolved, prefix),
                     _ => self.add_rule(rule, prefix),
                 }
             }
             Kind::Broken(broken) => {
                 *self.counts.entry(prefix).or_default() += broken.rules;
                 self.broken.push(statement.span);
-                self.builder.excuse(broken.heads.iter().copied(), broken.mentions.iter().copied());
-                self.builder.diagnostics.push(broken.complaint.clone().into());
+                self.builder.excuse(
+                    broken.heads.iter().copied(),
+                    broken.mentions.iter().copied(),
+                );
+                self.builder
+                    .diagnostics
+                    .push(broken.complaint.clone().into());
             }
             _ => {}
         }
@@ -241,14 +314,34 @@ impl Linked {
             }
             let symbols = &mut self.builder.grammar.symbols;
             let name = match rule.name {
-                None => RuleName::Numbered { file, position: *count },
+                None => RuleName::Numbered {
+                    file,
+                    position: *count,
+                },
                 Some(name) if rule.alternatives.len() == 1 => RuleName::Given(name.symbol),
-                Some(name) => RuleName::Given(symbols.intern(&format!("{}.{nth}", &symbols[name.symbol]))),
+                Some(name) => {
+                    RuleName::Given(symbols.intern(&format!("{}.{nth}", &symbols[name.symbol])))
+                }
             };
-            let (span, left) = (alternative.span, rule.left.as_ref().map(|left| left.span()));
+            let span = alternative.span;
+            let left = rule.left.as_ref().map(|left| left.span());
             let named_at = rule.name.map_or(span, |name| name.span);
-            self.written.push(Written { name, named_at, left, is_mac: rule.is_mac, span });
-            lower::lower(&mut self.builder, &self.heads, rule, alternative, name, file, &mut self.spare);
+            self.written.push(Written {
+                name,
+                named_at,
+                left,
+                is_mac: rule.is_mac,
+                span,
+            });
+            lower::lower(
+                &mut self.builder,
+                &self.heads,
+                rule,
+                alternative,
+                name,
+                file,
+                &mut self.spare,
+            );
         }
     }
 
@@ -256,7 +349,9 @@ impl Linked {
         let symbols = &self.builder.grammar.symbols;
         // A given name can also be the one that another rule has by its position.
         let key = |name: RuleName| {
-            let RuleName::Given(given) = name else { return name };
+            let RuleName::Given(given) = name else {
+                return name;
+            };
             RuleName::numbered(&symbols[given], symbols).unwrap_or(name)
         };
         let names = self.written.iter().map(|rule| (rule.name, rule.named_at));
@@ -271,9 +366,11 @@ impl Linked {
             let first = *first_at.entry(key(name)).or_insert(span);
             if first != span && reported.replace(span) != Some(span) {
                 let message = format!("two rules have the name `{}`", name.text(symbols));
-                let diagnostic = Diagnostic::new(Code::DuplicateName, message, span, "and so does this one")
-                    .related(first, "this rule has it");
-                let help = "rename one; a rule with no name is called `r1`, `r2`, … by its position";
+                let diagnostic =
+                    Diagnostic::new(Code::DuplicateName, message, span, "and so does this one")
+                        .related(first, "this rule has it");
+                let help =
+                    "rename one; a rule with no name is called `r1`, `r2`, … by its position";
                 self.builder.diagnostics.push(diagnostic.help(help));
             }
         }

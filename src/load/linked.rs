@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::files::Unit;
 use super::{Decoding, Stamp};
-use crate::check::lower::Heads;
+use crate::check::heads::Heads;
 use crate::check::{Builder, Diagnostic, Draft, Start};
 use crate::formats::weights::Weight;
 use crate::grammar::{RuleName, Symbol};
@@ -29,7 +29,7 @@ pub struct Linked {
     pub(super) stem: String,
     /// Every file that was read or tried, the main one first.
     pub stamps: Vec<Stamp>,
-    /// Those of `--weights`.
+    /// The weights of `--weights`.
     pub(super) weights: Vec<Weight>,
     /// The head of the first glue grammar.
     pub(super) glue_head: Option<Start>,

@@ -61,9 +61,13 @@ pub struct Options {
 }
 
 impl Options {
-    /// Those that also hold for a command's further grammars.
+    /// The options that also hold for a command's further grammars.
     pub fn for_others(&self) -> Self {
-        Self { weights: self.weights.clone(), encoding: self.encoding, ..Self::default() }
+        Self {
+            weights: self.weights.clone(),
+            encoding: self.encoding,
+            ..Self::default()
+        }
     }
 }
 
@@ -79,9 +83,9 @@ pub struct Checked {
     pub name: String,
     pub parser: Parser,
     pub sources: Sources,
-    /// In reading order.
+    /// The diagnostics, in reading order.
     pub diagnostics: Vec<Diagnostic>,
-    /// Those of the main file. An imported file's tests are about its own start.
+    /// The tests of the main file. An imported file's tests are about its own start.
     pub tests: Vec<assertions::Test>,
     clues: lint::Clues,
     weighting: weighting::Weighting,
@@ -94,7 +98,12 @@ impl Checked {
 
     /// The errors and the warnings, in reading order: all of `review` but the grammar's own tests.
     pub fn lint(&self, context: &Context) -> Vec<Diagnostic> {
-        let mut found = lint::run(self.grammar(), &self.sources, &self.clues, &self.diagnostics);
+        let mut found = lint::run(
+            self.grammar(),
+            &self.sources,
+            &self.clues,
+            &self.diagnostics,
+        );
         found.extend(self.vacuous_tests(context));
         found.sort_by_key(|diagnostic| diagnostic.mark.span);
         found
@@ -102,16 +111,21 @@ impl Checked {
 
     /// The sound rules that may not mean what their writer did.
     pub fn slips(&self) -> impl Iterator<Item = &Diagnostic> {
-        self.diagnostics.iter().filter(|diagnostic| diagnostic.code.is_slip())
+        self.diagnostics
+            .iter()
+            .filter(|diagnostic| diagnostic.code.is_slip())
     }
 
     /// Whether it has no rule, and nothing else is wrong with it.
     pub fn is_blank(&self) -> bool {
-        self.grammar().rule_ids().len() == 0 && self.errors().all(|error| error.code == Code::EmptyLanguage)
+        self.grammar().rule_ids().len() == 0
+            && self.errors().all(|error| error.code == Code::EmptyLanguage)
     }
 
     pub fn errors(&self) -> impl Iterator<Item = &Diagnostic> + Clone {
-        self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error())
+        self.diagnostics
+            .iter()
+            .filter(|diagnostic| diagnostic.is_error())
     }
 }
 
@@ -120,7 +134,10 @@ impl Code {
     pub fn awaits_more_rules(self) -> bool {
         matches!(
             self,
-            Code::UndefinedNonterminal | Code::UndefinedStart | Code::EmptyLanguage | Code::NotNormalized
+            Code::UndefinedNonterminal
+                | Code::UndefinedStart
+                | Code::EmptyLanguage
+                | Code::NotNormalized
         )
     }
 }

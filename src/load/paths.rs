@@ -20,12 +20,20 @@ pub fn expand(arguments: &[PathBuf], context: &Context) -> Vec<Result<PathBuf>> 
             found.push(Ok(argument.clone()));
         }
         if found.len() == before {
-            found.push(Err(Error::usage(format!("there is no grammar in {}", argument.display()))
-                .help("a folder is searched for .sg and .sg.gz files; name any other file itself")));
+            found.push(Err(Error::usage(format!(
+                "there is no grammar in {}",
+                argument.display()
+            ))
+            .help(
+                "a folder is searched for .sg and .sg.gz files; name any other file itself",
+            )));
         }
     }
     let mut seen = FxHashSet::default();
-    found.retain(|path| path.as_ref().map_or(true, |path| seen.insert(context.files.identity(path))));
+    found.retain(|path| {
+        path.as_ref()
+            .map_or(true, |path| seen.insert(context.files.identity(path)))
+    });
     found
 }
 
@@ -39,7 +47,10 @@ fn walk(
         return;
     }
     let mut paths = context.files.list(folder).unwrap_or_else(|cause| {
-        found.push(Err(Error::io(format_args!("read {}", folder.display()), &cause)));
+        found.push(Err(Error::io(
+            format_args!("read {}", folder.display()),
+            &cause,
+        )));
         Vec::new()
     });
     paths.sort();

@@ -31,9 +31,13 @@ pub struct Rewritten {
     pub parts: usize,
 }
 
-/// The user's own text with new weights, followed by that of its imports. `None` if that would be another
-/// grammar, as when some rules are not written in `.sg`.
-pub fn in_own_text(checked: &Checked, log_weights: &[f64], context: &Context) -> Result<Option<Rewritten>> {
+/// The user's own text with new weights, followed by that of its imports. `None` if that would be
+/// another grammar, as when some rules are not written in `.sg`.
+pub fn in_own_text(
+    checked: &Checked,
+    log_weights: &[f64],
+    context: &Context,
+) -> Result<Option<Rewritten>> {
     let grammar = checked.grammar();
     let rules = in_reading_order(grammar);
     let files = BTreeSet::from_iter(rules.iter().map(|(span, _)| span.file).chain([FileId(0)]));
@@ -41,25 +45,56 @@ pub fn in_own_text(checked: &Checked, log_weights: &[f64], context: &Context) ->
     if sources().any(|source| Format::detect(Path::new(&source.name), &source.text) != Format::Sg) {
         return Ok(None);
     }
-    let by_end = rules.iter().map(|&(span, rule)| ((span.file, span.end), rule)).collect();
+    let by_end = rules
+        .iter()
+        .map(|&(span, rule)| ((span.file, span.end), rule))
+        .collect();
     // Options and imports may have settled things that the main file does not say.
     for restate in [false, true] {
-        let editor = Editor { checked, log_weights, by_end: &by_end, restate };
-        let mut text = if restate { settings(grammar) } else { String::new() };
+        let editor = Editor {
+            checked,
+            log_weights,
+            by_end: &by_end,
+            restate,
+        };
+        let mut text = if restate {
+            settings(grammar)
+        } else {
+            String::new()
+        };
         for &file in &files {
-            let Some(part) = editor.file(file)? else { return Ok(None) };
-            text.extend((!text.is_empty() && !text.ends_with('\n')).then_some('\n'));
+            let Some(part) = editor.file(file)? else {
+                return Ok(None);
+            };
+            if !text.is_empty() && !text.ends_with('\n') {
+                text.push('\n');
+            }
             text += &part;
         }
-        let copy =
-            Files::from_text(Path::new("trained.sg"), text.clone(), &Options::default(), context)?.link()?;
+        let copy = Files::from_text(
+            Path::new("trained.sg"),
+            text.clone(),
+            &Options::default(),
+            context,
+        )?
+        .link()?;
         if copy.errors().all(|error| error.code == Code::NotNormalized)
             && is_same(grammar, &rules, log_weights, copy.grammar())
         {
             let broken = broken(&copy, &text, context)?;
-            let comments = broken.iter().map(|range| commented(&text, range.clone())).collect();
-            let broken = broken.into_iter().map(|range| text[range].to_owned()).collect();
-            return Ok(Some(Rewritten { text: spliced(&text, comments), broken, parts: files.len() }));
+            let comments = broken
+                .iter()
+                .map(|range| commented(&text, range.clone()))
+                .collect();
+            let broken = broken
+                .into_iter()
+                .map(|range| text[range].to_owned())
+                .collect();
+            return Ok(Some(Rewritten {
+                text: spliced(&text, comments),
+                broken,
+                parts: files.len(),
+            }));
         }
     }
     Ok(None)
@@ -69,8 +104,18 @@ pub fn in_own_text(checked: &Checked, log_weights: &[f64], context: &Context) ->
 pub fn spelt_anew(trained: &Grammar, title: &str) -> Result<String, Failure> {
     let grammar = WorkingGrammar::of(trained).finish()?;
     let writer = Writer::new(&grammar);
-    let spell = |rule| format!("{} @ {}", writer.rule(rule), exact(grammar.rule(rule).log_base));
-    Ok(render::grammar::sg(&grammar.reweighted(|_| 0.0), title, spell))
+    let spell = |rule| {
+        format!(
+            "{} @ {}",
+            writer.rule(rule),
+            exact(grammar.rule(rule).log_base)
+        )
+    };
+    Ok(render::grammar::sg(
+        &grammar.reweighted(|_| 0.0),
+        title,
+        spell,
+    ))
 }
 
 struct Editor<'a> {
@@ -83,9 +128,11 @@ struct Editor<'a> {
 }
 
 impl Editor<'_> {
-    /// `None` if a rule of the text is not in the grammar, as after `drop`.
+    /// A file's text with the new weights, or `None` if one of its rules is not in the grammar, as
+    /// after `drop`.
     fn file(&self, file: FileId) -> Result<Option<String>> {
-        let (text, is_main) = (&self.checked.sources.get(file).text, file == FileId(0));
+        let text = &self.checked.sources.get(file).text;
+        let is_main = file == FileId(0);
         let mut splices = Splices::new();
         for statement in syntax::parse(text, file, &mut Symbols::default())? {
             match &statement.kind {
@@ -97,7 +144,8 @@ impl Editor<'_> {
                         splices.extend(self.weight(text, alternative, id));
                     }
                 }
-                Kind::Sides(_) | Kind::Start(_) | Kind::Weight { .. } if is_main && !self.restate => {}
+                Kind::Sides(_) | Kind::Start(_) | Kind::Weight { .. }
+                    if is_main && !self.restate => {}
                 Kind::Grammar(_) | Kind::Require(_) | Kind::Test(_) if is_main => {}
                 _ => splices.push(commented(text, statement.span.range())),
             }
@@ -106,9 +154,15 @@ impl Editor<'_> {
     }
 
     /// Features stay, and the number before them makes up the difference.
-    fn weight(&self, text: &str, alternative: &Alternative, id: RuleId) -> Option<(Range<usize>, String)> {
+    fn weight(
+        &self,
+        text: &str,
+        alternative: &Alternative,
+        id: RuleId,
+    ) -> Option<(Range<usize>, String)> {
         let grammar = self.checked.grammar();
-        let (log_weight, end) = (self.log_weights[id.index()], alternative.span.end as usize);
+        let log_weight = self.log_weights[id.index()];
+        let end = alternative.span.end as usize;
         if log_weight == grammar.rule(id).log_weight {
             return None;
         }
@@ -132,27 +186,46 @@ fn exact(log_weight: f64) -> String {
         return number::exact_weight(log_weight);
     }
     let weight = log_weight.exp();
-    let rounded = [12, 14, 15].into_iter().filter_map(|digits| format!("{weight:.digits$e}").parse().ok());
+    let rounded = [12, 14, 15]
+        .into_iter()
+        .filter_map(|digits| format!("{weight:.digits$e}").parse().ok());
     let mut near = rounded.chain([weight, weight.next_down(), weight.next_up()]);
-    let weight = near.find(|weight| weight.ln() == log_weight).unwrap_or(weight);
-    if (1e-5..1e15).contains(&weight) { weight.to_string() } else { format!("{weight:e}") }
+    let weight = near
+        .find(|weight| weight.ln() == log_weight)
+        .unwrap_or(weight);
+    if (1e-5..1e15).contains(&weight) {
+        weight.to_string()
+    } else {
+        format!("{weight:e}")
+    }
 }
 
 fn in_reading_order(grammar: &Grammar) -> Vec<(Span, RuleId)> {
-    let mut rules =
-        Vec::from_iter(grammar.written_rules().filter_map(|rule| Some((grammar.span(rule)?, rule))));
+    let mut rules = Vec::from_iter(
+        grammar
+            .written_rules()
+            .filter_map(|rule| Some((grammar.span(rule)?, rule))),
+    );
     rules.sort();
     rules
 }
 
-fn is_same(grammar: &Grammar, rules: &[(Span, RuleId)], log_weights: &[f64], copy: &Grammar) -> bool {
+fn is_same(
+    grammar: &Grammar,
+    rules: &[(Span, RuleId)],
+    log_weights: &[f64],
+    copy: &Grammar,
+) -> bool {
     let copied = in_reading_order(copy);
     let agree = |(&(_, own), &(_, other)): (&(Span, RuleId), &(Span, RuleId))| {
-        let (wanted, found) = (log_weights[own.index()], copy.rule(other).log_weight);
+        let wanted = log_weights[own.index()];
+        let found = copy.rule(other).log_weight;
         (wanted == found || (wanted - found).abs() < 1e-9)
             && grammar.children(own).len() == copy.children(other).len()
     };
-    settings(grammar) == settings(copy) && rules.len() == copied.len() && rules.iter().zip(&copied).all(agree)
+    settings(grammar) == settings(copy)
+        && rules.len() == copied.len()
+        && rules.iter().zip(&copied).all(agree)
 }
 
 /// The statements of the sides, the start and the features' weights.
@@ -171,13 +244,18 @@ fn broken(copy: &Checked, text: &str, context: &Context) -> Result<Vec<Range<usi
         return Ok(Vec::new());
     }
     let statements = syntax::parse(text, FileId(0), &mut Symbols::default())?;
-    let claims =
-        statements.iter().filter(|statement| matches!(statement.kind, Kind::Test(_) | Kind::Require(_)));
+    let claims = statements
+        .iter()
+        .filter(|statement| matches!(statement.kind, Kind::Test(_) | Kind::Require(_)));
     let mut faults = Vec::from_iter(copy.errors().cloned());
     for test in &copy.tests {
         faults.extend(test.run(copy, context)?);
     }
-    let marks = || faults.iter().flat_map(|fault| fault.related.iter().chain([&fault.mark]));
+    let marks = || {
+        faults
+            .iter()
+            .flat_map(|fault| fault.related.iter().chain([&fault.mark]))
+    };
     Ok(claims
         .filter(|assertion| marks().any(|mark| assertion.span.contains(mark.span)))
         .map(|assertion| assertion.span.range())
@@ -185,5 +263,8 @@ fn broken(copy: &Checked, text: &str, context: &Context) -> Result<Vec<Range<usi
 }
 
 fn commented(text: &str, range: Range<usize>) -> (Range<usize>, String) {
-    (range.clone(), format!("# {}", text[range].replace('\n', "\n# ")))
+    (
+        range.clone(),
+        format!("# {}", text[range].replace('\n', "\n# ")),
+    )
 }

@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::Linked;
 use super::files::{Content, Unit, statements};
-use crate::check::lower::{Form, Heads};
+use crate::check::form::Form;
+use crate::check::heads::Heads;
 use crate::check::{Builder, Code, Diagnostic, Required, Start, number};
 use crate::grammar::{Grammar, Label, Symbols};
 use crate::support::span::Span;
@@ -22,9 +23,15 @@ fn forms<'a>(
     heads: &Heads,
     symbols: &Symbols,
 ) -> impl Iterator<Item = (Form<'a>, Span)> {
-    let rule = if let Kind::Rule(rule) = &statement.kind { Some(rule) } else { None };
+    let rule = if let Kind::Rule(rule) = &statement.kind {
+        Some(rule)
+    } else {
+        None
+    };
     rule.into_iter().flat_map(move |rule| {
-        rule.alternatives.iter().map(move |a| (Form::of(rule, a, heads, symbols), a.span))
+        rule.alternatives
+            .iter()
+            .map(move |a| (Form::of(rule, a, heads, symbols), a.span))
     })
 }
 
@@ -43,7 +50,8 @@ pub(super) fn implied_sides(
     tables.sort_by_key(|(sides, _)| sides.len() == 1);
     let (several, one) = tables.split_at(tables.partition_point(|(sides, _)| sides.len() > 1));
     let rule = || {
-        let mut rules = statements(units).flat_map(|(_, statement)| forms(statement, heads, symbols));
+        let mut rules =
+            statements(units).flat_map(|(_, statement)| forms(statement, heads, symbols));
         rules
             .find(|(form, _)| form.sides() > 1)
             .map(|(form, span)| (Grammar::default_sides(form.sides()), Some(span)))
@@ -66,7 +74,13 @@ pub(super) fn start_of(labels: &[Name]) -> Start {
 impl Linked {
     /// Reads every statement but the rules, and returns the name that the grammar gives itself.
     pub(super) fn settings(&mut self) -> Option<String> {
-        let Builder { grammar, sources, diagnostics, required, .. } = &mut self.builder;
+        let Builder {
+            grammar,
+            sources,
+            diagnostics,
+            required,
+            ..
+        } = &mut self.builder;
         let mut name = None;
         let mut unread_weights = Vec::new();
         let mut said: FxHashMap<_, Span> = FxHashMap::default();
@@ -74,7 +88,10 @@ impl Linked {
             for Statement { kind, span } in unit.statements() {
                 let setting = match kind {
                     Kind::Grammar(given) => {
-                        name = unit.prefix.is_none().then(|| grammar.symbols[given.symbol].to_owned());
+                        name = unit
+                            .prefix
+                            .is_none()
+                            .then(|| grammar.symbols[given.symbol].to_owned());
                         ("name", None)
                     }
                     Kind::Sides(names) => {
@@ -96,7 +113,9 @@ impl Linked {
                     Kind::Start(_) => ("start", None),
                     &Kind::Weight { feature, value } => {
                         match number::value(sources.text(value), value) {
-                            Ok(weight) => _ = grammar.feature_weights.insert(feature.symbol, weight),
+                            Ok(weight) => {
+                                _ = grammar.feature_weights.insert(feature.symbol, weight)
+                            }
                             Err(mistake) => {
                                 diagnostics.push(*mistake);
                                 unread_weights.push(feature.symbol);
@@ -121,8 +140,11 @@ impl Linked {
                         *span,
                         "and again here",
                     );
-                    diagnostics
-                        .push(diagnostic.related(earlier, "given here").help("keep one of the two lines"));
+                    diagnostics.push(
+                        diagnostic
+                            .related(earlier, "given here")
+                            .help("keep one of the two lines"),
+                    );
                 }
             }
         }
@@ -130,26 +152,43 @@ impl Linked {
         name
     }
 
-    /// The start that the main file states, else a glue grammar's head, else that of the first file to have one.
+    /// The start that the main file states, else a glue grammar's head, else that of the first file
+    /// to have one.
     pub(super) fn find_start(&self, table_starts: Vec<Option<Start>>) -> Option<Start> {
-        let Grammar { symbols, sides, categories, .. } = &self.builder.grammar;
+        let Grammar {
+            symbols,
+            sides,
+            categories,
+            ..
+        } = &self.builder.grammar;
         let stated = |unit: &Unit| {
-            unit.statements()
-                .iter()
-                .find_map(|s| if let Kind::Start(labels) = &s.kind { Some(start_of(labels)) } else { None })
+            unit.statements().iter().find_map(|s| {
+                if let Kind::Start(labels) = &s.kind {
+                    Some(start_of(labels))
+                } else {
+                    None
+                }
+            })
         };
         let implied = |statement: &Statement| match &statement.kind {
             // Its head is unknown, so the start is too; an excused label keeps the checks quiet.
-            Kind::Broken(broken) => {
-                broken.heads.first().map(|&head| Start { labels: vec![head], span: statement.span })
-            }
+            Kind::Broken(broken) => broken.heads.first().map(|&head| Start {
+                labels: vec![head],
+                span: statement.span,
+            }),
             _ => forms(statement, &self.heads, symbols).find_map(|(form, _)| {
                 let heads = form.heads();
-                let fits = heads.len() == sides.len() && heads.iter().all(|head| head.params(symbols) == 0);
+                let fits = heads.len() == sides.len()
+                    && heads.iter().all(|head| head.params(symbols) == 0);
                 fits.then(|| start_of(&heads.iter().map(|head| head.name).collect::<Vec<_>>()))
             }),
         };
-        let own = self.units.iter().rev().filter(|unit| unit.prefix.is_none()).find_map(stated);
+        let own = self
+            .units
+            .iter()
+            .rev()
+            .filter(|unit| unit.prefix.is_none())
+            .find_map(stated);
         own.or_else(|| self.glue_head.clone()).or_else(|| {
             self.units.iter().zip(table_starts).find_map(|(unit, table_start)| {
                 let Some(first_head) = table_start else {

@@ -15,8 +15,14 @@ pub struct Stamp {
 
 impl Stamp {
     pub fn of(path: &Path, context: &Context) -> Self {
-        let state = context.files.entry(path).filter(|entry| matches!(entry, Entry::File { .. }));
-        Self { path: path.to_owned(), state }
+        let state = context
+            .files
+            .entry(path)
+            .filter(|entry| matches!(entry, Entry::File { .. }));
+        Self {
+            path: path.to_owned(),
+            state,
+        }
     }
 
     pub fn is_current(&self, context: &Context) -> bool {

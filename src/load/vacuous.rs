@@ -19,8 +19,13 @@ impl Checked {
         if self.errors().next().is_some() {
             return Vec::new();
         }
-        let rejections = self.tests.iter().filter(|test| test.assertion == Assertion::Reject);
-        let found = rejections.filter_map(|test| self.vacuous(test, context)).collect();
+        let rejections = self
+            .tests
+            .iter()
+            .filter(|test| test.assertion == Assertion::Reject);
+        let found = rejections
+            .filter_map(|test| self.vacuous(test, context))
+            .collect();
         lint::unless_allowed(found, &self.sources, self.clues.files())
     }
 
@@ -28,7 +33,9 @@ impl Checked {
         let symbols = &self.grammar().symbols;
         let lexicon = &self.parser.lexicon().words;
         let is_known = |word: &str| {
-            symbols.get(word).is_some_and(|word| lexicon.iter().any(|side| side.binary_search(&word).is_ok()))
+            symbols
+                .get(word)
+                .is_some_and(|word| lexicon.iter().any(|side| side.binary_search(&word).is_ok()))
         };
         let mut respelt = test.given.clone();
         let mut slips: Vec<(String, &str)> = Vec::new();
@@ -38,7 +45,8 @@ impl Checked {
                     && !is_known(word)
                 {
                     let near =
-                        *text::nearest(word, lexicon[side].iter().map(|&known| &symbols[known])).first()?;
+                        *text::nearest(word, lexicon[side].iter().map(|&known| &symbols[known]))
+                            .first()?;
                     slips.push((std::mem::replace(word, near.to_owned()), near));
                 }
             }
@@ -56,16 +64,29 @@ impl Checked {
                 });
             }
         }
-        let mut help = match fix.is_empty() {
-            true => format!("did you mean `{near}`?"),
-            false => format!("did you mean {}?", slips::mended(text, test.span, &fix)),
+        let mut help = if fix.is_empty() {
+            format!("did you mean `{near}`?")
+        } else {
+            format!("did you mean {}?", slips::mended(text, test.span, &fix))
         };
-        if matches!(self.parser.accepts(&respelt, &context.at_most(MAX_BYTES)), Ok(true)) {
+        if matches!(
+            self.parser.accepts(&respelt, &context.at_most(MAX_BYTES)),
+            Ok(true)
+        ) {
             help += " The grammar accepts that";
         }
-        let message = format!("this test holds whatever the rules say, because none of them has `{word}`");
+        let message =
+            format!("this test holds whatever the rules say, because none of them has `{word}`");
         let place = fix.first().map_or(test.span, |mark| mark.span);
-        let warning = Diagnostic::new(Code::VacuousTest, message, place, format!("a rule has `{near}`"));
-        Some(Diagnostic { fix, ..warning.help(help) })
+        let warning = Diagnostic::new(
+            Code::VacuousTest,
+            message,
+            place,
+            format!("a rule has `{near}`"),
+        );
+        Some(Diagnostic {
+            fix,
+            ..warning.help(help)
+        })
     }
 }

@@ -8,8 +8,9 @@ use crate::grammar::{Grammar, RuleId};
 
 /// The most segments that a category covers on one side.
 pub fn fan_out(grammar: &Grammar) -> usize {
-    let sides =
-        |category| (0..grammar.sides.len()).map(move |side| grammar.categories.fan_out(category, side));
+    let sides = |category| {
+        (0..grammar.sides.len()).map(move |side| grammar.categories.fan_out(category, side))
+    };
     grammar.categories.iter().flat_map(sides).max().unwrap_or(1)
 }
 
@@ -19,7 +20,9 @@ pub fn exponent(grammar: &Grammar, sides: &[usize]) -> usize {
     let mut known = FxHashMap::default();
     let live = grammar.rule_ids().filter(|&rule| grammar.is_live(rule));
     let of_rule = |rule| {
-        *known.entry(skeleton(grammar, rule, sides)).or_insert_with_key(|sequence| of_sequence(sequence))
+        *known
+            .entry(skeleton(grammar, rule, sides))
+            .or_insert_with_key(|sequence| of_sequence(sequence))
     };
     live.map(of_rule).max().unwrap_or(0)
 }
@@ -30,7 +33,8 @@ fn skeleton(grammar: &Grammar, rule: RuleId, sides: &[usize]) -> Vec<Atom> {
     let mut sequence = Vec::new();
     for &side in sides {
         let params = |link: usize| grammar.categories.params(children[link], side);
-        let in_order = segments_around(0..(0..children.len()).map(params).max().unwrap_or(0) as u32);
+        let in_order =
+            segments_around(0..(0..children.len()).map(params).max().unwrap_or(0) as u32);
         let layout = |link: usize| (params(link) > 0).then(|| &in_order[..=2 * params(link)]);
         let term = grammar.term(rule, side);
         lay_out(term, 0..term.len(), false, layout, |atom, _| {
@@ -63,7 +67,7 @@ fn of_sequence(sequence: &[Atom]) -> usize {
     exponent.max(segments(&sequence))
 }
 
-/// Those of the head and of the children.
+/// The number of segments of the head and of the children.
 fn segments(sequence: &[Atom]) -> usize {
     1 + sequence.len()
 }

@@ -37,12 +37,22 @@ pub struct Input {
 
 impl Input {
     pub fn sentence<'a>(words: impl IntoIterator<Item = &'a str>) -> Self {
-        let tokens = words.into_iter().map(|word| TreeToken::Word(word.to_owned()));
-        Self { tokens: tokens.collect(), is_tree: false, case: Case::Exact }
+        let tokens = words
+            .into_iter()
+            .map(|word| TreeToken::Word(word.to_owned()));
+        Self {
+            tokens: tokens.collect(),
+            is_tree: false,
+            case: Case::Exact,
+        }
     }
 
     pub fn tree(tokens: Vec<TreeToken>) -> Self {
-        Self { tokens, is_tree: true, case: Case::Exact }
+        Self {
+            tokens,
+            is_tree: true,
+            case: Case::Exact,
+        }
     }
 
     pub fn with_case(self, case: Case) -> Self {
@@ -80,8 +90,8 @@ pub(super) struct SpanLimit {
     pub words: usize,
 }
 
-/// What a derivation must write on some sides. It says all that a parser needs to know, so a restriction
-/// that is made from another keeps each option on the side for which it was meant.
+/// What a derivation must write on some sides. It says all that a parser needs to know, so a
+/// restriction that is made from another keeps each option on the side for which it was meant.
 #[derive(Clone, Debug, Default)]
 pub struct Restriction {
     /// There is an entry for each side of the grammar, and `None` leaves the side open.
@@ -96,7 +106,10 @@ pub struct Restriction {
 impl Restriction {
     /// The restriction that leaves every side open, which every derivation fits.
     pub fn anything(parser: &Parser) -> Self {
-        Self { sides: vec![None; parser.grammar().sides.len()], ..Self::default() }
+        Self {
+            sides: vec![None; parser.grammar().sides.len()],
+            ..Self::default()
+        }
     }
 
     /// The sides after those listed are open.
@@ -118,8 +131,8 @@ impl Restriction {
         Ok(restriction)
     }
 
-    /// Sets one side. The first that is given takes the parser's limit on spans. Under a glue grammar, a
-    /// sentence gets the marks that it lacks.
+    /// Sets one side. The first that is given takes the parser's limit on spans. Under a glue
+    /// grammar, a sentence gets the marks that it lacks.
     pub fn give(&mut self, parser: &Parser, side: usize, mut input: Input) {
         let is_first = self.given().next().is_none();
         if is_first {
@@ -127,9 +140,14 @@ impl Restriction {
         }
         if parser.grammar().conventions.adds_marks && !input.is_tree {
             let [open, close] = SENTENCE_MARKS.map(|mark| TreeToken::Word(mark.to_owned()));
-            let lacks = [input.tokens.first() != Some(&open), input.tokens.last() != Some(&close)];
+            let lacks = [
+                input.tokens.first() != Some(&open),
+                input.tokens.last() != Some(&close),
+            ];
             input.tokens.splice(..0, lacks[0].then_some(open));
-            input.tokens.extend(lacks[1].then_some(close));
+            if lacks[1] {
+                input.tokens.push(close);
+            }
             if is_first {
                 self.added_marks = lacks;
             }
@@ -139,7 +157,11 @@ impl Restriction {
 
     /// The same restriction with all sides open but one.
     pub fn only(&self, side: usize) -> Self {
-        let sides = self.sides.iter().enumerate().map(|(nth, input)| input.clone().filter(|_| nth == side));
+        let sides = self
+            .sides
+            .iter()
+            .enumerate()
+            .map(|(nth, input)| input.clone().filter(|_| nth == side));
         Self {
             sides: sides.collect(),
             max_span: self.max_span.filter(|limit| limit.side == side),
@@ -148,24 +170,38 @@ impl Restriction {
     }
 
     pub fn given(&self) -> impl Iterator<Item = (usize, &Input)> {
-        self.sides.iter().enumerate().filter_map(|(side, input)| Some((side, input.as_ref()?)))
+        self.sides
+            .iter()
+            .enumerate()
+            .filter_map(|(side, input)| Some((side, input.as_ref()?)))
     }
 
     /// Whether all the derivations that fit have the same words on a side.
     pub fn fixes_words(&self, side: usize) -> bool {
-        self.sides[side].as_ref().is_some_and(|input| input.case != Case::Ignored)
+        self.sides[side]
+            .as_ref()
+            .is_some_and(|input| input.case != Case::Ignored)
     }
 
     pub(super) fn views(&self) -> Vec<View> {
-        self.given().map(|(side, input)| View { side, brackets: input.is_tree }).collect()
+        self.given()
+            .map(|(side, input)| View {
+                side,
+                brackets: input.is_tree,
+            })
+            .collect()
     }
 
     pub(super) fn span_limit(&self) -> Option<SpanLimit> {
         let MaxSpan { side, words } = self.max_span?;
-        Some(SpanLimit { view: self.given().position(|(given, _)| given == side)?, words })
+        Some(SpanLimit {
+            view: self.given().position(|(given, _)| given == side)?,
+            words,
+        })
     }
 
     pub fn check_length(&self) -> Result<()> {
-        self.given().try_for_each(|(_, input)| text::check_length(input.words().count()))
+        self.given()
+            .try_for_each(|(_, input)| text::check_length(input.words().count()))
     }
 }

@@ -22,9 +22,16 @@ pub struct Lexicon {
 
 impl Lexicon {
     pub(super) fn new(grammar: &Grammar) -> Self {
-        let on_each_side =
-            |token_for| (0..grammar.sides.len()).map(|side| in_use(grammar, side, token_for)).collect();
-        Self { words: on_each_side(Token::Word), labels: on_each_side(Token::Node), folded: OnceLock::new() }
+        let on_each_side = |token_for| {
+            (0..grammar.sides.len())
+                .map(|side| in_use(grammar, side, token_for))
+                .collect()
+        };
+        Self {
+            words: on_each_side(Token::Word),
+            labels: on_each_side(Token::Node),
+            folded: OnceLock::new(),
+        }
     }
 }
 
@@ -37,7 +44,11 @@ fn in_use(grammar: &Grammar, side: usize, token_for: fn(Symbol) -> Token) -> Vec
             seen[symbol.0 as usize] |= token == token_for(symbol);
         }
     }
-    (0..).map(Symbol).zip(seen).filter_map(|(symbol, seen)| seen.then_some(symbol)).collect()
+    (0..)
+        .map(Symbol)
+        .zip(seen)
+        .filter_map(|(symbol, seen)| seen.then_some(symbol))
+        .collect()
 }
 
 impl Parser {
@@ -50,11 +61,17 @@ impl Parser {
         let folded = self.lexicon().folded.get_or_init(|| {
             let mut folded = FxHashMap::<String, SmallVec<[Symbol; 2]>>::default();
             for symbol in (0..symbols.len() as u32).map(Symbol) {
-                folded.entry(text::fold_case(&symbols[symbol])).or_default().push(symbol);
+                folded
+                    .entry(text::fold_case(&symbols[symbol]))
+                    .or_default()
+                    .push(symbol);
             }
             folded
         });
-        folded.get(&text::fold_case(&text::composed(text))).cloned().unwrap_or_default()
+        folded
+            .get(&text::fold_case(&text::composed(text)))
+            .cloned()
+            .unwrap_or_default()
     }
 
     /// The terminals that each position matches, with the end of each side after it.
@@ -62,12 +79,15 @@ impl Parser {
         let mut positions = Lists::default();
         for (_, input) in given.given() {
             for token in &input.tokens {
-                let matches = |text: &str| self.matches(text, input.ignores_case_of(token)).into_iter();
+                let matches =
+                    |text: &str| self.matches(text, input.ignores_case_of(token)).into_iter();
                 match token {
                     TreeToken::Open(label) => positions.push(matches(label).map(Terminal::open)),
-                    TreeToken::Word(word) => {
-                        positions.push(matches(word).chain(given.stand_in(word)).map(Terminal::word))
-                    }
+                    TreeToken::Word(word) => positions.push(
+                        matches(word)
+                            .chain(given.stand_in(word))
+                            .map(Terminal::word),
+                    ),
                     TreeToken::Close => positions.push([Terminal::CLOSE]),
                 };
             }

@@ -56,7 +56,8 @@ pub enum Atom {
     Break,
 }
 
-/// The term of a category that writes its parameters in this order, with a call for each of its segments.
+/// The term of a category that writes its parameters in this order, with a call for each of its
+/// segments.
 pub fn segments_around(params: impl IntoIterator<Item = u32>) -> Vec<Token> {
     let segment = Token::Call { link: 0, piece: 0 };
     let mut term = vec![segment];
@@ -68,8 +69,8 @@ pub fn segments_around(params: impl IntoIterator<Item = u32>) -> Vec<Token> {
 
 /// Writes out part of a term, from left to right as its words will stand.
 ///
-/// `layout` gives `segments_around` for each link that has parameters. `emit` takes each atom, and the token
-/// that it comes from.
+/// `layout` gives `segments_around` for each link that has parameters. `emit` takes each atom, and
+/// the token that it comes from.
 pub fn lay_out<'a>(
     term: &'a [Token],
     range: Range<usize>,

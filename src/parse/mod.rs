@@ -33,7 +33,7 @@ pub use cky::Keep;
 pub use earley::items::Item;
 pub use input::{Case, Input, Restriction, TreeToken};
 pub use linearize::Next;
-pub use prefix::Stuck;
+pub use prefix::ViablePrefix;
 
 /// A grammar, with the tables that parsing builds from it on first use.
 pub struct Parser {
@@ -101,14 +101,17 @@ impl Parser {
             let mut by_head = self.grammar.rules_by_head();
             let weight = |rule: &RuleId| self.grammar.rule(*rule).log_weight;
             for head in 0..by_head.len() {
-                by_head.list_mut(head).sort_by(|a, b| weight(b).total_cmp(&weight(a)));
+                by_head
+                    .list_mut(head)
+                    .sort_by(|a, b| weight(b).total_cmp(&weight(a)));
             }
             by_head
         });
         &by_head[category.index()]
     }
 
-    /// Parses with the fastest parser that can do what is asked. Gives `None` if no derivation fits.
+    /// Parses with the fastest parser that can do what is asked. Gives `None` if no derivation
+    /// fits.
     pub fn parse(
         &self,
         given: &Restriction,
@@ -125,25 +128,44 @@ impl Parser {
             };
             let forest = viterbi.pruned(k)?;
             if !wants_totals {
-                return Ok(Some(Parse { forest, totals: None }));
+                return Ok(Some(Parse {
+                    forest,
+                    totals: None,
+                }));
             }
-            // The kernel has plain floats, so weights that lie far apart are left to the general parser.
+            // The kernel has plain floats, so weights that lie far apart are left to the general
+            // parser.
             if let Some(log_total) = viterbi.log_total()?
                 && let Some(count) = dense.count()?
             {
-                let totals = Totals { count: Count::Finite(count), log_total: Some(log_total) };
-                return Ok(Some(Parse { forest, totals: Some(totals) }));
+                let totals = Totals {
+                    count: Count::Finite(count),
+                    log_total: Some(log_total),
+                };
+                return Ok(Some(Parse {
+                    forest,
+                    totals: Some(totals),
+                }));
             }
         }
         let keep = if wants_totals { Keep::All } else { keep };
-        let Some(forest) = self.parse_sparse(given, keep, context)? else { return Ok(None) };
+        let Some(forest) = self.parse_sparse(given, keep, context)? else {
+            return Ok(None);
+        };
         let totals = wants_totals.then(|| forest.totals(context)).transpose()?;
         Ok(Some(Parse { forest, totals }))
     }
 
     /// A forest with at least the derivations to be kept, or `None` if no derivation fits.
-    pub fn forest(&self, given: &Restriction, keep: Keep, context: &Context) -> Result<Option<Forest>> {
-        Ok(self.parse(given, keep, false, context)?.map(|parse| parse.forest))
+    pub fn forest(
+        &self,
+        given: &Restriction,
+        keep: Keep,
+        context: &Context,
+    ) -> Result<Option<Forest>> {
+        Ok(self
+            .parse(given, keep, false, context)?
+            .map(|parse| parse.forest))
     }
 
     pub fn accepts(&self, given: &Restriction, context: &Context) -> Result<bool> {
@@ -151,7 +173,12 @@ impl Parser {
     }
 
     /// Parses an example for training, given a log weight for each rule.
-    pub fn expect(&self, given: &Restriction, log_weights: &[f64], context: &Context) -> Result<Expected> {
+    pub fn expect(
+        &self,
+        given: &Restriction,
+        log_weights: &[f64],
+        context: &Context,
+    ) -> Result<Expected> {
         given.check_length()?;
         if let Some(dense) = Dense::if_worthwhile(self, given, context)
             && let Some(expectation) = dense.expect(log_weights)?
@@ -163,20 +190,36 @@ impl Parser {
     }
 
     /// Parses with a chart that holds only what is proved.
-    fn parse_sparse(&self, given: &Restriction, keep: Keep, context: &Context) -> Result<Option<Forest>> {
+    fn parse_sparse(
+        &self,
+        given: &Restriction,
+        keep: Keep,
+        context: &Context,
+    ) -> Result<Option<Forest>> {
         let terminals = self.terminals(given);
         if terminals.iter().any(<[_]>::is_empty) {
             return Ok(None);
         }
         let limit = given.span_limit();
         let max_span = limit.map(|limit| limit.words);
-        if let [View { side, brackets: false }] = given.views()[..]
+        if let [
+            View {
+                side,
+                brackets: false,
+            },
+        ] = given.views()[..]
             && max_span.unwrap_or(usize::MAX).min(terminals.len() - 1) <= cky::MAX_SPAN
-            && let Some(table) = self.tables[side].get_or_init(|| cky::Table::new(&self.grammar, side))
+            && let Some(table) =
+                self.tables[side].get_or_init(|| cky::Table::new(&self.grammar, side))
         {
             return table.parse(&terminals, max_span, keep, context);
         }
-        earley::chart::parse(&*self.plan(given, Reach::Start, context)?, &terminals, limit, context)
+        earley::chart::parse(
+            &*self.plan(given, Reach::Start, context)?,
+            &terminals,
+            limit,
+            context,
+        )
     }
 
     fn plan(&self, given: &Restriction, reach: Reach, context: &Context) -> Result<Arc<Plan>> {

@@ -1,7 +1,7 @@
 //! Passing an input's words through, with no change to the grammar from one input to the next.
 //!
-//! A copy of the grammar has a pass-through rule for each of some stand-in words, and the nth distinct
-//! word of an input matches the nth of those as well as itself.
+//! A copy of the grammar has a pass-through rule for each of some stand-in words, and the nth
+//! distinct word of an input matches the nth of those as well as itself.
 
 use std::sync::OnceLock;
 
@@ -23,12 +23,20 @@ pub(super) struct Copies {
 type WithStandIns = (Parser, Vec<Symbol>);
 
 impl Parser {
-    /// The parser under which the query's first side can pass through, for which the query gets its stand-ins.
-    pub fn passing_through(&self, query: &mut Restriction) -> &Parser {
-        let (mut seen, first) = (FxHashSet::default(), query.given().next().map(|(_, input)| input.words()));
-        let words = first.into_iter().flatten().map(|word| word.nfc().collect::<String>());
-        let is_mark = |word: &str| self.grammar.conventions.adds_marks && SENTENCE_MARKS.contains(&word);
-        let words: Vec<String> = words.filter(|word| !is_mark(word) && seen.insert(word.clone())).collect();
+    /// The parser under which the query's first side can pass through, for which the query gets its
+    /// stand-ins.
+    pub fn with_pass_through(&self, query: &mut Restriction) -> &Parser {
+        let mut seen = FxHashSet::default();
+        let first = query.given().next().map(|(_, input)| input.words());
+        let words = first
+            .into_iter()
+            .flatten()
+            .map(|word| word.nfc().collect::<String>());
+        let is_mark =
+            |word: &str| self.grammar.conventions.adds_marks && SENTENCE_MARKS.contains(&word);
+        let words: Vec<String> = words
+            .filter(|word| !is_mark(word) && seen.insert(word.clone()))
+            .collect();
         let size = usize::from(words.len() > SIZES[0]);
         let (parser, stand_ins) = &**self.pass_through.copies[size].get_or_init(|| {
             let mut grammar = self.grammar().clone();
@@ -43,11 +51,16 @@ impl Parser {
 impl Restriction {
     pub(super) fn stand_in(&self, word: &str) -> Option<Symbol> {
         let composed = || self.stand_ins.get(&word.nfc().collect::<String>());
-        (!self.stand_ins.is_empty()).then(|| self.stand_ins.get(word).or_else(composed).copied()).flatten()
+        (!self.stand_ins.is_empty())
+            .then(|| self.stand_ins.get(word).or_else(composed).copied())
+            .flatten()
     }
 
     /// The word that each stand-in stands for.
     pub fn passed_words(&self) -> FxHashMap<Symbol, &str> {
-        self.stand_ins.iter().map(|(word, &stand_in)| (stand_in, word.as_str())).collect()
+        self.stand_ins
+            .iter()
+            .map(|(word, &stand_in)| (stand_in, word.as_str()))
+            .collect()
     }
 }

@@ -10,7 +10,7 @@ use crate::support::context::Context;
 use crate::support::error::Result;
 
 /// The first place at which an input cannot go on as it does.
-pub struct Stuck {
+pub struct ViablePrefix {
     /// How many tokens fit, counting the end of a side as one.
     pub read: usize,
     pub next: Vec<Next>,
@@ -24,16 +24,28 @@ impl Parser {
     }
 
     /// Where a rejected query goes wrong.
-    pub fn stuck(&self, query: &Restriction, context: &Context) -> Result<Stuck> {
+    pub fn viable_prefix(&self, query: &Restriction, context: &Context) -> Result<ViablePrefix> {
         let plan = self.plan(query, Reach::Start, context)?;
         let read = chart::viable_prefix(&plan, &self.terminals(query), context)?;
-        Ok(Stuck { read, next: self.next_at(query, read, context)? })
+        Ok(ViablePrefix {
+            read,
+            next: self.next_at(query, read, context)?,
+        })
     }
 
-    fn next_at(&self, query: &Restriction, position: usize, context: &Context) -> Result<Vec<Next>> {
+    fn next_at(
+        &self,
+        query: &Restriction,
+        position: usize,
+        context: &Context,
+    ) -> Result<Vec<Next>> {
         let mut prefix = self.terminals(query);
         prefix.truncate(position);
-        let expected = chart::expected(&*self.plan(query, Reach::Start, context)?, &prefix, context)?;
-        Ok(expected.into_iter().map(|terminal| terminal.meaning()).collect())
+        let expected =
+            chart::expected(&*self.plan(query, Reach::Start, context)?, &prefix, context)?;
+        Ok(expected
+            .into_iter()
+            .map(|terminal| terminal.meaning())
+            .collect())
     }
 }

@@ -1,4 +1,5 @@
-//! Composing two string relations for one input: a second grammar translates each output of a first.
+//! Composing two string relations for one input: a second grammar translates each output of a
+//! first.
 //!
 //! Such a composition need not be a grammar of any kind here (Chiang 2006, section 3), so the
 //! outputs are listed one by one.
@@ -42,7 +43,12 @@ pub struct Chains {
 }
 
 /// Answers a query to the first stage by way of its `via` best outputs.
-pub fn answer([first, second]: [Stage; 2], query: &Query, via: usize, context: &Context) -> Result<Chains> {
+pub fn answer(
+    [first, second]: [Stage; 2],
+    query: &Query,
+    via: usize,
+    context: &Context,
+) -> Result<Chains> {
     let grammar = first.parser.grammar();
     let mut chains = Chains::default();
     let Some(forest) = first.parser.forest(&query.given, Keep::All, context)? else {
@@ -51,7 +57,11 @@ pub fn answer([first, second]: [Stage; 2], query: &Query, via: usize, context: &
             ..chains
         });
     };
-    let case = query.given.given().next().map_or(Case::Exact, |(_, input)| input.case);
+    let case = query
+        .given
+        .given()
+        .next()
+        .map_or(Case::Exact, |(_, input)| input.case);
     let mut outputs = KBest::new(&forest, grammar, Some(&[first.to]), context)?;
     let mut tried = 0;
     let mut sums = Vec::new();
@@ -67,9 +77,21 @@ pub fn answer([first, second]: [Stage; 2], query: &Query, via: usize, context: &
 
         let mut given = Restriction::anything(second.parser);
         let words = second.parser.grammar().words_in(&middle);
-        given.give(second.parser, second.from, Input::sentence(words).with_case(case));
-        let onward = Query { given, output: Some(second.to), ..query.clone() };
-        let Some(parse) = second.parser.parse(&onward.given, onward.keep(), onward.totals, context)? else {
+        given.give(
+            second.parser,
+            second.from,
+            Input::sentence(words).with_case(case),
+        );
+        let onward = Query {
+            given,
+            output: Some(second.to),
+            ..query.clone()
+        };
+        let Some(parse) =
+            second
+                .parser
+                .parse(&onward.given, onward.keep(), onward.totals, context)?
+        else {
             first_refused.get_or_insert((onward.given, middle));
             continue;
         };
@@ -87,25 +109,48 @@ pub fn answer([first, second]: [Stage; 2], query: &Query, via: usize, context: &
         } else {
             format!("all {}", text::plural(tried, "output"))
         };
-        chains.rejection =
-            Some(Rejection { reason: format!("the second grammar rejects {outputs} of the first"), hints });
+        chains.rejection = Some(Rejection {
+            reason: format!("the second grammar rejects {outputs} of the first"),
+            hints,
+        });
     }
-    Ok(Chains { totals: query.totals.then(|| summed(&sums)), ..chains })
+    Ok(Chains {
+        totals: query.totals.then(|| summed(&sums)),
+        ..chains
+    })
 }
 
 /// The derivations of the input that have the same output as `best`, which is the best of them.
-fn derivations_of(mut best: Derivation, stage: Stage, query: &Query, context: &Context) -> Result<Accepted> {
+fn derivations_of(
+    mut best: Derivation,
+    stage: Stage,
+    query: &Query,
+    context: &Context,
+) -> Result<Accepted> {
     let grammar = stage.parser.shared_grammar();
     // The others matter only to the totals and to a list with repeats.
     if !query.totals && (query.k == 1 || query.unique) {
-        return Ok(Accepted { grammar, derivations: vec![best], totals: None });
+        return Ok(Accepted {
+            grammar,
+            derivations: vec![best],
+            totals: None,
+        });
     }
-    let mut pair = Query { output: Some(stage.to), ..query.clone() };
+    let mut pair = Query {
+        output: Some(stage.to),
+        ..query.clone()
+    };
     best.added_marks = [false; 2];
-    let mut words = best.words(&grammar, stage.to).into_iter().map(|(word, _)| &grammar.symbols[word]);
+    let mut words = best
+        .words(&grammar, stage.to)
+        .into_iter()
+        .map(|(word, _)| &grammar.symbols[word]);
     match &mut pair.given.sides[stage.to] {
         Some(input) if input.case == Case::Ignored => {
-            let given = input.tokens.iter_mut().filter(|token| matches!(token, TreeToken::Word(_)));
+            let given = input
+                .tokens
+                .iter_mut()
+                .filter(|token| matches!(token, TreeToken::Word(_)));
             for (token, word) in given.zip(&mut words) {
                 *token = TreeToken::Word(word.to_owned());
             }
@@ -127,26 +172,35 @@ impl Chains {
         for (first, rank) in firsts.derivations.iter().zip(1..) {
             for second in seconds.derivations.iter().take(query.k / rank) {
                 self.best.push(Chain {
-                    log_weight: first.log_weight(&firsts.grammar) + second.log_weight(&seconds.grammar),
+                    log_weight: first.log_weight(&firsts.grammar)
+                        + second.log_weight(&seconds.grammar),
                     derivations: [first.clone(), second.clone()],
                 });
             }
         }
-        self.best.sort_by(|a, b| b.log_weight.total_cmp(&a.log_weight));
+        self.best
+            .sort_by(|a, b| b.log_weight.total_cmp(&a.log_weight));
         if query.unique {
             let mut seen = FxHashSet::default();
-            self.best.retain(|chain| seen.insert(chain.derivations[1].sentence(&seconds.grammar, last.to)));
+            self.best.retain(|chain| {
+                seen.insert(chain.derivations[1].sentence(&seconds.grammar, last.to))
+            });
         }
         self.best.truncate(query.k);
     }
 }
 
 fn summed(pairs: &[(Totals, Totals)]) -> Totals {
-    let count = pairs.iter().try_fold(BigUint::ZERO, |sum, (a, b)| match (&a.count, &b.count) {
-        (Count::Finite(a), Count::Finite(b)) => Some(sum + a * b),
-        _ => None,
-    });
-    let logs: Option<Vec<f64>> = pairs.iter().map(|(a, b)| Some(a.log_total? + b.log_total?)).collect();
+    let count = pairs
+        .iter()
+        .try_fold(BigUint::ZERO, |sum, (a, b)| match (&a.count, &b.count) {
+            (Count::Finite(a), Count::Finite(b)) => Some(sum + a * b),
+            _ => None,
+        });
+    let logs: Option<Vec<f64>> = pairs
+        .iter()
+        .map(|(a, b)| Some(a.log_total? + b.log_total?))
+        .collect();
     Totals {
         count: count.map_or(Count::Infinite, Count::Finite),
         log_total: logs.map(|logs| Log::sum(logs.into_iter())),

@@ -8,7 +8,8 @@ use crate::grammar::Grammar;
 use crate::support::error::{Error, Result};
 use crate::support::hint::{Hint, Setting};
 
-/// What all the queries of a run share. It holds no weights, so it serves any weighting of one grammar.
+/// What all the queries of a run share. It holds no weights, so it serves any weighting of one
+/// grammar.
 #[derive(Default)]
 pub struct Decoding {
     pub(super) tree_to_string: Option<TreeToString>,
@@ -33,11 +34,19 @@ impl Decoding {
             }
             (None, None) => None,
         };
-        Ok(Self { tree_to_string, language_model, pass_through })
+        Ok(Self {
+            tree_to_string,
+            language_model,
+            pass_through,
+        })
     }
 
     /// How a line is read for translation, given the other options.
     pub fn reading(&self, reading: Reading) -> Reading {
-        Reading { is_translation: true, keeps_words_whole: self.tree_to_string.is_some(), ..reading }
+        Reading {
+            is_translation: true,
+            keeps_words_whole: self.tree_to_string.is_some(),
+            ..reading
+        }
     }
 }

@@ -51,8 +51,8 @@ pub enum Answer {
 
 #[derive(Clone)]
 pub struct Accepted {
-    /// The grammar that the derivations are in. After decoding it is a small one that has the words which
-    /// were passed through, and the decoder's features.
+    /// The grammar that the derivations are in. After decoding it is a small one that has the words
+    /// which were passed through, and the decoder's features.
     pub grammar: Arc<Grammar>,
     /// The best derivations, best first.
     pub derivations: Vec<Derivation>,
@@ -63,14 +63,25 @@ pub struct Accepted {
 impl Query {
     /// Asks for the best derivation that fits.
     pub fn new(given: Restriction) -> Self {
-        Self { given, output: None, k: 1, unique: false, totals: false, decoding: Arc::default() }
+        Self {
+            given,
+            output: None,
+            k: 1,
+            unique: false,
+            totals: false,
+            decoding: Arc::default(),
+        }
     }
 
-    /// Asks for the best translation to a side, which by default is the first that the input leaves open.
+    /// Asks for the best translation to a side, which by default is the first that the input leaves
+    /// open.
     pub fn translation(given: Restriction, to: Option<usize>) -> Self {
         let first_open = given.sides.iter().position(Option::is_none);
         let output = to.or(first_open).unwrap_or(given.sides.len() - 1);
-        Self { output: Some(output), ..Self::new(given) }
+        Self {
+            output: Some(output),
+            ..Self::new(given)
+        }
     }
 
     pub fn answer(&self, parser: &Parser, context: &Context) -> Result<Answer> {
@@ -80,10 +91,18 @@ impl Query {
                 Ok(matched) => matched,
                 Err(rejection) => return Ok(Answer::Rejected(rejection)),
             },
-            None => match parser.parse(&query.given, query.keep(), query.wants_totals(), context)? {
-                Some(parse) => (parse, parser.shared_grammar()),
-                None => return Ok(Answer::Rejected(explain::rejection(parser, &query.given, context))),
-            },
+            None => {
+                match parser.parse(&query.given, query.keep(), query.wants_totals(), context)? {
+                    Some(parse) => (parse, parser.shared_grammar()),
+                    None => {
+                        return Ok(Answer::Rejected(explain::rejection(
+                            parser,
+                            &query.given,
+                            context,
+                        )));
+                    }
+                }
+            }
         };
         query.search(parse, grammar, context).map(Answer::Accepted)
     }
@@ -91,7 +110,10 @@ impl Query {
     /// Every item that can be proved bottom-up, and the grammar that they are in.
     pub fn chart(&self, parser: &Parser, context: &Context) -> Result<(Arc<Grammar>, Vec<Item>)> {
         let (parser, query) = self.with_pass_through(parser);
-        Ok((parser.shared_grammar(), parser.chart(&query.given, context, context)?))
+        Ok((
+            parser.shared_grammar(),
+            parser.chart(&query.given, context, context)?,
+        ))
     }
 
     /// The parser and the query under which the input's words can pass through, if they are to.
@@ -100,13 +122,20 @@ impl Query {
             return (parser, Cow::Borrowed(self));
         }
         let mut query = self.clone();
-        (parser.passing_through(&mut query.given), Cow::Owned(query))
+        (
+            parser.with_pass_through(&mut query.given),
+            Cow::Owned(query),
+        )
     }
 
     /// The sides on which two derivations must differ to count as distinct outputs.
     fn varying_sides(&self) -> Vec<usize> {
-        let sides = self.output.map_or(0..self.given.sides.len(), |output| output..output + 1);
-        sides.filter(|&side| !self.given.fixes_words(side)).collect()
+        let sides = self
+            .output
+            .map_or(0..self.given.sides.len(), |output| output..output + 1);
+        sides
+            .filter(|&side| !self.given.fixes_words(side))
+            .collect()
     }
 
     /// Which derivations the search needs the parser to keep.
@@ -131,25 +160,46 @@ impl Query {
         let Parse { forest, totals } = parse;
         let passed = &self.given.passed_words();
         if let Some((decoder, side)) = self.decoding.language_model.as_ref().zip(self.output) {
-            let target = Target { grammar: &grammar, side, passed };
+            let target = Target {
+                grammar: &grammar,
+                side,
+                passed,
+            };
             let searched = decoder.search(&forest, target, self.k == 1, context)?;
             let mut derivations = self.best(&searched, &grammar, context)?;
             let grammar = Arc::new(decoder.featured(&mut derivations, target));
-            return Ok(Accepted { grammar, derivations, totals });
+            return Ok(Accepted {
+                grammar,
+                derivations,
+                totals,
+            });
         }
         let mut derivations = self.best(&forest, &grammar, context)?;
-        let grammar =
-            if passed.is_empty() { grammar } else { Arc::new(grammar.excerpt(&mut derivations, passed)) };
-        Ok(Accepted { grammar, derivations, totals })
+        let grammar = if passed.is_empty() {
+            grammar
+        } else {
+            Arc::new(grammar.excerpt(&mut derivations, passed))
+        };
+        Ok(Accepted {
+            grammar,
+            derivations,
+            totals,
+        })
     }
 
-    /// The best derivations of a forest of this query's.
-    pub fn best(&self, forest: &Forest, grammar: &Grammar, context: &Context) -> Result<Vec<Derivation>> {
+    /// The best derivations in a forest that was made for this query.
+    pub fn best(
+        &self,
+        forest: &Forest,
+        grammar: &Grammar,
+        context: &Context,
+    ) -> Result<Vec<Derivation>> {
         let varying = self.varying_sides();
         let mut ranked = KBest::new(forest, grammar, self.unique.then_some(&varying), context)?;
         let stand_ins = self.given.stand_ins.iter();
-        ranked
-            .identify(stand_ins.filter_map(|(word, &stand_in)| Some((stand_in, grammar.symbols.get(word)?))));
+        ranked.identify(
+            stand_ins.filter_map(|(word, &stand_in)| Some((stand_in, grammar.symbols.get(word)?))),
+        );
         let mut derivations = Vec::new();
         let mut bytes = 0;
         while derivations.len() < self.k

@@ -10,13 +10,25 @@ use crate::syntax::quote;
 /// A completion that takes longer than this much chart is not worth waiting for.
 const MAX_BYTES: usize = 256 << 20;
 
-/// Sorted, with `|||` where a side may end and another follow. Empty if the input cannot go on.
-pub fn next_words(parser: &Parser, reading: Reading, typed: &str, context: &Context) -> Vec<String> {
+/// The words that can come next, sorted, with `|||` where a side may end and another follow. Empty
+/// if the input cannot go on.
+pub fn next_words(
+    parser: &Parser,
+    reading: Reading,
+    typed: &str,
+    context: &Context,
+) -> Vec<String> {
     let grammar = parser.grammar();
-    let Some(query) = unfinished(parser, reading, typed) else { return Vec::new() };
+    let Some(query) = unfinished(parser, reading, typed) else {
+        return Vec::new();
+    };
     let is_last = query.sides.last().is_some_and(Option::is_some);
-    let next = parser.continuations(&query, &context.at_most(MAX_BYTES)).unwrap_or_default();
-    let offered = next.into_iter().filter(|&next| next != Next::End || !is_last);
+    let next = parser
+        .continuations(&query, &context.at_most(MAX_BYTES))
+        .unwrap_or_default();
+    let offered = next
+        .into_iter()
+        .filter(|&next| next != Next::End || !is_last);
     let mut words: Vec<String> = offered.map(|next| spell(grammar, next)).collect();
     words.sort_unstable();
     words
@@ -26,17 +38,32 @@ pub fn next_words(parser: &Parser, reading: Reading, typed: &str, context: &Cont
 fn unfinished(parser: &Parser, reading: Reading, typed: &str) -> Option<Restriction> {
     let grammar = parser.grammar();
     let words = grammar.words_in(typed);
-    let (done, last) = words.split_at(words.iter().rposition(|&word| word == "|||").map_or(0, |at| at + 1));
+    let (done, last) = words.split_at(
+        words
+            .iter()
+            .rposition(|&word| word == "|||")
+            .map_or(0, |at| at + 1),
+    );
     let (mut query, side) = match done.iter().filter(|&&word| word == "|||").count() {
         0 => (Restriction::anything(parser), reading.side),
-        side => (reading.restriction(parser, &format!("{} _", done.join(" "))).ok()?, side),
+        side => (
+            reading
+                .restriction(parser, &format!("{} _", done.join(" ")))
+                .ok()?,
+            side,
+        ),
     };
     let mut words = last.to_vec();
     if grammar.conventions.adds_marks && words.first() != Some(&SENTENCE_MARKS[0]) {
         words.insert(0, SENTENCE_MARKS[0]);
     }
     let input = if reading.tree {
-        tree_input(grammar, treebank::parse_prefix(&last.join(" "), commas(grammar)).ok()?.0)
+        tree_input(
+            grammar,
+            treebank::parse_prefix(&last.join(" "), commas(grammar))
+                .ok()?
+                .0,
+        )
     } else {
         Input::sentence(words)
     };

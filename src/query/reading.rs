@@ -24,7 +24,8 @@ pub struct Reading {
     pub is_translation: bool,
     /// Whether a tree loses its `-NONE-` leaves.
     pub drops_traces: bool,
-    /// Whether a tree's word with a no-break space stays one leaf, as it must until it is binarized.
+    /// Whether a tree's word with a no-break space stays one leaf, as it must until it is
+    /// binarized.
     pub keeps_words_whole: bool,
 }
 
@@ -33,7 +34,11 @@ impl Reading {
     pub fn restriction(self, parser: &Parser, line: &str) -> Result<Restriction> {
         let grammar = parser.grammar();
         let is_commented = self.tree && grammar.conventions.is_tiburon && !line.contains('\n');
-        let parts = split_sides(if is_commented { tiburon::without_comment(line) } else { line });
+        let parts = split_sides(if is_commented {
+            tiburon::without_comment(line)
+        } else {
+            line
+        });
         let is_alone = parts.len() == 1;
         let mut sides = vec![None; if is_alone { self.side } else { 0 }];
         for part in parts {
@@ -51,7 +56,11 @@ impl Reading {
     fn tokens(self, grammar: &Grammar, text: &str) -> Result<Input> {
         if self.tree {
             let tokens = treebank::parse_with(text, commas(grammar))?;
-            let tokens = if self.drops_traces { treebank::without_traces(tokens) } else { tokens };
+            let tokens = if self.drops_traces {
+                treebank::without_traces(tokens)
+            } else {
+                tokens
+            };
             return Ok(if self.keeps_words_whole {
                 Input::tree(tokens)
             } else {
@@ -78,7 +87,8 @@ pub fn split_sides(line: &str) -> Vec<&str> {
     parts
 }
 
-/// The query that `read` makes of a line, in which tabs separate the sides unless it is accepted as it stands.
+/// The query that `read` makes of a line, in which tabs separate the sides unless it is accepted as
+/// it stands.
 pub fn with_tabs(
     parser: &Parser,
     line: &str,
@@ -104,8 +114,13 @@ pub fn with_tabs(
 }
 
 pub(super) fn commas(grammar: &Grammar) -> Commas {
-    let has_comma = grammar.conventions.is_tiburon && (grammar.has_word(",") || grammar.has_node(","));
-    if has_comma { Commas::MayBeSymbols } else { Commas::Separate }
+    let has_comma =
+        grammar.conventions.is_tiburon && (grammar.has_word(",") || grammar.has_node(","));
+    if has_comma {
+        Commas::MayBeSymbols
+    } else {
+        Commas::Separate
+    }
 }
 
 /// A tree whose words are split as a sentence's are.
@@ -122,7 +137,8 @@ pub(super) fn tree_input(grammar: &Grammar, written: Vec<TreeToken>) -> Input {
     Input::tree(tokens)
 }
 
-/// Each tree of a stream, with the number of its first line, in the spelling that the grammar's tool has.
+/// Each tree of a stream, with the number of its first line, in the spelling that the grammar's
+/// tool has.
 pub fn tree_inputs<'a>(
     grammar: &Grammar,
     lines: impl Iterator<Item = Result<String>> + Send + 'a,
@@ -131,15 +147,23 @@ pub fn tree_inputs<'a>(
     if !grammar.conventions.is_tiburon {
         return source::tree_records(lines, context);
     }
-    source::tree_records(lines.map(|line| Ok(tiburon::without_comment(&line?).to_owned())), context)
+    source::tree_records(
+        lines.map(|line| Ok(tiburon::without_comment(&line?).to_owned())),
+        context,
+    )
 }
 
 /// A sentence without the `<seg …> … </seg>` that cdec's inputs have around it.
 fn without_markup<'a>(grammar: &Grammar, mut sentence: &'a str) -> Result<&'a str> {
-    let is_markup =
-        |sentence: &str| text::words(sentence).next().is_some_and(|first| !grammar.has_word(first));
+    let is_markup = |sentence: &str| {
+        text::words(sentence)
+            .next()
+            .is_some_and(|first| !grammar.has_word(first))
+    };
     let trimmed = sentence.trim_matches(text::is_space);
-    if let Some(rest) = trimmed.strip_prefix("<seg").filter(|rest| rest.starts_with([' ', '\t', '>']))
+    if let Some(rest) = trimmed
+        .strip_prefix("<seg")
+        .filter(|rest| rest.starts_with([' ', '\t', '>']))
         && let Some((attributes, inside)) = rest.split_once('>').filter(|_| is_markup(trimmed))
     {
         if text::words(attributes).any(|attribute| attribute.starts_with("grammar")) {

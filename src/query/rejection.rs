@@ -11,12 +11,18 @@ pub struct Rejection {
 
 impl Rejection {
     pub fn new(reason: impl Into<String>) -> Self {
-        Self { reason: reason.into(), hints: Vec::new() }
+        Self {
+            reason: reason.into(),
+            hints: Vec::new(),
+        }
     }
 
     /// The reason and the hints, on one line.
     pub fn spelt(&self, spelling: Spelling) -> String {
-        let hints = self.hints.iter().map(|hint| format!("; {}", hint.spelt(spelling)));
+        let hints = self
+            .hints
+            .iter()
+            .map(|hint| format!("; {}", hint.spelt(spelling)));
         self.reason.clone() + &hints.collect::<String>()
     }
 }

@@ -28,13 +28,27 @@ impl Sampling {
     /// The derivations, in the order in which they were drawn.
     pub fn draw(&self, parser: &Parser, context: &Context) -> Result<Accepted> {
         let grammar = parser.shared_grammar();
-        let parse = parser.parse(&Restriction::anything(parser), Keep::All, self.totals, context)?;
+        let parse = parser.parse(
+            &Restriction::anything(parser),
+            Keep::All,
+            self.totals,
+            context,
+        )?;
         let parse = parse.ok_or_else(empty_language)?;
-        let mut sampler = Sampler::new(&parse.forest, parser.grammar(), self.seed, self.max_steps, context)?;
+        let mut sampler = Sampler::new(
+            &parse.forest,
+            parser.grammar(),
+            self.seed,
+            self.max_steps,
+            context,
+        )?;
         let mut derivations = Vec::new();
         let mut seen = FxHashSet::default();
         let mut bytes = 0;
-        for _ in 0..self.count.saturating_mul(if self.unique { DRAWS_FOR_EACH } else { 1 }) {
+        for _ in 0..self
+            .count
+            .saturating_mul(if self.unique { DRAWS_FOR_EACH } else { 1 })
+        {
             let derivation = sampler.draw()?;
             if !self.unique || seen.insert(derivation.tuple(&grammar)) {
                 bytes += derivation.bytes_when_written();
@@ -45,6 +59,10 @@ impl Sampling {
                 break;
             }
         }
-        Ok(Accepted { grammar, derivations, totals: parse.totals })
+        Ok(Accepted {
+            grammar,
+            derivations,
+            totals: parse.totals,
+        })
     }
 }

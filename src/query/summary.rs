@@ -34,7 +34,10 @@ impl Summary {
     pub fn of(name: &str, parser: &Parser) -> Self {
         let grammar = parser.grammar();
         let sides: Vec<usize> = (0..grammar.sides.len()).collect();
-        let heads: FxHashSet<_> = grammar.written_rules().map(|rule| grammar.rule(rule).head).collect();
+        let heads: FxHashSet<_> = grammar
+            .written_rules()
+            .map(|rule| grammar.rule(rule).head)
+            .collect();
         Self {
             name: name.to_owned(),
             sides: grammar.sides.clone(),
@@ -43,12 +46,19 @@ impl Summary {
             categories: heads.len(),
             words: parser.lexicon().words.iter().map(Vec::len).collect(),
             formalism: formalism::name(grammar),
-            rank: grammar.written_rules().map(|rule| grammar.children(rule).len()).max().unwrap_or(0),
+            rank: grammar
+                .written_rules()
+                .map(|rule| grammar.children(rule).len())
+                .max()
+                .unwrap_or(0),
             min_rank: WorkingGrammar::of(grammar).least_rank(),
             fan_out: cost::fan_out(grammar),
             cycles: productive::epsilon_cycles(grammar).len(),
             exponent: cost::exponent(grammar, &sides),
-            side_exponents: sides.iter().map(|&side| cost::exponent(grammar, &[side])).collect(),
+            side_exponents: sides
+                .iter()
+                .map(|&side| cost::exponent(grammar, &[side]))
+                .collect(),
         }
     }
 }

@@ -21,7 +21,8 @@ pub struct TreeToString {
 }
 
 impl TreeToString {
-    /// With no binarization chosen, this serves only to pass words through a tree-to-string grammar.
+    /// Prepares the matching of trees. With no binarization chosen, it serves only to pass words
+    /// through a tree-to-string grammar.
     pub fn new(
         grammar: &Grammar,
         side: usize,
@@ -34,10 +35,16 @@ impl TreeToString {
             None => None,
         };
         let binarization = binarization.unwrap_or(Binarization::None);
-        Ok(index.map(|index| Self { index, binarization, side, pass_through }))
+        Ok(index.map(|index| Self {
+            index,
+            binarization,
+            side,
+            pass_through,
+        }))
     }
 
-    /// Matches the rules on the query's tree. Gives the parse, and the grammar that its derivations are in.
+    /// Matches the rules on the query's tree. Gives the parse, and the grammar that its derivations
+    /// are in.
     pub fn parse(
         &self,
         parser: &Parser,
@@ -52,13 +59,23 @@ impl TreeToString {
             }
         };
         let ignore_case = input.case == Case::Ignored;
-        let mut source = SourceForest::new(&Tree::from_tokens(&input.tokens)?, self.binarization, context)?;
+        let mut source = SourceForest::new(
+            &Tree::from_tokens(&input.tokens)?,
+            self.binarization,
+            context,
+        )?;
         source.split_words(|word| {
             let parts = parser.grammar().words_in(word);
             // A word that is to pass through stays whole.
-            let is_known =
-                parts.len() > 1 && parts.iter().all(|part| !parser.matches(part, ignore_case).is_empty());
-            if is_known { parts.into_iter().map(str::to_owned).collect() } else { vec![word.to_owned()] }
+            let is_known = parts.len() > 1
+                && parts
+                    .iter()
+                    .all(|part| !parser.matches(part, ignore_case).is_empty());
+            if is_known {
+                parts.into_iter().map(str::to_owned).collect()
+            } else {
+                vec![word.to_owned()]
+            }
         });
         let matcher = Matcher {
             index: &self.index,
@@ -70,15 +87,23 @@ impl TreeToString {
         };
         match matcher.run(&source)? {
             Matched::Derivations(grammar, forest) => {
-                let totals = query.wants_totals().then(|| forest.totals(context)).transpose()?;
+                let totals = query
+                    .wants_totals()
+                    .then(|| forest.totals(context))
+                    .transpose()?;
                 Ok(Ok((Parse { forest, totals }, grammar.into())))
             }
             Matched::Untranslated(words) => {
-                let named = words.iter().map(|&word| format!("`{}` (word {})", source.words[word], word + 1));
-                let hint =
-                    Hint::from(Setting::named("pass-through")) + " lets such a word translate as itself";
+                let named = words
+                    .iter()
+                    .map(|&word| format!("`{}` (word {})", source.words[word], word + 1));
+                let hint = Hint::from(Setting::named("pass-through"))
+                    + " lets such a word translate as itself";
                 let reason = format!("no rule translates {}", text::some_of(named));
-                Ok(Err(Rejection { reason, hints: vec![hint] }))
+                Ok(Err(Rejection {
+                    reason,
+                    hints: vec![hint],
+                }))
             }
         }
     }

@@ -19,7 +19,7 @@ struct Unknown<'a> {
     known: &'a [Vec<Symbol>],
 }
 
-/// `None` if every word is known.
+/// Names the words that the grammar lacks, if there are any.
 pub fn explain(parser: &Parser, query: &Restriction) -> Option<Rejection> {
     let lexicon = parser.lexicon();
     let mut seen = rustc_hash::FxHashSet::default();
@@ -41,37 +41,73 @@ pub fn explain(parser: &Parser, query: &Restriction) -> Option<Rejection> {
     }
     let first = unknown.first()?;
     let sides = &parser.grammar().sides;
-    let mut names: Vec<String> =
-        unknown.iter().take(MAX_NAMED).map(|word| format!("`{}`", word.text)).collect();
-    names.extend((unknown.len() > MAX_NAMED).then(|| text::plural(unknown.len() - MAX_NAMED, "other")));
+    let mut names: Vec<String> = unknown
+        .iter()
+        .take(MAX_NAMED)
+        .map(|word| format!("`{}`", word.text))
+        .collect();
+    if unknown.len() > MAX_NAMED {
+        names.push(text::plural(unknown.len() - MAX_NAMED, "other"));
+    }
     let on_one_side = sides.len() > 1 && unknown.iter().all(|word| word.side == first.side);
-    let place = if on_one_side { format!(" on {}", text::side(sides, first.side)) } else { String::new() };
+    let place = if on_one_side {
+        format!(" on {}", text::side(sides, first.side))
+    } else {
+        String::new()
+    };
     let is_tuple = query.given().count() > 1;
-    let mut hints: Vec<Hint> =
-        unknown.iter().take(MAX_NAMED).filter_map(|word| word.hint(parser, is_tuple)).collect();
+    let mut hints: Vec<Hint> = unknown
+        .iter()
+        .take(MAX_NAMED)
+        .filter_map(|word| word.hint(parser, is_tuple))
+        .collect();
     hints.dedup();
     let is_bracketed = |input: &Input| {
-        input.words().next().is_some_and(|first| first.contains('('))
+        input
+            .words()
+            .next()
+            .is_some_and(|first| first.contains('('))
             && input.words().last().is_some_and(|last| last.ends_with(')'))
     };
-    if query.given().any(|(_, input)| !input.is_tree && is_bracketed(input)) {
-        hints.insert(0, Hint::from("if this is a tree, add ") + Setting::named("tree"));
+    if query
+        .given()
+        .any(|(_, input)| !input.is_tree && is_bracketed(input))
+    {
+        hints.insert(
+            0,
+            Hint::from("if this is a tree, add ") + Setting::named("tree"),
+        );
     }
-    Some(Rejection { reason: format!("no rule has {}{place}", text::list(&names, "or")), hints })
+    Some(Rejection {
+        reason: format!("no rule has {}{place}", text::list(&names, "or")),
+        hints,
+    })
 }
 
 fn has(parser: &Parser, known: &[Symbol], text: &str, ignore_case: bool) -> bool {
-    parser.matches(text, ignore_case).iter().any(|symbol| known.binary_search(symbol).is_ok())
+    parser
+        .matches(text, ignore_case)
+        .iter()
+        .any(|symbol| known.binary_search(symbol).is_ok())
 }
 
 impl Unknown<'_> {
-    /// The word as a grammar has it with quotes that are not Lockstep's, or with the escapes of Moses.
+    /// The word as a grammar has it with quotes that are not Lockstep's, or with the escapes of
+    /// Moses.
     fn other_spelling(&self, parser: &Parser) -> Option<String> {
         let text = self.text;
         let is_known = |word: &String| has(parser, &self.known[self.side], word, false);
-        let quotes = [('\'', '\''), ('‘', '’'), ('“', '”'), ('`', '\''), ('«', '»')];
-        if let Some(quoted) =
-            quotes.map(|(open, close)| format!("{open}{text}{close}")).into_iter().find(is_known)
+        let quotes = [
+            ('\'', '\''),
+            ('‘', '’'),
+            ('“', '”'),
+            ('`', '\''),
+            ('«', '»'),
+        ];
+        if let Some(quoted) = quotes
+            .map(|(open, close)| format!("{open}{text}{close}"))
+            .into_iter()
+            .find(is_known)
         {
             return Some(format!(
                 "a rule has `{quoted}`, where the marks are part of the word; write {} there",
@@ -89,7 +125,9 @@ impl Unknown<'_> {
             .match_indices("&apos;")
             .flat_map(|(at, mark)| [&escaped[at..], &escaped[..at + mark.len()]]);
         let piece = pieces.map(str::to_owned).find(is_known)?;
-        Some(format!("the grammar has `{piece}`, with Moses's escapes; tokenize the input as Moses does"))
+        Some(format!(
+            "the grammar has `{piece}`, with Moses's escapes; tokenize the input as Moses does"
+        ))
     }
 
     fn hint(&self, parser: &Parser, is_tuple: bool) -> Option<Hint> {
@@ -97,21 +135,28 @@ impl Unknown<'_> {
         let text = self.text;
         let is_known = |symbol: &Symbol| self.known[self.side].binary_search(symbol).is_ok();
         if let Some(other) = parser.matches(text, true).into_iter().find(is_known) {
-            let finding =
-                format!("`{text}` differs from `{}` only in letter case; try ", &grammar.symbols[other]);
+            let finding = format!(
+                "`{text}` differs from `{}` only in letter case; try ",
+                &grammar.symbols[other]
+            );
             return Some(Hint::from(finding) + Setting::named("ignore-case"));
         }
         if let Some(hint) = self.other_spelling(parser) {
             return Some(hint.into());
         }
-        if let Some(side) = (0..grammar.sides.len()).find(|&side| has(parser, &self.known[side], text, false))
+        if let Some(side) =
+            (0..grammar.sides.len()).find(|&side| has(parser, &self.known[side], text, false))
         {
-            let finding =
-                Hint::from(format!("there are such words on {}; ", text::side(&grammar.sides, side)));
+            let finding = Hint::from(format!(
+                "there are such words on {}; ",
+                text::side(&grammar.sides, side)
+            ));
             return Some(if is_tuple {
                 finding + "are the sides swapped?"
             } else {
-                finding + "to translate from it, use " + Setting::with_value("from", &grammar.sides[side])
+                finding
+                    + "to translate from it, use "
+                    + Setting::with_value("from", &grammar.sides[side])
             });
         }
         self.slip_in_typing(parser).map(Hint::from)
@@ -125,7 +170,9 @@ impl Unknown<'_> {
             !c.is_alphanumeric() && !unicode_normalization::char::is_combining_mark(c)
         });
         if text.starts_with(['–', '—']) && core.starts_with(|c: char| c.is_ascii_lowercase()) {
-            return Some(format!("`{text}` starts with a dash; an option starts with `-` or `--`"));
+            return Some(format!(
+                "`{text}` starts with a dash; an option starts with `-` or `--`"
+            ));
         }
         if text.contains("|||") {
             return Some("`|||` separates sides only with a space before and after it".to_owned());
@@ -137,6 +184,7 @@ impl Unknown<'_> {
         }
         let near = text::nearest(text, known.iter().map(|&symbol| &grammar.symbols[symbol]));
         let near: Vec<String> = near.iter().map(|word| format!("`{word}`")).collect();
-        (!near.is_empty()).then(|| format!("for `{text}`, did you mean {}?", text::list(&near, "or")))
+        (!near.is_empty())
+            .then(|| format!("for `{text}`, did you mean {}?", text::list(&near, "or")))
     }
 }

@@ -71,12 +71,17 @@ fn by_length(parser: &Parser, counted: &[usize], context: &Context) -> Result<Fo
     let forest = forest.ok_or_else(super::sampling::empty_language)?;
     Ok(forest.reweighted(|rule| {
         let tokens = counted.iter().flat_map(|&side| grammar.term(rule, side));
-        -(tokens.filter(|token| matches!(token, Token::Word(_))).count() as f64)
+        -(tokens
+            .filter(|token| matches!(token, Token::Word(_)))
+            .count() as f64)
     }))
 }
 
 fn sentences(grammar: &Grammar, derivation: &Derivation, sides: &[usize]) -> Sentences {
-    sides.iter().map(|&side| derivation.sentence(grammar, side)).collect()
+    sides
+        .iter()
+        .map(|&side| derivation.sentence(grammar, side))
+        .collect()
 }
 
 impl<'a> ByLength<'a> {
@@ -90,14 +95,25 @@ impl<'a> ByLength<'a> {
     ) -> Result<Self> {
         let all: Vec<usize> = (0..grammar.sides.len()).collect();
         let ranked = KBest::new(forest, grammar, distinct.then_some(&all), extent.context)?;
-        let mut this = Self { grammar, counted, ranked, extent, steps: 0, ahead: None };
+        let mut this = Self {
+            grammar,
+            counted,
+            ranked,
+            extent,
+            steps: 0,
+            ahead: None,
+        };
         this.advance()?;
         Ok(this)
     }
 
     fn advance(&mut self) -> Result<Option<Derivation>> {
         let with_length = |next: Derivation| {
-            let length = self.counted.iter().map(|&side| next.words(self.grammar, side).len()).sum();
+            let length = self
+                .counted
+                .iter()
+                .map(|&side| next.words(self.grammar, side).len())
+                .sum();
             (next, length)
         };
         let next = self.ranked.next()?.map(with_length);
@@ -113,11 +129,17 @@ impl<'a> ByLength<'a> {
         if self.next_length() != Some(length) {
             return Ok(None);
         }
-        if self.extent.max_words.map_or(self.steps > USUAL_STEPS, |words| length > words) {
+        if self
+            .extent
+            .max_words
+            .map_or(self.steps > USUAL_STEPS, |words| length > words)
+        {
             return Err(End::FarEnough);
         }
         let next = self.advance()?;
-        self.steps += next.as_ref().map_or(0, |derivation| derivation.steps().len());
+        self.steps += next
+            .as_ref()
+            .map_or(0, |derivation| derivation.steps().len());
         Ok(next)
     }
 }
@@ -140,13 +162,18 @@ fn search<S, T>(
 }
 
 /// Two derivations of one tuple; or, given a side, two translations of one sentence on it.
-pub fn ambiguity(parser: &Parser, side: Option<usize>, extent: Extent) -> Result<Outcome<[Derivation; 2]>> {
+pub fn ambiguity(
+    parser: &Parser,
+    side: Option<usize>,
+    extent: Extent,
+) -> Result<Outcome<[Derivation; 2]>> {
     let grammar = parser.grammar();
     let counted = side.map_or_else(|| (0..grammar.sides.len()).collect(), |side| vec![side]);
     let forest = by_length(parser, &counted, extent.context)?;
     let mut list = ByLength::new(&forest, grammar, &counted, side.is_some(), extent)?;
     Ok(search(&mut list, ByLength::next_length, |list, length| {
-        let (mut seen, mut bytes) = (FxHashMap::<Sentences, Derivation>::default(), 0);
+        let mut seen = FxHashMap::<Sentences, Derivation>::default();
+        let mut bytes = 0;
         while let Some(derivation) = list.next(length)? {
             bytes += 128 + 3 * size_of_val(derivation.steps());
             extent.context.check("the search", bytes)?;
@@ -165,22 +192,45 @@ pub fn difference(parsers: [&Parser; 2], extent: Extent) -> Result<Outcome<Diffe
         by_length(parsers[0], &sides[0], extent.context)?,
         by_length(parsers[1], &sides[1], extent.context)?,
     ];
-    let list = |nth: usize| ByLength::new(&forests[nth], parsers[nth].grammar(), &sides[nth], true, extent);
+    let list = |nth: usize| {
+        ByLength::new(
+            &forests[nth],
+            parsers[nth].grammar(),
+            &sides[nth],
+            true,
+            extent,
+        )
+    };
     let next_length = |lists: &[ByLength; 2]| lists.iter().filter_map(ByLength::next_length).min();
-    Ok(search(&mut [list(0)?, list(1)?], next_length, |[first, second], length| {
-        let (mut own, mut bytes) = (Vec::new(), 0);
-        while let Some(derivation) = first.next(length)? {
-            bytes += 256 + 5 * size_of_val(derivation.steps());
-            extent.context.check("the search", bytes)?;
-            own.push((sentences(first.grammar, &derivation, first.counted), derivation));
-        }
-        let mut unmatched: FxHashSet<Sentences> = own.iter().map(|(tuple, _)| tuple.clone()).collect();
-        while let Some(derivation) = second.next(length)? {
-            if !unmatched.remove(&sentences(second.grammar, &derivation, second.counted)) {
-                return Ok(Some(Difference { grammar: 1, derivation }));
+    Ok(search(
+        &mut [list(0)?, list(1)?],
+        next_length,
+        |[first, second], length| {
+            let mut own = Vec::new();
+            let mut bytes = 0;
+            while let Some(derivation) = first.next(length)? {
+                bytes += 256 + 5 * size_of_val(derivation.steps());
+                extent.context.check("the search", bytes)?;
+                own.push((
+                    sentences(first.grammar, &derivation, first.counted),
+                    derivation,
+                ));
             }
-        }
-        let lone = own.into_iter().find(|(tuple, _)| unmatched.contains(tuple));
-        Ok(lone.map(|(_, derivation)| Difference { grammar: 0, derivation }))
-    }))
+            let mut unmatched: FxHashSet<Sentences> =
+                own.iter().map(|(tuple, _)| tuple.clone()).collect();
+            while let Some(derivation) = second.next(length)? {
+                if !unmatched.remove(&sentences(second.grammar, &derivation, second.counted)) {
+                    return Ok(Some(Difference {
+                        grammar: 1,
+                        derivation,
+                    }));
+                }
+            }
+            let lone = own.into_iter().find(|(tuple, _)| unmatched.contains(tuple));
+            Ok(lone.map(|(_, derivation)| Difference {
+                grammar: 0,
+                derivation,
+            }))
+        },
+    ))
 }

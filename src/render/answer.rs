@@ -63,8 +63,17 @@ pub struct ResultJson {
 
 impl AnswerJson {
     /// `aligned` is the pair of sides whose words `alignment` joins.
-    pub fn of(Accepted { grammar, derivations, totals }: &Accepted, aligned: Option<[usize; 2]>) -> Self {
-        let results = derivations.iter().map(|derivation| ResultJson::of(grammar, derivation, aligned));
+    pub fn of(
+        Accepted {
+            grammar,
+            derivations,
+            totals,
+        }: &Accepted,
+        aligned: Option<[usize; 2]>,
+    ) -> Self {
+        let results = derivations
+            .iter()
+            .map(|derivation| ResultJson::of(grammar, derivation, aligned));
         Self::accepted(totals.as_ref(), results.collect())
     }
 
@@ -83,11 +92,18 @@ impl AnswerJson {
     }
 
     pub fn failed(error: &Error) -> Self {
-        Self { error: Some(error.kind.name()), ..Self::without_results(error.spelt(Spelling::Flag)) }
+        Self {
+            error: Some(error.kind.name()),
+            ..Self::without_results(error.spelt(Spelling::Flag))
+        }
     }
 
     fn without_results(reason: String) -> Self {
-        Self { count: Some(Count::ZERO.to_string()), reason: Some(reason), ..Self::default() }
+        Self {
+            count: Some(Count::ZERO.to_string()),
+            reason: Some(reason),
+            ..Self::default()
+        }
     }
 }
 
@@ -97,8 +113,12 @@ impl ResultJson {
         let pairs = aligned.map(|[first, second]| derivation.alignment(grammar, first, second));
         Self {
             log_weight: derivation.log_weight(grammar),
-            yields: sides().map(|side| derivation.sentence(grammar, side)).collect(),
-            trees: sides().map(|side| tree::bracketed(grammar, derivation, side)).collect(),
+            yields: sides()
+                .map(|side| derivation.sentence(grammar, side))
+                .collect(),
+            trees: sides()
+                .map(|side| tree::bracketed(grammar, derivation, side))
+                .collect(),
             rules: derivation.rule_names(grammar),
             alignment: links(pairs.unwrap_or_default()),
             stages: Vec::new(),
@@ -113,28 +133,45 @@ pub fn first_two_sides(grammar: &Grammar) -> Option<[usize; 2]> {
 
 /// `0-0 1-2`
 pub fn links(pairs: impl IntoIterator<Item = (usize, usize)>) -> String {
-    pairs.into_iter().map(|(i, j)| format!("{i}-{j}")).collect::<Vec<_>>().join(" ")
+    pairs
+        .into_iter()
+        .map(|(i, j)| format!("{i}-{j}"))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// `Lex=-1.2 Glue=2`
 pub fn features(grammar: &Grammar, derivation: &Derivation) -> String {
     let spell = |(name, sum)| format!("{}={}", &grammar.symbols[name], number::decimal(sum));
-    derivation.features(grammar).into_iter().map(spell).collect::<Vec<_>>().join(" ")
+    derivation
+        .features(grammar)
+        .into_iter()
+        .map(spell)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// A line in the n-best format of Moses and cdec.
 pub fn nbest_line(index: usize, output: &str, features: &str, log_weight: f64) -> String {
-    format!("{index} ||| {output} ||| {features} ||| {}\n", number::decimal(log_weight))
+    format!(
+        "{index} ||| {output} ||| {features} ||| {}\n",
+        number::decimal(log_weight)
+    )
 }
 
 /// "8 derivations, total weight 8"
 pub fn totals(Totals { count, log_total }: &Totals) -> String {
     let count = match count {
         Count::Infinite => "infinitely many derivations".to_owned(),
-        Count::Finite(count) => usize::try_from(count)
-            .map_or_else(|_| format!("{count} derivations"), |n| text::plural(n, "derivation")),
+        Count::Finite(count) => usize::try_from(count).map_or_else(
+            |_| format!("{count} derivations"),
+            |n| text::plural(n, "derivation"),
+        ),
     };
-    format!("{count}, total weight {}", log_total.map_or_else(|| "infinite".to_owned(), number::weight))
+    format!(
+        "{count}, total weight {}",
+        log_total.map_or_else(|| "infinite".to_owned(), number::weight)
+    )
 }
 
 /// What to show of some results, beside their weights.
@@ -148,31 +185,65 @@ pub struct Layout {
 
 impl Layout {
     pub fn all_sides(grammar: &Grammar, show: Vec<Show>) -> Self {
-        Self { sides: (0..grammar.sides.len()).collect(), aligned: first_two_sides(grammar), show }
+        Self {
+            sides: (0..grammar.sides.len()).collect(),
+            aligned: first_two_sides(grammar),
+            show,
+        }
     }
 
-    pub fn draw(&self, Accepted { grammar, derivations, totals: sums }: &Accepted, screen: Screen) -> String {
+    pub fn draw(
+        &self,
+        Accepted {
+            grammar,
+            derivations,
+            totals: sums,
+        }: &Accepted,
+        screen: Screen,
+    ) -> String {
         let palette = screen.palette;
         let mut out = String::new();
         for (derivation, place) in derivations.iter().zip(1..) {
             let sentence = |&side: &usize| {
-                Some(derivation.sentence(grammar, side)).filter(|s| !s.is_empty()).unwrap_or("ε".into())
+                Some(derivation.sentence(grammar, side))
+                    .filter(|s| !s.is_empty())
+                    .unwrap_or("ε".into())
             };
             let sentences: Vec<String> = self.sides.iter().map(sentence).collect();
-            let place = if derivations.len() > 1 { format!("{place}. ") } else { String::new() };
+            let place = if derivations.len() > 1 {
+                format!("{place}. ")
+            } else {
+                String::new()
+            };
             let weight = format!("weight {}", number::weight(derivation.log_weight(grammar)));
-            _ = writeln!(out, "{place}{}  {}", palette.bold(&sentences.join(" ||| ")), palette.dim(&weight));
+            _ = writeln!(
+                out,
+                "{place}{}  {}",
+                palette.bold(&sentences.join(" ||| ")),
+                palette.dim(&weight)
+            );
             for show in &self.show {
                 out += &match show {
-                    Show::Trees => format!("\n{}", tree::sides(grammar, derivation, palette, screen.width)),
-                    Show::Derivation => format!("\n{}", tree::derivation(grammar, derivation, palette)),
+                    Show::Trees => format!(
+                        "\n{}",
+                        tree::sides(grammar, derivation, palette, screen.width)
+                    ),
+                    Show::Derivation => {
+                        format!("\n{}", tree::derivation(grammar, derivation, palette))
+                    }
                     Show::Alignment => format!("\n{}", self.alignment(grammar, derivation, screen)),
                     Show::None => String::new(),
                 };
             }
-            out += if self.show.iter().all(|&show| show == Show::None) { "" } else { "\n" };
+            out += if self.show.iter().all(|&show| show == Show::None) {
+                ""
+            } else {
+                "\n"
+            };
         }
-        out + &sums.as_ref().map_or_else(String::new, |sums| palette.dim(&totals(sums)) + "\n")
+        out + &sums
+            .as_ref()
+            .map_or_else(String::new, |sums| palette.dim(&totals(sums)) + "\n")
     }
 
     fn alignment(
@@ -185,8 +256,18 @@ impl Layout {
             return palette.dim("no words are aligned, since the grammar has one side") + "\n";
         };
         let words = |side| -> Vec<&str> {
-            derivation.words(grammar, side).iter().map(|&(word, _)| &grammar.symbols[word]).collect()
+            derivation
+                .words(grammar, side)
+                .iter()
+                .map(|&(word, _)| &grammar.symbols[word])
+                .collect()
         };
-        grid(&words(first), &words(second), &derivation.alignment(grammar, first, second), palette, width)
+        grid(
+            &words(first),
+            &words(second),
+            &derivation.alignment(grammar, first, second),
+            palette,
+            width,
+        )
     }
 }

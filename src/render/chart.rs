@@ -31,14 +31,20 @@ struct ProofJson {
 pub fn json(grammar: &Grammar, items: &[Item]) -> Vec<ItemJson> {
     let item = |item: &Item| {
         let labels = grammar.categories.labels(item.category).iter();
-        let ends = |spans: &Vec<Range<usize>>| spans.iter().map(|span| [span.start, span.end]).collect();
+        let ends =
+            |spans: &Vec<Range<usize>>| spans.iter().map(|span| [span.start, span.end]).collect();
         let proofs = item.proofs.iter();
         ItemJson {
-            category: labels.map(|label| label.map(|label| grammar.symbols[label.name].to_owned())).collect(),
+            category: labels
+                .map(|label| label.map(|label| grammar.symbols[label.name].to_owned()))
+                .collect(),
             spans: item.spans.iter().map(ends).collect(),
             useful: item.useful,
             proofs: proofs
-                .map(|proof| ProofJson { rule: grammar.rule_name(proof.rule), items: proof.items.clone() })
+                .map(|proof| ProofJson {
+                    rule: grammar.rule_name(proof.rule),
+                    items: proof.items.clone(),
+                })
                 .collect(),
             more_proofs: item.more,
         }
@@ -51,27 +57,59 @@ pub fn human(grammar: &Grammar, query: &Restriction, items: &[Item], palette: Pa
     let mut order: Vec<usize> = (0..items.len()).collect();
     order.sort_by_key(|&item| !items[item].useful);
     let mut numbers = vec![0; items.len()];
-    order.iter().zip(1..).for_each(|(&item, number)| numbers[item] = number);
-    let sides: Vec<(usize, Vec<&str>)> =
-        query.given().map(|(side, input)| (side, input.words().collect())).collect();
-    let names =
-        sides.iter().map(|&(side, _)| if grammar.sides.len() > 1 { &grammar.sides[side] } else { "words" });
+    for (&item, number) in order.iter().zip(1..) {
+        numbers[item] = number;
+    }
+    let sides: Vec<(usize, Vec<&str>)> = query
+        .given()
+        .map(|(side, input)| (side, input.words().collect()))
+        .collect();
+    let names = sides.iter().map(|&(side, _)| {
+        if grammar.sides.len() > 1 {
+            &grammar.sides[side]
+        } else {
+            "words"
+        }
+    });
     let titles = ["", "item"].into_iter().chain(names).chain(["proved by"]);
-    let mut rows = vec![Vec::from_iter(titles.map(|title| Cell::new(title, |text| palette.dim(text))))];
+    let mut rows = vec![Vec::from_iter(
+        titles.map(|title| Cell::new(title, |text| palette.dim(text))),
+    )];
     let mut first_dead_row = None;
     for &at in &order {
         let item = &items[at];
-        let cell =
-            |text: &str| if item.useful { Cell::plain(text) } else { Cell::new(text, |t| palette.dim(t)) };
+        let cell = |text: &str| {
+            if item.useful {
+                Cell::plain(text)
+            } else {
+                Cell::new(text, |t| palette.dim(t))
+            }
+        };
         first_dead_row = first_dead_row.or((!item.useful).then_some(rows.len()));
-        let mut row = vec![cell(&format!("#{}", numbers[at])), cell(&grammar.category_name(item.category))];
+        let mut row = vec![
+            cell(&format!("#{}", numbers[at])),
+            cell(&grammar.category_name(item.category)),
+        ];
         row.extend(sides.iter().map(|(side, words)| {
-            cell(&item.spans[*side].iter().map(|span| stretch(words, span)).collect::<Vec<_>>().join(", "))
+            cell(
+                &item.spans[*side]
+                    .iter()
+                    .map(|span| stretch(words, span))
+                    .collect::<Vec<_>>()
+                    .join(", "),
+            )
         }));
         let columns = row.len();
         let proofs = item.proofs.iter().map(|proof| {
-            let premises: String = proof.items.iter().map(|&item| format!(" #{}", numbers[item])).collect();
-            format!("({}){premises}", grammar.rule_name(proof.rule).unwrap_or_default())
+            let premises: String = proof
+                .items
+                .iter()
+                .map(|&item| format!(" #{}", numbers[item]))
+                .collect();
+            format!(
+                "({}){premises}",
+                grammar.rule_name(proof.rule).unwrap_or_default()
+            )
         });
         for proof in proofs.chain(item.more.then(|| "…".to_owned())) {
             row.resize_with(columns, || Cell::plain(""));
@@ -80,9 +118,16 @@ pub fn human(grammar: &Grammar, query: &Restriction, items: &[Item], palette: Pa
         }
     }
     let useful = items.iter().filter(|item| item.useful).count();
-    let mut out =
-        palette.bold(&format!("chart: {}, {useful} useful", text::plural(items.len(), "item"))) + "\n";
-    for (nth, line) in table(&rows).0.lines().enumerate().filter(|_| !items.is_empty()) {
+    let mut out = palette.bold(&format!(
+        "chart: {}, {useful} useful",
+        text::plural(items.len(), "item")
+    )) + "\n";
+    for (nth, line) in table(&rows)
+        .0
+        .lines()
+        .enumerate()
+        .filter(|_| !items.is_empty())
+    {
         if first_dead_row == Some(nth) {
             out += &(palette.bold("in no derivation of the whole:") + "\n");
         }

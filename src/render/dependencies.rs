@@ -17,9 +17,13 @@ pub struct Dependencies {
 /// Each word before its children, with its depth.
 fn top_down(heads: &[Option<usize>]) -> Vec<(usize, usize)> {
     let children = |head, depth| {
-        (0..heads.len()).rev().filter(move |&word| heads[word] == head).map(move |word| (word, depth))
+        (0..heads.len())
+            .rev()
+            .filter(move |&word| heads[word] == head)
+            .map(move |word| (word, depth))
     };
-    let (mut order, mut agenda) = (Vec::new(), Vec::from_iter(children(None, 0)));
+    let mut order = Vec::new();
+    let mut agenda = Vec::from_iter(children(None, 0));
     while let Some((word, depth)) = agenda.pop() {
         order.push((word, depth));
         agenda.extend(children(Some(word), depth + 1));
@@ -40,34 +44,58 @@ impl Dependencies {
         let own = &self.pair[side].words[word];
         match side {
             0 => (own.form.clone(), Some(word + 1)),
-            _ => (format!("{}/{}", own.form, own.tag), self.analysis.tree[word].sense.map(|sense| sense + 1)),
+            _ => (
+                format!("{}/{}", own.form, own.tag),
+                self.analysis.tree[word].sense.map(|sense| sense + 1),
+            ),
         }
     }
 
     pub fn text(&self, palette: Palette) -> String {
         let mut out = String::new();
         for (side, heads) in self.heads().iter().enumerate() {
-            let (mut outline, mut open) = (Outline::default(), 0);
+            let mut outline = Outline::default();
+            let mut open = 0;
             for (word, depth) in top_down(heads) {
-                (depth..open).for_each(|_| outline.close());
+                for _ in depth..open {
+                    outline.close();
+                }
                 let (label, number) = self.label(side, word);
-                let number =
-                    number.map_or_else(String::new, |number| palette.link(number, &format!("[{number}]")));
-                let remark = (side == 1)
-                    .then(|| palette.dim(&format!("  {}", self.analysis.tree[word].configuration.name())));
-                outline.open(format!("{}{number}{}", visible(&label), remark.unwrap_or_default()));
+                let number = number.map_or_else(String::new, |number| {
+                    palette.link(number, &format!("[{number}]"))
+                });
+                let remark = (side == 1).then(|| {
+                    palette.dim(&format!(
+                        "  {}",
+                        self.analysis.tree[word].configuration.name()
+                    ))
+                });
+                outline.open(format!(
+                    "{}{number}{}",
+                    visible(&label),
+                    remark.unwrap_or_default()
+                ));
                 open = depth + 1;
             }
-            (0..open).for_each(|_| outline.close());
-            out.extend(outline.lines().iter().flat_map(|line| [line, "\n"]).chain(["\n"]));
+            for _ in 0..open {
+                outline.close();
+            }
+            out.extend(
+                outline
+                    .lines()
+                    .iter()
+                    .flat_map(|line| [line, "\n"])
+                    .chain(["\n"]),
+            );
         }
         out
     }
 
     pub fn picture(&self) -> Picture {
         let heads = self.heads();
-        let orders =
-            heads.each_ref().map(|heads| Vec::from_iter(top_down(heads).into_iter().map(|(word, _)| word)));
+        let orders = heads
+            .each_ref()
+            .map(|heads| Vec::from_iter(top_down(heads).into_iter().map(|(word, _)| word)));
         let place = |side: usize, word: usize| orders[side].iter().position(|&own| own == word);
         let row = |(side, title): (usize, &str)| {
             let node = |&word: &usize| {
@@ -79,13 +107,41 @@ impl Dependencies {
                     number,
                 }
             };
-            Row { title: title.to_owned(), nodes: orders[side].iter().map(node).collect() }
+            Row {
+                title: title.to_owned(),
+                nodes: orders[side].iter().map(node).collect(),
+            }
         };
         let link = |(word, node): (usize, &Node)| {
-            let ends = [End { row: 0, node: place(0, node.sense?)? }, End { row: 1, node: place(1, word)? }];
-            Some(Link { number: node.sense? + 1, ends })
+            let ends = [
+                End {
+                    row: 0,
+                    node: place(0, node.sense?)?,
+                },
+                End {
+                    row: 1,
+                    node: place(1, word)?,
+                },
+            ];
+            Some(Link {
+                number: node.sense? + 1,
+                ends,
+            })
         };
-        let links = self.analysis.tree.iter().enumerate().filter_map(link).collect();
-        Picture { rows: ["source", "target"].into_iter().enumerate().map(row).collect(), links }
+        let links = self
+            .analysis
+            .tree
+            .iter()
+            .enumerate()
+            .filter_map(link)
+            .collect();
+        Picture {
+            rows: ["source", "target"]
+                .into_iter()
+                .enumerate()
+                .map(row)
+                .collect(),
+            links,
+        }
     }
 }

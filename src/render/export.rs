@@ -60,20 +60,38 @@ impl Target {
 }
 
 /// `title` heads the text, where the format has a place for it.
-pub fn export(grammar: &Grammar, target: Target, title: &str, context: &Context) -> Result<Export, Failure> {
-    let with_changes =
-        |(text, changes): (String, Changes)| Export { text, notes: Vec::from_iter(changes_note(&changes)) };
+pub fn export(
+    grammar: &Grammar,
+    target: Target,
+    title: &str,
+    context: &Context,
+) -> Result<Export, Failure> {
+    let with_changes = |(text, changes): (String, Changes)| Export {
+        text,
+        notes: Vec::from_iter(changes_note(&changes)),
+    };
     let mut export = match target {
         Target::Sg => {
-            return Ok(Export { text: super::grammar::plainest(grammar, title), notes: Vec::new() });
+            return Ok(Export {
+                text: super::grammar::plainest(grammar, title),
+                notes: Vec::new(),
+            });
         }
-        Target::Latex => return Ok(Export { text: latex::document(grammar, title), notes: Vec::new() }),
+        Target::Latex => {
+            return Ok(Export {
+                text: latex::document(grammar, title),
+                notes: Vec::new(),
+            });
+        }
         Target::Hiero => table(grammar, Format::Hiero, context)?,
         Target::Joshua => table(grammar, Format::Joshua, context)?,
         Target::Moses => table(grammar, Format::Moses, context)?,
         Target::Alto => {
             let (text, note) = alto::write::irtg(grammar, context)?;
-            Export { text, notes: Vec::from_iter(note) }
+            Export {
+                text,
+                notes: Vec::from_iter(note),
+            }
         }
         Target::Nltk => with_changes(nltk::write::grammar(grammar, title, context)?),
         Target::Tiburon => with_changes(tiburon::write::grammar(grammar, title, context)?),
@@ -97,13 +115,25 @@ pub fn export(grammar: &Grammar, target: Target, title: &str, context: &Context)
 
 fn table(original: &Grammar, format: Format, context: &Context) -> Result<Export, Failure> {
     // Only a notation with one head links the unlinked nonterminals, which no table has.
-    let is_linked = original.categories.iter().all(|category| !original.categories.is_unlinked(category));
-    let notation = if format == Format::Moses && is_linked { Notation::TwoHeads } else { Notation::Scfg };
+    let is_linked = original
+        .categories
+        .iter()
+        .all(|category| !original.categories.is_unlinked(category));
+    let notation = if format == Format::Moses && is_linked {
+        Notation::TwoHeads
+    } else {
+        Notation::Scfg
+    };
     let (grammar, changes) = convert(original, notation, context)?;
     let table = rule_table::write(&grammar, format, context)?;
-    let notes = [changes_note(&changes), unused_note(original, &grammar)].into_iter().flatten();
+    let notes = [changes_note(&changes), unused_note(original, &grammar)]
+        .into_iter()
+        .flatten();
     let notes = notes.chain(table_notes(&table, format)).collect();
-    Ok(Export { text: table.text, notes })
+    Ok(Export {
+        text: table.text,
+        notes,
+    })
 }
 
 fn changes_note(changes: &Changes) -> Option<String> {
@@ -111,49 +141,85 @@ fn changes_note(changes: &Changes) -> Option<String> {
         (changes.flattened, "inner nodes are flattened"),
         (changes.relabelled, "nodes are relabelled"),
         (changes.rooted, "states become nodes"),
-        (changes.linked, "unlinked nonterminals are linked to empty nodes"),
+        (
+            changes.linked,
+            "unlinked nonterminals are linked to empty nodes",
+        ),
     ];
-    let made: Vec<String> = all.iter().filter(|(made, _)| *made).map(|(_, what)| what.to_string()).collect();
+    let made: Vec<String> = all
+        .iter()
+        .filter(|(made, _)| *made)
+        .map(|(_, what)| what.to_string())
+        .collect();
     (!made.is_empty()).then(|| format!("the trees change: {}", text::list(&made, "and")))
 }
 
 /// The rules with a link to a category that no rule rewrites, as a filtered table has them.
 fn with_undefined(grammar: &Grammar) -> impl Iterator<Item = RuleId> {
     let mut is_defined = vec![false; grammar.categories.len()];
-    grammar.rule_ids().for_each(|rule| is_defined[grammar.rule(rule).head.index()] = true);
-    grammar.written_rules().filter(move |&rule| grammar.children(rule).iter().any(|c| !is_defined[c.index()]))
+    for rule in grammar.rule_ids() {
+        is_defined[grammar.rule(rule).head.index()] = true;
+    }
+    grammar.written_rules().filter(move |&rule| {
+        grammar
+            .children(rule)
+            .iter()
+            .any(|c| !is_defined[c.index()])
+    })
 }
 
 fn undefined_note(grammar: &Grammar) -> Option<String> {
     let count = with_undefined(grammar).count();
-    (count > 0).then(|| format!("dropped {} with an undefined nonterminal", text::plural(count, "rule")))
+    (count > 0).then(|| {
+        format!(
+            "dropped {} with an undefined nonterminal",
+            text::plural(count, "rule")
+        )
+    })
 }
 
 fn unused_note(original: &Grammar, result: &Grammar) -> Option<String> {
     let kept = result.rule_ids().map(|rule| result.span(rule));
-    let told: FxHashSet<_> = kept.chain(with_undefined(original).map(|r| original.span(r))).collect();
-    let count = original.written_rules().filter(|&rule| !told.contains(&original.span(rule))).count();
-    (count > 0)
-        .then(|| format!("dropped {} that no derivation from the start uses", text::plural(count, "rule")))
+    let told: FxHashSet<_> = kept
+        .chain(with_undefined(original).map(|r| original.span(r)))
+        .collect();
+    let count = original
+        .written_rules()
+        .filter(|&rule| !told.contains(&original.span(rule)))
+        .count();
+    (count > 0).then(|| {
+        format!(
+            "dropped {} that no derivation from the start uses",
+            text::plural(count, "rule")
+        )
+    })
 }
 
 /// What must go with a table, since it cannot say so itself.
 fn table_notes(table: &rule_table::Written, format: Format) -> Vec<String> {
-    let mut notes: Vec<String> =
-        table.renamed.iter().map(|(old, new)| format!("`{old}` is written as `{new}`")).collect();
+    let mut notes: Vec<String> = table
+        .renamed
+        .iter()
+        .map(|(old, new)| format!("`{old}` is written as `{new}`"))
+        .collect();
     let first = &table.start[0];
     match format {
         _ if table.start.iter().any(|label| label != first) => {
-            notes.push(format!("the start is `<{}>`, the first rule's heads", table.start.join(", ")));
+            notes.push(format!(
+                "the start is `<{}>`, the first rule's heads",
+                table.start.join(", ")
+            ));
         }
         Format::Hiero if first == "S" => {}
-        Format::Hiero => {
-            notes.push(format!("the start is `{first}`, the first head; give cdec `--goal {first}`"))
-        }
+        Format::Hiero => notes.push(format!(
+            "the start is `{first}`, the first head; give cdec `--goal {first}`"
+        )),
         _ => notes.push(format!("the start is `{first}`, the first head")),
     }
     if !table.weights.is_empty() {
-        notes.push("the table holds no weights; give `--weights` a file with these lines:".to_owned());
+        notes.push(
+            "the table holds no weights; give `--weights` a file with these lines:".to_owned(),
+        );
         notes.extend(table.weights.iter().map(|line| format!("  {line}")));
     }
     notes

@@ -30,13 +30,17 @@ impl Form {
         let category = |step: StepId| derivation.steps()[step].category;
         let label = |step: StepId| grammar.categories.label(category(step), side);
         let name = |step| quote(label(step).map_or("", |label| &grammar.symbols[label.name]));
-        let (mut parts, mut shown) = (Vec::<Part>::new(), Vec::new());
-        // Whether nothing has been written since a bracket opened, and whether a site has named its node.
-        let (mut is_empty, mut named) = (true, false);
+        let mut parts = Vec::<Part>::new();
+        let mut shown = Vec::new();
+        // Whether nothing has been written since a bracket opened, and whether a site has named its
+        // node.
+        let mut is_empty = true;
+        let mut named = false;
         for (at, &Written { token, step }) in written.iter().enumerate() {
             let link = token.link().map(|open| stepper.number(open));
             let number = link.unwrap_or_default();
-            let is_site = nodes && token.opens() && link.is_some() && formalism::is_site(&tokens, at, &label);
+            let is_site =
+                nodes && token.opens() && link.is_some() && formalism::is_site(&tokens, at, &label);
             let text = match token {
                 Token::Word(word) if nodes => quote(&grammar.symbols[word]).into_owned(),
                 Token::Word(word) => grammar.symbols[word].to_owned(),
@@ -47,31 +51,55 @@ impl Form {
                 }
                 Token::Call { link, .. } => format!("{}[{number}]", name(link as usize)),
                 Token::Apply { link } if is_site => {
-                    let must = if stepper.is_optional(grammar, link as usize) { "" } else { "!" };
-                    format!("{}[{number}{must}]", if named { "".into() } else { name(link as usize) })
+                    let must = if stepper.is_optional(grammar, link as usize) {
+                        ""
+                    } else {
+                        "!"
+                    };
+                    format!(
+                        "{}[{number}{must}]",
+                        if named {
+                            "".into()
+                        } else {
+                            name(link as usize)
+                        }
+                    )
                 }
                 Token::Apply { link } => format!("{}[{number}](", name(link as usize)),
                 Token::Node(_) if named => "(".to_owned(),
                 Token::Node(label) if nodes => format!("{}(", quote(&grammar.symbols[label])),
-                Token::Close if shown.pop() == Some(true) => if is_empty { "ε)" } else { ")" }.to_owned(),
+                Token::Close if shown.pop() == Some(true) => {
+                    if is_empty { "ε)" } else { ")" }.to_owned()
+                }
                 Token::Comma => if is_empty { "ε, " } else { ", " }.to_owned(),
                 Token::Node(_) | Token::Close | Token::Param(_) | Token::Gap => String::new(),
             };
-            shown.extend(token.opens().then_some(!is_site && !text.is_empty()));
+            if token.opens() {
+                shown.push(!is_site && !text.is_empty());
+            }
             if !text.is_empty() {
                 let spaced = !is_empty && !matches!(token, Token::Close | Token::Comma);
-                parts.push(Part { text, spaced, link, fresh: stepper.latest() == Some(step) });
-                (is_empty, named) = (token.opens() || token == Token::Comma, is_site);
+                parts.push(Part {
+                    text,
+                    spaced,
+                    link,
+                    fresh: stepper.latest() == Some(step),
+                });
+                is_empty = token.opens() || token == Token::Comma;
+                named = is_site;
             }
         }
         Self(parts)
     }
 
     pub fn text(&self) -> String {
-        self.0.iter().flat_map(|part| [if part.spaced { " " } else { "" }, &part.text]).collect()
+        self.0
+            .iter()
+            .flat_map(|part| [if part.spaced { " " } else { "" }, &part.text])
+            .collect()
     }
 
-    /// On one line, with its width.
+    /// The form on one line, and its width.
     pub fn painted(&self, palette: Palette) -> (String, usize) {
         paint(&self.0, palette)
     }
@@ -92,11 +120,17 @@ impl Form {
             let mut under = String::new();
             for (nth, part) in line.iter().enumerate() {
                 if nth > 0 && part.spaced {
-                    under.push(if part.fresh && line[nth - 1].fresh { '‾' } else { ' ' });
+                    under.push(if part.fresh && line[nth - 1].fresh {
+                        '‾'
+                    } else {
+                        ' '
+                    });
                 }
                 under += &(if part.fresh { "‾" } else { " " }).repeat(columns(part));
             }
-            lines.extend(under.contains('‾').then(|| palette.good(under.trim_end())));
+            if under.contains('‾') {
+                lines.push(palette.good(under.trim_end()));
+            }
             rest = after;
             if rest.is_empty() {
                 return lines;
@@ -109,8 +143,18 @@ fn paint(parts: &[Part], palette: Palette) -> (String, usize) {
     if parts.is_empty() {
         return (palette.dim("ε"), 1);
     }
-    let (mut line, mut width) = (String::new(), 0);
-    for (nth, Part { text, spaced, link, fresh }) in parts.iter().enumerate() {
+    let mut line = String::new();
+    let mut width = 0;
+    for (
+        nth,
+        Part {
+            text,
+            spaced,
+            link,
+            fresh,
+        },
+    ) in parts.iter().enumerate()
+    {
         let space = if nth > 0 && *spaced { " " } else { "" };
         width += space.len() + visible(text).width();
         line += space;

@@ -23,28 +23,48 @@ pub fn sg(grammar: &Grammar, title: &str, spell: impl Fn(RuleId) -> String) -> S
     let symbols = &grammar.symbols;
     let mut out = comment('#', title);
     out += &sides_and_start(grammar);
-    let rules = || grammar.rule_ids().filter(|&rule| grammar.span(rule).is_some());
-    let features: std::collections::BTreeSet<Symbol> =
-        rules().flat_map(|r| grammar.features(r)).map(|f| f.0).collect();
-    for (name, weight) in features.iter().filter_map(|name| Some((name, grammar.feature_weights.get(name)?)))
+    let rules = || {
+        grammar
+            .rule_ids()
+            .filter(|&rule| grammar.span(rule).is_some())
+    };
+    let features: std::collections::BTreeSet<Symbol> = rules()
+        .flat_map(|r| grammar.features(r))
+        .map(|f| f.0)
+        .collect();
+    for (name, weight) in features
+        .iter()
+        .filter_map(|name| Some((name, grammar.feature_weights.get(name)?)))
     {
-        _ = writeln!(out, "weight {} {}", quote(&symbols[*name]), number::decimal(*weight));
+        _ = writeln!(
+            out,
+            "weight {} {}",
+            quote(&symbols[*name]),
+            number::decimal(*weight)
+        );
     }
-    let log =
-        (1..).map(|length| format!("log{}", "_".repeat(length - 1))).find(|name| symbols.get(name).is_none());
+    let log = (1..)
+        .map(|length| format!("log{}", "_".repeat(length - 1)))
+        .find(|name| symbols.get(name).is_none());
     let log = log.unwrap_or_default();
     if rules().any(|rule| grammar.rule(rule).log_base > MAX_LOG_WEIGHT) {
         _ = writeln!(out, "weight {log} 1");
     }
     out.push('\n');
     for rule in rules() {
-        if let Origin::Written { name: RuleName::Given(name), .. } = grammar.rule(rule).origin {
+        if let Origin::Written {
+            name: RuleName::Given(name),
+            ..
+        } = grammar.rule(rule).origin
+        {
             _ = write!(out, "({}) ", quote(&symbols[name]));
         }
         out += &spell(rule);
         let base = match grammar.rule(rule).log_base {
             0.0 => None,
-            log_base if log_base > MAX_LOG_WEIGHT => Some(format!("{log}={}", number::decimal(log_base))),
+            log_base if log_base > MAX_LOG_WEIGHT => {
+                Some(format!("{log}={}", number::decimal(log_base)))
+            }
             log_base => Some(number::exact_weight(log_base)).filter(|weight| weight != "1"),
         };
         let features = grammar
@@ -56,17 +76,36 @@ pub fn sg(grammar: &Grammar, title: &str, spell: impl Fn(RuleId) -> String) -> S
         }
         out.push('\n');
     }
-    if out.len() > MAX_LAID_OUT_BYTES { out } else { syntax::format(&out).unwrap_or(out) }
+    if out.len() > MAX_LAID_OUT_BYTES {
+        out
+    } else {
+        syntax::format(&out).unwrap_or(out)
+    }
 }
 
 /// The `sides` and `start` statements.
 pub fn sides_and_start(grammar: &Grammar) -> String {
-    let (symbols, mut out) = (&grammar.symbols, String::new());
-    _ = writeln!(out, "sides {}", grammar.sides.iter().map(|side| quote(side)).collect::<Vec<_>>().join(" "));
+    let symbols = &grammar.symbols;
+    let mut out = String::new();
+    _ = writeln!(
+        out,
+        "sides {}",
+        grammar
+            .sides
+            .iter()
+            .map(|side| quote(side))
+            .collect::<Vec<_>>()
+            .join(" ")
+    );
     _ = writeln!(
         out,
         "start {}",
-        syntax::start_labels(grammar.categories.names(grammar.start).map(|name| &symbols[name]))
+        syntax::start_labels(
+            grammar
+                .categories
+                .names(grammar.start)
+                .map(|name| &symbols[name])
+        )
     );
     out
 }

@@ -22,17 +22,41 @@ pub fn grid(
     if source.is_empty() || target.is_empty() {
         return palette.dim("no words are aligned, since a side is empty") + "\n";
     }
-    let grid = Grid { links: links.iter().copied().collect(), palette };
-    let whole = |words: &[&str]| words.iter().map(|word| visible(word).into_owned()).collect::<Vec<_>>();
-    let (rows, heads) = (whole(source), whole(target));
+    let grid = Grid {
+        links: links.iter().copied().collect(),
+        palette,
+    };
+    let whole = |words: &[&str]| {
+        words
+            .iter()
+            .map(|word| visible(word).into_owned())
+            .collect::<Vec<_>>()
+    };
+    let rows = whole(source);
+    let heads = whole(target);
     let columns: Vec<usize> = heads.iter().map(|head| head.width().max(1)).collect();
     if widest(&rows) + 1 + columns.iter().map(|column| column + 1).sum::<usize>() <= width {
         let margin = widest(&rows) + 2;
-        let heads: Vec<String> = heads.iter().zip(&columns).map(|(head, &n)| padded(head, n)).collect();
-        let rows = rows.iter().enumerate().map(|(i, row)| padded(row, margin) + &grid.cells(i, 0, &columns));
-        return [padded("", margin) + &heads.join(" ")].into_iter().chain(rows).map(line).collect();
+        let heads: Vec<String> = heads
+            .iter()
+            .zip(&columns)
+            .map(|(head, &n)| padded(head, n))
+            .collect();
+        let rows = rows
+            .iter()
+            .enumerate()
+            .map(|(i, row)| padded(row, margin) + &grid.cells(i, 0, &columns));
+        return [padded("", margin) + &heads.join(" ")]
+            .into_iter()
+            .chain(rows)
+            .map(line)
+            .collect();
     }
-    grid.in_steps(&numbered(&rows, width / 3, true), &numbered(&heads, width / 3, false), width)
+    grid.in_steps(
+        &numbered(&rows, width / 3, true),
+        &numbered(&heads, width / 3, false),
+        width,
+    )
 }
 
 struct Grid {
@@ -45,7 +69,11 @@ impl Grid {
     fn cells(&self, row: usize, first: usize, widths: &[usize]) -> String {
         let cell = |(&width, column): (&usize, usize)| {
             let linked = self.links.contains(&(row, column));
-            let mark = if linked { self.palette.bold("■") } else { self.palette.dim("·") };
+            let mark = if linked {
+                self.palette.bold("■")
+            } else {
+                self.palette.dim("·")
+            };
             " ".repeat((width - 1) / 2) + &mark + &" ".repeat(width / 2 + 1)
         };
         widths.iter().zip(first..).map(cell).collect()
@@ -60,18 +88,38 @@ impl Grid {
         let mut latest = 0;
         for row in 0..rows.len() {
             let own: Range<(usize, usize)> = (row, 0)..(row, heads.len());
-            let linked: BTreeSet<usize> = self.links.range(own).map(|(_, column)| column / size).collect();
+            let linked: BTreeSet<usize> = self
+                .links
+                .range(own)
+                .map(|(_, column)| column / size)
+                .collect();
             latest = linked.last().copied().unwrap_or(latest);
-            linked.range(..latest).chain([&latest]).for_each(|&block| blocks[block].push(row));
+            for &block in linked.range(..latest).chain([&latest]) {
+                blocks[block].push(row);
+            }
         }
         let block = |(index, (heads, shown)): (usize, (&[String], &Vec<usize>))| {
-            let step =
-                |(j, head): (usize, &String)| padded("", margin) + &self.palette.dim(&"│ ".repeat(j)) + head;
+            let step = |(j, head): (usize, &String)| {
+                padded("", margin) + &self.palette.dim(&"│ ".repeat(j)) + head
+            };
             let columns = vec![1; heads.len()];
-            let row = |&i: &usize| padded(&rows[i], margin) + &self.cells(i, index * size, &columns);
-            heads.iter().enumerate().map(step).chain(shown.iter().map(row)).map(line).collect::<String>()
+            let row =
+                |&i: &usize| padded(&rows[i], margin) + &self.cells(i, index * size, &columns);
+            heads
+                .iter()
+                .enumerate()
+                .map(step)
+                .chain(shown.iter().map(row))
+                .map(line)
+                .collect::<String>()
         };
-        heads.chunks(size).zip(&blocks).enumerate().map(block).collect::<Vec<_>>().join("\n")
+        heads
+            .chunks(size)
+            .zip(&blocks)
+            .enumerate()
+            .map(block)
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 }
 
@@ -89,7 +137,11 @@ fn padded(text: &str, width: usize) -> String {
 
 /// Each word after its position, cut to `room` columns.
 fn numbered(words: &[String], room: usize, aligned: bool) -> Vec<String> {
-    let digits = if aligned { (words.len() - 1).to_string().len() } else { 0 };
+    let digits = if aligned {
+        (words.len() - 1).to_string().len()
+    } else {
+        0
+    };
     let entry = |(position, word)| {
         let text = format!("{position:digits$} {word}");
         if text.width() <= room {
@@ -121,13 +173,18 @@ mod tests {
     fn long_sentences_fit_and_lose_no_word_or_link() {
         let words: Vec<String> = (0..60).map(|i| "語x".repeat(1 + i % 17)).collect();
         let words: Vec<&str> = words.iter().map(String::as_str).collect();
-        let links: Vec<_> = (0..60).filter(|i| i % 7 > 0).flat_map(|i| [(i, 59 - i), (i, i)]).collect();
+        let links: Vec<_> = (0..60)
+            .filter(|i| i % 7 > 0)
+            .flat_map(|i| [(i, 59 - i), (i, i)])
+            .collect();
         for width in [20, 80, 200] {
             let drawn = grid(&words, &words, &links, PLAIN, width);
             assert!(drawn.lines().all(|line| line.width() <= width), "{drawn}");
             assert_eq!(drawn.matches('■').count(), links.len());
             let rows = drawn.lines().filter(|line| line.contains(['■', '·']));
-            let rows: BTreeSet<_> = rows.filter_map(|line| line.split_whitespace().next()).collect();
+            let rows: BTreeSet<_> = rows
+                .filter_map(|line| line.split_whitespace().next())
+                .collect();
             assert_eq!(rows.len(), 60);
         }
     }

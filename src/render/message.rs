@@ -60,14 +60,23 @@ impl Message {
     }
 
     pub fn warning(message: impl Into<String>) -> Self {
-        Self::Warning { message: message.into(), hints: Vec::new() }
+        Self::Warning {
+            message: message.into(),
+            hints: Vec::new(),
+        }
     }
 
     pub fn rejected(why: Rejection) -> Self {
-        Self::Rejected { place: String::new(), why }
+        Self::Rejected {
+            place: String::new(),
+            why,
+        }
     }
 
-    pub fn diagnostics<'a>(found: impl IntoIterator<Item = &'a Diagnostic>, sources: &Sources) -> Self {
+    pub fn diagnostics<'a>(
+        found: impl IntoIterator<Item = &'a Diagnostic>,
+        sources: &Sources,
+    ) -> Self {
         Self::Diagnostics(found.into_iter().cloned().collect(), sources.clone())
     }
 
@@ -76,19 +85,33 @@ impl Message {
         match self {
             Self::Note(line) => palette.dim(line) + "\n",
             Self::Warning { message, hints } => headed(&palette.warning("warning"), message, hints),
-            Self::Error(error) => headed(&palette.error("error"), &error.message, error.help.as_slice()),
-            Self::Rejected { place, why } => {
-                headed(&palette.warning("rejected"), &format!("{place}{}", why.reason), &why.hints)
-            }
+            Self::Error(error) => headed(
+                &palette.error("error"),
+                &error.message,
+                error.help.as_slice(),
+            ),
+            Self::Rejected { place, why } => headed(
+                &palette.warning("rejected"),
+                &format!("{place}{}", why.reason),
+                &why.hints,
+            ),
             Self::NoStep(reason) => headed(&palette.warning("no step"), reason, &[]),
             Self::Diagnostics(found, sources) => {
                 digest(found.iter().map(|diagnostic| (diagnostic, sources)), screen)
             }
-            Self::Impossible { message, rules, help } => {
+            Self::Impossible {
+                message,
+                rules,
+                help,
+            } => {
                 let mut out = headed(&palette.warning("impossible"), message, &[]);
                 out.extend(rules.iter().map(|rule| rule.draw(palette)));
                 if let Some(help) = help {
-                    out += &format!("  {} {}\n", palette.good("help:"), visible(&help.spelt(Spelling::Flag)));
+                    out += &format!(
+                        "  {} {}\n",
+                        palette.good("help:"),
+                        visible(&help.spelt(Spelling::Flag))
+                    );
                 }
                 out
             }
@@ -106,22 +129,39 @@ impl Citation {
         if let Some((end, _)) = rule.char_indices().nth(MAX_QUOTED) {
             rule.replace_range(end.., "…");
         }
-        Self { place: sources.place(span), remark: remark.to_owned(), rule }
+        Self {
+            place: sources.place(span),
+            remark: remark.to_owned(),
+            rule,
+        }
     }
 
     fn draw(&self, palette: Palette) -> String {
         let place = palette.dim(&format!("{}:", self.place));
-        format!("  {place} {}\n      {}\n", visible(&self.remark), palette.bold(&self.rule))
+        format!(
+            "  {place} {}\n      {}\n",
+            visible(&self.remark),
+            palette.bold(&self.rule)
+        )
     }
 }
 
 fn headed(heading: &str, message: &str, hints: &[Hint]) -> String {
-    let hints = hints.iter().map(|hint| format!("  {}\n", visible(&hint.spelt(Spelling::Flag))));
-    format!("{heading}: {}\n{}", visible(message), hints.collect::<String>())
+    let hints = hints
+        .iter()
+        .map(|hint| format!("  {}\n", visible(&hint.spelt(Spelling::Flag))));
+    format!(
+        "{heading}: {}\n{}",
+        visible(message),
+        hints.collect::<String>()
+    )
 }
 
 /// Diagnostics for a person, with a count in place of all but the first few of a kind.
-pub fn digest<'a>(all: impl Iterator<Item = (&'a Diagnostic, &'a Sources)>, screen: Screen) -> String {
+pub fn digest<'a>(
+    all: impl Iterator<Item = (&'a Diagnostic, &'a Sources)>,
+    screen: Screen,
+) -> String {
     let mut counts = BTreeMap::new();
     let mut out = String::new();
     for (found, sources) in all {
@@ -133,7 +173,10 @@ pub fn digest<'a>(all: impl Iterator<Item = (&'a Diagnostic, &'a Sources)>, scre
         }
     }
     for (code, count) in counts.into_iter().filter(|&(_, count)| count > MAX_ALIKE) {
-        let more = text::plural(count - MAX_ALIKE, &format!("more `{}` message", code.name()));
+        let more = text::plural(
+            count - MAX_ALIKE,
+            &format!("more `{}` message", code.name()),
+        );
         out += &format!("… and {more}; `check --format json` lists them all\n\n");
     }
     out

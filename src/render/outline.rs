@@ -32,7 +32,10 @@ impl Outline {
         if self.hidden > 0 {
             self.hidden -= 1;
         } else if let Some(tree) = self.path.pop() {
-            self.path.last_mut().map_or(&mut self.finished, |parent| &mut parent.leaves).push(tree);
+            self.path
+                .last_mut()
+                .map_or(&mut self.finished, |parent| &mut parent.leaves)
+                .push(tree);
         }
     }
 

@@ -16,7 +16,10 @@ pub struct Palette {
 impl Palette {
     /// The colour that the ends of link `n` share.
     pub fn link(self, n: usize, text: &str) -> String {
-        self.paint(Style::new().color(XtermColors::from(LINK_COLOURS[n % LINK_COLOURS.len()])), text)
+        self.paint(
+            Style::new().color(XtermColors::from(LINK_COLOURS[n % LINK_COLOURS.len()])),
+            text,
+        )
     }
 
     pub fn bold(self, text: &str) -> String {
@@ -49,7 +52,11 @@ impl Palette {
 
     fn paint(self, style: Style, text: &str) -> String {
         let text = visible(text);
-        if self.colour && !text.is_empty() { text.style(style).to_string() } else { text.into_owned() }
+        if self.colour && !text.is_empty() {
+            text.style(style).to_string()
+        } else {
+            text.into_owned()
+        }
     }
 }
 

@@ -24,11 +24,18 @@ impl Repository {
         }
     }
 
-    /// With `/` between folders, and without the `..` of an import. A file outside is absolute.
+    /// A file's path in the repository, with `/` between folders, and without the `..` of an
+    /// import. A file outside is absolute.
     pub fn path(&mut self, name: &str) -> &str {
         self.known.entry(name.to_owned()).or_insert_with(|| {
-            let real = self.files.canonicalize(Path::new(name)).unwrap_or_else(|_| name.into());
-            real.strip_prefix(&self.root).unwrap_or(&real).to_string_lossy().replace(MAIN_SEPARATOR, "/")
+            let real = self
+                .files
+                .canonicalize(Path::new(name))
+                .unwrap_or_else(|_| name.into());
+            real.strip_prefix(&self.root)
+                .unwrap_or(&real)
+                .to_string_lossy()
+                .replace(MAIN_SEPARATOR, "/")
         })
     }
 

@@ -35,7 +35,11 @@ pub fn json(forest: &SourceForest) -> impl Serialize {
         Child::Node(node) => Some(node),
         Child::Word(_) => None,
     };
-    let mut json = ForestJson { words: &forest.words, nodes: Vec::new(), edges: Vec::new() };
+    let mut json = ForestJson {
+        words: &forest.words,
+        nodes: Vec::new(),
+        edges: Vec::new(),
+    };
     for (head, node) in forest.nodes.iter().enumerate() {
         json.nodes.push(NodeJson {
             label: &node.label,
@@ -43,13 +47,17 @@ pub fn json(forest: &SourceForest) -> impl Serialize {
             edges: &node.edges,
         });
         for edge in &node.edges {
-            json.edges.push(EdgeJson { head, tails: edge.iter().filter_map(tail).collect() });
+            json.edges.push(EdgeJson {
+                head,
+                tails: edge.iter().filter_map(tail).collect(),
+            });
         }
     }
     json
 }
 
-/// A row for each node, widest first, and a line for each edge. If there is room, a bar shows the span.
+/// A row for each node, widest first, and a line for each edge. If there is room, a bar shows the
+/// span.
 pub fn human(forest: &SourceForest, width: usize) -> String {
     let mut order = Vec::from_iter(forest.nodes.iter().rev());
     order.sort_by_key(|node| (std::cmp::Reverse(node.span.len()), node.span.start));
@@ -61,38 +69,61 @@ pub fn human(forest: &SourceForest, width: usize) -> String {
     let rows = |has_bars: bool| {
         let mut rows = Vec::from_iter(has_bars.then(|| vec![Cell::plain(&sentence)]));
         for node in &order {
-            let (start, end) = (node.span.start, node.span.end);
-            let place = match has_bars {
-                true => " ".repeat(columns[start]) + &"─".repeat(columns[end] - columns[start] - 1),
-                false => format!("{start}-{end}"),
+            let start = node.span.start;
+            let end = node.span.end;
+            let place = if has_bars {
+                " ".repeat(columns[start]) + &"─".repeat(columns[end] - columns[start] - 1)
+            } else {
+                format!("{start}-{end}")
             };
             for (nth, edge) in node.edges.iter().enumerate() {
-                let children = Vec::from_iter(edge.iter().map(|&child| forest.label(child))).join(" ");
+                let children =
+                    Vec::from_iter(edge.iter().map(|&child| forest.label(child))).join(" ");
                 let (place, lead) = match nth {
                     0 => (&place[..], format!("{} →", node.label)),
                     _ => ("", " ".repeat(visible(&node.label).width()) + " |"),
                 };
-                rows.push(vec![Cell::plain(place), Cell::plain(&format!("{lead} {children}"))]);
+                rows.push(vec![
+                    Cell::plain(place),
+                    Cell::plain(&format!("{lead} {children}")),
+                ]);
             }
         }
         table(&rows)
     };
-    let barred = (columns[forest.words.len()] < width).then(|| rows(true)).filter(|(_, used)| *used <= width);
-    let drawing =
-        barred.map_or_else(|| format!("{}\n{}", visible(&sentence), rows(false).0), |(text, _)| text);
+    let barred = (columns[forest.words.len()] < width)
+        .then(|| rows(true))
+        .filter(|(_, used)| *used <= width);
+    let drawing = barred.map_or_else(
+        || format!("{}\n{}", visible(&sentence), rows(false).0),
+        |(text, _)| text,
+    );
     let edges = forest.nodes.iter().map(|node| node.edges.len()).sum();
-    format!("{drawing}{}, {}\n", plural(forest.nodes.len(), "node"), plural(edges, "edge"))
+    format!(
+        "{drawing}{}, {}\n",
+        plural(forest.nodes.len(), "node"),
+        plural(edges, "edge")
+    )
 }
 
 /// Each edge is a point between its node and its children.
 pub fn dot(forest: &SourceForest) -> String {
     let mut out =
-        "digraph forest {\n  node [fontname=Helvetica, shape=box];\n  edge [arrowhead=none];\n".to_owned();
+        "digraph forest {\n  node [fontname=Helvetica, shape=box];\n  edge [arrowhead=none];\n"
+            .to_owned();
     for (at, word) in forest.words.iter().enumerate() {
-        _ = writeln!(out, "  w{at} [label=<{} >, shape=plain];", escape::dot(word));
+        _ = writeln!(
+            out,
+            "  w{at} [label=<{} >, shape=plain];",
+            escape::dot(word)
+        );
     }
     let words = Vec::from_iter((0..forest.words.len()).map(|at| format!("w{at}")));
-    _ = writeln!(out, "  {{ rank=same; edge [style=invis]; {}; }}", words.join(" -> "));
+    _ = writeln!(
+        out,
+        "  {{ rank=same; edge [style=invis]; {}; }}",
+        words.join(" -> ")
+    );
     for (at, node) in forest.nodes.iter().enumerate() {
         _ = writeln!(out, "  n{at} [label=<{} >];", escape::dot(&node.label));
         for (nth, edge) in node.edges.iter().enumerate() {

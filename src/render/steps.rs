@@ -42,9 +42,13 @@ struct StepJson {
     trees: Vec<String>,
 }
 
-/// Fails if there is no room to write every step's form, which takes room quadratic in their number.
+/// Fails if there is no room to write every step's form, which takes room quadratic in their
+/// number.
 pub fn check_size(stepper: &Stepper, context: &Context) -> Result<()> {
-    let bytes = stepper.moves().len().saturating_mul(32 * stepper.derivation().steps().len());
+    let bytes = stepper
+        .moves()
+        .len()
+        .saturating_mul(32 * stepper.derivation().steps().len());
     context.check("the list of steps", bytes)
 }
 
@@ -63,7 +67,9 @@ pub fn json(parser: &Parser, stepper: &Stepper, context: &Context) -> Result<Der
     let mut steps = Vec::new();
     replay(parser, stepper, |now, Move { at, rule }| {
         let forms = |nodes| {
-            (0..grammar.sides.len()).map(|side| Form::new(grammar, now, side, nodes).text()).collect()
+            (0..grammar.sides.len())
+                .map(|side| Form::new(grammar, now, side, nodes).text())
+                .collect()
         };
         steps.push(StepJson {
             rule: grammar.rule_name(rule),
@@ -73,14 +79,21 @@ pub fn json(parser: &Parser, stepper: &Stepper, context: &Context) -> Result<Der
         });
     });
     let log_weight = stepper.derivation().log_weight(grammar);
-    Ok(DerivationJson { finished: stepper.is_finished(grammar), log_weight, steps, reason: None })
+    Ok(DerivationJson {
+        finished: stepper.is_finished(grammar),
+        log_weight,
+        steps,
+        reason: None,
+    })
 }
 
 /// Whether the forms alone would hide something: a rule so far has inner nodes, sites or states.
 fn has_trees(grammar: &Grammar, stepper: &Stepper) -> bool {
     let has_tree = |made: Move| match formalism::shape(grammar, made.rule) {
         Shape::Flat => false,
-        Shape::Pieces => !(0..grammar.sides.len()).all(|side| formalism::is_rooted(grammar, made.rule, side)),
+        Shape::Pieces => {
+            !(0..grammar.sides.len()).all(|side| formalism::is_rooted(grammar, made.rule, side))
+        }
         _ => true,
     };
     stepper.moves().any(has_tree)
@@ -88,7 +101,10 @@ fn has_trees(grammar: &Grammar, stepper: &Stepper) -> bool {
 
 impl Steps<'_> {
     fn rule_name(&self, made: Move) -> String {
-        self.parser.grammar().rule_name(made.rule).map_or_else(|| SKIP.to_owned(), |name| format!("({name})"))
+        self.parser
+            .grammar()
+            .rule_name(made.rule)
+            .map_or_else(|| SKIP.to_owned(), |name| format!("({name})"))
     }
 
     /// The last move and what it has made.
@@ -103,14 +119,20 @@ impl Steps<'_> {
     }
 
     fn heading(&self, stepper: &Stepper) -> String {
-        let (grammar, palette) = (self.parser.grammar(), self.palette);
-        let Some(last) = stepper.moves().next_back() else { return palette.bold("start") + "\n" };
+        let grammar = self.parser.grammar();
+        let palette = self.palette;
+        let Some(last) = stepper.moves().next_back() else {
+            return palette.bold("start") + "\n";
+        };
         let weight = number::weight(stepper.derivation().log_weight(grammar));
         format!(
             "{} {} at {}  {}\n",
             palette.bold(&format!("step {}:", stepper.moves().len())),
             visible(&self.rule_name(last)),
-            palette.link(stepper.number(last.at), &stepper.link_name(grammar, last.at)),
+            palette.link(
+                stepper.number(last.at),
+                &stepper.link_name(grammar, last.at)
+            ),
             palette.dim(&format!("weight {weight}"))
         )
     }
@@ -118,14 +140,25 @@ impl Steps<'_> {
     /// A side under another.
     fn forms(&self, stepper: &Stepper, nodes: bool) -> String {
         let grammar = self.parser.grammar();
-        let names = if grammar.sides.len() > 1 { &grammar.sides[..] } else { &[] };
-        let margin = names.iter().map(|name| visible(name).width() + 2).max().unwrap_or(0);
+        let names = if grammar.sides.len() > 1 {
+            &grammar.sides[..]
+        } else {
+            &[]
+        };
+        let margin = names
+            .iter()
+            .map(|name| visible(name).width() + 2)
+            .max()
+            .unwrap_or(0);
         let mut out = String::new();
         for side in 0..grammar.sides.len() {
             let lines = Form::new(grammar, stepper, side, nodes)
                 .underlined(self.palette, self.width.saturating_sub(margin + 2));
             for (nth, line) in lines.iter().enumerate() {
-                let name = names.get(side).filter(|_| nth == 0).map_or("", String::as_str);
+                let name = names
+                    .get(side)
+                    .filter(|_| nth == 0)
+                    .map_or("", String::as_str);
                 _ = writeln!(
                     out,
                     "  {}{}{line}",
@@ -139,20 +172,44 @@ impl Steps<'_> {
 
     /// The steps after the first `known`: a line each if the sides fit next to each other.
     pub fn history(&self, stepper: &Stepper, known: usize) -> String {
-        let Self { parser, palette, width } = *self;
-        let (grammar, nodes) = (parser.grammar(), has_trees(parser.grammar(), stepper));
-        let is_weighted = stepper.moves().any(|made| grammar.rule(made.rule).log_weight != 0.0);
+        let Self {
+            parser,
+            palette,
+            width,
+        } = *self;
+        let grammar = parser.grammar();
+        let nodes = has_trees(parser.grammar(), stepper);
+        let is_weighted = stepper
+            .moves()
+            .any(|made| grammar.rule(made.rule).log_weight != 0.0);
         let row = |rule: Cell, link: Cell, now: &Stepper| {
-            let forms =
-                (0..grammar.sides.len()).map(|side| Form::new(grammar, now, side, nodes).painted(palette));
-            let weight =
-                Cell::new(&number::weight(now.derivation().log_weight(grammar)), |text| palette.dim(text));
+            let forms = (0..grammar.sides.len())
+                .map(|side| Form::new(grammar, now, side, nodes).painted(palette));
+            let weight = Cell::new(
+                &number::weight(now.derivation().log_weight(grammar)),
+                |text| palette.dim(text),
+            );
             let forms = forms.map(|(text, width)| Cell { text, width });
-            Vec::from_iter([rule, link].into_iter().chain(forms).chain(is_weighted.then_some(weight)))
+            Vec::from_iter(
+                [rule, link]
+                    .into_iter()
+                    .chain(forms)
+                    .chain(is_weighted.then_some(weight)),
+            )
         };
-        let sides = grammar.sides.iter().map(|name| if grammar.sides.len() > 1 { name } else { "" });
-        let titles = ["rule", "at"].into_iter().chain(sides).chain(is_weighted.then_some("weight"));
-        let mut rows = vec![titles.map(|title| Cell::new(title, |text| palette.dim(text))).collect()];
+        let sides = grammar
+            .sides
+            .iter()
+            .map(|name| if grammar.sides.len() > 1 { name } else { "" });
+        let titles = ["rule", "at"]
+            .into_iter()
+            .chain(sides)
+            .chain(is_weighted.then_some("weight"));
+        let mut rows = vec![
+            titles
+                .map(|title| Cell::new(title, |text| palette.dim(text)))
+                .collect(),
+        ];
         let mut blocks = String::new();
         if known == 0 {
             let start = Stepper::new(grammar);
@@ -163,8 +220,9 @@ impl Steps<'_> {
             if now.moves().len() <= known {
                 return;
             }
-            let link =
-                Cell::new(&now.link_name(grammar, made.at), |text| palette.link(now.number(made.at), text));
+            let link = Cell::new(&now.link_name(grammar, made.at), |text| {
+                palette.link(now.number(made.at), text)
+            });
             rows.push(row(Cell::plain(&self.rule_name(made)), link, now));
             blocks += &(self.heading(now) + &self.forms(now, nodes));
         });
@@ -178,43 +236,74 @@ impl Steps<'_> {
 
     /// What has been derived, or the numbered choices, or both where only optional sites are open.
     pub fn outlook(&self, stepper: &Stepper, offers: &Offers) -> String {
-        let (grammar, palette) = (self.parser.grammar(), self.palette);
+        let grammar = self.parser.grammar();
+        let palette = self.palette;
         let mut out = String::new();
         if stepper.is_finished(grammar) {
-            let verdict =
-                if offers.links.is_empty() { "finished:" } else { "finished, unless a tree adjoins:" };
+            let verdict = if offers.links.is_empty() {
+                "finished:"
+            } else {
+                "finished, unless a tree adjoins:"
+            };
             let tuple = stepper.derivation().tuple(grammar);
             let fits = verdict.width() + tuple.width() < self.width;
-            let tuple =
-                if fits { format!(" {tuple}") } else { format!("\n  {}", tuple.replace(" ||| ", "\n  ")) };
+            let tuple = if fits {
+                format!(" {tuple}")
+            } else {
+                format!("\n  {}", tuple.replace(" ||| ", "\n  "))
+            };
             _ = writeln!(out, "\n{}{}", palette.good(verdict), palette.bold(&tuple));
         } else {
             out += "\n";
         }
         out += &self.choices(stepper, offers);
-        let Some(reachable) = offers.reachable else { return out };
+        let Some(reachable) = offers.reachable else {
+            return out;
+        };
         out + &match (reachable, offers.links.is_empty()) {
             (true, true) => palette.good("that is the goal"),
             (true, false) => palette.dim("✓ can still reach the goal, ✗ cannot"),
-            (false, _) => palette.warning("the goal is out of reach from here; `back` takes back a step"),
+            (false, _) => {
+                palette.warning("the goal is out of reach from here; `back` takes back a step")
+            }
         } + "\n"
     }
 
     fn choices(&self, stepper: &Stepper, offers: &Offers) -> String {
-        let (grammar, palette) = (self.parser.grammar(), self.palette);
-        let (writer, digits) = (Writer::new(grammar), offers.moves().len().to_string().len());
-        let (mut out, mut numbers) = (String::new(), 1..);
+        let grammar = self.parser.grammar();
+        let palette = self.palette;
+        let writer = Writer::new(grammar);
+        let digits = offers.moves().len().to_string().len();
+        let mut out = String::new();
+        let mut numbers = 1..;
         for offer in &offers.links {
             let link = stepper.number(offer.at);
-            _ = writeln!(out, "at {}", palette.link(link, &stepper.link_name(grammar, offer.at)));
+            _ = writeln!(
+                out,
+                "at {}",
+                palette.link(link, &stepper.link_name(grammar, offer.at))
+            );
             for (&(rule, viable), number) in offer.rules.iter().zip(&mut numbers) {
-                let mark = viable.map(|viable| if viable { palette.good("✓ ") } else { palette.dim("✗ ") });
+                let mark = viable.map(|viable| {
+                    if viable {
+                        palette.good("✓ ")
+                    } else {
+                        palette.dim("✗ ")
+                    }
+                });
                 let text = match grammar.rule_name(rule) {
-                    Some(name) => format!("({name}) {}{}", writer.rule(rule), writer.short_weight(rule)),
+                    Some(name) => format!(
+                        "({name}) {}{}",
+                        writer.rule(rule),
+                        writer.short_weight(rule)
+                    ),
                     None => format!("{SKIP}: leave the site unused"),
                 };
-                let text =
-                    if viable == Some(false) { palette.dim(&text) } else { visible(&text).into_owned() };
+                let text = if viable == Some(false) {
+                    palette.dim(&text)
+                } else {
+                    visible(&text).into_owned()
+                };
                 let number = palette.bold(&format!("{number:>digits$}"));
                 _ = writeln!(out, "  {number}  {}{text}", mark.unwrap_or_default());
             }
@@ -230,7 +319,11 @@ impl Steps<'_> {
         }
         if offers.omitted_links > 0 {
             let more = text::plural(offers.omitted_links, "more link");
-            _ = writeln!(out, "{}", palette.dim(&format!("… and {more}; see `choices --at LINK`")));
+            _ = writeln!(
+                out,
+                "{}",
+                palette.dim(&format!("… and {more}; see `choices --at LINK`"))
+            );
         }
         out
     }

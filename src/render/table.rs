@@ -12,7 +12,10 @@ pub struct Cell {
 
 impl Cell {
     pub fn new(text: &str, paint: impl FnOnce(&str) -> String) -> Self {
-        Self { text: paint(text), width: visible(text).width() }
+        Self {
+            text: paint(text),
+            width: visible(text).width(),
+        }
     }
 
     pub fn plain(text: &str) -> Self {
@@ -24,7 +27,9 @@ impl Cell {
 pub fn table(rows: &[Vec<Cell>]) -> (String, usize) {
     let mut widths = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
     for row in rows {
-        widths.iter_mut().zip(row).for_each(|(width, cell)| *width = cell.width.max(*width));
+        for (width, cell) in widths.iter_mut().zip(row) {
+            *width = cell.width.max(*width);
+        }
     }
     let line = |row: &Vec<Cell>| {
         let cells = row
@@ -33,5 +38,12 @@ pub fn table(rows: &[Vec<Cell>]) -> (String, usize) {
             .map(|(cell, width)| cell.text.clone() + &" ".repeat(width - cell.width + 2));
         cells.collect::<String>().trim_end().to_owned() + "\n"
     };
-    (rows.iter().map(line).collect(), widths.iter().map(|width| width + 2).sum::<usize>().saturating_sub(2))
+    (
+        rows.iter().map(line).collect(),
+        widths
+            .iter()
+            .map(|width| width + 2)
+            .sum::<usize>()
+            .saturating_sub(2),
+    )
 }

@@ -17,12 +17,24 @@ const GUTTER: usize = 4;
 /// The derived trees of every side, next to each other if they fit. Ends in a newline.
 pub fn sides(grammar: &Grammar, derivation: &Derivation, palette: Palette, width: usize) -> String {
     let numbers = step_numbers(grammar, derivation);
-    next_to_each_other(grammar, derivation, palette, width, Marking::Steps(&numbers))
+    next_to_each_other(
+        grammar,
+        derivation,
+        palette,
+        width,
+        Marking::Steps(&numbers),
+    )
 }
 
 /// The trees so far, with the open links numbered and what the last move wrote set off.
 pub fn partial(grammar: &Grammar, stepper: &Stepper, palette: Palette, width: usize) -> String {
-    next_to_each_other(grammar, stepper.derivation(), palette, width, Marking::OpenLinks(stepper))
+    next_to_each_other(
+        grammar,
+        stepper.derivation(),
+        palette,
+        width,
+        Marking::OpenLinks(stepper),
+    )
 }
 
 #[derive(Clone, Copy)]
@@ -41,36 +53,68 @@ fn next_to_each_other(
 ) -> String {
     let mut notes = Notes::default();
     let mut draw = |palette| -> Vec<Vec<String>> {
-        let drawing = Drawing { grammar, derivation, palette, marking };
-        (0..grammar.sides.len()).map(|side| drawing.side(side, &mut notes)).collect()
+        let drawing = Drawing {
+            grammar,
+            derivation,
+            palette,
+            marking,
+        };
+        (0..grammar.sides.len())
+            .map(|side| drawing.side(side, &mut notes))
+            .collect()
     };
     // Escape codes have no width, so the columns are measured without them.
     let plain = draw(Palette { colour: false });
-    let painted = if palette.colour { &draw(palette) } else { &plain };
-    let widths: Vec<usize> =
-        plain.iter().map(|lines| lines.iter().map(|line| line.width() + GUTTER).max().unwrap_or(0)).collect();
+    let painted = if palette.colour {
+        &draw(palette)
+    } else {
+        &plain
+    };
+    let widths: Vec<usize> = plain
+        .iter()
+        .map(|lines| {
+            lines
+                .iter()
+                .map(|line| line.width() + GUTTER)
+                .max()
+                .unwrap_or(0)
+        })
+        .collect();
     let mut lines = if widths.iter().sum::<usize>() <= width.saturating_add(GUTTER) {
         let cell = |side: usize, row: usize| match plain[side].get(row) {
             Some(line) => painted[side][row].clone() + &" ".repeat(widths[side] - line.width()),
             None => " ".repeat(widths[side]),
         };
         let rows = 0..plain.iter().map(Vec::len).max().unwrap_or(0);
-        rows.map(|row| (0..plain.len()).map(|side| cell(side, row)).collect()).collect()
+        rows.map(|row| (0..plain.len()).map(|side| cell(side, row)).collect())
+            .collect()
     } else {
         painted.join(&String::new())
     };
-    lines.extend(notes.adjoined.then(|| palette.dim("+ root of an adjoined tree, * node at its foot")));
+    if notes.adjoined {
+        lines.push(palette.dim("+ root of an adjoined tree, * node at its foot"));
+    }
     if matches!(marking, Marking::OpenLinks(stepper) if stepper.latest().is_some()) {
-        let sites = if notes.sites { ", [n] may adjoin, [n!] must" } else { "" };
+        let sites = if notes.sites {
+            ", [n] may adjoin, [n!] must"
+        } else {
+            ""
+        };
         lines.push(palette.dim(&format!("• new, ↓ to be rewritten{sites}")));
     }
-    lines.extend(notes.cut.then(|| palette.dim(CUT_NOTE)));
-    lines.iter().flat_map(|line| [line.trim_end(), "\n"]).collect()
+    if notes.cut {
+        lines.push(palette.dim(CUT_NOTE));
+    }
+    lines
+        .iter()
+        .flat_map(|line| [line.trim_end(), "\n"])
+        .collect()
 }
 
 /// The tree of rules, each after the link of its parent that it rewrites. Ends in a newline.
 pub fn derivation(grammar: &Grammar, derivation: &Derivation, palette: Palette) -> String {
-    let (writer, mut outline) = (Writer::new(grammar), Outline::default());
+    let writer = Writer::new(grammar);
+    let mut outline = Outline::default();
     // Each step comes with the link of its parent's rule that it fills. `None` closes a node.
     let mut agenda = vec![Some((Derivation::ROOT, None))];
     while let Some(next) = agenda.pop() {
@@ -78,20 +122,39 @@ pub fn derivation(grammar: &Grammar, derivation: &Derivation, palette: Palette) 
             outline.close();
             continue;
         };
-        let Some(rule) = derivation.steps()[step].rule else { continue };
+        let Some(rule) = derivation.steps()[step].rule else {
+            continue;
+        };
         let children = derivation.children(grammar, step);
         let Some(name) = grammar.rule_name(rule) else {
             agenda.extend(children.map(|child| Some((child, link))));
             continue;
         };
-        let link = link.map_or_else(String::new, |link: usize| palette.link(link, &format!("[{link}] ")));
-        let (text, weight) = (writer.rule(rule), palette.dim(&writer.short_weight(rule)));
-        outline.open(format!("{link}{} {}{weight}", palette.bold(&format!("({name})")), visible(&text)));
+        let link = link.map_or_else(String::new, |link: usize| {
+            palette.link(link, &format!("[{link}] "))
+        });
+        let text = writer.rule(rule);
+        let weight = palette.dim(&writer.short_weight(rule));
+        outline.open(format!(
+            "{link}{} {}{weight}",
+            palette.bold(&format!("({name})")),
+            visible(&text)
+        ));
         agenda.push(None);
-        agenda.extend(children.clone().rev().map(|child| Some((child, Some(child - children.start + 1)))));
+        agenda.extend(
+            children
+                .clone()
+                .rev()
+                .map(|child| Some((child, Some(child - children.start + 1)))),
+        );
     }
     let note = outline.cut.then(|| palette.dim(CUT_NOTE));
-    outline.lines().into_iter().chain(note).map(|line| line + "\n").collect()
+    outline
+        .lines()
+        .into_iter()
+        .chain(note)
+        .map(|line| line + "\n")
+        .collect()
 }
 
 /// One side as a treebank writes it: `(S (NP i) (V))`.
@@ -105,7 +168,9 @@ pub fn bracketed(grammar: &Grammar, derivation: &Derivation, side: usize) -> Str
             text.push('(');
         }
         match token {
-            Token::Word(symbol) | Token::Node(symbol) => text.push_str(&quote(&grammar.symbols[symbol])),
+            Token::Word(symbol) | Token::Node(symbol) => {
+                text.push_str(&quote(&grammar.symbols[symbol]))
+            }
             Token::Call { link, .. } | Token::Apply { link } => {
                 text.push_str(&quote(open_label(grammar, derivation, link as usize, side)));
                 text.push('↓');
@@ -117,18 +182,28 @@ pub fn bracketed(grammar: &Grammar, derivation: &Derivation, side: usize) -> Str
     text
 }
 
-/// From 1 in leftmost order, passing over helpers.
+/// The number of each step, from 1 in leftmost order, passing over helpers.
 pub fn step_numbers(grammar: &Grammar, derivation: &Derivation) -> Vec<usize> {
     let mut numbers = vec![0; derivation.steps().len()];
     let order = derivation.leftmost_order(grammar).into_iter();
-    for (step, number) in order.filter(|&step| !derivation.is_helper(grammar, step)).zip(1..) {
+    for (step, number) in order
+        .filter(|&step| !derivation.is_helper(grammar, step))
+        .zip(1..)
+    {
         numbers[step] = number;
     }
     numbers
 }
 
-fn open_label<'a>(grammar: &'a Grammar, derivation: &Derivation, step: StepId, side: usize) -> &'a str {
-    let label = grammar.categories.label(derivation.steps()[step].category, side);
+fn open_label<'a>(
+    grammar: &'a Grammar,
+    derivation: &Derivation,
+    step: StepId,
+    side: usize,
+) -> &'a str {
+    let label = grammar
+        .categories
+        .label(derivation.steps()[step].category, side);
     label.map_or("", |label| &grammar.symbols[label.name])
 }
 
@@ -160,8 +235,11 @@ impl Drawing<'_> {
     fn side(&self, side: usize, notes: &mut Notes) -> Vec<String> {
         let written = self.derivation.side(self.grammar, side);
         let tokens: Vec<Token> = written.iter().map(|written| written.token).collect();
-        let label =
-            |step: StepId| self.grammar.categories.label(self.derivation.steps()[step].category, side);
+        let label = |step: StepId| {
+            self.grammar
+                .categories
+                .label(self.derivation.steps()[step].category, side)
+        };
         let is_word = |written: &Written| matches!(written.token, Token::Word(_));
         let mut outline = Outline::default();
         let mut above: Vec<Bracket> = Vec::new();
@@ -179,11 +257,17 @@ impl Drawing<'_> {
                 Token::Node(label) => {
                     let is_root = open[step] == 0;
                     let adjoins = is_root && self.is_auxiliary(step, side, label);
-                    // Steps come after their ancestors, so a later step above is one that wraps this.
-                    let parent = above.iter().rfind(|bracket| !matches!(bracket, Bracket::Site));
-                    let at_foot =
-                        matches!(parent, Some(&Bracket::Node(outer)) if outer > step && adjoined[outer]);
-                    let marks = [if adjoins { "+" } else { "" }, if at_foot { "*" } else { "" }].concat();
+                    // Steps come after their ancestors, so a later step above is one that wraps
+                    // this.
+                    let parent = above
+                        .iter()
+                        .rfind(|bracket| !matches!(bracket, Bracket::Site));
+                    let at_foot = matches!(parent, Some(&Bracket::Node(outer)) if outer > step && adjoined[outer]);
+                    let marks = [
+                        if adjoins { "+" } else { "" },
+                        if at_foot { "*" } else { "" },
+                    ]
+                    .concat();
                     let name = self.item(&self.grammar.symbols[label], step, is_root);
                     outline.open(name + &std::mem::take(&mut sites) + &marks + self.news(step));
                     above.push(Bracket::Node(step));
@@ -195,9 +279,13 @@ impl Drawing<'_> {
                     outline.leaf(self.open_link(link as usize, side) + self.news(step))
                 }
                 Token::Apply { link } if formalism::is_site(&tokens, at, &label) => {
-                    let (number, category) =
-                        (self.number(link as usize), self.derivation.steps()[link as usize].category);
-                    let must = if self.grammar.categories.site_for(category).is_some() { "" } else { "!" };
+                    let number = self.number(link as usize);
+                    let category = self.derivation.steps()[link as usize].category;
+                    let must = if self.grammar.categories.site_for(category).is_some() {
+                        ""
+                    } else {
+                        "!"
+                    };
                     sites += &self.palette.link(number, &format!("[{number}{must}]"));
                     above.push(Bracket::Site);
                     notes.sites = true;
@@ -224,12 +312,16 @@ impl Drawing<'_> {
             outline.leaf(self.palette.dim("ε"));
         }
         notes.cut |= outline.cut;
-        let title = (self.grammar.sides.len() > 1).then(|| self.palette.bold(&self.grammar.sides[side]));
+        let title =
+            (self.grammar.sides.len() > 1).then(|| self.palette.bold(&self.grammar.sides[side]));
         title.into_iter().chain(outline.lines()).collect()
     }
 
     fn is_auxiliary(&self, step: StepId, side: usize, root: Symbol) -> bool {
-        let label = self.grammar.categories.label(self.derivation.steps()[step].category, side);
+        let label = self
+            .grammar
+            .categories
+            .label(self.derivation.steps()[step].category, side);
         label.is_some_and(|label| label.params == 1 && label.name == root)
     }
 
@@ -241,7 +333,8 @@ impl Drawing<'_> {
         };
         let parts = run.chunk_by(|a, b| a.step == b.step).map(|part| {
             let words: Vec<&str> = part.iter().filter_map(word).collect();
-            self.item(&words.join(" "), part[0].step, open[part[0].step] == 0) + self.news(part[0].step)
+            self.item(&words.join(" "), part[0].step, open[part[0].step] == 0)
+                + self.news(part[0].step)
         });
         parts.collect::<Vec<_>>().join(" ")
     }
@@ -262,7 +355,8 @@ impl Drawing<'_> {
     }
 
     fn numbered(&self, text: &str, step: StepId) -> String {
-        self.palette.link(self.number(step), &format!("{text}[{}]", self.number(step)))
+        self.palette
+            .link(self.number(step), &format!("{text}[{}]", self.number(step)))
     }
 
     fn open_link(&self, step: StepId, side: usize) -> String {
@@ -292,20 +386,46 @@ mod tests {
         let mut grammar = Grammar::new(Symbols::default(), Grammar::default_sides(2));
         let [s, v, noun, so] = ["S", "V", "箱", "so"].map(|text| grammar.symbols.intern(text));
         let start = grammar.categories.intern(&[Some(Label::plain(s)); 2]);
-        let auxiliary = grammar.categories.intern(&[Some(Label { name: s, params: 1 }); 2]);
+        let auxiliary = grammar
+            .categories
+            .intern(&[Some(Label { name: s, params: 1 }); 2]);
         let site = grammar.optional_site(auxiliary);
         let initial = [Token::Word(noun), Token::Node(v), Token::Close];
-        for (position, head, inner) in
-            [(1, start, &initial[..]), (2, auxiliary, &[Token::Word(so), Token::Param(0)])]
-        {
-            let term = [&[Token::Apply { link: 0 }, Token::Node(s)], inner, &[Token::Close; 2]].concat();
-            let origin =
-                Origin::Written { name: RuleName::Numbered { file: None, position }, span: Span::default() };
-            let (terms, log_base) = (&[term.clone(), term], -f64::from(position).ln());
-            grammar.add_rule(NewRule { head, origin, log_base, children: &[site], terms, features: &[] });
+        for (position, head, inner) in [
+            (1, start, &initial[..]),
+            (2, auxiliary, &[Token::Word(so), Token::Param(0)]),
+        ] {
+            let term = [
+                &[Token::Apply { link: 0 }, Token::Node(s)],
+                inner,
+                &[Token::Close; 2],
+            ]
+            .concat();
+            let origin = Origin::Written {
+                name: RuleName::Numbered {
+                    file: None,
+                    position,
+                },
+                span: Span::default(),
+            };
+            let terms = &[term.clone(), term];
+            let log_base = -f64::from(position).ln();
+            grammar.add_rule(NewRule {
+                head,
+                origin,
+                log_base,
+                children: &[site],
+                terms,
+                features: &[],
+            });
         }
         let mut derivation = Derivation::new(start);
-        for (step, rule) in [2].into_iter().chain([1, 3].repeat(times)).chain([0]).enumerate() {
+        for (step, rule) in [2]
+            .into_iter()
+            .chain([1, 3].repeat(times))
+            .chain([0])
+            .enumerate()
+        {
             derivation.expand(&grammar, step, RuleId(rule));
         }
         (grammar, derivation)
@@ -337,13 +457,19 @@ S[2]+            S[2]+
     fn an_open_step_is_a_site() {
         let (grammar, steps) = adjoined(0);
         let open = Derivation::new(steps.steps()[0].category);
-        assert_eq!(sides(&grammar, &open, PLAIN, 80), "source    target\nS[1]↓     S[1]↓\n");
+        assert_eq!(
+            sides(&grammar, &open, PLAIN, 80),
+            "source    target\nS[1]↓     S[1]↓\n"
+        );
     }
 
     #[test]
     fn deep_drawings_are_cut_but_brackets_are_whole() {
         let (grammar, steps) = adjoined(10_000);
-        for drawing in [sides(&grammar, &steps, PLAIN, 80), derivation(&grammar, &steps, PLAIN)] {
+        for drawing in [
+            sides(&grammar, &steps, PLAIN, 80),
+            derivation(&grammar, &steps, PLAIN),
+        ] {
             assert!(drawing.contains("--json") && drawing.lines().count() < 5 * MAX_DEPTH);
         }
         assert_eq!(bracketed(&grammar, &steps, 1).matches("so").count(), 10_000);

@@ -39,7 +39,8 @@ pub struct Document {
     slips: FxHashSet<(Code, Span)>,
 }
 
-/// The latest `save`. The edits stay in the log, so that rules keep their names and `undo` goes on working.
+/// The latest `save`. The edits stay in the log, so that rules keep their names and `undo` goes on
+/// working.
 pub(super) struct Saved {
     pub file: Stamp,
     /// The copy of a table that `file` imports.
@@ -72,25 +73,47 @@ impl Document {
         // An example has no file to be saved to.
         if let Some(name) = examples::name_in(path, context) {
             let example = examples::named(name)?;
-            let files = Files::from_text(Path::new(example.name), example.text.to_owned(), options, context)?;
+            let files = Files::from_text(
+                Path::new(example.name),
+                example.text.to_owned(),
+                options,
+                context,
+            )?;
             return Ok(Self {
                 name: example.name.to_owned(),
                 ..Self::new(files, None, options.clone(), context)?
             });
         }
-        Self::new(Files::open(path, options, context)?, Some(path.to_owned()), options.clone(), context)
+        Self::new(
+            Files::open(path, options, context)?,
+            Some(path.to_owned()),
+            options.clone(),
+            context,
+        )
     }
 
     /// A grammar that a command has made, and that no file holds yet.
     pub fn made(name: &str, text: String, context: &Context) -> Result<Self> {
-        let options = Options { input_format: Some(Format::Sg), ..Options::default() };
+        let options = Options {
+            input_format: Some(Format::Sg),
+            ..Options::default()
+        };
         let files = Files::from_text(Path::new(name), text, &options, context)?;
-        Ok(Self { name: name.to_owned(), ..Self::new(files, None, Options::default(), context)? })
+        Ok(Self {
+            name: name.to_owned(),
+            ..Self::new(files, None, Options::default(), context)?
+        })
     }
 
-    fn new(base: Files, origin: Option<PathBuf>, options: Options, context: &Context) -> Result<Self> {
+    fn new(
+        base: Files,
+        origin: Option<PathBuf>,
+        options: Options,
+        context: &Context,
+    ) -> Result<Self> {
         let linked = base.clone().link_open()?;
-        let (checked, name) = (linked.checked(), linked.name().to_owned());
+        let checked = linked.checked();
+        let name = linked.name().to_owned();
         let mut document = Self {
             context: context.clone(),
             name,
@@ -115,7 +138,9 @@ impl Document {
     }
 
     pub fn checked(&self) -> Arc<Checked> {
-        self.checked.get_or_init(|| Arc::new(self.linked.checked())).clone()
+        self.checked
+            .get_or_init(|| Arc::new(self.linked.checked()))
+            .clone()
     }
 
     /// The rules as they were written.
@@ -138,7 +163,11 @@ impl Document {
         if *options == Options::default() {
             return Ok(self.checked());
         }
-        Ok(Arc::new(edit::replay(&self.base, &self.edits)?.with_options(options)?.link()?))
+        Ok(Arc::new(
+            edit::replay(&self.base, &self.edits)?
+                .with_options(options)?
+                .link()?,
+        ))
     }
 
     /// Adds a statement, unless it is faulty.
@@ -147,7 +176,11 @@ impl Document {
         let faults = &self.faults;
         let is_new = |d: &Diagnostic| is_fault(d) && !faults.contains(&(d.code, d.mark.span));
         let is_sound = |outcome: &Checked| !outcome.diagnostics.iter().any(is_new);
-        let extended = if let Edit::Add(text) = &edit { self.linked.extend(text, is_sound)? } else { None };
+        let extended = if let Edit::Add(text) = &edit {
+            self.linked.extend(text, is_sound)?
+        } else {
+            None
+        };
         let (mut outcome, relinked) = match extended {
             Some(outcome) => (outcome, None),
             None => {
@@ -159,28 +192,42 @@ impl Document {
             outcome.diagnostics.retain(is_new);
             return Ok(Added::Refused(Box::new(outcome)));
         }
-        let slips = outcome.slips().filter(|slip| self.slips.insert((slip.code, slip.mark.span)));
+        let slips = outcome
+            .slips()
+            .filter(|slip| self.slips.insert((slip.code, slip.mark.span)));
         let slips = slips.cloned().collect();
         self.edits.push(edit);
         match relinked {
             Some(linked) => self.install(linked, outcome),
-            None => (self.checked, self.missing) = (OnceLock::new(), missing(&outcome)),
+            None => {
+                self.checked = OnceLock::new();
+                self.missing = missing(&outcome);
+            }
         }
         Ok(Added::Kept(slips))
     }
 
     fn edit_for(&self, statement: &str) -> Result<Edit> {
-        let Some(rest) = statement.strip_prefix('|') else { return Ok(Edit::Add(statement.to_owned())) };
+        let Some(rest) = statement.strip_prefix('|') else {
+            return Ok(Edit::Add(statement.to_owned()));
+        };
         let is_typed = self.edits.iter().any(|edit| !matches!(edit, Edit::Drop(_)));
         let latest = self.linked.latest().last().filter(|_| is_typed);
         let Some(Kind::Rule(rule)) = latest.map(|statement| &statement.kind) else {
-            return Err(Error::usage("`|` goes on from the rule typed just before it, and there is none")
-                .help("type the whole rule, with its head"));
+            return Err(Error::usage(
+                "`|` goes on from the rule typed just before it, and there is none",
+            )
+            .help("type the whole rule, with its head"));
         };
         let mac = if rule.is_mac { "mac " } else { "" };
-        let left =
-            rule.left.as_ref().map(|left| format!("{mac}{} ->", self.linked.sources().text(left.span())));
-        Ok(Edit::Continue { text: statement.to_owned(), alone: left.unwrap_or_default() + rest })
+        let left = rule
+            .left
+            .as_ref()
+            .map(|left| format!("{mac}{} ->", self.linked.sources().text(left.span())));
+        Ok(Edit::Continue {
+            text: statement.to_owned(),
+            alone: left.unwrap_or_default() + rest,
+        })
     }
 
     /// Drops all the rules or none, and returns them. A name also stands for its alternatives.
@@ -204,15 +251,33 @@ impl Document {
     fn own_rules_named(&self, typed: &str) -> Result<Vec<Written>> {
         use unicode_normalization::UnicodeNormalization;
         let bare = typed.trim_end_matches(',');
-        let name: String =
-            bare.strip_prefix('(').and_then(|n| n.strip_suffix(')')).unwrap_or(bare).nfc().collect();
-        let all: Vec<_> = self.linked.rules().map(|rule| (self.linked.name_of(rule), rule)).collect();
+        let name: String = bare
+            .strip_prefix('(')
+            .and_then(|n| n.strip_suffix(')'))
+            .unwrap_or(bare)
+            .nfc()
+            .collect();
+        let all: Vec<_> = self
+            .linked
+            .rules()
+            .map(|rule| (self.linked.name_of(rule), rule))
+            .collect();
         let is_alternative = |other: &str| {
-            other.rsplit_once('.').is_some_and(|(whole, nth)| whole == name && nth.parse::<u32>().is_ok())
+            other
+                .rsplit_once('.')
+                .is_some_and(|(whole, nth)| whole == name && nth.parse::<u32>().is_ok())
         };
-        let mut found: Vec<Written> = all.iter().filter(|(n, _)| *n == name).map(|&(_, rule)| rule).collect();
+        let mut found: Vec<Written> = all
+            .iter()
+            .filter(|(n, _)| *n == name)
+            .map(|&(_, rule)| rule)
+            .collect();
         if found.is_empty() {
-            found.extend(all.iter().filter(|(other, _)| is_alternative(other)).map(|&(_, rule)| rule));
+            found.extend(
+                all.iter()
+                    .filter(|(other, _)| is_alternative(other))
+                    .map(|&(_, rule)| rule),
+            );
         }
         if found.is_empty() {
             let help = match RuleName::near(&name, all.iter().map(|(name, _)| name.as_str())) {
@@ -221,19 +286,26 @@ impl Document {
             };
             return Err(Error::usage(format!("no rule has the name `{name}`")).help(help));
         }
-        if let Some(rule) = found.iter().find(|rule| self.linked.own_position(rule.span.file).is_none()) {
+        if let Some(rule) = found
+            .iter()
+            .find(|rule| self.linked.own_position(rule.span.file).is_none())
+        {
             let file = &self.linked.sources().get(rule.span.file).name;
             return Err(Error::usage(format!(
                 "the rule `{name}` belongs to {file}, which this grammar only imports"
             ))
-            .help(format!("`load {file}`, drop it there and `save`; this grammar will follow")));
+            .help(format!(
+                "`load {file}`, drop it there and `save`; this grammar will follow"
+            )));
         }
         Ok(found)
     }
 
     /// Takes back the latest edit, if there is one, and describes it.
     pub fn undo(&mut self) -> Result<Option<String>> {
-        let Some((last, earlier)) = self.edits.split_last() else { return Ok(None) };
+        let Some((last, earlier)) = self.edits.split_last() else {
+            return Ok(None);
+        };
         let description = last.undone();
         self.set_edits(earlier.to_vec())?;
         Ok(Some(description))
@@ -260,9 +332,16 @@ impl Document {
     }
 
     fn keep(&mut self, checked: Checked) {
-        self.faults = checked.errors().filter(|d| is_fault(d)).map(|d| (d.code, d.mark.span)).collect();
+        self.faults = checked
+            .errors()
+            .filter(|d| is_fault(d))
+            .map(|d| (d.code, d.mark.span))
+            .collect();
         self.missing = missing(&checked);
-        self.slips = checked.slips().map(|slip| (slip.code, slip.mark.span)).collect();
+        self.slips = checked
+            .slips()
+            .map(|slip| (slip.code, slip.mark.span))
+            .collect();
         self.checked = OnceLock::from(Arc::new(checked));
     }
 }
@@ -273,6 +352,11 @@ fn is_fault(diagnostic: &Diagnostic) -> bool {
 
 fn missing(checked: &Checked) -> Vec<String> {
     let mut seen = FxHashSet::default();
-    let names = checked.errors().filter_map(|error| error.missing.as_deref());
-    names.filter(|&name| seen.insert(name)).map(str::to_owned).collect()
+    let names = checked
+        .errors()
+        .filter_map(|error| error.missing.as_deref());
+    names
+        .filter(|&name| seen.insert(name))
+        .map(str::to_owned)
+        .collect()
 }

@@ -7,7 +7,8 @@ use crate::support::span::Span;
 #[derive(Clone, PartialEq)]
 pub enum Edit {
     Add(String),
-    /// `| …`, which goes on from the rule typed before it; `alone` says the same as a rule of its own.
+    /// `| …`, which goes on from the rule typed before it; `alone` says the same as a rule of its
+    /// own.
     Continue {
         text: String,
         alone: String,
@@ -20,7 +21,7 @@ pub struct Dropped {
     pub name: String,
     /// What finds the rule again in a changed file, where its place and number may be others.
     pub spelling: String,
-    /// `None` while the file has no such rule.
+    /// The rule's place, or `None` while the file has no such rule.
     pub span: Option<Span>,
 }
 
@@ -30,22 +31,31 @@ impl Edit {
         match self {
             Edit::Add(text) | Edit::Continue { text, .. } => {
                 let more = if text.contains('\n') { " …" } else { "" };
-                format!("took back `{}{more}`", text.lines().next().unwrap_or_default())
+                format!(
+                    "took back `{}{more}`",
+                    text.lines().next().unwrap_or_default()
+                )
             }
             Edit::Drop(rules) => {
-                format!("put back {}", crate::text::some_of(rules.iter().map(|r| r.name.clone())))
+                format!(
+                    "put back {}",
+                    crate::text::some_of(rules.iter().map(|r| r.name.clone()))
+                )
             }
         }
     }
 }
 
 pub fn replay(base: &Files, edits: &[Edit]) -> Result<Files> {
-    let (mut files, mut typed) = (base.clone(), Vec::<String>::new());
+    let mut files = base.clone();
+    let mut typed = Vec::<String>::new();
     for edit in edits {
         match (edit, typed.last_mut()) {
             (Edit::Continue { text, .. }, Some(rule)) => *rule += &format!("\n  {text}"),
             (Edit::Add(text) | Edit::Continue { alone: text, .. }, _) => typed.push(text.clone()),
-            (Edit::Drop(rules), _) => files.dropped.extend(rules.iter().filter_map(|rule| rule.span)),
+            (Edit::Drop(rules), _) => files
+                .dropped
+                .extend(rules.iter().filter_map(|rule| rule.span)),
         }
     }
     typed.into_iter().try_for_each(|text| files.append(text))?;
@@ -60,7 +70,8 @@ pub fn rebase(base: &Files, edits: &mut [Edit]) -> Result<Linked> {
     if !edits.iter().any(|edit| matches!(edit, Edit::Drop(_))) {
         return Ok(whole);
     }
-    let (mut typed, mut taken) = (0, Vec::new());
+    let mut typed = 0;
+    let mut taken = Vec::new();
     for edit in &mut *edits {
         match edit {
             Edit::Add(_) => typed += 1,
@@ -69,10 +80,14 @@ pub fn rebase(base: &Files, edits: &mut [Edit]) -> Result<Linked> {
                 for dropped in rules {
                     let alike = whole.rules().filter(|&rule| {
                         whole.spelling(rule) == dropped.spelling
-                            && whole.own_position(rule.span.file).is_some_and(|position| position <= typed)
+                            && whole
+                                .own_position(rule.span.file)
+                                .is_some_and(|position| position <= typed)
                             && !taken.contains(&rule.span)
                     });
-                    dropped.span = alike.min_by_key(|&r| whole.name_of(r) != dropped.name).map(|r| r.span);
+                    dropped.span = alike
+                        .min_by_key(|&r| whole.name_of(r) != dropped.name)
+                        .map(|r| r.span);
                     taken.extend(dropped.span);
                 }
             }

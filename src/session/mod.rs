@@ -18,7 +18,11 @@ pub struct Session {
 
 impl Session {
     pub fn new(context: Context) -> Self {
-        Self { context, documents: Vec::new(), current: 0 }
+        Self {
+            context,
+            documents: Vec::new(),
+            current: 0,
+        }
     }
 
     /// The current grammar, which is an empty one until another is loaded.
@@ -39,21 +43,30 @@ impl Session {
 
     /// The names of the grammars with edits that no file holds.
     pub fn unsaved(&self) -> Vec<&str> {
-        self.documents.iter().filter(|document| document.is_unsaved()).map(Document::name).collect()
+        self.documents
+            .iter()
+            .filter(|document| document.is_unsaved())
+            .map(Document::name)
+            .collect()
     }
 
     /// Makes a grammar the current one. It takes the place of any other of its name that is saved.
     pub fn open(&mut self, document: Document) {
         let stays = |other: &Document| other.name() != document.name() && other.path().is_some();
-        self.documents.retain(|other| other.is_unsaved() || stays(other));
+        self.documents
+            .retain(|other| other.is_unsaved() || stays(other));
         self.current = self.documents.len();
         self.documents.push(document);
     }
 
-    /// Adds a grammar, and leaves the current one current. It takes the place of any other of its name
-    /// that has no typed edits to lose.
+    /// Adds a grammar, and leaves the current one current. It takes the place of any other of its
+    /// name that has no typed edits to lose.
     pub fn keep(&mut self, document: Document) {
-        let Some(at) = self.documents.iter().position(|other| other.name() == document.name()) else {
+        let Some(at) = self
+            .documents
+            .iter()
+            .position(|other| other.name() == document.name())
+        else {
             return self.documents.push(document);
         };
         let current = self.current;
@@ -68,13 +81,18 @@ impl Session {
 
     pub fn switch(&mut self, name: &str) -> Result<()> {
         let names = self.names();
-        self.current = names.iter().position(|&other| other == name).ok_or_else(|| {
-            let help = match text::nearest(name, names.iter().copied()).first() {
-                Some(near) => format!("did you mean `{near}`?"),
-                None => "`grammars` lists the open ones, and `load FILE` opens another".to_owned(),
-            };
-            Error::usage(format!("no open grammar has the name `{name}`")).help(help)
-        })?;
+        self.current = names
+            .iter()
+            .position(|&other| other == name)
+            .ok_or_else(|| {
+                let help = match text::nearest(name, names.iter().copied()).first() {
+                    Some(near) => format!("did you mean `{near}`?"),
+                    None => {
+                        "`grammars` lists the open ones, and `load FILE` opens another".to_owned()
+                    }
+                };
+                Error::usage(format!("no open grammar has the name `{name}`")).help(help)
+            })?;
         Ok(())
     }
 
@@ -83,7 +101,9 @@ impl Session {
         let names = self.names();
         let name = names.get(self.current)?;
         let other = (0..names.len()).find(|&nth| nth != self.current && names[nth] == *name)?;
-        let fresh = (2..).map(|nth| format!("{name}-{nth}")).find(|fresh| !names.contains(&&**fresh))?;
+        let fresh = (2..)
+            .map(|nth| format!("{name}-{nth}"))
+            .find(|fresh| !names.contains(&&**fresh))?;
         self.documents[other].name = fresh;
         Some(self.documents[other].name())
     }

@@ -1,4 +1,5 @@
-//! What the library takes from its caller: memory, threads, files, a way to be cancelled and a place for progress.
+//! What the library takes from its caller: memory, threads, files, a way to be cancelled and a
+//! place for progress.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -53,7 +54,10 @@ impl Default for Context {
 impl Context {
     /// The same context with no more memory than this, for work that is not worth more.
     pub fn at_most(&self, bytes: usize) -> Self {
-        Self { max_memory: self.max_memory.min(bytes), ..self.clone() }
+        Self {
+            max_memory: self.max_memory.min(bytes),
+            ..self.clone()
+        }
     }
 
     /// Fails if `what`, now `used` bytes large, is too large, or if the work has been cancelled.
@@ -76,7 +80,11 @@ impl Context {
     }
 
     pub fn progress(&self, label: &str, total: usize) -> Progress {
-        Progress(self.observer.as_ref().map(|observer| observer.begin(label, total)))
+        Progress(
+            self.observer
+                .as_ref()
+                .map(|observer| observer.begin(label, total)),
+        )
     }
 }
 
@@ -101,10 +109,14 @@ impl Progress {
 #[cold]
 fn out_of_memory(what: &str, limit: usize) -> Error {
     let units = [("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1 << 10)];
-    let (unit, size) = units.into_iter().find(|&(_, size)| limit >= size).unwrap_or(("B", 1));
+    let (unit, size) = units
+        .into_iter()
+        .find(|&(_, size)| limit >= size)
+        .unwrap_or(("B", 1));
     let amount = (limit as f64 / size as f64 * 10.0).round() / 10.0;
     let message = format!("{what} needs more than the memory limit of {amount} {unit}");
-    let help =
-        Hint::from("raise the limit with ") + Setting::named("max-memory") + ", or give a smaller input";
+    let help = Hint::from("raise the limit with ")
+        + Setting::named("max-memory")
+        + ", or give a smaller input";
     Error::new(ErrorKind::Memory, message).help(help)
 }

@@ -22,7 +22,10 @@ impl FileSystem for Disk {
     fn entry(&self, path: &Path) -> Option<Entry> {
         let metadata = path.metadata().ok()?;
         Some(if metadata.is_file() {
-            Entry::File { bytes: metadata.len(), modified: metadata.modified().ok() }
+            Entry::File {
+                bytes: metadata.len(),
+                modified: metadata.modified().ok(),
+            }
         } else if metadata.is_dir() {
             Entry::Folder
         } else {
@@ -35,7 +38,9 @@ impl FileSystem for Disk {
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
-        fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect()
+        fs::read_dir(folder)?
+            .map(|entry| Ok(entry?.path()))
+            .collect()
     }
 
     fn write(&self, path: &Path, bytes: &[u8]) -> io::Result<()> {
@@ -78,22 +83,34 @@ impl Staged {
             Err(cause) => return Err(cause),
         };
         let folder = target.parent().unwrap_or(Path::new("."));
-        let temporary =
-            tempfile::Builder::new().prefix(".lockstep").make_in(folder, |path| File::create_new(path))?;
-        let has_owner = old.as_ref().is_none_or(|old| give_owner(temporary.as_file(), old).is_ok());
+        let temporary = tempfile::Builder::new()
+            .prefix(".lockstep")
+            .make_in(folder, |path| File::create_new(path))?;
+        let has_owner = old
+            .as_ref()
+            .is_none_or(|old| give_owner(temporary.as_file(), old).is_ok());
         if let Some(old) = old {
             temporary.as_file().set_permissions(old.permissions())?;
         }
         temporary.as_file().write_all(bytes)?;
         temporary.as_file().sync_all()?;
-        Ok(Self { temporary, target, has_owner })
+        Ok(Self {
+            temporary,
+            target,
+            has_owner,
+        })
     }
 
     fn commit(self) -> io::Result<()> {
         if self.has_owner {
-            return self.temporary.persist(self.target).map(drop).map_err(|failure| failure.error);
+            return self
+                .temporary
+                .persist(self.target)
+                .map(drop)
+                .map_err(|failure| failure.error);
         }
-        // Only root may give a file away, so another user's file keeps its owner only if it is written in place.
+        // Only root may give a file away, so another user's file keeps its owner only if it is
+        // written in place.
         let mut old = File::options().write(true).open(&self.target)?;
         let length = io::copy(&mut self.temporary.reopen()?, &mut old)?;
         old.set_len(length)?;
@@ -139,7 +156,9 @@ fn write_all(folder: &Path, files: &[(String, String)]) -> Result<()> {
     // A trailing slash would keep a link from being read.
     let real = destination(&folder.components().collect::<PathBuf>()).map_err(unmade)?;
     let missing: Vec<&Path> = real.ancestors().take_while(|path| !path.exists()).collect();
-    let outcome = fs::create_dir_all(&real).map_err(unmade).and_then(|()| replace_all(folder, files));
+    let outcome = fs::create_dir_all(&real)
+        .map_err(unmade)
+        .and_then(|()| replace_all(folder, files));
     if outcome.is_err() {
         for made in missing {
             _ = fs::remove_dir(made);
@@ -153,7 +172,8 @@ fn replace_all(folder: &Path, files: &[(String, String)]) -> Result<()> {
     let mut staged = Vec::new();
     for (name, contents) in files {
         let path = folder.join(name);
-        let new = Staged::new(&path, contents.as_bytes()).map_err(|cause| unwritable(&path, &cause))?;
+        let new =
+            Staged::new(&path, contents.as_bytes()).map_err(|cause| unwritable(&path, &cause))?;
         let old = path.exists().then(|| Staged::new(&path, &fs::read(&path)?));
         let old = old.transpose().map_err(|cause| unwritable(&path, &cause))?;
         staged.push((path, new, old));

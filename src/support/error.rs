@@ -60,7 +60,11 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), help: None }
+        Self {
+            kind,
+            message: message.into(),
+            help: None,
+        }
     }
 
     pub fn usage(message: impl Into<String>) -> Self {
@@ -83,16 +87,25 @@ impl Error {
     pub fn io(action: impl fmt::Display, cause: &std::io::Error) -> Self {
         let cause = cause.to_string();
         let cause = cause.split(" (os error").next().unwrap_or_default();
-        Self::new(ErrorKind::Io, format!("cannot {action}: {}", cause.to_lowercase()))
+        Self::new(
+            ErrorKind::Io,
+            format!("cannot {action}: {}", cause.to_lowercase()),
+        )
     }
 
     pub fn help(self, help: impl Into<Hint>) -> Self {
-        Self { help: Some(help.into()), ..self }
+        Self {
+            help: Some(help.into()),
+            ..self
+        }
     }
 
     /// Says where the trouble is, as a file or a line.
     pub fn at(self, place: impl fmt::Display) -> Self {
-        Self { message: format!("{place}: {}", self.message), ..self }
+        Self {
+            message: format!("{place}: {}", self.message),
+            ..self
+        }
     }
 
     /// The message and the help, on one line.

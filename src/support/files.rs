@@ -36,7 +36,8 @@ pub trait FileSystem: Send + Sync {
     /// Writes a file whole, or leaves what was there.
     fn write(&self, path: &Path, bytes: &[u8]) -> io::Result<()>;
 
-    /// Writes all of some named texts in a folder, which is made if need be, or leaves what was there.
+    /// Writes all of some named texts in a folder, which is made if need be, or leaves what was
+    /// there.
     fn write_all(&self, folder: &Path, files: &[(String, String)]) -> Result<()>;
 
     /// The stream that `-` stands for. Only the shell has one.
@@ -60,7 +61,16 @@ impl dyn FileSystem {
 
     /// What all paths to one file have in common, even before it is first saved.
     pub fn identity(&self, path: &Path) -> PathBuf {
-        let unsaved = || Some(self.canonicalize(path.parent()?).ok()?.join(path.file_name()?));
-        self.canonicalize(path).ok().or_else(unsaved).unwrap_or_else(|| path.to_owned())
+        let unsaved = || {
+            Some(
+                self.canonicalize(path.parent()?)
+                    .ok()?
+                    .join(path.file_name()?),
+            )
+        };
+        self.canonicalize(path)
+            .ok()
+            .or_else(unsaved)
+            .unwrap_or_else(|| path.to_owned())
     }
 }

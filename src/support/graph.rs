@@ -24,8 +24,11 @@ pub fn components<I: Iterator<Item = u32>>(
                 path.push((node, open.len() as u32, successors(node)));
                 open.push(node);
             }
-            let Some((node, position, rest)) = path.last_mut() else { break };
-            let (node, position) = (*node as usize, *position);
+            let Some((node, position, rest)) = path.last_mut() else {
+                break;
+            };
+            let node = *node as usize;
+            let position = *position;
             for next in rest {
                 if low[next as usize] == UNSEEN {
                     entering = Some(next);

@@ -35,7 +35,10 @@ impl Setting {
     }
 
     pub fn with_value(name: &'static str, value: impl Into<String>) -> Self {
-        Self { name, value: Some(value.into()) }
+        Self {
+            name,
+            value: Some(value.into()),
+        }
     }
 
     fn spelt(&self, spelling: Spelling) -> String {

@@ -11,7 +11,10 @@ pub struct Lists<T> {
 
 impl<T> Default for Lists<T> {
     fn default() -> Self {
-        Self { bounds: vec![0], items: Vec::new() }
+        Self {
+            bounds: vec![0],
+            items: Vec::new(),
+        }
     }
 }
 

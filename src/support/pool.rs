@@ -24,30 +24,43 @@ struct Outbox<T, Take> {
 /// Closes the outbox if its thread panics, so that the others do not wait for its result for ever.
 struct CloseOnPanic<'a, T, Take>(&'a Mutex<Outbox<T, Take>>, &'a Condvar);
 
-/// Calls `work` with each input on up to `context.jobs` threads, and `take` with each result and its index.
+/// Calls `work` with each input on up to `context.jobs` threads, and `take` with each result and
+/// its index.
 ///
-/// Results are taken in order, as soon as they are there. The first error in that order ends the work.
+/// Results are taken in order, as soon as they are there. The first error in that order ends the
+/// work.
 pub fn for_each<Input, T: Send>(
     inputs: impl Iterator<Item = Input> + Send,
     context: &Context,
     work: impl Fn(Input) -> Result<T> + Sync,
     take: impl FnMut(usize, T) + Send,
 ) -> Result<()> {
-    let threads = context.jobs.min(MAX_THREADS).min(inputs.size_hint().1.unwrap_or(usize::MAX));
+    let threads = context
+        .jobs
+        .min(MAX_THREADS)
+        .min(inputs.size_hint().1.unwrap_or(usize::MAX));
     let inputs = Mutex::new(inputs.enumerate().fuse());
-    let outbox =
-        Mutex::new(Outbox { next: 0, early: BTreeMap::new(), take, failure: None, is_closed: false });
+    let outbox = Mutex::new(Outbox {
+        next: 0,
+        early: BTreeMap::new(),
+        take,
+        failure: None,
+        is_closed: false,
+    });
     let moved = Condvar::new();
     let share = || {
         let _guard = CloseOnPanic(&outbox, &moved);
         loop {
-            let Some((index, input)) = lock(&inputs).next() else { return };
+            let Some((index, input)) = lock(&inputs).next() else {
+                return;
+            };
             let result = context.check_cancelled().and_then(|()| work(input));
             let mut outbox = lock(&outbox);
             outbox.deliver(index, result);
             moved.notify_all();
-            let has_room =
-                moved.wait_while(outbox, |outbox| outbox.early.len() >= WINDOW && !outbox.is_closed);
+            let has_room = moved.wait_while(outbox, |outbox| {
+                outbox.early.len() >= WINDOW && !outbox.is_closed
+            });
             if has_room.map_or(true, |outbox| outbox.is_closed) {
                 return;
             }
@@ -56,7 +69,11 @@ pub fn for_each<Input, T: Send>(
     std::thread::scope(|scope| {
         for _ in 1..threads {
             // If the system runs out of threads, those that did start share the work.
-            if std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, share).is_err() {
+            if std::thread::Builder::new()
+                .stack_size(STACK_BYTES)
+                .spawn_scoped(scope, share)
+                .is_err()
+            {
                 break;
             }
         }
@@ -103,13 +120,25 @@ mod tests {
     fn one_job_starts_no_thread() {
         let caller = std::thread::current().id();
         let work = |_| Ok(std::thread::current().id());
-        for_each(0..100, &Context::default(), work, |_, thread| assert_eq!(thread, caller)).unwrap();
+        for_each(0..100, &Context::default(), work, |_, thread| {
+            assert_eq!(thread, caller)
+        })
+        .unwrap();
     }
 
     #[test]
     fn results_come_in_order_up_to_the_first_error() {
-        let context = Context { jobs: 4, ..Context::default() };
-        let work = |n: usize| if n < 5_000 { Ok(n) } else { Err(Error::usage(n.to_string())) };
+        let context = Context {
+            jobs: 4,
+            ..Context::default()
+        };
+        let work = |n: usize| {
+            if n < 5_000 {
+                Ok(n)
+            } else {
+                Err(Error::usage(n.to_string()))
+            }
+        };
         let mut taken = Vec::new();
         let outcome = for_each(0.., &context, work, |_, n| taken.push(n));
         assert_eq!(outcome.unwrap_err().message, "5000");

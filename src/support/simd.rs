@@ -17,7 +17,8 @@ pub trait Pass {
     fn run<const FUSED: bool>(self) -> Self::Output;
 }
 
-/// A closure fuses no multiplication with an addition, so its result is the same on all instructions.
+/// A closure fuses no multiplication with an addition, so its result is the same on all
+/// instructions.
 impl<T, F: FnOnce() -> T> Pass for F {
     type Output = T;
 

@@ -60,7 +60,7 @@ pub enum Assertion {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Name {
-    /// Without its quotes.
+    /// The name without its quotes.
     pub symbol: Symbol,
     pub span: Span,
     pub quoted: bool,
@@ -151,9 +151,9 @@ pub struct Tree {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Link {
-    /// `None` in `[]` and `[!]`.
+    /// The link's name, which `[]` and `[!]` lack.
     pub name: Option<Symbol>,
-    /// From 1.
+    /// The number of the piece, from 1.
     pub piece: Option<u32>,
     pub obligatory: bool,
     pub span: Span,
@@ -177,9 +177,13 @@ impl Item {
         }
     }
 
-    /// Those of a tree; nothing else has any.
+    /// The children of a tree; nothing else has any.
     pub fn children(&self) -> &[Item] {
-        if let Item::Tree(tree) = self { tree.children.as_deref().unwrap_or_default() } else { &[] }
+        if let Item::Tree(tree) = self {
+            tree.children.as_deref().unwrap_or_default()
+        } else {
+            &[]
+        }
     }
 
     /// Symbols with no space between them, as in `"the box"/hako`, belong together.
@@ -190,9 +194,13 @@ impl Item {
     /// The symbol, if that is all there is.
     pub fn plain(&self) -> Option<Name> {
         match self {
-            Item::Tree(Tree { label, links, children: None, starred: false, .. }) if links.is_empty() => {
-                Some(*label)
-            }
+            Item::Tree(Tree {
+                label,
+                links,
+                children: None,
+                starred: false,
+                ..
+            }) if links.is_empty() => Some(*label),
             Item::Variable { label, whole, .. } if !label.quoted => Some(*whole),
             _ => None,
         }
@@ -207,7 +215,9 @@ impl Item {
 impl Tree {
     /// The label with its links.
     pub fn top(&self) -> Span {
-        self.links.last().map_or(self.label.span, |link| self.label.span.to(link.span))
+        self.links
+            .last()
+            .map_or(self.label.span, |link| self.label.span.to(link.span))
     }
 }
 

@@ -15,11 +15,20 @@ impl Complaint {
         label: impl Into<String>,
         help: impl Into<String>,
     ) -> Self {
-        Self { message: message.into(), span, label: label.into(), related: None, help: help.into() }
+        Self {
+            message: message.into(),
+            span,
+            label: label.into(),
+            related: None,
+            help: help.into(),
+        }
     }
 
     fn related(self, span: Span, label: &str) -> Self {
-        Self { related: Some(Box::new((span, label.to_owned()))), ..self }
+        Self {
+            related: Some(Box::new((span, label.to_owned()))),
+            ..self
+        }
     }
 }
 
@@ -31,7 +40,9 @@ pub fn misused(keyword: &str, span: Span) -> Complaint {
         "start" => "`start S`, or `start <A, D>` with a label for each side",
         "import" => "`import \"lexicon.sg\"`",
         "weight" => "`weight lex 0.7`: a feature, then its weight",
-        "require" => "`require` and one of `rank 2`, `binarizable`, `itg`, `ranked`, `joint`, `conditional`",
+        "require" => {
+            "`require` and one of `rank 2`, `binarizable`, `itg`, `ranked`, `joint`, `conditional`"
+        }
         "count" => "`count <i see you, _> = 8`, or `= infinite`",
         _ => &format!("`{keyword} <i see you, yo te veo>`, with commas between the sides"),
     };
@@ -45,15 +56,24 @@ pub fn misused(keyword: &str, span: Span) -> Complaint {
 
 /// `stuck` is the furthest place that the parser reached.
 pub fn explain(text: &str, statement: Span, stuck: usize) -> Complaint {
-    let tokens: Vec<Token> = scan::tokens(text, statement.range()).filter(Token::matters).collect();
-    let reading = Reading { text, statement, tokens: &tokens };
-    reading.unbalanced().or_else(|| reading.not_a_rule()).unwrap_or_else(|| reading.misplaced(stuck))
+    let tokens: Vec<Token> = scan::tokens(text, statement.range())
+        .filter(Token::matters)
+        .collect();
+    let reading = Reading {
+        text,
+        statement,
+        tokens: &tokens,
+    };
+    reading
+        .unbalanced()
+        .or_else(|| reading.not_a_rule())
+        .unwrap_or_else(|| reading.misplaced(stuck))
 }
 
 struct Reading<'a> {
     text: &'a str,
     statement: Span,
-    /// Never empty.
+    /// The statement has at least one token.
     tokens: &'a [Token],
 }
 
@@ -69,34 +89,45 @@ impl Reading<'_> {
     fn unbalanced(&self) -> Option<Complaint> {
         let mut open: Vec<(Bracket, &Token)> = Vec::new();
         for (nth, token) in self.tokens.iter().enumerate() {
-            let (span, shown) = (self.span(token), self.spelling(token));
+            let span = self.span(token);
+            let shown = self.spelling(token);
             match token.kind {
                 Kind::Unclosed => {
                     let help = "close it on the same line; a quote that is itself a word is written \"\\\"\"";
                     return Some(Complaint::new(
                         "this quote is never closed",
-                        Span { end: span.start + 1, ..span },
+                        Span {
+                            end: span.start + 1,
+                            ..span
+                        },
                         "opens here",
                         help,
                     ));
                 }
                 Kind::Open(bracket) => open.push((bracket, token)),
-                Kind::Close(bracket) if open.last().is_some_and(|last| last.0 == bracket) => _ = open.pop(),
+                Kind::Close(bracket) if open.last().is_some_and(|last| last.0 == bracket) => {
+                    _ = open.pop()
+                }
                 Kind::Close(bracket) if open.iter().any(|outer| outer.0 == bracket) => {
-                    return open
-                        .pop()
-                        .map(|inner| self.unclosed(inner).related(span, "it must be closed before this"));
+                    return open.pop().map(|inner| {
+                        self.unclosed(inner)
+                            .related(span, "it must be closed before this")
+                    });
                 }
                 Kind::Close(_) => {
                     let before = nth.checked_sub(1).map(|before| &self.tokens[before]);
                     let help = match (before, open.last()) {
                         (Some(before), _)
-                            if open.is_empty() && matches!(self.spelling(before), "=" | "-" | "–" | "—") =>
+                            if open.is_empty()
+                                && matches!(self.spelling(before), "=" | "-" | "–" | "—") =>
                         {
                             "a rule's arrow is written `->` or `→`".to_owned()
                         }
                         (_, Some((wanted, _))) => {
-                            format!("remove it, or write `{}` if it ends the open bracket", wanted.closer())
+                            format!(
+                                "remove it, or write `{}` if it ends the open bracket",
+                                wanted.closer()
+                            )
                         }
                         _ => format!(
                             "remove it, add the bracket that it closes, or write \"{shown}\" if it is a word"
@@ -122,19 +153,29 @@ impl Reading<'_> {
     }
 
     fn unclosed(&self, (bracket, opener): (Bracket, &Token)) -> Complaint {
-        let (shown, closer) = (self.spelling(opener), bracket.closer());
+        let shown = self.spelling(opener);
+        let closer = bracket.closer();
         let last = self.tokens.last().map_or(0, |last| last.range.end);
         let line = self.text[last..].lines().next().unwrap_or_default();
-        let help = if self.tokens.last().is_some_and(|last| self.spelling(last) == "->")
+        let help = if self
+            .tokens
+            .last()
+            .is_some_and(|last| self.spelling(last) == "->")
             && bracket == Bracket::Angle
         {
             "`->` is an arrow; if a word ends in `-`, put a space before the `>`".to_owned()
         } else if line.contains(closer) {
-            "`#` starts a comment, which hides the rest of the line; as a word it is written \"#\"".to_owned()
+            "`#` starts a comment, which hides the rest of the line; as a word it is written \"#\""
+                .to_owned()
         } else {
             format!("add the missing `{closer}`, or write \"{shown}\" if it is a word")
         };
-        Complaint::new(format!("this `{shown}` is never closed"), self.span(opener), "opens here", help)
+        Complaint::new(
+            format!("this `{shown}` is never closed"),
+            self.span(opener),
+            "opens here",
+            help,
+        )
     }
 
     /// A statement with no arrow that does not start with a bracket.
@@ -160,9 +201,12 @@ impl Reading<'_> {
         }
         let help = match text::nearest(word, KEYWORDS.into_iter()).first() {
             Some(keyword) => format!("did you mean `{keyword}`?"),
-            None if word.starts_with(['%', '/']) || word == "--" => "a comment starts with `#`".to_owned(),
+            None if word.starts_with(['%', '/']) || word == "--" => {
+                "a comment starts with `#`".to_owned()
+            }
             None => {
-                "a rule has an arrow, as in `NP -> <the box, hako wo>`; a comment starts with `#`".to_owned()
+                "a rule has an arrow, as in `NP -> <the box, hako wo>`; a comment starts with `#`"
+                    .to_owned()
             }
         };
         Some(Complaint::new(
@@ -174,9 +218,13 @@ impl Reading<'_> {
     }
 
     fn misplaced(&self, stuck: usize) -> Complaint {
-        let nth =
-            self.tokens.iter().position(|token| token.range.end > stuck).unwrap_or(self.tokens.len() - 1);
-        let (token, before) = (&self.tokens[nth], &self.tokens[..nth]);
+        let nth = self
+            .tokens
+            .iter()
+            .position(|token| token.range.end > stuck)
+            .unwrap_or(self.tokens.len() - 1);
+        let token = &self.tokens[nth];
+        let before = &self.tokens[..nth];
         let shown = self.spelling(token);
         let mut open = Vec::new();
         for token in before {
@@ -219,35 +267,71 @@ impl Reading<'_> {
 /// The label that a symbol stands for, without its quotes, subscript, star or variable.
 pub fn label_in(text: &str, token: &Token) -> String {
     let spelling = &text[token.range.clone()];
-    let spelling = if token.kind == Kind::Quoted { &unquote(spelling) } else { spelling };
+    let spelling = if token.kind == Kind::Quoted {
+        &unquote(spelling)
+    } else {
+        spelling
+    };
     let stem = super::printed::name_and_index(spelling).map_or(spelling, |(name, _)| name);
     let stem = super::without_subscript(stem).trim_end_matches('↓');
-    foot_label(stem).or(stem.split_once(':').map(|(_, label)| label)).unwrap_or(stem).to_owned()
+    foot_label(stem)
+        .or(stem.split_once(':').map(|(_, label)| label))
+        .unwrap_or(stem)
+        .to_owned()
 }
 
 /// Guesses what a statement that does not parse was meant to define and to use.
 pub fn broken(text: &str, span: Span, complaint: Complaint, symbols: &mut Symbols) -> Broken {
-    let tokens: Vec<Token> = scan::tokens(text, span.range()).filter(Token::matters).collect();
-    let is_directive =
-        KEYWORDS.contains(&&text[tokens[0].range.clone()]) && tokens.iter().all(|t| t.kind != Kind::Arrow);
+    let tokens: Vec<Token> = scan::tokens(text, span.range())
+        .filter(Token::matters)
+        .collect();
+    let is_directive = KEYWORDS.contains(&&text[tokens[0].range.clone()])
+        && tokens.iter().all(|t| t.kind != Kind::Arrow);
     // An open quote hides the rest of its line, which is scanned as if the quote were not there.
     let hidden = tokens
         .iter()
         .filter(|t| t.kind == Kind::Unclosed)
         .flat_map(|t| scan::tokens(text, t.range.start + 1..t.range.end));
     let mut mentions = Vec::new();
-    for token in tokens.iter().cloned().chain(hidden).filter(Token::is_symbol) {
+    for token in tokens
+        .iter()
+        .cloned()
+        .chain(hidden)
+        .filter(Token::is_symbol)
+    {
         mentions.push(symbols.intern(&label_in(text, &token)));
     }
     // After `A ->` nothing else is a head. With no such start, anything may be.
-    let arrows = tokens.iter().filter(|token| token.kind == Kind::Arrow).count();
-    let before_arrow =
-        tokens.iter().take_while(|token| token.kind != Kind::Arrow).filter(|t| t.is_symbol()).count();
-    let heads = if arrows == 1 && before_arrow > 0 { &mentions[..before_arrow] } else { &mentions[..] };
+    let arrows = tokens
+        .iter()
+        .filter(|token| token.kind == Kind::Arrow)
+        .count();
+    let before_arrow = tokens
+        .iter()
+        .take_while(|token| token.kind != Kind::Arrow)
+        .filter(|t| t.is_symbol())
+        .count();
+    let heads = if arrows == 1 && before_arrow > 0 {
+        &mentions[..before_arrow]
+    } else {
+        &mentions[..]
+    };
     let rules = if is_directive {
         0
     } else {
-        1 + tokens.iter().filter(|token| token.kind == Kind::Bar).count() as u32
+        1 + tokens
+            .iter()
+            .filter(|token| token.kind == Kind::Bar)
+            .count() as u32
     };
-    Broken { complaint, heads: if is_directive { Vec::new() } else { heads.to_vec() }, mentions, rules }
+    Broken {
+        complaint,
+        heads: if is_directive {
+            Vec::new()
+        } else {
+            heads.to_vec()
+        },
+        mentions,
+        rules,
+    }
 }

@@ -14,10 +14,12 @@ pub use ast::Complaint;
 pub use complaint::label_in;
 pub use format::{Refusal, format};
 pub use quote::{
-    angled, foot_label, forbids_adjunction, in_quotes, is_nothing, quote, start_labels, subscript_digits,
-    unquote, without_subscript,
+    angled, foot_label, forbids_adjunction, in_quotes, is_nothing, quote, start_labels,
+    subscript_digits, unquote, without_subscript,
 };
-pub use split::{KEYWORDS, REQUIREMENTS, check_nesting, is_unfinished, looks_like_statement, statement_end};
+pub use split::{
+    KEYWORDS, REQUIREMENTS, check_nesting, is_unfinished, looks_like_statement, statement_end,
+};
 
 use crate::grammar::Symbols;
 use crate::support::error::Result;
@@ -26,29 +28,42 @@ use ast::{Item, Kind, Statement};
 
 /// Every statement of a file. One that cannot be parsed is `Kind::Broken`, and hides no other.
 pub fn parse(text: &str, file: FileId, symbols: &mut Symbols) -> Result<Vec<Statement>> {
-    let (mut reader, mut statements) = (Reader::new(file), Vec::new());
+    let mut reader = StatementReader::new(file);
+    let mut statements = Vec::new();
     loop {
         statements.extend(std::iter::from_fn(|| reader.plain(text, symbols)));
-        let Some(statement) = reader.general(text, symbols)? else { return Ok(statements) };
+        let Some(statement) = reader.general(text, symbols)? else {
+            return Ok(statements);
+        };
         statements.push(statement);
     }
 }
 
 /// Reads a file's statements one at a time.
-pub struct Reader {
+pub struct StatementReader {
     file: FileId,
     splitter: split::Splitter,
     stack: Vec<Item>,
 }
 
-impl Reader {
+impl StatementReader {
     pub fn new(file: FileId) -> Self {
-        Self { file, splitter: split::Splitter::default(), stack: Vec::new() }
+        Self {
+            file,
+            splitter: split::Splitter::default(),
+            stack: Vec::new(),
+        }
     }
 
     /// The next statement if it is a plain one-line rule, which is quick to read.
     pub fn plain(&mut self, text: &str, symbols: &mut Symbols) -> Option<Statement> {
-        let mut statement = plain::statement(text, self.splitter.from, self.file, symbols, &mut self.stack)?;
+        let mut statement = plain::statement(
+            text,
+            self.splitter.from,
+            self.file,
+            symbols,
+            &mut self.stack,
+        )?;
         printed::link_roots(&mut statement.kind, text, symbols);
         self.pass(&statement);
         Some(statement)
@@ -56,7 +71,9 @@ impl Reader {
 
     /// The next statement, whatever it is.
     pub fn general(&mut self, text: &str, symbols: &mut Symbols) -> Result<Option<Statement>> {
-        let Some(extent) = self.splitter.next(text)? else { return Ok(None) };
+        let Some(extent) = self.splitter.next(text)? else {
+            return Ok(None);
+        };
         let span = Span::new(self.file, extent);
         let mut kind = read::statement(text, span, symbols).unwrap_or_else(|complaint| {
             Kind::Broken(Box::new(complaint::broken(text, span, complaint, symbols)))

@@ -24,11 +24,21 @@ pub fn statement(
     let next_token = |from| scan::tokens(text, from..text.len()).find(scan::Token::matters);
     let start = next_token(from)?.range.start;
     stack.clear();
-    let mut line = Line { text, at: start, file, symbols, stack };
+    let mut line = Line {
+        text,
+        at: start,
+        file,
+        symbols,
+        stack,
+    };
     let rule = line.rule()?;
     let span = Span::new(file, start..rule.alternatives[0].span.end as usize);
-    let ends = line.is_at_end() && next_token(line.at).is_none_or(|next| next.kind != scan::Kind::Bar);
-    ends.then_some(Statement { kind: Kind::Rule(rule), span })
+    let ends =
+        line.is_at_end() && next_token(line.at).is_none_or(|next| next.kind != scan::Kind::Bar);
+    ends.then_some(Statement {
+        kind: Kind::Rule(rule),
+        span,
+    })
 }
 
 struct Line<'a> {
@@ -100,9 +110,18 @@ impl<'a> Line<'a> {
             let span = row.span;
             (Some(left), Body::Items(row), span)
         };
-        let weight = if self.skip() == b'@' { Some(self.weight()?) } else { None };
+        let weight = if self.skip() == b'@' {
+            Some(self.weight()?)
+        } else {
+            None
+        };
         let span = weight.as_ref().map_or(span, |weight| span.to(weight.span));
-        Some(Rule { name, left, is_mac: false, alternatives: vec![Alternative { body, weight, span }] })
+        Some(Rule {
+            name,
+            left,
+            is_mac: false,
+            alternatives: vec![Alternative { body, weight, span }],
+        })
     }
 
     fn tuple(&mut self) -> Option<Body> {
@@ -110,16 +129,27 @@ impl<'a> Line<'a> {
         self.at += 1;
         let sides = self.separated(if states { b']' } else { b'>' }, |line| {
             let first = line.row(0)?;
-            Some(match line.arrow() {
-                true => Side { head: Some(first), body: line.row(0)? },
-                false => Side { head: None, body: first },
+            Some(if line.arrow() {
+                Side {
+                    head: Some(first),
+                    body: line.row(0)?,
+                }
+            } else {
+                Side {
+                    head: None,
+                    body: first,
+                }
             })
         })?;
         Some(Body::Tuple { states, sides })
     }
 
     /// Parts with commas between them, and then the closing bracket.
-    fn separated<T>(&mut self, closer: u8, part: impl Fn(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+    fn separated<T>(
+        &mut self,
+        closer: u8,
+        part: impl Fn(&mut Self) -> Option<T>,
+    ) -> Option<Vec<T>> {
         let mut parts = Vec::with_capacity(2);
         loop {
             parts.push(part(self)?);
@@ -142,26 +172,38 @@ impl<'a> Line<'a> {
             matches!(self.peek(), b' ' | b'\t' | b'\n').then_some(())?;
             parts.push(self.since(start));
         }
-        Some(Weight { span: self.since(mark).to(*parts.last()?), parts: parts.to_vec() })
+        Some(Weight {
+            span: self.since(mark).to(*parts.last()?),
+            parts: parts.to_vec(),
+        })
     }
 
-    /// At least one item, and the spaces after the last.
+    /// Reads at least one item, and the spaces after the last.
     fn row(&mut self, depth: usize) -> Option<Row> {
         let first = self.stack.len();
-        while !matches!(self.skip(), b',' | b'>' | b']' | b'@' | b'#' | b'\n') && !self.is_at_arrow() {
+        while !matches!(self.skip(), b',' | b'>' | b']' | b'@' | b'#' | b'\n')
+            && !self.is_at_arrow()
+        {
             let start = self.at;
             let item = if self.eat(b';') {
                 Item::Gap(self.since(start))
             } else if depth == 0 && self.eat(b'<') {
                 let rows = self.separated(b'>', |line| line.row(1))?;
-                Item::Bracket(Bracket { angled: true, rows, span: self.since(start) })
+                Item::Bracket(Bracket {
+                    angled: true,
+                    rows,
+                    span: self.since(start),
+                })
             } else {
                 self.tree_or_variable(depth)?
             };
             self.stack.push(item);
         }
         let items = self.pop_from(first);
-        Some(Row { span: items.first()?.span().to(items.last()?.span()), items })
+        Some(Row {
+            span: items.first()?.span().to(items.last()?.span()),
+            items,
+        })
     }
 
     fn pop_from(&mut self, first: usize) -> Vec<Item> {
@@ -176,7 +218,11 @@ impl<'a> Line<'a> {
             None => Item::Tree(self.tree(depth)?),
         };
         // Anything else that touches the item, such as a star, could be part of it.
-        matches!(self.peek(), b' ' | b'\t' | b'\n' | b',' | b';' | b')' | b']' | b'>').then_some(item)
+        matches!(
+            self.peek(),
+            b' ' | b'\t' | b'\n' | b',' | b';' | b')' | b']' | b'>'
+        )
+        .then_some(item)
     }
 
     /// The length of the `x1` in `x1:`.
@@ -192,7 +238,11 @@ impl<'a> Line<'a> {
         let label = self.symbol()?;
         let whole = self.intern(self.since(start), false);
         let name = self.intern(Span::new(self.file, start..start + length), false);
-        Some(Item::Variable { name, label: self.intern(label.0, label.1), whole })
+        Some(Item::Variable {
+            name,
+            label: self.intern(label.0, label.1),
+            whole,
+        })
     }
 
     fn tree(&mut self, depth: usize) -> Option<Tree> {
@@ -215,7 +265,13 @@ impl<'a> Line<'a> {
             self.at += 1;
             children = Some(self.pop_from(first).into());
         }
-        Some(Tree { label, links: links.into(), children, starred: false, span: self.since(start) })
+        Some(Tree {
+            label,
+            links: links.into(),
+            children,
+            starred: false,
+            span: self.since(start),
+        })
     }
 
     fn link(&mut self) -> Option<Link> {
@@ -223,9 +279,18 @@ impl<'a> Line<'a> {
         self.at += 1;
         let name = self.run_of(u8::is_ascii_alphanumeric);
         let name = (!name.is_empty()).then(|| self.symbols.intern(name));
-        let piece = if self.eat(b'.') { Some(self.run_of(u8::is_ascii_digit).parse().ok()?) } else { None };
+        let piece = if self.eat(b'.') {
+            Some(self.run_of(u8::is_ascii_digit).parse().ok()?)
+        } else {
+            None
+        };
         let obligatory = self.eat(b'!');
-        self.eat(b']').then(|| Link { name, piece, obligatory, span: self.since(start) })
+        self.eat(b']').then(|| Link {
+            name,
+            piece,
+            obligatory,
+            span: self.since(start),
+        })
     }
 
     fn run_of(&mut self, is_wanted: impl Fn(&u8) -> bool) -> &'a str {
@@ -236,12 +301,14 @@ impl<'a> Line<'a> {
     }
 
     fn name(&mut self) -> Option<Name> {
-        self.symbol().map(|(span, quoted)| self.intern(span, quoted))
+        self.symbol()
+            .map(|(span, quoted)| self.intern(span, quoted))
     }
 
-    /// Its place, and whether it is quoted.
+    /// Reads a symbol, and gives its place and whether it is quoted.
     fn symbol(&mut self) -> Option<(Span, bool)> {
-        let (start, quoted) = (self.at, self.peek() == b'"');
+        let start = self.at;
+        let quoted = self.peek() == b'"';
         if quoted { self.quoted() } else { self.bare() }.map(|()| (self.since(start), quoted))
     }
 
@@ -264,7 +331,11 @@ impl<'a> Line<'a> {
             true if text.contains('\\') => self.symbols.intern(&unquote(text)),
             true => self.symbols.intern(&text[1..text.len() - 1]),
         };
-        Name { symbol, span, quoted }
+        Name {
+            symbol,
+            span,
+            quoted,
+        }
     }
 }
 
@@ -290,31 +361,50 @@ mod tests {
 
     /// Whether the plain reader took the text's first statement.
     fn compare(text: &str) -> bool {
-        let (file, mut symbols, mut pest_symbols) = (FileId(1), Symbols::default(), Symbols::default());
-        let Some(plain) = statement(text, 0, file, &mut symbols, &mut Vec::new()) else { return false };
-        let extent = split::Splitter::default().next(text).expect("sound").expect("a statement");
+        let file = FileId(1);
+        let mut symbols = Symbols::default();
+        let mut pest_symbols = Symbols::default();
+        let Some(plain) = statement(text, 0, file, &mut symbols, &mut Vec::new()) else {
+            return false;
+        };
+        let extent = split::Splitter::default()
+            .next(text)
+            .expect("sound")
+            .expect("a statement");
         assert_eq!(plain.span.range(), extent, "{text:?}");
-        // The first shows that symbols are numbered in the same order, the second that they are the same.
+        // The first shows that symbols are numbered in the same order, the second that they are the
+        // same.
         for symbols in [&mut pest_symbols, &mut symbols] {
             let general = read::statement(text, plain.span, symbols).ok();
-            assert_eq!(format!("{:?}", Some(&plain.kind)), format!("{general:?}"), "{text:?}");
+            assert_eq!(
+                format!("{:?}", Some(&plain.kind)),
+                format!("{general:?}"),
+                "{text:?}"
+            );
         }
         true
     }
 
     #[test]
     fn agrees_with_pest_wherever_it_does_not_decline() {
-        PLAIN.iter().for_each(|line| assert!(compare(line), "declined {line}"));
+        for line in PLAIN.iter() {
+            assert!(compare(line), "declined {line}");
+        }
         let inserts: Vec<&str> = INSERTS.split(' ').chain([" "; 6]).collect();
         let mut random = fastrand::Rng::with_seed(7);
         let mut taken = 0;
         for _ in 0..10_000 {
             let mut text = random.choice(PLAIN).expect("not empty").to_owned();
             for _ in 0..random.usize(1..4) {
-                let places: Vec<usize> = (0..=text.len()).filter(|&at| text.is_char_boundary(at)).collect();
+                let places: Vec<usize> = (0..=text.len())
+                    .filter(|&at| text.is_char_boundary(at))
+                    .collect();
                 let from = random.usize(..places.len());
                 let to = (from + random.usize(..3)).min(places.len() - 1);
-                text.replace_range(places[from]..places[to], inserts[random.usize(..inserts.len())]);
+                text.replace_range(
+                    places[from]..places[to],
+                    inserts[random.usize(..inserts.len())],
+                );
             }
             taken += usize::from(compare(&text));
         }

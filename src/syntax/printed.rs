@@ -40,22 +40,40 @@ pub fn name_and_index(word: &str) -> Option<(&str, String)> {
     is_link.then(|| (name, index.nfkc().collect()))
 }
 
-/// Reads the links of `<S①(…), S①(…)>`. A root is a head, so it cannot wait until the heads are known.
+/// Reads the links of `<S①(…), S①(…)>`. A root is a head, so it cannot wait until the heads are
+/// known.
 pub(super) fn link_roots(statement: &mut Kind, text: &str, symbols: &mut Symbols) {
     let Kind::Rule(rule) = statement else { return };
     for alternative in &mut rule.alternatives {
-        let Body::Tuple { states: false, sides } = &mut alternative.body else { continue };
+        let Body::Tuple {
+            states: false,
+            sides,
+        } = &mut alternative.body
+        else {
+            continue;
+        };
         let is_linked_root = |items: &[Item]| match items {
             [Item::Tree(root)] => {
                 root.children.is_some() && text[root.label.span.range()].ends_with(is_circled)
             }
             _ => false,
         };
-        if !sides.iter().any(|side| side.head.is_none() && is_linked_root(&side.body.items)) {
+        if !sides
+            .iter()
+            .any(|side| side.head.is_none() && is_linked_root(&side.body.items))
+        {
             continue;
         }
-        let mut rewriter = Rewriter { text, symbols, is_head: &|_| true, has_changed: false };
-        let mut roots: Vec<_> = sides.iter_mut().map(|side| &mut side.body.items[..]).collect();
+        let mut rewriter = Rewriter {
+            text,
+            symbols,
+            is_head: &|_| true,
+            has_changed: false,
+        };
+        let mut roots: Vec<_> = sides
+            .iter_mut()
+            .map(|side| &mut side.body.items[..])
+            .collect();
         let shared = rewriter.shared_indices(&roots, &|_, word| name_and_index(word));
         for items in roots.iter_mut().filter(|items| is_linked_root(items)) {
             if let Item::Tree(root) = &mut items[0] {
@@ -72,14 +90,24 @@ pub fn resolve(
     symbols: &mut Symbols,
     is_head: &dyn Fn(Symbol) -> bool,
 ) -> Option<Statement> {
-    let Kind::Rule(rule) = &statement.kind else { return None };
+    let Kind::Rule(rule) = &statement.kind else {
+        return None;
+    };
     // Every print form has one of these bytes in UTF-8, and the rules of a large file have few.
     memchr::memchr2(0xC2, 0xE2, text[statement.span.range()].as_bytes())?;
     let mut rule = rule.clone();
-    let mut rewriter = Rewriter { text, symbols, is_head, has_changed: false };
+    let mut rewriter = Rewriter {
+        text,
+        symbols,
+        is_head,
+        has_changed: false,
+    };
     rewriter.variables(&mut rule);
     rewriter.links(&mut rule);
-    rewriter.has_changed.then_some(Statement { kind: Kind::Rule(rule), span: statement.span })
+    rewriter.has_changed.then_some(Statement {
+        kind: Kind::Rule(rule),
+        span: statement.span,
+    })
 }
 
 /// Gives the name and the index of a word that may be a link.
@@ -97,7 +125,10 @@ fn visit_all(items: &mut [Item], visit: &mut dyn FnMut(&mut Item)) {
     for item in items {
         visit(item);
         match item {
-            Item::Tree(Tree { children: Some(children), .. }) => visit_all(children, visit),
+            Item::Tree(Tree {
+                children: Some(children),
+                ..
+            }) => visit_all(children, visit),
             Item::Bracket(bracket) => {
                 for row in &mut bracket.rows {
                     visit_all(&mut row.items, visit);
@@ -116,13 +147,18 @@ fn sides_of(body: &mut Body) -> Vec<&mut [Item]> {
                 return vec![&mut row.items[..]];
             }
             match &mut row.items[0] {
-                Item::Bracket(bracket) if bracket.angled && bracket.rows.len() > 1 => {
-                    bracket.rows.iter_mut().map(|row| &mut row.items[..]).collect()
-                }
+                Item::Bracket(bracket) if bracket.angled && bracket.rows.len() > 1 => bracket
+                    .rows
+                    .iter_mut()
+                    .map(|row| &mut row.items[..])
+                    .collect(),
                 _ => Vec::new(),
             }
         }
-        Body::Tuple { sides, .. } => sides.iter_mut().map(|side| &mut side.body.items[..]).collect(),
+        Body::Tuple { sides, .. } => sides
+            .iter_mut()
+            .map(|side| &mut side.body.items[..])
+            .collect(),
         Body::Join { .. } => Vec::new(),
     }
 }
@@ -135,7 +171,11 @@ impl Rewriter<'_> {
     /// Rewrites `x₁` as `x1`, and in a macro tree transducer `y₁` as `y1`.
     fn variables(&mut self, rule: &mut Rule) {
         let letters: &[&str] = if rule.is_mac { &["x", "y"] } else { &["x"] };
-        let has_pattern = !rule.is_mac && rule.left.as_ref().is_some_and(|left| !left.children().is_empty());
+        let has_pattern = !rule.is_mac
+            && rule
+                .left
+                .as_ref()
+                .is_some_and(|left| !left.children().is_empty());
         visit_all(rule.left.as_mut_slice(), &mut |item| {
             self.variable(item, letters);
             if has_pattern {
@@ -161,8 +201,14 @@ impl Rewriter<'_> {
         if letter == written || !letters.contains(&letter) || self.heads_a_rule(letter) {
             return;
         }
-        let symbol = self.symbols.intern(&format!("{letter}{}", subscript_digits(written)));
-        tree.label = Name { symbol, span: tree.span, quoted: false };
+        let symbol = self
+            .symbols
+            .intern(&format!("{letter}{}", subscript_digits(written)));
+        tree.label = Name {
+            symbol,
+            span: tree.span,
+            quoted: false,
+        };
         tree.links = Box::default();
         self.has_changed = true;
     }
@@ -170,19 +216,31 @@ impl Rewriter<'_> {
     /// Rewrites `x₁:NP`, which the parser takes for one word.
     fn labelled_variable(&mut self, item: &mut Item) {
         let Some(whole) = item.bare() else { return };
-        let Some((name, label)) = self.text[whole.span.range()].split_once(':') else { return };
-        if name == "x" || without_subscript(name) != "x" || label.is_empty() || self.heads_a_rule("x") {
+        let Some((name, label)) = self.text[whole.span.range()].split_once(':') else {
+            return;
+        };
+        if name == "x"
+            || without_subscript(name) != "x"
+            || label.is_empty()
+            || self.heads_a_rule("x")
+        {
             return;
         }
         let colon = whole.span.start + name.len() as u32;
         let name = Name {
             symbol: self.symbols.intern(&format!("x{}", subscript_digits(name))),
-            span: Span { end: colon, ..whole.span },
+            span: Span {
+                end: colon,
+                ..whole.span
+            },
             quoted: false,
         };
         let label = Name {
             symbol: self.symbols.intern(label),
-            span: Span { start: colon + 1, ..whole.span },
+            span: Span {
+                start: colon + 1,
+                ..whole.span
+            },
             quoted: false,
         };
         *item = Item::Variable { name, label, whole };
@@ -190,11 +248,22 @@ impl Rewriter<'_> {
     }
 
     fn links(&mut self, rule: &mut Rule) {
-        let alternatives = rule.alternatives.iter_mut().map(|alternative| sides_of(&mut alternative.body));
+        let alternatives = rule
+            .alternatives
+            .iter_mut()
+            .map(|alternative| sides_of(&mut alternative.body));
         match &mut rule.left {
             // A transducer's pattern is a side of every alternative.
-            Some(Item::Tree(Tree { children: Some(pattern), .. })) if !rule.is_mac => {
-                self.link_sides([&mut pattern[..]].into_iter().chain(alternatives.flatten()).collect());
+            Some(Item::Tree(Tree {
+                children: Some(pattern),
+                ..
+            })) if !rule.is_mac => {
+                self.link_sides(
+                    [&mut pattern[..]]
+                        .into_iter()
+                        .chain(alternatives.flatten())
+                        .collect(),
+                );
             }
             _ => {
                 for sides in alternatives {
@@ -227,7 +296,9 @@ impl Rewriter<'_> {
             self.gather_indices(items, split, &mut indices);
             indices
         });
-        each_side.reduce(|shared, own| &shared & &own).unwrap_or_default()
+        each_side
+            .reduce(|shared, own| &shared & &own)
+            .unwrap_or_default()
     }
 
     fn gather_indices(&self, items: &[Item], split: Split, indices: &mut FxHashSet<String>) {
@@ -236,7 +307,9 @@ impl Rewriter<'_> {
             let linked = tree.links.iter().filter_map(|link| link.name);
             indices.extend(linked.map(|name| self.symbols[name].to_owned()));
             if tree.links.is_empty() && !tree.label.quoted {
-                indices.extend(split(self, &self.text[tree.label.span.range()]).map(|(_, index)| index));
+                indices.extend(
+                    split(self, &self.text[tree.label.span.range()]).map(|(_, index)| index),
+                );
             }
             self.gather_indices(item.children(), split, indices);
         }
@@ -247,19 +320,31 @@ impl Rewriter<'_> {
             return;
         }
         let whole = tree.label.span;
-        let Some((name, index)) = split(self, &self.text[whole.range()]) else { return };
+        let Some((name, index)) = split(self, &self.text[whole.range()]) else {
+            return;
+        };
         if shared.contains(&index) {
             self.shorten_label(tree, name);
-            let span = Span { start: tree.label.span.end, ..whole };
+            let span = Span {
+                start: tree.label.span.end,
+                ..whole
+            };
             let name = Some(self.symbols.intern(&index));
-            tree.links = Box::new([Link { name, piece: None, obligatory: false, span }]);
+            tree.links = Box::new([Link {
+                name,
+                piece: None,
+                obligatory: false,
+                span,
+            }]);
         }
     }
 
     /// Rewrites `X↓[1]` as `X[1]`.
     fn drop_arrow(&mut self, tree: &mut Tree) {
         let label = &self.text[tree.label.span.range()];
-        let Some(name) = label.strip_suffix(DOWN_ARROW) else { return };
+        let Some(name) = label.strip_suffix(DOWN_ARROW) else {
+            return;
+        };
         if !tree.links.is_empty() && !name.is_empty() && !self.heads_a_rule(label) {
             self.shorten_label(tree, name);
         }

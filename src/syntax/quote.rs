@@ -10,7 +10,8 @@ pub fn is_nothing(bare: &str) -> bool {
 
 /// The label of a bare word that is a foot: `S` for `S*`. Traces such as `*T*` are words.
 pub fn foot_label(bare: &str) -> Option<&str> {
-    bare.strip_suffix(['*', '∗']).filter(|label| !label.is_empty() && !label.starts_with(['*', '∗']))
+    bare.strip_suffix(['*', '∗'])
+        .filter(|label| !label.is_empty() && !label.starts_with(['*', '∗']))
 }
 
 /// A word or a label, in quotes if its letters would otherwise be read as something else.
@@ -20,7 +21,11 @@ pub fn quote(word: &str) -> Cow<'_, str> {
         && without_subscript(word) == word
         && !is_nothing(word)
         && foot_label(word).is_none();
-    if is_bare { word.into() } else { in_quotes(word).into() }
+    if is_bare {
+        word.into()
+    } else {
+        in_quotes(word).into()
+    }
 }
 
 pub fn in_quotes(word: &str) -> String {
@@ -46,7 +51,9 @@ pub fn start_labels<'a>(labels: impl Iterator<Item = &'a str>) -> String {
 pub fn unquote(quoted: &str) -> String {
     let mut chars = quoted[1..quoted.len() - 1].chars().peekable();
     std::iter::from_fn(|| match chars.next()? {
-        '\\' => chars.next_if(|next| matches!(next, '"' | '\\')).or(Some('\\')),
+        '\\' => chars
+            .next_if(|next| matches!(next, '"' | '\\'))
+            .or(Some('\\')),
         other => Some(other),
     })
     .collect()
@@ -55,13 +62,18 @@ pub fn unquote(quoted: &str) -> String {
 /// A bare word without the subscript that links it: `NP` of `NP₁`.
 pub fn without_subscript(bare: &str) -> &str {
     let is_subscript = |c| ('₀'..='₉').contains(&c);
-    let before_arrow = bare.strip_suffix('↓').filter(|rest| rest.ends_with(is_subscript));
+    let before_arrow = bare
+        .strip_suffix('↓')
+        .filter(|rest| rest.ends_with(is_subscript));
     before_arrow.unwrap_or(bare).trim_end_matches(is_subscript)
 }
 
 /// `12` for `₁₂`.
 pub fn subscript_digits(subscript: &str) -> String {
-    subscript.chars().filter_map(|c| char::from_digit(u32::from(c).checked_sub('₀'.into())?, 10)).collect()
+    subscript
+        .chars()
+        .filter_map(|c| char::from_digit(u32::from(c).checked_sub('₀'.into())?, 10))
+        .collect()
 }
 
 /// Whether a link's name is that of `[-]`, which links nothing.

@@ -81,8 +81,14 @@ pub fn bare_length(rest: &str) -> usize {
     let ends = |&(at, c): &(usize, char)| {
         !c.is_ascii_alphanumeric() && (text::is_space(c) || mark(&rest[at..], c).is_some())
     };
-    let sure = rest.bytes().take_while(|&byte| IS_LETTER[usize::from(byte)]).count();
-    if matches!(rest.as_bytes().get(sure), Some(b' ' | b'\n' | b',' | b'[' | b'(' | b')')) {
+    let sure = rest
+        .bytes()
+        .take_while(|&byte| IS_LETTER[usize::from(byte)])
+        .count();
+    if matches!(
+        rest.as_bytes().get(sure),
+        Some(b' ' | b'\n' | b',' | b'[' | b'(' | b')')
+    ) {
         return sure;
     }
     let mut others = rest[sure..].char_indices().map(|(at, c)| (sure + at, c));
@@ -94,8 +100,10 @@ const IS_LETTER: [bool; 256] = {
     let mut table = [false; 256];
     let mut byte = b'!' as usize;
     while byte < 256 {
-        let is_mark =
-            matches!(byte as u8, b'(' | b')' | b'[' | b']' | b'<' | b'>' | b',' | b';' | b'|' | b'"' | b'-');
+        let is_mark = matches!(
+            byte as u8,
+            b'(' | b')' | b'[' | b']' | b'<' | b'>' | b',' | b';' | b'|' | b'"' | b'-'
+        );
         table[byte] = !is_mark && !matches!(byte, 0xC2 | 0xE1..=0xE3 | 0xEF);
         byte += 1;
     }
@@ -130,7 +138,10 @@ pub fn tokens(text: &str, range: Range<usize>) -> impl Iterator<Item = Token> + 
             first => mark(rest, first).unwrap_or_else(|| (Kind::Bare, bare_length(rest))),
         };
         at = start + length;
-        Some(Token { kind, range: start..at })
+        Some(Token {
+            kind,
+            range: start..at,
+        })
     })
 }
 
@@ -140,5 +151,8 @@ pub fn on_one_line(text: &str) -> String {
         let last = tokens(line, 0..line.len()).filter(Token::matters).last();
         line[..last.map_or(0, |token| token.range.end)].trim()
     });
-    lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
+    lines
+        .filter(|line| !line.is_empty())
+        .collect::<Vec<_>>()
+        .join(" ")
 }

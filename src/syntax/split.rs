@@ -6,11 +6,19 @@ use super::scan::{self, Bracket, Kind, Token};
 use crate::support::error::Result;
 use crate::support::limits::{MAX_NESTING, too_deep};
 
-pub const KEYWORDS: [&str; 10] =
-    ["grammar", "sides", "start", "import", "weight", "require", "accept", "reject", "count", "best"];
+pub const KEYWORDS: [&str; 10] = [
+    "grammar", "sides", "start", "import", "weight", "require", "accept", "reject", "count", "best",
+];
 
 /// What may follow `require`.
-pub const REQUIREMENTS: [&str; 6] = ["rank", "binarizable", "itg", "ranked", "joint", "conditional"];
+pub const REQUIREMENTS: [&str; 6] = [
+    "rank",
+    "binarizable",
+    "itg",
+    "ranked",
+    "joint",
+    "conditional",
+];
 
 #[derive(Default)]
 pub struct Splitter {
@@ -20,9 +28,11 @@ pub struct Splitter {
 }
 
 impl Splitter {
-    /// From the next statement's first token to its last, comments aside.
+    /// The range from the next statement's first token to its last, comments aside.
     pub fn next(&mut self, text: &str) -> Result<Option<Range<usize>>> {
-        let Some(extent) = extent(text, self.from, self.searched)? else { return Ok(None) };
+        let Some(extent) = extent(text, self.from, self.searched)? else {
+            return Ok(None);
+        };
         (self.from, self.searched) = (extent.range.end, self.searched.max(extent.searched));
         Ok(Some(extent.range))
     }
@@ -30,24 +40,37 @@ impl Splitter {
 
 /// Where the first statement after `from` ends, without reading past the next.
 pub fn statement_end(text: &str, from: usize) -> usize {
-    extent(text, from, text.len()).ok().flatten().map_or(from, |extent| extent.range.end)
+    extent(text, from, text.len())
+        .ok()
+        .flatten()
+        .map_or(from, |extent| extent.range.end)
 }
 
 /// Fails if written rules, each on one line, nest too deep to be read back.
 pub fn check_nesting(text: &str) -> Result<()> {
     let mut long = text.lines().filter(|line| line.len() > MAX_NESTING);
-    long.try_for_each(|line| extent(line, 0, 0).map(drop)).map_err(|_| too_deep().at("in the result"))
+    long.try_for_each(|line| extent(line, 0, 0).map(drop))
+        .map_err(|_| too_deep().at("in the result"))
 }
 
 /// Whether the text is one statement that more lines could still complete.
 pub fn is_unfinished(text: &str) -> bool {
-    matches!(extent(text, 0, 0), Ok(Some(Extent { unfinished: true, .. })))
+    matches!(
+        extent(text, 0, 0),
+        Ok(Some(Extent {
+            unfinished: true,
+            ..
+        }))
+    )
 }
 
 /// Whether a line typed at the prompt is a statement rather than a command.
 pub fn looks_like_statement(line: &str) -> bool {
     let mut tokens = scan::tokens(line, 0..line.len());
-    tokens.clone().next().is_some_and(|first| opens_statement(line, &first) || first.kind == Kind::Bar)
+    tokens
+        .clone()
+        .next()
+        .is_some_and(|first| opens_statement(line, &first) || first.kind == Kind::Bar)
         || tokens.any(|token| token.kind == Kind::Arrow)
 }
 
@@ -79,8 +102,12 @@ impl Seen {
             Kind::Open(bracket) => self.open.push(bracket),
             Kind::Close(bracket) => {
                 self.damaged |= self.open.last() != Some(&bracket);
-                self.open
-                    .truncate(self.open.iter().rposition(|&open| open == bracket).unwrap_or(self.open.len()));
+                self.open.truncate(
+                    self.open
+                        .iter()
+                        .rposition(|&open| open == bracket)
+                        .unwrap_or(self.open.len()),
+                );
             }
             Kind::Arrow => self.arrow |= self.open.is_empty(),
             Kind::Unclosed => self.damaged = true,
@@ -92,9 +119,13 @@ impl Seen {
     /// Whether a line can go on inside the open brackets.
     fn continues_with(&self, mut line: impl Iterator<Item = Token> + Clone) -> bool {
         let first = line.clone().next().map(|token| token.kind);
-        let comma_first = line.clone().take_while(|t| t.kind != Kind::Arrow).any(|t| t.kind == Kind::Comma);
+        let comma_first = line
+            .clone()
+            .take_while(|t| t.kind != Kind::Arrow)
+            .any(|t| t.kind == Kind::Comma);
         if line.any(|token| token.kind == Kind::Arrow) {
-            // Only the sides of `<A -> α, B -> β>` and `[q -> α, q -> β]` have arrows inside a bracket.
+            // Only the sides of `<A -> α, B -> β>` and `[q -> α, q -> β]` have arrows inside a
+            // bracket.
             let side_starts = matches!(self.last, Some(Kind::Comma | Kind::Open(_)))
                 || matches!(first, Some(Kind::Comma | Kind::Arrow))
                 || comma_first;
@@ -110,7 +141,9 @@ impl Seen {
 /// statement does, or else each of many unclosed brackets would search the same text again.
 fn extent(text: &str, from: usize, searched: usize) -> Result<Option<Extent>> {
     let mut tokens = scan::tokens(text, from..text.len());
-    let Some(first) = tokens.find(Token::matters) else { return Ok(None) };
+    let Some(first) = tokens.find(Token::matters) else {
+        return Ok(None);
+    };
     let column = |at: usize| at - text[..at].rfind('\n').map_or(0, |newline| newline + 1);
     let mut seen = Seen::default();
     seen.note(first.kind);
@@ -122,8 +155,14 @@ fn extent(text: &str, from: usize, searched: usize) -> Result<Option<Extent>> {
         let line = tokens.clone().filter(|token| token.kind != Kind::Comment);
         let Some(token) = tokens.next() else {
             let unfinished = !seen.open.is_empty() && !seen.damaged;
-            let end = fallback.filter(|_| !seen.open.is_empty() || seen.damaged).unwrap_or(range.end);
-            return Ok(Some(Extent { range: range.start..end, unfinished, searched: range.end }));
+            let end = fallback
+                .filter(|_| !seen.open.is_empty() || seen.damaged)
+                .unwrap_or(range.end);
+            return Ok(Some(Extent {
+                range: range.start..end,
+                unfinished,
+                searched: range.end,
+            }));
         };
         new_line |= token.kind == Kind::Newline;
         if !token.matters() {
@@ -134,7 +173,8 @@ fn extent(text: &str, from: usize, searched: usize) -> Result<Option<Extent>> {
             if seen.open.is_empty() || !seen.continues_with(line.clone()) {
                 break;
             }
-            let could_start = opens_statement(text, &token) || line.any(|token| token.kind == Kind::Arrow);
+            let could_start =
+                opens_statement(text, &token) || line.any(|token| token.kind == Kind::Arrow);
             let follows_comma = seen.last == Some(Kind::Comma) && !seen.arrow;
             if could_start && !follows_comma && column(token.range.start) <= column(range.start) {
                 fallback.get_or_insert(range.end);
@@ -149,9 +189,18 @@ fn extent(text: &str, from: usize, searched: usize) -> Result<Option<Extent>> {
             if fallback.is_some() {
                 break;
             }
-            return Err(too_deep().at(format_args!("line {}", 1 + text[..range.end].matches('\n').count())));
+            return Err(too_deep().at(format_args!(
+                "line {}",
+                1 + text[..range.end].matches('\n').count()
+            )));
         }
     }
-    let end = fallback.filter(|_| !seen.open.is_empty() || seen.damaged).unwrap_or(range.end);
-    Ok(Some(Extent { range: range.start..end, unfinished: false, searched: range.end }))
+    let end = fallback
+        .filter(|_| !seen.open.is_empty() || seen.damaged)
+        .unwrap_or(range.end);
+    Ok(Some(Extent {
+        range: range.start..end,
+        unfinished: false,
+        searched: range.end,
+    }))
 }

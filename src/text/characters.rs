@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-/// Any Unicode space, and the two invisible ones that come with pasted text.
+/// Whether a character is a Unicode space, or one of the two invisible ones that come with pasted
+/// text.
 pub fn is_space(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}')
 }
@@ -12,20 +13,30 @@ pub fn is_space(c: char) -> bool {
 /// A hyphen, and what word processors and PDFs put in its place.
 pub const DASHES: [char; 3] = ['-', '–', '−'];
 
-/// With its accents composed (NFC).
+/// The text with its accents composed (NFC).
 pub fn composed(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect() }
+    if text.is_ascii() || is_nfc(text) {
+        text.into()
+    } else {
+        text.nfc().collect()
+    }
 }
 
 /// The runs of characters between spaces.
 pub fn words(text: &str) -> Words<'_> {
-    Words { rest: text, separators: &MAY_START_SPACE }
+    Words {
+        rest: text,
+        separators: &MAY_START_SPACE,
+    }
 }
 
-/// The runs of characters between plain spaces and tabs. Other tools count a corpus's words so, and to them
-/// `9 000` with a no-break space is one word.
+/// The runs of characters between plain spaces and tabs. Other tools count a corpus's words so, and
+/// to them `9 000` with a no-break space is one word.
 pub fn fields(text: &str) -> Words<'_> {
-    Words { rest: text, separators: &IS_PLAIN_SPACE }
+    Words {
+        rest: text,
+        separators: &IS_PLAIN_SPACE,
+    }
 }
 
 #[derive(Clone)]
@@ -41,10 +52,15 @@ impl<'a> Iterator for Words<'a> {
     // A large table has millions of words, most of them a few bytes long.
     #[inline(always)]
     fn next(&mut self) -> Option<&'a str> {
-        let (mut text, mut end) = (self.rest, 0);
+        let mut text = self.rest;
+        let mut end = 0;
         while let Some(&byte) = text.as_bytes().get(end) {
             if self.separators[usize::from(byte)] {
-                let space = if byte.is_ascii() { Some(1) } else { wide_space(&text[end..]) };
+                let space = if byte.is_ascii() {
+                    Some(1)
+                } else {
+                    wide_space(&text[end..])
+                };
                 if let Some(length) = space {
                     self.rest = &text[end + length..];
                     if end > 0 {
@@ -64,7 +80,10 @@ impl<'a> Iterator for Words<'a> {
 /// The length of the space that `text` begins with.
 #[inline(never)]
 fn wide_space(text: &str) -> Option<usize> {
-    text.chars().next().filter(|&c| is_space(c)).map(char::len_utf8)
+    text.chars()
+        .next()
+        .filter(|&c| is_space(c))
+        .map(char::len_utf8)
 }
 
 /// Most characters are passed over by their first byte, without being decoded.
@@ -110,8 +129,14 @@ pub fn fold_case(word: &str) -> String {
         return word.to_ascii_lowercase();
     }
     // Going by way of upper case joins ß with ss and ς with σ. İ leaves its dot behind.
-    let upper = word.chars().flat_map(char::to_lowercase).flat_map(char::to_uppercase);
-    upper.flat_map(char::to_lowercase).collect::<String>().replace("i\u{307}", "i")
+    let upper = word
+        .chars()
+        .flat_map(char::to_lowercase)
+        .flat_map(char::to_uppercase);
+    upper
+        .flat_map(char::to_lowercase)
+        .collect::<String>()
+        .replace("i\u{307}", "i")
 }
 
 #[cfg(test)]
@@ -135,7 +160,12 @@ mod tests {
 
     #[test]
     fn case_folds_beyond_ascii() {
-        for (a, b) in [("İzmir", "izmir"), ("STRASSE", "Straße"), ("ẞ", "ss"), ("ΟΔΟΣ", "οδος")] {
+        for (a, b) in [
+            ("İzmir", "izmir"),
+            ("STRASSE", "Straße"),
+            ("ẞ", "ss"),
+            ("ΟΔΟΣ", "οδος"),
+        ] {
             assert_eq!(fold_case(a), fold_case(b));
         }
         assert_ne!(fold_case("é"), fold_case("e"));

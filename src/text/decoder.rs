@@ -44,12 +44,17 @@ pub fn encoding(name: &str) -> Result<&'static encoding_rs::Encoding> {
 
 /// Whether more bytes could turn `start` into a byte-order mark or the magic number of gzip.
 pub(super) fn is_undecided(start: &[u8]) -> bool {
-    let mut marks = [GZIP, b"\xEF\xBB\xBF", b"\xFE\xFF"].into_iter().chain(UTF_32_MARKS);
+    let mut marks = [GZIP, b"\xEF\xBB\xBF", b"\xFE\xFF"]
+        .into_iter()
+        .chain(UTF_32_MARKS);
     marks.any(|mark| mark.len() > start.len() && mark.starts_with(start))
 }
 
 /// The encoding of a text that begins with `start`, and the length of its byte-order mark.
-pub(super) fn detect(start: &[u8], asked: Encoding) -> Result<(&'static encoding_rs::Encoding, usize)> {
+pub(super) fn detect(
+    start: &[u8],
+    asked: Encoding,
+) -> Result<(&'static encoding_rs::Encoding, usize)> {
     if UTF_32_MARKS.iter().any(|mark| start.starts_with(mark)) {
         return Err(utf_32());
     }
@@ -58,11 +63,14 @@ pub(super) fn detect(start: &[u8], asked: Encoding) -> Result<(&'static encoding
 
 /// The encoding of bytes that have no byte-order mark.
 pub(super) fn unmarked(bytes: &[u8], asked: Encoding) -> &'static encoding_rs::Encoding {
-    asked.filter(|&asked| asked != UTF_8 && !is_rather_utf_8(bytes, asked)).unwrap_or(UTF_8)
+    asked
+        .filter(|&asked| asked != UTF_8 && !is_rather_utf_8(bytes, asked))
+        .unwrap_or(UTF_8)
 }
 
 /// One `--encoding` serves all of a command's inputs, and those in UTF-8 must not be garbled by it.
-/// Only among double-byte characters does text pass for UTF-8 by chance, and then in short sequences.
+/// Only among double-byte characters does text pass for UTF-8 by chance, and then in short
+/// sequences.
 fn is_rather_utf_8(bytes: &[u8], asked: &'static encoding_rs::Encoding) -> bool {
     let whole = match std::str::from_utf8(bytes) {
         Err(cut) if cut.error_len().is_some() => return false,
@@ -79,7 +87,11 @@ fn utf_32() -> Error {
 }
 
 pub(super) fn malformed(encoding: &'static encoding_rs::Encoding, byte: u8) -> Error {
-    Error::new(ErrorKind::Encoding, format!("the text is not {} (byte 0x{byte:02X})", encoding.name())).help(
+    Error::new(
+        ErrorKind::Encoding,
+        format!("the text is not {} (byte 0x{byte:02X})", encoding.name()),
+    )
+    .help(
         Hint::from("name its encoding with ")
             + Setting::named("encoding")
             + ", as in `"
@@ -91,37 +103,57 @@ pub(super) fn malformed(encoding: &'static encoding_rs::Encoding, byte: u8) -> E
 /// Why a text that holds a NUL is refused, judging by where the NULs fall.
 pub(super) fn not_text(bytes: &[u8]) -> Error {
     let sample = &bytes[..bytes.len().min(4096)];
-    let nuls = |first, step| sample.iter().skip(first).step_by(step).filter(|&&byte| byte == 0).count();
+    let nuls = |first, step| {
+        sample
+            .iter()
+            .skip(first)
+            .step_by(step)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     let always = |first| sample.len() >= 8 && nuls(first, 4) >= sample.len() / 4;
-    let (even, odd) = (nuls(0, 2), nuls(1, 2));
+    let even = nuls(0, 2);
+    let odd = nuls(1, 2);
     if (always(2) && always(3) && !always(0)) || (always(0) && always(1) && !always(3)) {
         utf_32()
     } else if even.max(odd) > (sample.len() / 8).max(1) && even.min(odd) * 8 <= even.max(odd) {
         let name = if odd > even { "utf-16le" } else { "utf-16be" };
-        Error::new(ErrorKind::Encoding, "the text looks like UTF-16 without a byte-order mark")
-            .help(Hint::from("give `") + Setting::with_value("encoding", name) + "`, or save it as UTF-8")
+        Error::new(
+            ErrorKind::Encoding,
+            "the text looks like UTF-16 without a byte-order mark",
+        )
+        .help(
+            Hint::from("give `") + Setting::with_value("encoding", name) + "`, or save it as UTF-8",
+        )
     } else {
-        Error::new(ErrorKind::Encoding, "this is binary data, not text: it holds a NUL byte")
-            .help("of compressed files, only gzip is read as it is")
+        Error::new(
+            ErrorKind::Encoding,
+            "this is binary data, not text: it holds a NUL byte",
+        )
+        .help("of compressed files, only gzip is read as it is")
     }
 }
 
 pub(super) fn bad_gzip(cause: &io::Error) -> Error {
     match cause.kind() {
         io::ErrorKind::UnexpectedEof => {
-            Error::new(ErrorKind::Encoding, "the gzip data is truncated").help("copy or download it again")
+            Error::new(ErrorKind::Encoding, "the gzip data is truncated")
+                .help("copy or download it again")
         }
-        _ => Error::new(ErrorKind::Encoding, format!("the gzip data is corrupt ({cause})")),
+        _ => Error::new(
+            ErrorKind::Encoding,
+            format!("the gzip data is corrupt ({cause})"),
+        ),
     }
 }
 
 /// What a carriage return means where no line feed follows it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum LoneReturn {
-    /// As in a grammar or a script.
+    /// A lone carriage return ends a line, as in a grammar or a script.
     EndsLine,
-    /// As in a corpus, where one inside a sentence would shift all the later lines against their partners. It
-    /// ends a line only in a text that has no line feed.
+    /// It is a space, as in a corpus, where one inside a sentence would shift all the later lines
+    /// against their partners. It ends a line only in a text that has no line feed.
     IsSpace,
 }
 
@@ -147,7 +179,11 @@ pub(super) struct Decoder {
 impl Decoder {
     pub fn new(encoding: &'static encoding_rs::Encoding) -> Self {
         let inner = encoding.new_decoder_without_bom_handling();
-        Self { inner, buffer: String::with_capacity(CHUNK_BYTES), recent: 0 }
+        Self {
+            inner,
+            buffer: String::with_capacity(CHUNK_BYTES),
+            recent: 0,
+        }
     }
 
     pub fn encoding(&self) -> &'static encoding_rs::Encoding {
@@ -163,7 +199,8 @@ impl Decoder {
         loop {
             self.buffer.clear();
             let (result, read) =
-                self.inner.decode_to_string_without_replacement(bytes, &mut self.buffer, last);
+                self.inner
+                    .decode_to_string_without_replacement(bytes, &mut self.buffer, last);
             let latest = bytes[read.saturating_sub(8)..read].iter();
             self.recent = latest.fold(self.recent, |recent, &byte| recent << 8 | u64::from(byte));
             bytes = &bytes[read..];
@@ -172,7 +209,9 @@ impl Decoder {
                 DecoderResult::InputEmpty => return,
                 DecoderResult::OutputFull => {}
                 DecoderResult::Malformed(length, after) => {
-                    take(Piece::Malformed(self.recent.to_le_bytes()[usize::from(length + after) - 1]));
+                    take(Piece::Malformed(
+                        self.recent.to_le_bytes()[usize::from(length + after) - 1],
+                    ));
                 }
             }
         }
@@ -185,7 +224,11 @@ impl Decoder {
             if start < end {
                 take(Piece::Text(&text[start..end]));
             }
-            take(if text.as_bytes()[end] == b'\r' { Piece::Return } else { Piece::LineFeed });
+            take(if text.as_bytes()[end] == b'\r' {
+                Piece::Return
+            } else {
+                Piece::LineFeed
+            });
             start = end + 1;
         }
         if start < text.len() {
@@ -213,6 +256,9 @@ mod tests {
             assert_eq!(encoding(name).unwrap(), encoding_rs::WINDOWS_1252);
         }
         assert_eq!(encoding("utf16").unwrap(), encoding_rs::UTF_16LE);
-        assert_eq!(encoding("runes").unwrap_err().message, "unknown encoding `runes`");
+        assert_eq!(
+            encoding("runes").unwrap_err().message,
+            "unknown encoding `runes`"
+        );
     }
 }

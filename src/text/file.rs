@@ -44,25 +44,37 @@ pub fn read_bytes(path: &Path, context: &Context) -> Result<Vec<u8>> {
     read_up_to_limit(file, size).map_err(unreadable(path))
 }
 
-/// Reads a file of sentences, trees or links, where `-` is standard input and a stray CR is a space.
+/// Reads a file of sentences, trees or links, where `-` is standard input and a stray CR is a
+/// space.
 pub fn read_corpus(path: &Path, encoding: Encoding, context: &Context) -> Result<Text> {
-    let bytes =
-        if path == Path::new("-") { read_standard_input(context)? } else { read_bytes(path, context)? };
+    let bytes = if path == Path::new("-") {
+        read_standard_input(context)?
+    } else {
+        read_bytes(path, context)?
+    };
     decode_with(bytes, encoding, LoneReturn::IsSpace).map_err(|error| error.at(input_name(path)))
 }
 
 /// What messages call a file that `read_corpus` reads.
 pub fn input_name(path: &Path) -> String {
-    if path == Path::new("-") { STANDARD_INPUT.to_owned() } else { path.display().to_string() }
+    if path == Path::new("-") {
+        STANDARD_INPUT.to_owned()
+    } else {
+        path.display().to_string()
+    }
 }
 
 pub fn read_standard_input(context: &Context) -> Result<Vec<u8>> {
-    read_up_to_limit(context.files.standard_input()?, 0).map_err(unreadable(Path::new(STANDARD_INPUT)))
+    read_up_to_limit(context.files.standard_input()?, 0)
+        .map_err(unreadable(Path::new(STANDARD_INPUT)))
 }
 
 pub fn open(path: &Path, context: &Context) -> Result<Stream> {
     if context.files.is_folder(path) {
-        let message = format!("cannot read {}: it is a directory, not a file", path.display());
+        let message = format!(
+            "cannot read {}: it is a directory, not a file",
+            path.display()
+        );
         return Err(Error::new(ErrorKind::Io, message));
     }
     context.files.open(path).map_err(unreadable(path))
@@ -89,14 +101,20 @@ fn decode_with(mut bytes: Vec<u8>, encoding: Encoding, lone_return: LoneReturn) 
         && special.is_none()
         && encoding_rs::Encoding::utf8_valid_up_to(&bytes) == bytes.len()
     {
-        // SAFETY: all of the bytes have just been validated, faster than `String::from_utf8` does it.
+        // SAFETY: all of the bytes have just been validated, faster than `String::from_utf8` does
+        // it.
         let content = unsafe { String::from_utf8_unchecked(bytes) };
-        return Ok(Text { content, encoding, malformed: Vec::new() });
+        return Ok(Text {
+            content,
+            encoding,
+            malformed: Vec::new(),
+        });
     }
     if encoding.is_ascii_compatible() && memchr(0, &bytes).is_some() {
         return Err(decoder::not_text(&bytes));
     }
-    let (mut content, mut malformed) = (String::with_capacity(bytes.len()), Vec::new());
+    let mut content = String::with_capacity(bytes.len());
+    let mut malformed = Vec::new();
     let mut follows_return = false;
     Decoder::new(encoding).feed(&bytes, true, |piece| {
         match piece {
@@ -121,28 +139,45 @@ fn decode_with(mut bytes: Vec<u8>, encoding: Encoding, lone_return: LoneReturn) 
     if memchr(0, content.as_bytes()).is_some() {
         return Err(decoder::not_text(&bytes));
     }
-    Ok(Text { content, encoding, malformed })
+    Ok(Text {
+        content,
+        encoding,
+        malformed,
+    })
 }
 
 impl From<String> for Text {
     /// Text that is already decoded, with LF for its line ends.
     fn from(content: String) -> Self {
-        Self { content, encoding: UTF_8, malformed: Vec::new() }
+        Self {
+            content,
+            encoding: UTF_8,
+            malformed: Vec::new(),
+        }
     }
 }
 
 impl Text {
     /// Fails at the first malformed byte that is not in a comment, judging by its line so far.
-    pub fn require_sound(&self, name: impl Display, in_comment: impl Fn(&str) -> bool) -> Result<()> {
+    pub fn require_sound(
+        &self,
+        name: impl Display,
+        in_comment: impl Fn(&str) -> bool,
+    ) -> Result<()> {
         let bytes = self.content.as_bytes();
-        let (mut line_start, mut previous) = (0, 0);
+        let mut line_start = 0;
+        let mut previous = 0;
         for &(offset, byte) in &self.malformed {
             let offset = offset as usize;
-            line_start =
-                memrchr(b'\n', &bytes[previous..offset]).map_or(line_start, |end| previous + end + 1);
-            if previous < line_start + LONG_COMMENT_BYTES && !in_comment(&self.content[line_start..offset]) {
+            line_start = memrchr(b'\n', &bytes[previous..offset])
+                .map_or(line_start, |end| previous + end + 1);
+            if previous < line_start + LONG_COMMENT_BYTES
+                && !in_comment(&self.content[line_start..offset])
+            {
                 let line = memchr_iter(b'\n', &bytes[..offset]).count() + 1;
-                return Err(decoder::malformed(self.encoding, byte).at(format_args!("{name}:{line}")));
+                return Err(
+                    decoder::malformed(self.encoding, byte).at(format_args!("{name}:{line}"))
+                );
             }
             previous = offset;
         }
@@ -152,12 +187,16 @@ impl Text {
 
 pub(super) fn inflate(packed: &[u8]) -> Result<Vec<u8>> {
     // The trailer gives the size, but in a damaged file it is noise.
-    let stated = packed.last_chunk().map_or(0, |&size| u32::from_le_bytes(size));
+    let stated = packed
+        .last_chunk()
+        .map_or(0, |&size| u32::from_le_bytes(size));
     let expected = u64::from(stated).min(packed.len() as u64 * 32);
     let bytes =
-        read_up_to_limit(MultiGzDecoder::new(packed), expected).map_err(|cause| match cause.kind() {
-            io::ErrorKind::OutOfMemory => Error::io("inflate it", &cause),
-            _ => decoder::bad_gzip(&cause),
+        read_up_to_limit(MultiGzDecoder::new(packed), expected).map_err(|cause| {
+            match cause.kind() {
+                io::ErrorKind::OutOfMemory => Error::io("inflate it", &cause),
+                _ => decoder::bad_gzip(&cause),
+            }
         })?;
     check_size(bytes.len() as u64)?;
     Ok(bytes)
@@ -173,14 +212,13 @@ fn read_up_to_limit(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
 
 fn check_size(bytes: u64) -> Result<()> {
     if bytes > MAX_FILE_BYTES {
-        return Err(
-            Error::limit("the text is larger than the limit of 4 GiB").help("split it into several files")
-        );
+        return Err(Error::limit("the text is larger than the limit of 4 GiB")
+            .help("split it into several files"));
     }
     Ok(())
 }
 
-/// In lower case, and before any `.gz`.
+/// A path's extension, in lower case and before any `.gz`.
 pub fn extension(path: &Path) -> Option<String> {
     let name = path.file_name()?.to_string_lossy().to_lowercase();
     Some(name.trim_end_matches(".gz").rsplit_once('.')?.1.to_owned())
@@ -200,7 +238,10 @@ mod tests {
     #[test]
     fn a_mark_wins_and_line_ends_become_lf() {
         let latin = Some(encoding_rs::WINDOWS_1252);
-        assert_eq!(outcome(b"\xEF\xBB\xBF\xC3\xA9\r\n\rb\n\n", latin), "é\n\nb\n\n");
+        assert_eq!(
+            outcome(b"\xEF\xBB\xBF\xC3\xA9\r\n\rb\n\n", latin),
+            "é\n\nb\n\n"
+        );
         assert_eq!(outcome(b"\xFF\xFEa\0\r\0\n\0", None), "a\n");
         assert_eq!(outcome(b"\xE9", latin), "é");
     }
@@ -208,7 +249,9 @@ mod tests {
     #[test]
     fn gzip_is_read_through_all_its_members() {
         let mut packed = Vec::new();
-        flate2::read::GzEncoder::new(&b"ab\n"[..], Default::default()).read_to_end(&mut packed).unwrap();
+        flate2::read::GzEncoder::new(&b"ab\n"[..], Default::default())
+            .read_to_end(&mut packed)
+            .unwrap();
         assert_eq!(outcome(&packed.repeat(2), None), "ab\nab\n");
         assert!(outcome(&packed[..packed.len() - 3], None).contains("truncated"));
     }
@@ -218,13 +261,20 @@ mod tests {
         assert!(outcome(b"S\0 \0a\0\n\0", None).contains("encoding=utf-16le"));
         assert!(outcome(b"S\0\0\0a\0\0\0", None).contains("UTF-32"));
         assert!(outcome(b"\x7FELF\x02\0\0\x01", None).contains("binary"));
-        assert!(read(Path::new("."), None, &Context::default()).unwrap_err().message.contains("directory"));
+        assert!(
+            read(Path::new("."), None, &Context::default())
+                .unwrap_err()
+                .message
+                .contains("directory")
+        );
     }
 
     #[test]
     fn malformed_bytes_are_forgiven_only_in_comments() {
         let text = decode(b"# caf\xE8\r\nS -> caf\xE9\n".to_vec(), None).unwrap();
-        let error = text.require_sound("g.sg", |line| line.contains('#')).unwrap_err();
+        let error = text
+            .require_sound("g.sg", |line| line.contains('#'))
+            .unwrap_err();
         assert_eq!(error.message, "g.sg:2: the text is not UTF-8 (byte 0xE9)");
         assert!(text.require_sound("g.sg", |_| true).is_ok());
     }

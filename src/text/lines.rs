@@ -10,7 +10,8 @@ use crate::support::error::{Error, Result};
 
 const MAX_LINE_BYTES: usize = 64 << 20;
 
-/// One item for each line, whether it can be read or not. A failure of the stream is the last item.
+/// The lines of a stream. There is an item for each line, whether it can be read or not. A failure
+/// of the stream is the last item.
 pub struct Lines<R: Read> {
     input: Input<R>,
     encoding: Encoding,
@@ -44,7 +45,8 @@ enum Returns {
     #[default]
     LineEnds,
     Spaces,
-    /// No line feed has come yet. These are the lines so far if none does, and the parts of one line if one does.
+    /// No line feed has come yet. These are the lines so far if none does, and the parts of one
+    /// line if one does.
     Undecided {
         parts: Vec<Result<String>>,
         bytes: usize,
@@ -65,11 +67,24 @@ impl<R: Read> Lines<R> {
     fn with(reader: R, encoding: Encoding, lone_return: LoneReturn) -> Self {
         let returns = match lone_return {
             LoneReturn::EndsLine => Returns::LineEnds,
-            LoneReturn::IsSpace => Returns::Undecided { parts: Vec::new(), bytes: 0 },
+            LoneReturn::IsSpace => Returns::Undecided {
+                parts: Vec::new(),
+                bytes: 0,
+            },
         };
         let chunk = vec![0; CHUNK_BYTES];
-        let gathered = Gathered { returns, ..Gathered::default() };
-        Self { input: Input::Unread(reader), encoding, decoder: None, is_ascii: true, chunk, gathered }
+        let gathered = Gathered {
+            returns,
+            ..Gathered::default()
+        };
+        Self {
+            input: Input::Unread(reader),
+            encoding,
+            decoder: None,
+            is_ascii: true,
+            chunk,
+            gathered,
+        }
     }
 
     /// Fills the start of `chunk`, and returns how far.
@@ -92,7 +107,10 @@ impl<R: Read> Lines<R> {
             }
             Input::Gzip(mut reader) => {
                 let length = read_some(&mut reader, &mut self.chunk, at_start);
-                (Input::Gzip(reader), length.map_err(|cause| decoder::bad_gzip(&cause))?)
+                (
+                    Input::Gzip(reader),
+                    length.map_err(|cause| decoder::bad_gzip(&cause))?,
+                )
             }
             Input::Ended => (Input::Ended, 0),
         };
@@ -121,7 +139,9 @@ impl<R: Read> Lines<R> {
         };
         let encoding = decoder.encoding();
         self.is_ascii = self.is_ascii && bytes.is_ascii();
-        decoder.feed(bytes, length == 0, |piece| self.gathered.take(piece, encoding));
+        decoder.feed(bytes, length == 0, |piece| {
+            self.gathered.take(piece, encoding)
+        });
         if length == 0 {
             self.gathered.finish();
         }
@@ -146,7 +166,8 @@ impl<R: Read> Iterator for Lines<R> {
 
 impl Gathered {
     fn take(&mut self, piece: Piece, encoding: &'static encoding_rs::Encoding) {
-        let follows_return = std::mem::replace(&mut self.follows_return, matches!(piece, Piece::Return));
+        let follows_return =
+            std::mem::replace(&mut self.follows_return, matches!(piece, Piece::Return));
         match (piece, &self.returns) {
             (Piece::LineFeed, Returns::LineEnds) if follows_return => {}
             (Piece::LineFeed, _) => {
@@ -174,7 +195,11 @@ impl Gathered {
             return;
         }
         let line = std::mem::take(&mut self.line);
-        self.hand_over(if line.contains('\0') { Err(decoder::not_text(line.as_bytes())) } else { Ok(line) });
+        self.hand_over(if line.contains('\0') {
+            Err(decoder::not_text(line.as_bytes()))
+        } else {
+            Ok(line)
+        });
     }
 
     fn hand_over(&mut self, line: Result<String>) {
@@ -242,12 +267,18 @@ mod tests {
 
     impl Read for Trickle<'_> {
         fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-            if self.0.is_empty() { Err(io::Error::other("cut")) } else { self.0.read(&mut buffer[..1]) }
+            if self.0.is_empty() {
+                Err(io::Error::other("cut"))
+            } else {
+                self.0.read(&mut buffer[..1])
+            }
         }
     }
 
     fn outcomes(reader: impl Read) -> Vec<String> {
-        Lines::new(reader, None).map(|line| line.unwrap_or_else(|error| error.message)).collect()
+        Lines::new(reader, None)
+            .map(|line| line.unwrap_or_else(|error| error.message))
+            .collect()
     }
 
     #[test]
@@ -263,13 +294,21 @@ mod tests {
     fn a_bad_line_is_one_error() {
         let lines = outcomes(Trickle(b"a\n\xE9 \xE8\nb\n"));
         assert_eq!(lines[..3], ["a", "the text is not UTF-8 (byte 0xE9)", "b"]);
-        let long = io::repeat(b'a').take(MAX_LINE_BYTES as u64 + 1).chain(&b"\nb"[..]);
-        assert_eq!(outcomes(long), ["the line is longer than the limit of 64 MiB", "b"]);
+        let long = io::repeat(b'a')
+            .take(MAX_LINE_BYTES as u64 + 1)
+            .chain(&b"\nb"[..]);
+        assert_eq!(
+            outcomes(long),
+            ["the line is longer than the limit of 64 MiB", "b"]
+        );
     }
 
     #[test]
     fn utf_8_is_noticed_after_a_stretch_of_ascii() {
-        let lines = Lines::new(b"a\r".chain("\nthé".as_bytes()), Some(encoding_rs::WINDOWS_1252));
+        let lines = Lines::new(
+            b"a\r".chain("\nthé".as_bytes()),
+            Some(encoding_rs::WINDOWS_1252),
+        );
         assert_eq!(Vec::from_iter(lines.map(Result::unwrap)), ["a", "thé"]);
     }
 
@@ -277,7 +316,9 @@ mod tests {
     fn in_a_corpus_a_return_ends_a_line_only_where_there_is_no_line_feed() {
         let lines = |bytes: &[u8]| -> Vec<String> {
             let lines = Lines::of_corpus(bytes, None);
-            lines.map(|line| line.map_or("bad".into(), |line| line.trim().into())).collect()
+            lines
+                .map(|line| line.map_or("bad".into(), |line| line.trim().into()))
+                .collect()
         };
         assert_eq!(lines(b"a\rb\r\nc\rd\ne"), ["a b", "c d", "e"]);
         assert_eq!(lines(b"a\r\xE9\rc\r"), ["a", "bad", "c"]);
@@ -286,6 +327,12 @@ mod tests {
 
     #[test]
     fn gzip_is_inflated() {
-        assert_eq!(outcomes(flate2::read::GzEncoder::new(&b"a\nb"[..], Default::default())), ["a", "b"]);
+        assert_eq!(
+            outcomes(flate2::read::GzEncoder::new(
+                &b"a\nb"[..],
+                Default::default()
+            )),
+            ["a", "b"]
+        );
     }
 }

@@ -14,8 +14,8 @@ mod write;
 pub use characters::{DASHES, Words, composed, fields, fold_case, is_space, visible, words};
 pub use decoder::{Encoding, encoding, is_gzip};
 pub use file::{
-    STANDARD_INPUT, Text, decode, extension, has_extension, input_name, open, read, read_bytes, read_corpus,
-    read_standard_input,
+    STANDARD_INPUT, Text, decode, extension, has_extension, input_name, open, read, read_bytes,
+    read_corpus, read_standard_input,
 };
 pub use lines::Lines;
 pub use sources::{Position, Source, Sources};

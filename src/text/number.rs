@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_10;
 
-/// Up to 15 significant digits, which hides the noise of binary fractions.
+/// A number with up to 15 significant digits, which hides the noise of binary fractions.
 pub fn decimal(x: f64) -> String {
     significant(x, 0.0, 15)
 }
@@ -31,12 +31,17 @@ fn significant(x: f64, scale: f64, digits: usize) -> String {
         return "0".into();
     }
     let rounded = format!("{x:.*e}", digits - 1);
-    let Some((mantissa, exponent)) = rounded.split_once('e') else { return rounded };
+    let Some((mantissa, exponent)) = rounded.split_once('e') else {
+        return rounded;
+    };
     let exponent = exponent.parse().unwrap_or(0.0) + scale;
     if (-5.0..digits.max(6) as f64).contains(&exponent) {
         rounded.parse().unwrap_or(x).to_string()
     } else {
-        format!("{}e{exponent}", mantissa.trim_end_matches('0').trim_end_matches('.'))
+        format!(
+            "{}e{exponent}",
+            mantissa.trim_end_matches('0').trim_end_matches('.')
+        )
     }
 }
 
@@ -52,7 +57,13 @@ mod tests {
 
     #[test]
     fn weights_neither_underflow_nor_overflow() {
-        let logs = [0.25f64.ln(), 0.0, 3.1f64.ln() - 2001.0 * LN_10, 900.0 * LN_10 - 1e-9, f64::NEG_INFINITY];
+        let logs = [
+            0.25f64.ln(),
+            0.0,
+            3.1f64.ln() - 2001.0 * LN_10,
+            900.0 * LN_10 - 1e-9,
+            f64::NEG_INFINITY,
+        ];
         assert_eq!(logs.map(weight), ["0.25", "1", "3.1e-2001", "1e900", "0"]);
     }
 }

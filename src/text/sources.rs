@@ -26,7 +26,11 @@ pub struct Position {
 
 impl Sources {
     pub fn add(&mut self, name: String, text: String) -> FileId {
-        self.files.push(Arc::new(Source { name, text, line_starts: OnceLock::new() }));
+        self.files.push(Arc::new(Source {
+            name,
+            text,
+            line_starts: OnceLock::new(),
+        }));
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -42,7 +46,10 @@ impl Sources {
         let source = self.get(file);
         let offset = source.boundary(offset as usize);
         let (line, range) = source.line_at(offset);
-        Position { line, column: source.text[range.start..offset].chars().count() + 1 }
+        Position {
+            line,
+            column: source.text[range.start..offset].chars().count() + 1,
+        }
     }
 
     /// Where a span starts, as `g.sg:3:7`.
@@ -60,12 +67,20 @@ impl Source {
             std::iter::once(0).chain(later).collect()
         });
         let line = starts.partition_point(|&start| start as usize <= offset);
-        (line, starts[line - 1] as usize..starts.get(line).map_or(self.text.len(), |&next| next as usize - 1))
+        (
+            line,
+            starts[line - 1] as usize
+                ..starts
+                    .get(line)
+                    .map_or(self.text.len(), |&next| next as usize - 1),
+        )
     }
 
     /// The nearest place at or before `offset` where the text can be cut.
     pub fn boundary(&self, offset: usize) -> usize {
-        (0..=offset.min(self.text.len())).rfind(|&at| self.text.is_char_boundary(at)).unwrap_or(0)
+        (0..=offset.min(self.text.len()))
+            .rfind(|&at| self.text.is_char_boundary(at))
+            .unwrap_or(0)
     }
 }
 

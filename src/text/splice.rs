@@ -6,7 +6,8 @@ use std::ops::Range;
 pub type Splices = Vec<(Range<usize>, String)>;
 
 pub fn spliced(text: &str, splices: Splices) -> String {
-    let (mut out, mut done) = (String::with_capacity(text.len()), 0);
+    let mut out = String::with_capacity(text.len());
+    let mut done = 0;
     for (range, replacement) in splices {
         out.extend([&text[done..range.start.max(done)], &replacement]);
         done = done.max(range.end);

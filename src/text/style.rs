@@ -25,22 +25,38 @@ impl Style {
     }
 
     pub fn of_bytes(bytes: &[u8], asked: Encoding) -> Self {
-        let inflated = bytes.starts_with(GZIP).then(|| file::inflate(bytes).unwrap_or_default());
+        let inflated = bytes
+            .starts_with(GZIP)
+            .then(|| file::inflate(bytes).unwrap_or_default());
         let bytes = inflated.as_deref().unwrap_or(bytes);
         let (encoding, mark) = decoder::detect(bytes, asked).unwrap_or((UTF_8, 0));
-        let text = encoding.decode_without_bom_handling(&bytes[mark..bytes.len().min(CHUNK_BYTES)]).0;
+        let text = encoding
+            .decode_without_bom_handling(&bytes[mark..bytes.len().min(CHUNK_BYTES)])
+            .0;
         let rest = &text[text.find(['\r', '\n']).unwrap_or(0)..];
-        let line_end = ["\r\n", "\r"].into_iter().find(|end| rest.starts_with(end)).unwrap_or("\n");
-        Self { encoding, has_mark: mark > 0, line_end }
+        let line_end = ["\r\n", "\r"]
+            .into_iter()
+            .find(|end| rest.starts_with(end))
+            .unwrap_or("\n");
+        Self {
+            encoding,
+            has_mark: mark > 0,
+            line_end,
+        }
     }
 
-    /// Fails if the encoding lacks a character, and then gives UTF-8 with a mark, which every reader obeys.
+    /// Fails if the encoding lacks a character, and then gives UTF-8 with a mark, which every
+    /// reader obeys.
     pub fn encode(self, text: &str) -> Result<Vec<u8>, Vec<u8>> {
         let text = text.replace('\n', self.line_end);
         let marked = || format!("\u{FEFF}{text}");
         let whole = if self.has_mark { &marked() } else { &text };
         if self.encoding == UTF_16LE || self.encoding == UTF_16BE {
-            let bytes = if self.encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
+            let bytes = if self.encoding == UTF_16LE {
+                u16::to_le_bytes
+            } else {
+                u16::to_be_bytes
+            };
             return Ok(whole.encode_utf16().flat_map(bytes).collect());
         }
         match self.encoding.encode(whole) {

@@ -17,8 +17,12 @@ pub fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Vec
     };
     let distance = |candidate: &'a str| {
         // Folding keeps the length of ASCII, and at most triples that of anything else.
-        let (shortest, growth) = (candidate.chars().count(), if candidate.is_ascii() { 1 } else { 3 });
-        if candidate == word || shortest * growth + allowed < length || shortest > 2 * length + allowed {
+        let shortest = candidate.chars().count();
+        let growth = if candidate.is_ascii() { 1 } else { 3 };
+        if candidate == word
+            || shortest * growth + allowed < length
+            || shortest > 2 * length + allowed
+        {
             return None;
         }
         let other = fold_case(candidate);
@@ -31,18 +35,23 @@ pub fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Vec
         if length <= 3 && !resembles(&folded, &other) {
             return None;
         }
-        Some((strsim::osa_distance(&folded, &other), candidate)).filter(|&(edits, _)| edits <= allowed)
+        Some((strsim::osa_distance(&folded, &other), candidate))
+            .filter(|&(edits, _)| edits <= allowed)
     };
     let mut near: Vec<(usize, &str)> = candidates.filter_map(distance).collect();
     near.sort_unstable();
     near.dedup();
-    near.into_iter().take(3).map(|(_, candidate)| candidate).collect()
+    near.into_iter()
+        .take(3)
+        .map(|(_, candidate)| candidate)
+        .collect()
 }
 
 /// One edit turns a word of two or three letters into many unrelated ones, so it must also be
 /// two letters swapped, or keep the first letter and not lose half of the word.
 fn resembles(short: &str, other: &str) -> bool {
-    let (length, other_length) = (short.chars().count(), other.chars().count());
+    let length = short.chars().count();
+    let other_length = other.chars().count();
     let swapped = length == other_length && short.chars().all(|c| other.contains(c));
     swapped || short.chars().next() == other.chars().next() && length.max(other_length) > 2
 }
@@ -63,7 +72,9 @@ pub fn plural(n: usize, noun: &str) -> String {
         _ if n == 1 => format!("1 {noun}"),
         _ if noun == "child" => format!("{count} children"),
         Some(stem) if !stem.ends_with(['a', 'e', 'o', 'u']) => format!("{count} {stem}ies"),
-        _ if ["s", "x", "ch", "sh"].iter().any(|end| noun.ends_with(end)) => format!("{count} {noun}es"),
+        _ if ["s", "x", "ch", "sh"].iter().any(|end| noun.ends_with(end)) => {
+            format!("{count} {noun}es")
+        }
         _ => format!("{count} {noun}s"),
     }
 }
@@ -100,7 +111,10 @@ pub fn side(names: &[String], side: usize) -> String {
 
 /// A file's title as comments. It has the name of a file in it, which may have several lines.
 pub fn comment(mark: char, title: &str) -> String {
-    title.lines().map(|line| format!("{mark} {}\n", visible(line))).collect()
+    title
+        .lines()
+        .map(|line| format!("{mark} {}\n", visible(line)))
+        .collect()
 }
 
 /// Fails if a sentence of so many words is past the limit.
@@ -108,7 +122,10 @@ pub fn check_length(words: usize) -> Result<()> {
     if words <= MAX_WORDS {
         return Ok(());
     }
-    Err(Error::limit(format!("the sentence has {}, and the limit is 10,000", plural(words, "word"))))
+    Err(Error::limit(format!(
+        "the sentence has {}, and the limit is 10,000",
+        plural(words, "word")
+    )))
 }
 #[cfg(test)]
 mod tests {
@@ -116,13 +133,19 @@ mod tests {
 
     #[test]
     fn suggestions_put_case_first_and_scale_with_length() {
-        assert_eq!(nearest("Nuon", ["Verb", "Noun", "NUON", "Noun"].into_iter()), ["NUON", "Noun"]);
+        assert_eq!(
+            nearest("Nuon", ["Verb", "Noun", "NUON", "Noun"].into_iter()),
+            ["NUON", "Noun"]
+        );
         assert_eq!(nearest("a", ["b", "A", "ab"].into_iter()), ["A"]);
     }
 
     #[test]
     fn short_words_need_more_in_common() {
-        assert_eq!(nearest("NP", ["VP", "N", "NN", "PN", "NPs"].into_iter()), ["NPs", "PN"]);
+        assert_eq!(
+            nearest("NP", ["VP", "N", "NN", "PN", "NPs"].into_iter()),
+            ["NPs", "PN"]
+        );
         assert_eq!(nearest("teh", ["the", "meh", "eh"].into_iter()), ["the"]);
         assert_eq!(nearest("opn", ["open", "upon"].into_iter()), ["open"]);
     }
@@ -132,6 +155,9 @@ mod tests {
         assert_eq!(plural(1, "rule"), "1 rule");
         assert_eq!(plural(917, "rule"), "917 rules");
         assert_eq!(plural(1_015_917, "category"), "1,015,917 categories");
-        assert_eq!(list(&["a".into(), "b".into(), "c".into()], "or"), "a, b or c");
+        assert_eq!(
+            list(&["a".into(), "b".into(), "c".into()], "or"),
+            "a, b or c"
+        );
     }
 }

@@ -17,7 +17,7 @@ enum State {
     /// A nonterminal of each input, all at one subtree. The inputs apply their chain rules in turn,
     /// so that no derivation is found twice, and those before `turn` have done so.
     Together { states: Vec<usize>, turn: usize },
-    /// One that reads nothing, and so concerns one input only.
+    /// A state that reads nothing, and so concerns one input only.
     Alone { input: usize, state: usize },
 }
 
@@ -42,12 +42,18 @@ struct Assembly<'a> {
 }
 
 /// The center has one side and each transducer two. A failure blames the center as input 0.
-pub fn assemble(center: &Grammar, transducers: &[&Grammar], context: &Context) -> Result<Grammar, Failure> {
+pub fn assemble(
+    center: &Grammar,
+    transducers: &[&Grammar],
+    context: &Context,
+) -> Result<Grammar, Failure> {
     let mut grammars = vec![WorkingGrammar::of(center)];
     for transducer in transducers {
         let symbols = grammars[grammars.len() - 1].symbols.clone();
         grammars.push(
-            WorkingGrammar::of(&transducer.with_symbols(symbols)).without_features().with_sides(&[1, 0]),
+            WorkingGrammar::of(&transducer.with_symbols(symbols))
+                .without_features()
+                .with_sides(&[1, 0]),
         );
     }
     let root = Token::Node(grammars[transducers.len()].fresh_symbol(""));
@@ -55,7 +61,9 @@ pub fn assemble(center: &Grammar, transducers: &[&Grammar], context: &Context) -
     let mut inputs = Vec::new();
     for (input, working) in grammars.into_iter().enumerate() {
         let mut working = WorkingGrammar { symbols, ..working };
-        working.read_one_symbol_a_rule(root, input, context).map_err(explain)?;
+        working
+            .read_one_symbol_a_rule(root, input, context)
+            .map_err(explain)?;
         symbols = working.symbols.clone();
         inputs.push(Input::new(working));
     }
@@ -67,8 +75,15 @@ pub fn assemble(center: &Grammar, transducers: &[&Grammar], context: &Context) -
         start: 0,
         feature_weights: center.feature_weights.clone(),
     };
-    let (states, ids, misfits) = Default::default();
-    let mut assembly = Assembly { inputs: &inputs, working, states, ids, context, bytes: 0, misfits };
+    let mut assembly = Assembly {
+        inputs: &inputs,
+        working,
+        states: Vec::new(),
+        ids: FxHashMap::default(),
+        context,
+        bytes: 0,
+        misfits: Vec::new(),
+    };
     assembly.together(inputs.iter().map(|input| input.working.start).collect(), 0);
     let mut next = 0;
     while next < assembly.states.len() {
@@ -84,18 +99,36 @@ pub fn assemble(center: &Grammar, transducers: &[&Grammar], context: &Context) -
 }
 
 fn explain(failure: Failure) -> Failure {
-    let Failure::Impossible(Impossible { rules, .. }) = failure else { return failure };
+    let Failure::Impossible(Impossible { rules, .. }) = failure else {
+        return failure;
+    };
     let impossible = Impossible::new("the center and the transducers cannot be kept in step");
     let help = "let each rule read one symbol, as in `mac q(a(y1, y2), x1) -> …`";
-    Impossible { rules, ..impossible }.help(help).into()
+    Impossible {
+        rules,
+        ..impossible
+    }
+    .help(help)
+    .into()
 }
 
-/// Those of the transducers' outputs, if they tell the sides apart.
+/// The names of the transducers' outputs, if they tell the sides apart.
 fn side_names(transducers: &[&Grammar]) -> Vec<String> {
-    let names = Vec::from_iter(transducers.iter().map(|transducer| transducer.sides[1].clone()));
-    let are_numbers = names.iter().enumerate().all(|(side, name)| *name == numbered_side(side));
+    let names = Vec::from_iter(
+        transducers
+            .iter()
+            .map(|transducer| transducer.sides[1].clone()),
+    );
+    let are_numbers = names
+        .iter()
+        .enumerate()
+        .all(|(side, name)| *name == numbered_side(side));
     let are_distinct = FxHashSet::from_iter(&names).len() == names.len();
-    if are_distinct && !are_numbers { names } else { Grammar::default_sides(names.len()) }
+    if are_distinct && !are_numbers {
+        names
+    } else {
+        Grammar::default_sides(names.len())
+    }
 }
 
 fn read(rule: &Production) -> &[Token] {
@@ -114,19 +147,32 @@ impl Input {
         let mut by_symbol = FxHashMap::<_, Vec<usize>>::default();
         for (at, rule) in rules.clone() {
             if let Some((root, rank)) = symbol(rule) {
-                by_symbol.entry((rule.head, root, rank)).or_default().push(at);
+                by_symbol
+                    .entry((rule.head, root, rank))
+                    .or_default()
+                    .push(at);
             }
         }
         let chains = rules.filter(|(_, rule)| matches!(read(rule), [Token::Call { .. }]));
-        let chains = Lists::grouped(working.nonterminals.len(), chains.map(|(at, rule)| (rule.head, at)));
-        Self { by_head: working.rules_by_head(), chains, by_symbol, working }
+        let chains = Lists::grouped(
+            working.nonterminals.len(),
+            chains.map(|(at, rule)| (rule.head, at)),
+        );
+        Self {
+            by_head: working.rules_by_head(),
+            chains,
+            by_symbol,
+            working,
+        }
     }
 }
 
 impl Assembly<'_> {
     fn together(&mut self, states: Vec<usize>, turn: usize) -> usize {
         let has_chains = |&input: &usize| !self.inputs[input].chains[states[input]].is_empty();
-        let turn = (turn..states.len()).find(has_chains).unwrap_or(states.len());
+        let turn = (turn..states.len())
+            .find(has_chains)
+            .unwrap_or(states.len());
         self.intern(State::Together { states, turn })
     }
 
@@ -138,20 +184,28 @@ impl Assembly<'_> {
             State::Together { states, .. } => states.iter().copied().enumerate().collect(),
             &State::Alone { input, state } => vec![(input, state)],
         };
-        let names =
-            Vec::from_iter(parts.iter().map(|&(input, state)| self.inputs[input].working.name(state)));
+        let names = Vec::from_iter(
+            parts
+                .iter()
+                .map(|&(input, state)| self.inputs[input].working.name(state)),
+        );
         let name = self.working.symbols.intern(&names[0]);
         let (labels, pieces) = self.working.sides.iter().map(|_| (None, 1)).unzip();
-        let mut made = Nonterminal { labels, pieces, alias: Some(names.join("+")), site_for: None };
+        let mut built = Nonterminal {
+            labels,
+            pieces,
+            alias: Some(names.join("+")),
+            site_for: None,
+        };
         for (input, state) in parts.into_iter().filter(|&(input, _)| input > 0) {
             let own = &self.inputs[input].working.nonterminals[state];
-            made.labels[input - 1] = own.labels[0].map(|label| Label { name, ..label });
-            made.pieces[input - 1] = own.pieces[0];
+            built.labels[input - 1] = own.labels[0].map(|label| Label { name, ..label });
+            built.pieces[input - 1] = own.pieces[0];
         }
         self.bytes += 512;
         self.ids.insert(state.clone(), self.states.len());
         self.states.push(state);
-        self.working.add_nonterminal(made)
+        self.working.add_nonterminal(built)
     }
 
     fn expand(&mut self, head: usize) -> Result<(), Failure> {
@@ -172,10 +226,19 @@ impl Assembly<'_> {
             }
         }
         for &at in &inputs[0].by_head[states[0]] {
-            let Some((root, rank)) = symbol(&inputs[0].working.rules[at]) else { continue };
-            let fitting =
-                |input: usize| inputs[input].by_symbol.get(&(states[input], root, rank)).ok_or(input);
-            match (1..inputs.len()).map(fitting).collect::<Result<Vec<_>, usize>>() {
+            let Some((root, rank)) = symbol(&inputs[0].working.rules[at]) else {
+                continue;
+            };
+            let fitting = |input: usize| {
+                inputs[input]
+                    .by_symbol
+                    .get(&(states[input], root, rank))
+                    .ok_or(input)
+            };
+            match (1..inputs.len())
+                .map(fitting)
+                .collect::<Result<Vec<_>, usize>>()
+            {
                 Ok(choices) => self.combine(head, rank, &mut vec![(0, at)], &choices)?,
                 Err(input) => self.misfits.push((at, input, states[input])),
             }
@@ -193,8 +256,9 @@ impl Assembly<'_> {
     ) -> Result<(), Failure> {
         let Some((first, rest)) = choices.split_first() else {
             let below = Vec::from_iter(chosen.iter().map(|&(input, at)| self.subtrees(input, at)));
-            let children =
-                (0..rank).map(|nth| self.together(below.iter().map(|own| own[nth]).collect(), 0)).collect();
+            let children = (0..rank)
+                .map(|nth| self.together(below.iter().map(|own| own[nth]).collect(), 0))
+                .collect();
             return self.add(head, children, chosen);
         };
         for &at in *first {
@@ -208,57 +272,77 @@ impl Assembly<'_> {
     /// The nonterminals in which a rule reads on, from left to right.
     fn subtrees(&self, input: usize, at: usize) -> Vec<usize> {
         let rule = &self.inputs[input].working.rules[at];
-        read(rule).iter().filter_map(|token| Some(rule.children[token.link()?])).collect()
+        read(rule)
+            .iter()
+            .filter_map(|token| Some(rule.children[token.link()?]))
+            .collect()
     }
 
     /// Adds the rule that applies some inputs' rules at once. `children` read their subtrees.
-    fn add(&mut self, head: usize, children: Vec<usize>, parts: &[(usize, usize)]) -> Result<(), Failure> {
+    fn add(
+        &mut self,
+        head: usize,
+        children: Vec<usize>,
+        parts: &[(usize, usize)],
+    ) -> Result<(), Failure> {
         // The inputs that wait while another applies a chain rule hand everything on.
         let waiting = |side| match children[..] {
             [child] if parts.len() == 1 => self.working.nonterminals[child].handed_on(side, 0),
             _ => Vec::new(),
         };
         let terms = (0..self.working.sides.len()).map(waiting).collect();
-        let mut made = Production::new(head, children, terms);
+        let mut built = Production::new(head, children, terms);
         for &(input, at) in parts {
             let rule = &self.inputs[input].working.rules[at];
             let mut links = vec![None; rule.children.len()];
-            term::link_order(read(rule))
-                .into_iter()
-                .enumerate()
-                .for_each(|(nth, link)| links[link] = Some(nth));
+            for (nth, link) in term::link_order(read(rule)).into_iter().enumerate() {
+                links[link] = Some(nth);
+            }
             let place = |(link, &state): (Option<usize>, &usize)| {
                 link.unwrap_or_else(|| {
-                    made.children.push(self.intern(State::Alone { input, state }));
-                    made.children.len() - 1
+                    built
+                        .children
+                        .push(self.intern(State::Alone { input, state }));
+                    built.children.len() - 1
                 })
             };
             let links: Vec<usize> = links.into_iter().zip(&rule.children).map(place).collect();
-            made.log_base += rule.log_base;
+            built.log_base += rule.log_base;
             match input {
-                0 => (made.origin, made.features) = (rule.origin, rule.features.clone()),
+                0 => {
+                    built.origin = rule.origin;
+                    built.features = rule.features.clone();
+                }
                 _ => {
-                    made.terms[input - 1] =
-                        rule.terms[0].iter().map(|token| token.relinked(|link| links[link])).collect()
+                    built.terms[input - 1] = rule.terms[0]
+                        .iter()
+                        .map(|token| token.relinked(|link| links[link]))
+                        .collect()
                 }
             }
         }
-        self.bytes += made.bytes();
-        self.working.rules.push(made);
+        self.bytes += built.bytes();
+        self.working.rules.push(built);
         Ok(self.context.check("the construction", self.bytes)?)
     }
 
     fn mismatch(&self) -> Impossible {
         let impossible = Impossible::new("the center derives no tree that every transducer reads");
-        let Some(&(at, input, state)) = self.misfits.first() else { return impossible };
-        let (rule, transducer) = (&self.inputs[0].working.rules[at], &self.inputs[input]);
-        let Some((Token::Word(name) | Token::Node(name), rank)) = symbol(rule) else { return impossible };
-        let (name, subtrees) = (&self.working.symbols[name], crate::text::plural(rank, "subtree"));
-        let first = transducer.by_head[state].iter().find_map(|&at| transducer.working.rules[at].span());
-        impossible.rule(0, rule.span(), format!("derives `{name}` with {subtrees}")).rule(
-            input,
-            first,
-            "no rule of this state reads that",
-        )
+        let Some(&(at, input, state)) = self.misfits.first() else {
+            return impossible;
+        };
+        let rule = &self.inputs[0].working.rules[at];
+        let transducer = &self.inputs[input];
+        let Some((Token::Word(name) | Token::Node(name), rank)) = symbol(rule) else {
+            return impossible;
+        };
+        let name = &self.working.symbols[name];
+        let subtrees = crate::text::plural(rank, "subtree");
+        let first = transducer.by_head[state]
+            .iter()
+            .find_map(|&at| transducer.working.rules[at].span());
+        impossible
+            .rule(0, rule.span(), format!("derives `{name}` with {subtrees}"))
+            .rule(input, first, "no rule of this state reads that")
     }
 }

@@ -25,12 +25,20 @@ pub fn bimorphism(grammar: &Grammar, context: &Context) -> Result<Bimorphism, Fa
     let bytes: usize = working.rules.iter().map(Production::bytes).sum();
     context.check("the construction", bytes * (1 + working.sides.len()))?;
     let nodes = node_labels(&mut working);
-    let name = if working.sides.iter().any(|side| side == "derivation") { "center" } else { "derivation" };
+    let name = if working.sides.iter().any(|side| side == "derivation") {
+        "center"
+    } else {
+        "derivation"
+    };
     let center = center(&working, &nodes, name).finish()?;
     // A transducer deletes nothing, so it also reads the rules that write only on other sides.
     working.link(|_| true);
-    let transducers = (0..working.sides.len()).map(|side| transducer(&working, &nodes, name, side).finish());
-    Ok(Bimorphism { center, transducers: transducers.collect::<Result<_, Failure>>()? })
+    let transducers =
+        (0..working.sides.len()).map(|side| transducer(&working, &nodes, name, side).finish());
+    Ok(Bimorphism {
+        center,
+        transducers: transducers.collect::<Result<_, Failure>>()?,
+    })
 }
 
 /// Each rule's label in a derivation. Handing a site to an auxiliary tree is no step, and has none.
@@ -41,9 +49,14 @@ fn node_labels(working: &mut WorkingGrammar) -> Vec<Option<Symbol>> {
     };
     let names: Vec<Option<String>> = working.rules.iter().map(name).collect();
     let mut uses = FxHashMap::<&str, usize>::default();
-    names.iter().flatten().for_each(|name| *uses.entry(name).or_default() += 1);
-    let skip =
-        if uses.contains_key("skip") { working.fresh_symbol("skip") } else { working.symbols.intern("skip") };
+    for name in names.iter().flatten() {
+        *uses.entry(name).or_default() += 1;
+    }
+    let skip = if uses.contains_key("skip") {
+        working.fresh_symbol("skip")
+    } else {
+        working.symbols.intern("skip")
+    };
     let mut labels = Vec::new();
     for (rule, name) in working.rules.iter().zip(&names) {
         labels.push(match name {
@@ -55,8 +68,12 @@ fn node_labels(working: &mut WorkingGrammar) -> Vec<Option<Symbol>> {
     // The copies of a one-sided rule write on different sides, so they must be told apart.
     for (at, name) in names.iter().enumerate() {
         if let (Some(name), None) = (name, labels[at]) {
-            let side = working.nonterminals[working.rules[at].head].labels.iter().position(Option::is_some);
-            labels[at] = Some(working.fresh_symbol(&format!("{name}.{}", working.sides[side.unwrap_or(0)])));
+            let side = working.nonterminals[working.rules[at].head]
+                .labels
+                .iter()
+                .position(Option::is_some);
+            labels[at] =
+                Some(working.fresh_symbol(&format!("{name}.{}", working.sides[side.unwrap_or(0)])));
         }
     }
     labels
@@ -68,17 +85,29 @@ fn derivation(rule: &Production, label: Option<Symbol>) -> Vec<Token> {
     match label {
         None => calls.collect(),
         Some(label) if rule.children.is_empty() => vec![Token::Word(label)],
-        Some(label) => [Token::Node(label)].into_iter().chain(calls).chain([Token::Close]).collect(),
+        Some(label) => [Token::Node(label)]
+            .into_iter()
+            .chain(calls)
+            .chain([Token::Close])
+            .collect(),
     }
 }
 
 fn center(working: &WorkingGrammar, nodes: &[Option<Symbol>], name: &str) -> WorkingGrammar {
-    let mut center = WorkingGrammar { sides: vec![name.to_owned()], ..working.clone() };
+    let mut center = WorkingGrammar {
+        sides: vec![name.to_owned()],
+        ..working.clone()
+    };
     let adjoins = FxHashSet::from_iter(working.nonterminals.iter().filter_map(|own| own.site_for));
     for (at, own) in center.nonterminals.iter_mut().enumerate() {
         let name = working.name(at) + if adjoins.contains(&at) { "-aux" } else { "" };
         let labels = smallvec![Some(Label::plain(center.symbols.intern(&name)))];
-        *own = Nonterminal { labels, pieces: smallvec![1], alias: None, site_for: None };
+        *own = Nonterminal {
+            labels,
+            pieces: smallvec![1],
+            alias: None,
+            site_for: None,
+        };
     }
     for (rule, &label) in center.rules.iter_mut().zip(nodes) {
         rule.terms = vec![derivation(rule, label)];
@@ -94,8 +123,12 @@ fn transducer(
     side: usize,
 ) -> WorkingGrammar {
     let own = &working.sides[side];
-    let output = if own.parse::<usize>().is_ok() { numbered_side(side) } else { own.clone() };
-    let mut made = WorkingGrammar {
+    let output = if own.parse::<usize>().is_ok() {
+        numbered_side(side)
+    } else {
+        own.clone()
+    };
+    let mut built = WorkingGrammar {
         symbols: working.symbols.clone(),
         sides: vec![input.to_owned(), output],
         nonterminals: Vec::new(),
@@ -105,12 +138,16 @@ fn transducer(
     };
     let mut by_shape = FxHashMap::default();
     let state = |own: &Nonterminal| {
-        let (params, pieces) = (own.params(side) as u32, own.pieces[side]);
+        let params = own.params(side) as u32;
+        let pieces = own.pieces[side];
         *by_shape.entry((params, pieces)).or_insert_with(|| {
-            let name =
-                made.fresh_symbol(&if pieces > 1 { format!("p{pieces}") } else { format!("q{params}") });
+            let name = built.fresh_symbol(&if pieces > 1 {
+                format!("p{pieces}")
+            } else {
+                format!("q{params}")
+            });
             let labels = smallvec![Some(Label::plain(name)), Some(Label { name, params })];
-            made.add_nonterminal(Nonterminal {
+            built.add_nonterminal(Nonterminal {
                 labels,
                 pieces: smallvec![1, pieces],
                 alias: None,
@@ -125,8 +162,13 @@ fn transducer(
         if label.is_some() && seen.insert((states[rule.head], label)) {
             let children = rule.children.iter().map(|&child| states[child]).collect();
             let terms = vec![derivation(rule, label), rule.terms[side].clone()];
-            made.rules.push(Production::new(states[rule.head], children, terms));
+            built
+                .rules
+                .push(Production::new(states[rule.head], children, terms));
         }
     }
-    WorkingGrammar { start: states[working.start], ..made }
+    WorkingGrammar {
+        start: states[working.start],
+        ..built
+    }
 }

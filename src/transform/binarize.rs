@@ -14,7 +14,7 @@ const MAX_SHOWN: usize = 5;
 
 /// The rules that stay above rank 2.
 #[derive(Default)]
-pub struct Stuck {
+pub struct Unbinarized {
     pub count: usize,
     /// The first few, each with what stands in its way.
     pub shown: Vec<Culprit>,
@@ -23,32 +23,46 @@ pub struct Stuck {
 impl WorkingGrammar {
     /// The rank that `binarize` brings it to.
     pub fn least_rank(&self) -> usize {
-        let written = self.rules.iter().filter(|rule| self.nonterminals[rule.head].site_for.is_none());
-        let least =
-            |rule: &Production| least_rank_of(rule.children.len(), rule.terms.iter().map(Vec::as_slice));
+        let written = self
+            .rules
+            .iter()
+            .filter(|rule| self.nonterminals[rule.head].site_for.is_none());
+        let least = |rule: &Production| {
+            least_rank_of(rule.children.len(), rule.terms.iter().map(Vec::as_slice))
+        };
         written.map(least).max().unwrap_or(0)
     }
 
     /// Keeps the trees, weights and counts.
-    pub fn binarize(&mut self, context: &Context) -> Result<Stuck> {
-        let (mut stuck, mut seen, mut bytes) = (Stuck::default(), FxHashSet::default(), 0);
+    pub fn binarize(&mut self, context: &Context) -> Result<Unbinarized> {
+        let mut stuck = Unbinarized::default();
+        let mut seen = FxHashSet::default();
+        let mut bytes = 0;
         for rule in std::mem::take(&mut self.rules) {
             let done = self.rules.len();
             if rule.children.len() <= 2 {
                 self.rules.push(rule);
             } else {
-                let factoring = Factoring::new(&Vec::from_iter(rule.terms.iter().map(Vec::as_slice)));
+                let factoring =
+                    Factoring::new(&Vec::from_iter(rule.terms.iter().map(Vec::as_slice)));
                 // A one-sided rule has a copy for each side that uses it.
                 if factoring.rank() > 2 && seen.insert(rule.span()) {
                     stuck.count += 1;
                     if let Some(span) = rule.span().filter(|_| stuck.shown.len() < MAX_SHOWN) {
                         let remark = format!("rank {}: {}", factoring.rank(), self.obstacle(&rule));
-                        stuck.shown.push(Culprit { input: 0, span, remark });
+                        stuck.shown.push(Culprit {
+                            input: 0,
+                            span,
+                            remark,
+                        });
                     }
                 }
                 self.split(rule, &factoring);
             }
-            bytes += self.rules[done..].iter().map(Production::bytes).sum::<usize>();
+            bytes += self.rules[done..]
+                .iter()
+                .map(Production::bytes)
+                .sum::<usize>();
             context.check("the binarized grammar", bytes)?;
         }
         Ok(stuck)
@@ -57,8 +71,14 @@ impl WorkingGrammar {
     /// What the names of a rule's helpers start with: `passive`, or `VP-r3`.
     pub(super) fn stem(&self, rule: &Production) -> String {
         match rule.origin {
-            Origin::Written { name: RuleName::Given(name), .. } => self.symbols[name].to_owned(),
-            Origin::Written { name: name @ RuleName::Numbered { position: 1.., .. }, .. } => {
+            Origin::Written {
+                name: RuleName::Given(name),
+                ..
+            } => self.symbols[name].to_owned(),
+            Origin::Written {
+                name: name @ RuleName::Numbered { position: 1.., .. },
+                ..
+            } => {
                 format!("{}-{}", self.name(rule.head), name.text(&self.symbols))
             }
             _ => self.name(rule.head),
@@ -66,18 +86,32 @@ impl WorkingGrammar {
     }
 
     fn obstacle(&self, rule: &Production) -> String {
-        let orders: Vec<Vec<usize>> = rule.terms.iter().map(|side| term::link_order(side)).collect();
+        let orders: Vec<Vec<usize>> = rule
+            .terms
+            .iter()
+            .map(|side| term::link_order(side))
+            .collect();
         let Some(links) = factor::crossing_links(&orders) else {
             return "its nodes, arguments or pieces keep its links apart".to_owned();
         };
-        let names: Vec<String> = links.iter().map(|&link| self.name(rule.children[link])).collect();
-        format!("{} cross; {}", names.join(" "), factor::describe(&links, &orders))
+        let names: Vec<String> = links
+            .iter()
+            .map(|&link| self.name(rule.children[link]))
+            .collect();
+        format!(
+            "{} cross; {}",
+            names.join(" "),
+            factor::describe(&links, &orders)
+        )
     }
 
     /// Adds a rule for each block, outer ones first.
     fn split(&mut self, rule: Production, Factoring { blocks }: &Factoring) {
-        let (stem, top) = (self.stem(&rule), blocks.len() - 1);
-        let mut heads: Vec<usize> = (1..=top).map(|nth| self.add_helper(&format!("{stem}-{nth}"))).collect();
+        let stem = self.stem(&rule);
+        let top = blocks.len() - 1;
+        let mut heads: Vec<usize> = (1..=top)
+            .map(|nth| self.add_helper(&format!("{stem}-{nth}")))
+            .collect();
         heads.reverse();
         heads.push(rule.head);
         let child = |&part: &Part| match part {
@@ -87,33 +121,41 @@ impl WorkingGrammar {
         let production = |(parts, &head): (&Vec<Part>, &usize)| {
             Production::new(head, parts.iter().map(child).collect(), Vec::new())
         };
-        let mut made: Vec<Production> = blocks.iter().zip(&heads).map(production).collect();
+        let mut built: Vec<Production> = blocks.iter().zip(&heads).map(production).collect();
         for (side, whole) in rule.terms.iter().enumerate() {
             for (block, term) in cut(whole, blocks).into_iter().enumerate() {
                 // A helper over unlinked nonterminals is itself unlinked.
                 if term.is_empty() && block < top {
                     self.nonterminals[heads[block]].labels[side] = None;
                 }
-                made[block].terms.push(term);
+                built[block].terms.push(term);
             }
         }
-        self.rules.extend(made.pop().map(|Production { children, terms, .. }| Production {
-            children,
-            terms,
-            ..rule
-        }));
-        self.rules.extend(made.into_iter().rev());
+        self.rules.extend(built.pop().map(
+            |Production {
+                 children, terms, ..
+             }| Production {
+                children,
+                terms,
+                ..rule
+            },
+        ));
+        self.rules.extend(built.into_iter().rev());
     }
 }
 
 /// What each block writes of one side, with its parts for links.
 fn cut(whole: &[Token], blocks: &[Vec<Part>]) -> Vec<Vec<Token>> {
-    let (outline, links) = (Outline::new(whole), factor::extents(whole));
-    let numbers: FxHashMap<Part, usize> =
-        blocks.iter().flat_map(|parts| parts.iter().copied().zip(0..)).collect();
+    let outline = Outline::new(whole);
+    let links = factor::extents(whole);
+    let numbers: FxHashMap<Part, usize> = blocks
+        .iter()
+        .flat_map(|parts| parts.iter().copied().zip(0..))
+        .collect();
     // The outermost block so far that starts at each position, and where it ends.
     let mut starting: Vec<Option<(usize, usize)>> = vec![None; whole.len()];
-    let (mut extents, mut terms) = (Vec::<Extent>::new(), Vec::new());
+    let mut extents = Vec::<Extent>::new();
+    let mut terms = Vec::new();
     for (block, parts) in blocks.iter().enumerate() {
         let extent = |&part: &Part| match part {
             Part::Link(link) => links.get(&link).copied().unwrap_or(NOTHING),
@@ -126,12 +168,16 @@ fn cut(whole: &[Token], blocks: &[Vec<Part>]) -> Vec<Vec<Token>> {
             NOTHING => 0..0,
             _ => outline.run(extent),
         };
-        let (mut rest, mut term) = (run.clone(), Vec::new());
+        let mut rest = run.clone();
+        let mut term = Vec::new();
         while let Some(at) = rest.next() {
             term.push(match starting[at] {
                 Some((inner, end)) => {
                     rest.start = end;
-                    Token::Call { link: numbers[&Part::Block(inner)] as u32, piece: 0 }
+                    Token::Call {
+                        link: numbers[&Part::Block(inner)] as u32,
+                        piece: 0,
+                    }
                 }
                 None => whole[at].relinked(|link| numbers[&Part::Link(link)]),
             });

@@ -2,12 +2,10 @@
 
 use std::ops::Range;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Failure, Impossible, Production, WorkingGrammar};
-use crate::grammar::{
-    Category, Grammar, Label, Labels, NewRule, Origin, RuleName, Symbol, Token, formalism, term,
-};
+use crate::grammar::{Category, Grammar, Label, NewRule, Symbol, Token, formalism, term};
 
 impl WorkingGrammar {
     /// Keeps the trees, weights and counts. Fails if the start derives nothing.
@@ -23,7 +21,10 @@ impl WorkingGrammar {
         self.drop_unusable_rule_names();
         let renamed = self.part_namesakes();
         let has_sites = |working: &Self| {
-            working.in_use().into_iter().any(|at| working.nonterminals[at].site_for.is_some())
+            working
+                .in_use()
+                .into_iter()
+                .any(|at| working.nonterminals[at].site_for.is_some())
         };
         if !(renamed && has_sites(&self)) {
             let grammar = self.to_grammar();
@@ -48,14 +49,21 @@ impl WorkingGrammar {
 
     /// A helper start that only hands on to one nonterminal gives way to it.
     fn skip_idle_start(&mut self) {
-        let mut own = self.rules.iter().enumerate().filter(|(_, rule)| rule.head == self.start);
-        let (Some((at, rule)), None) = (own.next(), own.next()) else { return };
+        let mut own = self
+            .rules
+            .iter()
+            .enumerate()
+            .filter(|(_, rule)| rule.head == self.start);
+        let (Some((at, rule)), None) = (own.next(), own.next()) else {
+            return;
+        };
         let [child] = rule.children[..] else { return };
-        let is_call =
-            |(side, term): (usize, &Vec<Token>)| {
-                term.iter().copied().eq((0..self.nonterminals[child].pieces[side] as u16)
+        let is_call = |(side, term): (usize, &Vec<Token>)| {
+            term.iter()
+                .copied()
+                .eq((0..self.nonterminals[child].pieces[side] as u16)
                     .map(|piece| Token::Call { link: 0, piece }))
-            };
+        };
         let is_helper = rule.span().is_none() && rule.log_base == 0.0 && rule.features.is_empty();
         if is_helper && rule.terms.iter().enumerate().all(is_call) {
             self.rules.remove(at);
@@ -63,23 +71,29 @@ impl WorkingGrammar {
         }
     }
 
-    /// The language reads each item in a call's brackets as an argument of its own. So an argument of several
-    /// trees becomes a call of a helper that writes its arguments in a row.
+    /// The language reads each item in a call's brackets as an argument of its own. So an argument
+    /// of several trees becomes a call of a helper that writes its arguments in a row.
     fn wrap_sequences(&mut self) {
         let mut helpers = FxHashMap::default();
         for at in 0..self.rules.len() {
             for side in 0..self.sides.len() {
                 while let Some(trees) = sequence_as_argument(&self.rules[at].terms[side]) {
                     let shape = (side, trees.len());
-                    let helper =
-                        *helpers.entry(shape).or_insert_with(|| self.add_sequence(side, trees.len()));
+                    let helper = *helpers
+                        .entry(shape)
+                        .or_insert_with(|| self.add_sequence(side, trees.len()));
                     let rule = &mut self.rules[at];
                     let term = &mut rule.terms[side];
                     term.insert(trees[trees.len() - 1].end, Token::Close);
                     for tree in trees[1..].iter().rev() {
                         term.insert(tree.start, Token::Comma);
                     }
-                    term.insert(trees[0].start, Token::Apply { link: rule.children.len() as u32 });
+                    term.insert(
+                        trees[0].start,
+                        Token::Apply {
+                            link: rule.children.len() as u32,
+                        },
+                    );
                     rule.children.push(helper);
                 }
             }
@@ -91,7 +105,9 @@ impl WorkingGrammar {
         let helper = self.add_helper(&format!("sequence{length}"));
         let params = length as u32;
         for (own, label) in self.nonterminals[helper].labels.iter_mut().enumerate() {
-            *label = label.filter(|_| own == side).map(|label| Label { params, ..label });
+            *label = label
+                .filter(|_| own == side)
+                .map(|label| Label { params, ..label });
         }
         let mut terms = vec![Vec::new(); self.sides.len()];
         terms[side] = (0..params).map(Token::Param).collect();
@@ -101,7 +117,8 @@ impl WorkingGrammar {
 
     /// A nonterminal is on every side, or on just one, where all that it leads to must stay too.
     fn link_what_cannot_stay_unlinked(&mut self) {
-        let sides_of = |at: usize| Vec::from_iter(self.nonterminals[at].labels.iter().map(Option::is_some));
+        let sides_of =
+            |at: usize| Vec::from_iter(self.nonterminals[at].labels.iter().map(Option::is_some));
         let is_lone = |at: usize| {
             let own = &self.nonterminals[at];
             own.labels.iter().flatten().count() == 1
@@ -109,10 +126,20 @@ impl WorkingGrammar {
                 && at != self.start
         };
         let changes_sides = |rule: &&Production| {
-            is_lone(rule.head) && rule.children.iter().any(|&child| sides_of(child) != sides_of(rule.head))
+            is_lone(rule.head)
+                && rule
+                    .children
+                    .iter()
+                    .any(|&child| sides_of(child) != sides_of(rule.head))
         };
-        let heads = self.rules.iter().filter(changes_sides).map(|rule| rule.head);
-        let seeds = (0..self.nonterminals.len()).filter(|&at| !is_lone(at)).chain(heads);
+        let heads = self
+            .rules
+            .iter()
+            .filter(changes_sides)
+            .map(|rule| rule.head);
+        let seeds = (0..self.nonterminals.len())
+            .filter(|&at| !is_lone(at))
+            .chain(heads);
         let must_link = self.spread_to_heads(seeds, |rule| rule.children.iter().copied());
         self.link(|at| must_link[at]);
     }
@@ -120,128 +147,106 @@ impl WorkingGrammar {
     /// Puts the chosen nonterminals on all sides. Where they were not, they write nothing.
     pub fn link(&mut self, is_chosen: impl Fn(usize) -> bool) {
         let is_partial = |at: usize| is_chosen(at) && self.nonterminals[at].labels.contains(&None);
-        let partial: Vec<usize> = self.in_use().into_iter().filter(|&at| is_partial(at)).collect();
+        let partial: Vec<usize> = self
+            .in_use()
+            .into_iter()
+            .filter(|&at| is_partial(at))
+            .collect();
         for rule in &mut self.rules {
-            for (link, &child) in rule.children.iter().enumerate().filter(|&(_, &child)| is_partial(child)) {
-                let absent =
-                    self.nonterminals[child].labels.iter().zip(&mut rule.terms).filter(|(l, _)| l.is_none());
+            for (link, &child) in rule
+                .children
+                .iter()
+                .enumerate()
+                .filter(|&(_, &child)| is_partial(child))
+            {
+                let absent = self.nonterminals[child]
+                    .labels
+                    .iter()
+                    .zip(&mut rule.terms)
+                    .filter(|(l, _)| l.is_none());
                 for (_, term) in absent {
                     // Inside the root, if there is one, so that the side stays one tree.
-                    let depth = term.iter().take_while(|token| matches!(token, Token::Apply { .. })).count();
+                    let depth = term
+                        .iter()
+                        .take_while(|token| matches!(token, Token::Apply { .. }))
+                        .count();
                     let root = matches!(term.get(depth), Some(Token::Node(_)))
                         .then(|| term::tree_end(term, depth) - 1);
-                    term.insert(root.unwrap_or(term.len()), Token::Call { link: link as u32, piece: 0 });
+                    term.insert(
+                        root.unwrap_or(term.len()),
+                        Token::Call {
+                            link: link as u32,
+                            piece: 0,
+                        },
+                    );
                 }
             }
         }
-        if partial.iter().any(|&at| self.nonterminals[at].site_for.is_some()) {
+        if partial
+            .iter()
+            .any(|&at| self.nonterminals[at].site_for.is_some())
+        {
             self.spell_out_sites();
         }
         for at in partial {
             let name = self.name(at);
-            let own = self.nonterminals[at].labels.iter().flatten().next().map(|label| label.name);
+            let own = self.nonterminals[at]
+                .labels
+                .iter()
+                .flatten()
+                .next()
+                .map(|label| label.name);
             let label = Label::plain(own.unwrap_or_else(|| self.symbols.intern(&name)));
             let nonterminal = &mut self.nonterminals[at];
-            nonterminal.labels.iter_mut().for_each(|side| _ = side.get_or_insert(label));
+            for side in nonterminal.labels.iter_mut() {
+                _ = side.get_or_insert(label);
+            }
             nonterminal.alias = Some(name);
-        }
-    }
-
-    fn name_sides(&mut self) {
-        if self.sides.iter().any(|name| name.parse::<usize>().is_ok()) {
-            self.sides = Grammar::default_sides(self.sides.len());
-        }
-        for side in 1..self.sides.len() {
-            while self.sides[..side].contains(&self.sides[side]) {
-                self.sides[side] += "2";
-            }
-        }
-    }
-
-    /// A name is lost if an earlier rule has it, or if it is one that rules have by their position.
-    fn drop_unusable_rule_names(&mut self) {
-        let mut seen = FxHashSet::default();
-        for rule in &mut self.rules {
-            if let Origin::Written { name: RuleName::Given(name), .. } = rule.origin
-                && (!seen.insert(name) || RuleName::numbered(&self.symbols[name], &self.symbols).is_some())
-            {
-                *rule = rule.clone().unnamed();
-            }
-        }
-    }
-
-    pub(super) fn rename(&mut self, at: usize, wanted: &str) {
-        let name = self.fresh_symbol(wanted);
-        self.nonterminals[at].labels.iter_mut().flatten().for_each(|label| label.name = name);
-    }
-
-    /// Gives distinct labels to the nonterminals that want the same ones, and says whether there were any.
-    fn part_namesakes(&mut self) -> bool {
-        let mut in_use = self.in_use();
-        in_use.retain(|&at| self.nonterminals[at].site_for.is_none());
-        // A one-sided rule serves every side, so an unlinked name can stand for one nonterminal only.
-        let key = |working: &Self, at: usize| -> Labels {
-            working.nonterminals[at].labels.iter().copied().filter(Option::is_some).collect()
-        };
-        let mut groups = FxHashMap::<Labels, (usize, Option<usize>)>::default();
-        for &at in &in_use {
-            let (count, owner) = groups.entry(key(self, at)).or_default();
-            let own = &self.nonterminals[at];
-            let is_own_name =
-                |alias: &String| own.labels.iter().flatten().all(|label| &self.symbols[label.name] == alias);
-            *count += 1;
-            *owner = owner.or(own.alias.as_ref().is_none_or(is_own_name).then_some(at));
-        }
-        in_use.retain(|&at| matches!(groups[&key(self, at)], (2.., owner) if owner != Some(at)));
-        in_use.iter().for_each(|&at| self.rename(at, &self.name(at)));
-        !in_use.is_empty()
-    }
-
-    /// Renames nonterminals until each name has one number of parameters on a side, as a state must.
-    pub(super) fn part_ranks(&mut self) {
-        let mut in_use = self.in_use();
-        let params =
-            |at: usize| self.nonterminals[at].labels.iter().flatten().map(|label| label.params).sum::<u32>();
-        in_use.sort_by_key(|&at| params(at));
-        let mut ranks = FxHashMap::default();
-        for at in in_use {
-            let labels = self.nonterminals[at].labels.clone();
-            let ends = || labels.iter().enumerate().filter_map(|(side, label)| Some((side, (*label)?)));
-            if ends()
-                .any(|(side, label)| ranks.get(&(side, label.name)).is_some_and(|&rank| rank != label.params))
-            {
-                self.rename(at, &format!("{}-aux", self.name(at)));
-            } else {
-                ranks.extend(ends().map(|(side, label)| ((side, label.name), label.params)));
-            }
         }
     }
 
     fn to_grammar(&self) -> Grammar {
         let mut grammar = Grammar::new(self.symbols.clone(), self.sides.clone());
         let mut categories = vec![Category(0); self.nonterminals.len()];
-        let (sites, others): (Vec<_>, Vec<_>) =
-            self.in_use().into_iter().partition(|&at| self.nonterminals[at].site_for.is_some());
+        let (sites, others): (Vec<_>, Vec<_>) = self
+            .in_use()
+            .into_iter()
+            .partition(|&at| self.nonterminals[at].site_for.is_some());
         for at in others {
             categories[at] = grammar.categories.intern(&self.nonterminals[at].labels);
             let pieces = self.nonterminals[at].pieces.iter().enumerate();
-            pieces.for_each(|(side, &pieces)| grammar.categories.set_pieces(categories[at], side, pieces));
+            for (side, &pieces) in pieces {
+                grammar.categories.set_pieces(categories[at], side, pieces);
+            }
         }
-        for (at, auxiliary) in sites.into_iter().filter_map(|at| Some((at, self.nonterminals[at].site_for?)))
+        for (at, auxiliary) in sites
+            .into_iter()
+            .filter_map(|at| Some((at, self.nonterminals[at].site_for?)))
         {
             categories[at] = grammar.optional_site(categories[auxiliary]);
         }
-        for rule in self.rules.iter().filter(|rule| self.nonterminals[rule.head].site_for.is_none()) {
+        for rule in self
+            .rules
+            .iter()
+            .filter(|rule| self.nonterminals[rule.head].site_for.is_none())
+        {
             let order = term::link_order(&rule.terms.concat());
             let mut numbers = vec![0; order.len()];
-            order.iter().enumerate().for_each(|(number, &link)| numbers[link] = number);
-            let renumber =
-                |term: &Vec<Token>| term.iter().map(|token| token.relinked(|link| numbers[link])).collect();
+            for (number, &link) in order.iter().enumerate() {
+                numbers[link] = number;
+            }
+            let renumber = |term: &Vec<Token>| {
+                term.iter()
+                    .map(|token| token.relinked(|link| numbers[link]))
+                    .collect()
+            };
             grammar.add_rule(NewRule {
                 head: categories[rule.head],
                 origin: rule.origin,
                 log_base: rule.log_base,
-                children: &Vec::from_iter(order.iter().map(|&link| categories[rule.children[link]])),
+                children: &Vec::from_iter(
+                    order.iter().map(|&link| categories[rule.children[link]]),
+                ),
                 terms: &Vec::from_iter(rule.terms.iter().map(renumber)),
                 features: &rule.features,
             });
@@ -257,20 +262,37 @@ impl WorkingGrammar {
 fn sequence_as_argument(side: &[Token]) -> Option<Vec<Range<usize>>> {
     let calls = (0..side.len()).filter(|&at| matches!(side[at], Token::Apply { .. }));
     let arguments = calls.flat_map(|at| term::arguments(side, at));
-    arguments.map(|argument| term::trees(side, argument).collect::<Vec<_>>()).find(|trees| trees.len() > 1)
+    arguments
+        .map(|argument| term::trees(side, argument).collect::<Vec<_>>())
+        .find(|trees| trees.len() > 1)
 }
 
 /// Whether no rule that needs states has an optional site, and no state has two ranks on a side.
 fn can_be_written(grammar: &Grammar) -> bool {
     let mut ranks = FxHashMap::<(usize, Symbol), u32>::default();
     let sides = 0..grammar.sides.len();
-    let written = grammar.rule_ids().filter(|&rule| grammar.span(rule).is_some());
-    written.filter(|&rule| !sides.clone().all(|side| formalism::is_rooted(grammar, rule, side))).all(|rule| {
-        let mut ends = sides
-            .clone()
-            .filter_map(|side| Some((side, grammar.categories.label(grammar.rule(rule).head, side)?)));
-        grammar.children(rule).iter().all(|&child| grammar.categories.site_for(child).is_none())
-            && ends
-                .all(|(side, label)| *ranks.entry((side, label.name)).or_insert(label.params) == label.params)
-    })
+    let written = grammar
+        .rule_ids()
+        .filter(|&rule| grammar.span(rule).is_some());
+    written
+        .filter(|&rule| {
+            !sides
+                .clone()
+                .all(|side| formalism::is_rooted(grammar, rule, side))
+        })
+        .all(|rule| {
+            let mut ends = sides.clone().filter_map(|side| {
+                Some((
+                    side,
+                    grammar.categories.label(grammar.rule(rule).head, side)?,
+                ))
+            });
+            grammar
+                .children(rule)
+                .iter()
+                .all(|&child| grammar.categories.site_for(child).is_none())
+                && ends.all(|(side, label)| {
+                    *ranks.entry((side, label.name)).or_insert(label.params) == label.params
+                })
+        })
 }

@@ -1,4 +1,5 @@
-//! The context-free hypergraph grammar that simulates a grammar (Nederhof and Vogler 2012, section 7).
+//! The context-free hypergraph grammar that simulates a grammar (Nederhof and Vogler 2012, section
+//! 7).
 //!
 //! A vertex stands for a sequence of trees, where the paper has one tree. A `Sequence` edge joins
 //! sisters that have no node over them, so nothing ever needs two vertices to be merged.
@@ -13,7 +14,7 @@ pub type Vertex = usize;
 
 pub struct HypergraphGrammar<'a> {
     pub grammar: &'a Grammar,
-    /// By category.
+    /// The interface of each category.
     pub nonterminals: Vec<Interface>,
 }
 
@@ -63,9 +64,14 @@ impl<'a> HypergraphGrammar<'a> {
         let categories = &grammar.categories;
         let mut taken = FxHashMap::<String, usize>::default();
         let interface = |category: Category| {
-            let sides = (0..grammar.sides.len()).filter(|&side| categories.label(category, side).is_some());
+            let sides =
+                (0..grammar.sides.len()).filter(|&side| categories.label(category, side).is_some());
             let mut name = grammar.category_name(category);
-            name += if categories.site_for(category).is_some() { "?" } else { "" };
+            name += if categories.site_for(category).is_some() {
+                "?"
+            } else {
+                ""
+            };
             while let Some(count) = taken.get_mut(&name) {
                 *count += 1;
                 name = format!("{name}-{count}");
@@ -73,21 +79,34 @@ impl<'a> HypergraphGrammar<'a> {
             taken.insert(name.clone(), 1);
             let ports = sides.flat_map(|side| {
                 let roots = categories.pieces(category, side);
-                (0..roots + categories.params(category, side))
-                    .map(move |nth| Port { side, is_root: nth < roots })
+                (0..roots + categories.params(category, side)).map(move |nth| Port {
+                    side,
+                    is_root: nth < roots,
+                })
             });
-            Interface { name, ports: ports.collect() }
+            Interface {
+                name,
+                ports: ports.collect(),
+            }
         };
-        Self { grammar, nonterminals: categories.iter().map(interface).collect() }
+        Self {
+            grammar,
+            nonterminals: categories.iter().map(interface).collect(),
+        }
     }
 
     pub fn start(&self) -> &Interface {
         &self.nonterminals[self.grammar.start.index()]
     }
 
-    /// The rules that can be in a derivation: those that someone wrote, and then those of the sites.
+    /// The rules that can be in a derivation: those that someone wrote, and then those of the
+    /// sites.
     pub fn rules(&self) -> Vec<RuleId> {
-        let mut rules = Vec::from_iter(self.grammar.rule_ids().filter(|&rule| self.grammar.is_live(rule)));
+        let mut rules = Vec::from_iter(
+            self.grammar
+                .rule_ids()
+                .filter(|&rule| self.grammar.is_live(rule)),
+        );
         rules.sort_by_key(|&rule| self.grammar.span(rule).is_none());
         rules
     }
@@ -97,16 +116,34 @@ impl<'a> HypergraphGrammar<'a> {
         let head = &self.nonterminals[grammar.rule(rule).head.index()];
         let link = |child: &Category| {
             let child = &self.nonterminals[child.index()];
-            Edge { label: EdgeLabel::Link(child), tentacles: vec![0; child.ports.len()] }
+            Edge {
+                label: EdgeLabel::Link(child),
+                tentacles: vec![0; child.ports.len()],
+            }
         };
         let edges = grammar.children(rule).iter().map(link).collect();
-        let mut made = Replacement { head, vertices: head.ports.len(), edges };
-        for (root, port) in head.ports.iter().enumerate().filter(|(_, port)| port.is_root) {
+        let mut replacement = Replacement {
+            head,
+            vertices: head.ports.len(),
+            edges,
+        };
+        for (root, port) in head
+            .ports
+            .iter()
+            .enumerate()
+            .filter(|(_, port)| port.is_root)
+        {
             let term = grammar.term(rule, port.side);
             let piece = term::piece(term, root - head.first_port(port.side));
-            Side { grammar, side: port.side, term, made: &mut made }.sequence(piece, Some(root));
+            Side {
+                grammar,
+                side: port.side,
+                term,
+                replacement: &mut replacement,
+            }
+            .sequence(piece, Some(root));
         }
-        made
+        replacement
     }
 }
 
@@ -115,7 +152,7 @@ struct Side<'a, 'b> {
     grammar: &'a Grammar,
     side: usize,
     term: &'a [Token],
-    made: &'b mut Replacement<'a>,
+    replacement: &'b mut Replacement<'a>,
 }
 
 impl Side<'_, '_> {
@@ -124,19 +161,25 @@ impl Side<'_, '_> {
         let is_one = !range.is_empty() && term::tree_end(self.term, range.start) == range.end;
         let first = is_one.then(|| self.term[range.start]);
         if let (Some(Token::Param(param)), None) = (first, root) {
-            return self.made.head.first_port(self.side) + 1 + param as usize;
+            return self.replacement.head.first_port(self.side) + 1 + param as usize;
         }
         let vertex = root.unwrap_or_else(|| {
-            self.made.vertices += 1;
-            self.made.vertices - 1
+            self.replacement.vertices += 1;
+            self.replacement.vertices - 1
         });
         let symbols = &self.grammar.symbols;
         let (label, below) = match first {
             Some(Token::Word(word)) => (EdgeLabel::Word(&symbols[word]), 0..0),
-            Some(Token::Node(name)) => (EdgeLabel::Node(&symbols[name]), range.start + 1..range.end - 1),
+            Some(Token::Node(name)) => (
+                EdgeLabel::Node(&symbols[name]),
+                range.start + 1..range.end - 1,
+            ),
             Some(Token::Call { link, piece }) => return self.attach(link, piece.into(), vertex),
             Some(Token::Apply { link }) => {
-                for (nth, argument) in term::arguments(self.term, range.start).into_iter().enumerate() {
+                for (nth, argument) in term::arguments(self.term, range.start)
+                    .into_iter()
+                    .enumerate()
+                {
                     let argument = self.sequence(argument, None);
                     self.attach(link, 1 + nth, argument);
                 }
@@ -144,18 +187,25 @@ impl Side<'_, '_> {
             }
             _ => (EdgeLabel::Sequence, range),
         };
-        let edge = self.made.edges.len();
-        self.made.edges.push(Edge { label, tentacles: vec![vertex] });
+        let edge = self.replacement.edges.len();
+        self.replacement.edges.push(Edge {
+            label,
+            tentacles: vec![vertex],
+        });
         for tree in term::trees(self.term, below) {
             let child = self.sequence(tree, None);
-            self.made.edges[edge].tentacles.push(child);
+            self.replacement.edges[edge].tentacles.push(child);
         }
         vertex
     }
 
     /// Ends one of a link's tentacles on this side at a vertex, which it returns.
     fn attach(&mut self, link: u32, nth: usize, vertex: Vertex) -> Vertex {
-        if let Edge { label: EdgeLabel::Link(child), tentacles } = &mut self.made.edges[link as usize] {
+        if let Edge {
+            label: EdgeLabel::Link(child),
+            tentacles,
+        } = &mut self.replacement.edges[link as usize]
+        {
             tentacles[child.first_port(self.side) + nth] = vertex;
         }
         vertex

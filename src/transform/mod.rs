@@ -1,7 +1,8 @@
 //! Constructions that make grammars from grammars.
 //!
-//! Each takes a `WorkingGrammar` of its input and changes it freely. `WorkingGrammar::finish` then does what they all
-//! need: it trims, finds names, and leaves a `Grammar` that can be written as `.sg`.
+//! Each takes a `WorkingGrammar` of its input and changes it freely. `WorkingGrammar::finish` then
+//! does what they all need: it trims, finds names, and leaves a `Grammar` that can be written as
+//! `.sg`.
 
 pub mod assemble;
 pub mod bimorphism;
@@ -10,6 +11,7 @@ pub mod convert;
 mod epsilon;
 mod finish;
 pub mod hypergraph;
+mod names;
 pub mod normal_form;
 mod one_symbol;
 pub mod product;
@@ -47,23 +49,38 @@ pub struct Culprit {
 
 impl Impossible {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), rules: Vec::new(), help: None }
+        Self {
+            message: message.into(),
+            rules: Vec::new(),
+            help: None,
+        }
     }
 
     /// A rule with no place, such as that of an optional site, is left out.
     pub fn rule(mut self, input: usize, span: Option<Span>, remark: impl Into<String>) -> Self {
-        self.rules.extend(span.map(|span| Culprit { input, span, remark: remark.into() }));
+        self.rules.extend(span.map(|span| Culprit {
+            input,
+            span,
+            remark: remark.into(),
+        }));
         self
     }
 
     pub fn help(self, help: impl Into<Hint>) -> Self {
-        Self { help: Some(help.into()), ..self }
+        Self {
+            help: Some(help.into()),
+            ..self
+        }
     }
 }
 
 /// The advice for a grammar that has more sides than a notation holds.
 pub fn keep_sides(count: usize) -> Hint {
-    let (sides, kept) = if count == 1 { ("1", "one side") } else { ("1,2", "two sides") };
+    let (sides, kept) = if count == 1 {
+        ("1", "one side")
+    } else {
+        ("1,2", "two sides")
+    };
     Hint::from("`project ") + Setting::with_value("side", sides) + "` keeps " + kept
 }
 

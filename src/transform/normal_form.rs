@@ -17,21 +17,35 @@ pub fn normal_form(grammar: &Grammar, context: &Context) -> Result<Grammar, Fail
     }
     let stuck = working.binarize(context)?;
     if stuck.count > 0 {
-        let message =
-            format!("there is no normal form: {} cannot reach rank 2", text::plural(stuck.count, "rule"));
+        let message = format!(
+            "there is no normal form: {} cannot reach rank 2",
+            text::plural(stuck.count, "rule")
+        );
         let help = Hint::from("without ")
             + Setting::named("normal-form")
             + ", each rule gets the least rank that it can";
-        return Err(Impossible { rules: stuck.shown, ..Impossible::new(message).help(help) }.into());
+        return Err(Impossible {
+            rules: stuck.shown,
+            ..Impossible::new(message).help(help)
+        }
+        .into());
     }
     working.link(|_| true);
-    let mut splitter = Splitter { working, words: FxHashMap::default(), stem: String::new(), helpers: 0 };
+    let mut splitter = Splitter {
+        working,
+        words: FxHashMap::default(),
+        stem: String::new(),
+        helpers: 0,
+    };
     let mut bytes = 0;
     for rule in std::mem::take(&mut splitter.working.rules) {
         let done = splitter.working.rules.len();
         splitter.split(rule);
         splitter.working.rules[done..].reverse();
-        bytes += splitter.working.rules[done..].iter().map(Production::bytes).sum::<usize>();
+        bytes += splitter.working.rules[done..]
+            .iter()
+            .map(Production::bytes)
+            .sum::<usize>();
         context.check("the normal form", bytes)?;
     }
     let mut working = splitter.working;
@@ -40,8 +54,10 @@ pub fn normal_form(grammar: &Grammar, context: &Context) -> Result<Grammar, Fail
     // Each rule builds a node with its head's label, which only finishing settles.
     let mut working = WorkingGrammar::of(&working.finish()?);
     for rule in &mut working.rules {
-        for (term, label) in
-            rule.terms.iter_mut().zip(working.nonterminals[rule.head].labels.iter().flatten())
+        for (term, label) in rule
+            .terms
+            .iter_mut()
+            .zip(working.nonterminals[rule.head].labels.iter().flatten())
         {
             term.insert(0, Token::Node(label.name));
             term.push(Token::Close);
@@ -54,20 +70,24 @@ fn refuse_discontinuity(working: &WorkingGrammar) -> Result<(), Failure> {
     let obstacle = |token: &Token| match token {
         Token::Param(_) => Some("this rule has a parameter or a foot"),
         Token::Apply { .. } => Some("this rule has an adjunction site or a call with arguments"),
-        Token::Gap | Token::Call { piece: 1.., .. } => Some("this rule has a constituent in pieces"),
+        Token::Gap | Token::Call { piece: 1.., .. } => {
+            Some("this rule has a constituent in pieces")
+        }
         _ => None,
     };
     let mut written = working.rules.iter().filter(|rule| rule.span().is_some());
     match written.find_map(|rule| Some((rule, rule.terms.iter().flatten().find_map(obstacle)?))) {
         None => Ok(()),
-        Some((rule, remark)) => Err(Impossible::new("the normal form is for context-free rules only")
-            .rule(0, rule.span(), remark)
-            .help(
-                Hint::from("without ")
-                    + Setting::named("normal-form")
-                    + ", `binarize` takes every kind of rule",
-            )
-            .into()),
+        Some((rule, remark)) => Err(Impossible::new(
+            "the normal form is for context-free rules only",
+        )
+        .rule(0, rule.span(), remark)
+        .help(
+            Hint::from("without ")
+                + Setting::named("normal-form")
+                + ", `binarize` takes every kind of rule",
+        )
+        .into()),
     }
 }
 
@@ -91,10 +111,12 @@ impl Splitter {
         if rule.terms.iter().all(|term| term.len() <= rank.max(1)) {
             return self.working.rules.push(rule);
         }
-        (self.stem, self.helpers) = (self.working.stem(&rule), 0);
+        self.stem = self.working.stem(&rule);
+        self.helpers = 0;
         // A word goes with the link before it, or else with the one after.
         let none: Words = vec![Vec::new(); rule.terms.len()];
-        let (mut before, mut after) = (vec![none.clone(); rank], vec![none; rank]);
+        let mut before = vec![none.clone(); rank];
+        let mut after = vec![none; rank];
         for (side, term) in rule.terms.iter_mut().enumerate().filter(|_| rank > 0) {
             let mut runs = term.split(|token| token.link().is_some());
             let mut leading = runs.next();
@@ -105,7 +127,12 @@ impl Splitter {
             term.retain(|token| token.link().is_some());
         }
         let around = |(link, &child): (usize, &usize)| {
-            [self.columns(&before[link]), vec![child], self.columns(&after[link])].concat()
+            [
+                self.columns(&before[link]),
+                vec![child],
+                self.columns(&after[link]),
+            ]
+            .concat()
         };
         let mut rows: Vec<Vec<usize>> = rule.children.iter().enumerate().map(around).collect();
         if rank == 2 {
@@ -124,29 +151,41 @@ impl Splitter {
             _ => None,
         };
         let length = words.iter().map(Vec::len).max().unwrap_or(0);
-        (0..length).map(|at| self.column(words.iter().map(|side| word(side, at)).collect())).collect()
+        (0..length)
+            .map(|at| self.column(words.iter().map(|side| word(side, at)).collect()))
+            .collect()
     }
 
     fn column(&mut self, words: Vec<Option<Symbol>>) -> usize {
         let working = &mut self.working;
         *self.words.entry(words).or_insert_with_key(|words| {
-            let names =
-                Vec::from_iter(words.iter().map(|word| word.map_or("ε", |word| &working.symbols[word])));
+            let names = Vec::from_iter(
+                words
+                    .iter()
+                    .map(|word| word.map_or("ε", |word| &working.symbols[word])),
+            );
             let name = format!("W-{}", names.join("-"));
             let head = working.add_helper(&name);
-            let terms = words.iter().map(|word| Vec::from_iter(word.map(Token::Word))).collect();
+            let terms = words
+                .iter()
+                .map(|word| Vec::from_iter(word.map(Token::Word)))
+                .collect();
             working.rules.push(Production::new(head, Vec::new(), terms));
             head
         })
     }
 
-    /// One nonterminal for some, at least one, in the same order on all sides.
+    /// One nonterminal for a row of at least one, in the same order on all sides.
     fn chain(&mut self, row: &[usize]) -> usize {
         let mut rest = row[row.len() - 1];
         for &first in row.iter().rev().skip(1) {
             self.helpers += 1;
-            let head = self.working.add_helper(&format!("{}-w{}", self.stem, self.helpers));
-            self.working.rules.push(Production::new(head, vec![first, rest], self.straight()));
+            let head = self
+                .working
+                .add_helper(&format!("{}-w{}", self.stem, self.helpers));
+            self.working
+                .rules
+                .push(Production::new(head, vec![first, rest], self.straight()));
             rest = head;
         }
         rest

@@ -6,7 +6,8 @@ use crate::grammar::{Label, Token, term};
 use crate::support::context::Context;
 
 impl WorkingGrammar {
-    /// The working grammar has at most one other side. What it reads is put under `root`, to be one tree.
+    /// The working grammar has at most one other side. What it reads is put under `root`, to be one
+    /// tree.
     pub(super) fn read_one_symbol_a_rule(
         &mut self,
         root: Token,
@@ -27,7 +28,8 @@ impl WorkingGrammar {
         if !self.rules.iter().all(reads_trees) {
             self.unfold(input, context)?;
         }
-        let (mut agenda, mut bytes) = (std::mem::take(&mut self.rules), 0);
+        let mut agenda = std::mem::take(&mut self.rules);
+        let mut bytes = 0;
         agenda.reverse();
         while let Some(rule) = agenda.pop() {
             let read = &rule.terms[side];
@@ -53,19 +55,36 @@ impl WorkingGrammar {
         input: usize,
     ) -> Result<[Production; 2], Failure> {
         let side = self.sides.len() - 1;
-        let (read, new) = (&rule.terms[side], rule.children.len());
+        let read = &rule.terms[side];
+        let new = rule.children.len();
         let moved = term::link_order(&read[tree.clone()]);
-        let call = Token::Call { link: new as u32, piece: 0 };
+        let call = Token::Call {
+            link: new as u32,
+            piece: 0,
+        };
         let mut outer = vec![[&read[..tree.start], &[call], &read[tree.end..]].concat()];
         let mut inner = vec![read[tree].to_vec()];
         let name = self.fresh_symbol(&self.name(rule.head));
-        let (mut labels, mut pieces) = (vec![Some(Label::plain(name))], vec![1]);
+        let mut labels = vec![Some(Label::plain(name))];
+        let mut pieces = vec![1];
         if side == 1 {
-            let Some(Division { above, below, params }) = self.divide(&rule, &moved) else {
-                let remark = "reads several subtrees under an inner node, and gives one of them arguments";
+            let Some(Division {
+                above,
+                below,
+                params,
+            }) = self.divide(&rule, &moved)
+            else {
+                let remark =
+                    "reads several subtrees under an inner node, and gives one of them arguments";
                 return Err(Impossible::new("").rule(input, rule.span(), remark).into());
             };
-            labels.insert(0, params.map(|params| Label { name, params: params as u32 }));
+            labels.insert(
+                0,
+                params.map(|params| Label {
+                    name,
+                    params: params as u32,
+                }),
+            );
             pieces.insert(0, below.split(|&token| token == Token::Gap).count());
             outer.insert(0, above);
             inner.insert(0, below);
@@ -79,36 +98,77 @@ impl WorkingGrammar {
         let all = [&rule.children[..], &[helper]].concat();
         let keep = |links: &[usize], terms: Vec<Vec<Token>>| {
             let mut numbers = vec![0; all.len()];
-            links.iter().enumerate().for_each(|(number, &link)| numbers[link] = number);
-            let renumber =
-                |term: Vec<Token>| term.iter().map(|token| token.relinked(|link| numbers[link])).collect();
-            (links.iter().map(|&link| all[link]).collect(), terms.into_iter().map(renumber).collect())
+            for (number, &link) in links.iter().enumerate() {
+                numbers[link] = number;
+            }
+            let renumber = |term: Vec<Token>| {
+                term.iter()
+                    .map(|token| token.relinked(|link| numbers[link]))
+                    .collect()
+            };
+            (
+                links.iter().map(|&link| all[link]).collect(),
+                terms.into_iter().map(renumber).collect(),
+            )
         };
         let (children, terms) = keep(&moved, inner);
-        let lower = Production { origin: rule.origin, ..Production::new(helper, children, terms) }.unnamed();
-        let (children, terms) = keep(&Vec::from_iter((0..=new).filter(|link| !moved.contains(link))), outer);
-        Ok([lower, Production { children, terms, ..rule }])
+        let lower = Production {
+            origin: rule.origin,
+            ..Production::new(helper, children, terms)
+        }
+        .unnamed();
+        let (children, terms) = keep(
+            &Vec::from_iter((0..=new).filter(|link| !moved.contains(link))),
+            outer,
+        );
+        Ok([
+            lower,
+            Production {
+                children,
+                terms,
+                ..rule
+            },
+        ])
     }
 
     /// Shares a rule's output with a helper, its new last link, that takes over the `moved` links.
     fn divide(&self, rule: &Production, moved: &[usize]) -> Option<Division> {
-        let (output, new) = (&rule.terms[0], rule.children.len());
+        let output = &rule.terms[0];
+        let new = rule.children.len();
         let child = |link: usize| &self.nonterminals[rule.children[link]];
-        let written = Vec::from_iter(moved.iter().copied().filter(|&link| child(link).labels[0].is_some()));
+        let written = Vec::from_iter(
+            moved
+                .iter()
+                .copied()
+                .filter(|&link| child(link).labels[0].is_some()),
+        );
         if let [only] = written[..] {
-            let above =
-                output.iter().map(|token| token.relinked(|link| if link == only { new } else { link }));
+            let above = output
+                .iter()
+                .map(|token| token.relinked(|link| if link == only { new } else { link }));
             let below = child(only).handed_on(0, only as u32);
-            return Some(Division { above: above.collect(), below, params: Some(child(only).params(0)) });
+            return Some(Division {
+                above: above.collect(),
+                below,
+                params: Some(child(only).params(0)),
+            });
         }
         if written.iter().all(|&link| child(link).params(0) == 0) {
             // Each call is one piece of the helper.
-            let (mut above, mut calls) = (output.clone(), Vec::new());
-            for token in
-                above.iter_mut().filter(|token| token.link().is_some_and(|link| written.contains(&link)))
+            let mut above = output.clone();
+            let mut calls = Vec::new();
+            for token in above
+                .iter_mut()
+                .filter(|token| token.link().is_some_and(|link| written.contains(&link)))
             {
                 let piece = u16::try_from(calls.len()).ok()?;
-                calls.push(vec![std::mem::replace(token, Token::Call { link: new as u32, piece })]);
+                calls.push(vec![std::mem::replace(
+                    token,
+                    Token::Call {
+                        link: new as u32,
+                        piece,
+                    },
+                )]);
             }
             return Some(Division {
                 above,
@@ -117,11 +177,14 @@ impl WorkingGrammar {
             });
         }
         let head = &self.nonterminals[rule.head];
-        term::link_order(output).iter().all(|link| moved.contains(link)).then(|| Division {
-            above: head.handed_on(0, new as u32),
-            below: output.clone(),
-            params: Some(head.params(0)),
-        })
+        term::link_order(output)
+            .iter()
+            .all(|link| moved.contains(link))
+            .then(|| Division {
+                above: head.handed_on(0, new as u32),
+                below: output.clone(),
+                params: Some(head.params(0)),
+            })
     }
 }
 

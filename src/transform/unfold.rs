@@ -7,8 +7,8 @@ use crate::support::context::Context;
 use crate::support::graph;
 
 impl WorkingGrammar {
-    /// Puts the rules of every other nonterminal in its place, which fails if one of those is recursive.
-    /// Those that never write anything on the side stay, but are no longer called there.
+    /// Puts the rules of every other nonterminal in its place, which fails if one of those is
+    /// recursive. Those that never write anything on the side stay, but are no longer called there.
     pub(super) fn unfold(&mut self, input: usize, context: &Context) -> Result<(), Failure> {
         let side = self.sides.len() - 1;
         self.drop_empty_calls(side);
@@ -16,20 +16,27 @@ impl WorkingGrammar {
             self.split_off_subtrees();
         }
         let is_one_tree = self.one_tree(side);
-        let is_read =
-            |rule: &Production, link: usize| rule.terms[side].iter().any(|token| token.link() == Some(link));
+        let is_read = |rule: &Production, link: usize| {
+            rule.terms[side]
+                .iter()
+                .any(|token| token.link() == Some(link))
+        };
         let must_go = |rule: &Production, link: usize| match rule.terms[side][..] {
             [Token::Call { link: only, .. }] if only as usize == link => true,
             _ => !is_one_tree[rule.children[link]] && is_read(rule, link),
         };
-        let next_to_go = |rule: &Production| (0..rule.children.len()).find(|&link| must_go(rule, link));
+        let next_to_go =
+            |rule: &Production| (0..rule.children.len()).find(|&link| must_go(rule, link));
         let by_head = self.rules_by_head();
         let below = |head: u32| {
-            by_head[head as usize].iter().map(|&at| &self.rules[at]).flat_map(|rule| {
-                (0..rule.children.len())
-                    .filter(|&link| must_go(rule, link))
-                    .map(|link| rule.children[link] as u32)
-            })
+            by_head[head as usize]
+                .iter()
+                .map(|&at| &self.rules[at])
+                .flat_map(|rule| {
+                    (0..rule.children.len())
+                        .filter(|&link| must_go(rule, link))
+                        .map(|link| rule.children[link] as u32)
+                })
         };
         let mut unfolded: Vec<Vec<Production>> = vec![Vec::new(); self.nonterminals.len()];
         let mut bytes = 0;
@@ -37,8 +44,9 @@ impl WorkingGrammar {
             let head = members[0] as usize;
             let own = by_head[head].iter().map(|&at| &self.rules[at]);
             let recurses = |rule: &&Production| {
-                (0..rule.children.len())
-                    .any(|link| must_go(rule, link) && members.contains(&(rule.children[link] as u32)))
+                (0..rule.children.len()).any(|link| {
+                    must_go(rule, link) && members.contains(&(rule.children[link] as u32))
+                })
             };
             if let Some(rule) = own.clone().find(recurses) {
                 let remark = match self.nonterminals[head].params(side) {
@@ -52,8 +60,12 @@ impl WorkingGrammar {
                 bytes += rule.bytes();
                 context.check("the construction", bytes)?;
                 match next_to_go(&rule) {
-                    Some(link) => agenda
-                        .extend(unfolded[rule.children[link]].iter().rev().map(|r| rule.inlined(link, r))),
+                    Some(link) => agenda.extend(
+                        unfolded[rule.children[link]]
+                            .iter()
+                            .rev()
+                            .map(|r| rule.inlined(link, r)),
+                    ),
                     None => unfolded[head].push(rule),
                 }
             }
@@ -66,12 +78,25 @@ impl WorkingGrammar {
     /// Stops calling, on the side, the nonterminals that never write anything there.
     pub(super) fn drop_empty_calls(&mut self, side: usize) {
         let writes = |token: &Token| !matches!(token, Token::Call { .. } | Token::Gap);
-        let writers = self.rules.iter().filter(|rule| rule.terms[side].iter().any(writes));
-        let with_params = (0..self.nonterminals.len()).filter(|&at| self.nonterminals[at].params(side) > 0);
-        let speaks = self.spread_to_heads(with_params.chain(writers.map(|rule| rule.head)), |rule| {
-            rule.terms[side].iter().filter_map(|token| Some(rule.children[token.link()?]))
-        });
-        for Production { head, terms, children, .. } in &mut self.rules {
+        let writers = self
+            .rules
+            .iter()
+            .filter(|rule| rule.terms[side].iter().any(writes));
+        let with_params =
+            (0..self.nonterminals.len()).filter(|&at| self.nonterminals[at].params(side) > 0);
+        let speaks =
+            self.spread_to_heads(with_params.chain(writers.map(|rule| rule.head)), |rule| {
+                rule.terms[side]
+                    .iter()
+                    .filter_map(|token| Some(rule.children[token.link()?]))
+            });
+        for Production {
+            head,
+            terms,
+            children,
+            ..
+        } in &mut self.rules
+        {
             terms[side].retain(|token| match *token {
                 Token::Call { link, .. } => speaks[children[link as usize]],
                 _ => speaks[*head],
@@ -81,14 +106,19 @@ impl WorkingGrammar {
 
     /// Which nonterminals derive exactly one tree on the side.
     pub(super) fn one_tree(&self, side: usize) -> Vec<bool> {
-        let has_gaps =
-            |&at: &usize| self.nonterminals[at].params(side) > 0 || self.nonterminals[at].pieces[side] != 1;
+        let has_gaps = |&at: &usize| {
+            self.nonterminals[at].params(side) > 0 || self.nonterminals[at].pieces[side] != 1
+        };
         let may_be_one = |term: &[Token]| match term {
             [Token::Call { .. } | Token::Word(_)] => true,
             [Token::Node(_), ..] => term::tree_end(term, 0) == term.len(),
             _ => false,
         };
-        let heads = self.rules.iter().filter(|rule| !may_be_one(&rule.terms[side])).map(|rule| rule.head);
+        let heads = self
+            .rules
+            .iter()
+            .filter(|rule| !may_be_one(&rule.terms[side]))
+            .map(|rule| rule.head);
         let others = (0..self.nonterminals.len()).filter(has_gaps).chain(heads);
         let is_other = self.spread_to_heads(others, |rule| match rule.terms[side][..] {
             [Token::Call { link, .. }] => Some(rule.children[link as usize]).into_iter(),
@@ -110,7 +140,8 @@ impl WorkingGrammar {
             {
                 continue;
             }
-            let (mut term, mut children) = (Vec::new(), Vec::new());
+            let mut term = Vec::new();
+            let mut children = Vec::new();
             let adopt = |tokens: &[Token], children: &mut Vec<usize>| {
                 Vec::from_iter(tokens.iter().map(|token| {
                     token.relinked(|link| {
@@ -119,12 +150,23 @@ impl WorkingGrammar {
                     })
                 }))
             };
-            for tree in term::trees(&old.terms[0], 0..old.terms[0].len()).map(|tree| &old.terms[0][tree]) {
-                if matches!(tree[0], Token::Node(_)) && tree.iter().any(|token| token.link().is_some()) {
-                    let (helper, mut own) = (self.add_helper(&self.name(old.head)), Vec::new());
+            for tree in
+                term::trees(&old.terms[0], 0..old.terms[0].len()).map(|tree| &old.terms[0][tree])
+            {
+                if matches!(tree[0], Token::Node(_))
+                    && tree.iter().any(|token| token.link().is_some())
+                {
+                    let helper = self.add_helper(&self.name(old.head));
+                    let mut own = Vec::new();
                     let terms = vec![adopt(tree, &mut own)];
-                    self.rules.push(Production { origin: old.origin, ..Production::new(helper, own, terms) });
-                    term.push(Token::Call { link: children.len() as u32, piece: 0 });
+                    self.rules.push(Production {
+                        origin: old.origin,
+                        ..Production::new(helper, own, terms)
+                    });
+                    term.push(Token::Call {
+                        link: children.len() as u32,
+                        piece: 0,
+                    });
                     children.push(helper);
                 } else {
                     term.extend(adopt(tree, &mut children));
@@ -132,9 +174,15 @@ impl WorkingGrammar {
             }
             let called = term::link_order(&old.terms[0]);
             children.extend(
-                (0..old.children.len()).filter(|link| !called.contains(link)).map(|link| old.children[link]),
+                (0..old.children.len())
+                    .filter(|link| !called.contains(link))
+                    .map(|link| old.children[link]),
             );
-            self.rules[at] = Production { children, terms: vec![term], ..old };
+            self.rules[at] = Production {
+                children,
+                terms: vec![term],
+                ..old
+            };
         }
     }
 }

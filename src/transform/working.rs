@@ -50,13 +50,23 @@ impl Nonterminal {
         let mut term = Vec::new();
         match self.labels[side] {
             None => {}
-            Some(Label { params: 0, .. }) => (0..self.pieces[side] as u16).for_each(|piece| {
-                term.extend((piece > 0).then_some(Token::Gap));
-                term.push(Token::Call { link, piece });
-            }),
+            Some(Label { params: 0, .. }) => {
+                for piece in 0..self.pieces[side] as u16 {
+                    if piece > 0 {
+                        term.push(Token::Gap);
+                    }
+                    term.push(Token::Call { link, piece });
+                }
+            }
             Some(Label { params, .. }) => {
                 term.push(Token::Apply { link });
-                let end = |param| if param + 1 < params { Token::Comma } else { Token::Close };
+                let end = |param| {
+                    if param + 1 < params {
+                        Token::Comma
+                    } else {
+                        Token::Close
+                    }
+                };
                 term.extend((0..params).flat_map(|param| [Token::Param(param), end(param)]));
             }
         }
@@ -67,7 +77,14 @@ impl Nonterminal {
 impl Production {
     /// A helper rule of weight 1, with no name and no place.
     pub fn new(head: usize, children: Vec<usize>, terms: Vec<Vec<Token>>) -> Self {
-        Self { head, children, terms, log_base: 0.0, features: Vec::new(), origin: unnamed(None) }
+        Self {
+            head,
+            children,
+            terms,
+            log_base: 0.0,
+            features: Vec::new(),
+            origin: unnamed(None),
+        }
     }
 
     /// Where the rule that it comes from was written.
@@ -80,20 +97,35 @@ impl Production {
 
     /// The same rule, in the same place, with no name.
     pub fn unnamed(self) -> Self {
-        Self { origin: unnamed(self.span()), ..self }
+        Self {
+            origin: unnamed(self.span()),
+            ..self
+        }
     }
 
-    /// One rule that does the work of this one and of `inner` at a link. The other links keep their order.
+    /// One rule that does the work of this one and of `inner` at a link. The other links keep their
+    /// order.
     pub fn inlined(&self, link: usize, inner: &Production) -> Self {
         let kept = self.children.len() - 1;
         let term = |(outer, inner): (&Vec<Token>, &Vec<Token>)| {
-            let inner: Vec<Token> = inner.iter().map(|token| token.relinked(|own| kept + 1 + own)).collect();
+            let inner: Vec<Token> = inner
+                .iter()
+                .map(|token| token.relinked(|own| kept + 1 + own))
+                .collect();
             let filled = term::substitute(outer, |at| (at == link).then_some(&inner[..]));
-            filled.into_iter().map(|token| token.relinked(|at| at - usize::from(at > link))).collect()
+            filled
+                .into_iter()
+                .map(|token| token.relinked(|at| at - usize::from(at > link)))
+                .collect()
         };
         Self {
             head: self.head,
-            children: [&self.children[..link], &self.children[link + 1..], &inner.children].concat(),
+            children: [
+                &self.children[..link],
+                &self.children[link + 1..],
+                &inner.children,
+            ]
+            .concat(),
             terms: self.terms.iter().zip(&inner.terms).map(term).collect(),
             log_base: self.log_base + inner.log_base,
             features: [&self.features[..], &inner.features].concat(),
@@ -103,13 +135,26 @@ impl Production {
 
     /// With what finishing and writing it will take.
     pub fn bytes(&self) -> usize {
-        let tokens: usize = self.terms.iter().map(|term| 32 + size_of_val(&term[..])).sum();
-        3 * (size_of::<Self>() + tokens + size_of_val(&self.children[..]) + size_of_val(&self.features[..]))
+        let tokens: usize = self
+            .terms
+            .iter()
+            .map(|term| 32 + size_of_val(&term[..]))
+            .sum();
+        3 * (size_of::<Self>()
+            + tokens
+            + size_of_val(&self.children[..])
+            + size_of_val(&self.features[..]))
     }
 }
 
 fn unnamed(span: Option<Span>) -> Origin {
-    Origin::Written { name: RuleName::Numbered { file: None, position: 0 }, span: span.unwrap_or_default() }
+    Origin::Written {
+        name: RuleName::Numbered {
+            file: None,
+            position: 0,
+        },
+        span: span.unwrap_or_default(),
+    }
 }
 
 impl WorkingGrammar {
@@ -118,13 +163,21 @@ impl WorkingGrammar {
         let categories = &grammar.categories;
         let nonterminal = |category| Nonterminal {
             labels: categories.labels(category).into(),
-            pieces: (0..grammar.sides.len()).map(|side| categories.pieces(category, side)).collect(),
+            pieces: (0..grammar.sides.len())
+                .map(|side| categories.pieces(category, side))
+                .collect(),
             alias: None,
-            site_for: categories.site_for(category).map(|auxiliary| auxiliary.index()),
+            site_for: categories
+                .site_for(category)
+                .map(|auxiliary| auxiliary.index()),
         };
         let production = |rule| Production {
             head: grammar.rule(rule).head.index(),
-            children: grammar.children(rule).iter().map(|child| child.index()).collect(),
+            children: grammar
+                .children(rule)
+                .iter()
+                .map(|child| child.index())
+                .collect(),
             terms: grammar.terms(rule).map(<[Token]>::to_vec).collect(),
             log_base: grammar.rule(rule).log_base,
             features: grammar.features(rule).collect(),
@@ -134,7 +187,11 @@ impl WorkingGrammar {
             symbols: grammar.symbols.clone(),
             sides: grammar.sides.clone(),
             nonterminals: categories.iter().map(nonterminal).collect(),
-            rules: grammar.rule_ids().filter(|&rule| grammar.is_live(rule)).map(production).collect(),
+            rules: grammar
+                .rule_ids()
+                .filter(|&rule| grammar.is_live(rule))
+                .map(production)
+                .collect(),
             start: grammar.start.index(),
             feature_weights: grammar.feature_weights.clone(),
         };
@@ -147,11 +204,17 @@ impl WorkingGrammar {
         self.nonterminals.len() - 1
     }
 
-    /// A new nonterminal in one piece with no parameters, whose name is like `wanted` and means nothing else.
+    /// A new nonterminal in one piece with no parameters, whose name is like `wanted` and means
+    /// nothing else.
     pub fn add_helper(&mut self, wanted: &str) -> usize {
         let label = Some(Label::plain(self.fresh_symbol(wanted)));
         let (labels, pieces) = self.sides.iter().map(|_| (label, 1)).unzip();
-        self.add_nonterminal(Nonterminal { labels, pieces, alias: None, site_for: None })
+        self.add_nonterminal(Nonterminal {
+            labels,
+            pieces,
+            alias: None,
+            site_for: None,
+        })
     }
 
     pub fn fresh_symbol(&mut self, wanted: &str) -> Symbol {
@@ -159,23 +222,38 @@ impl WorkingGrammar {
         // Doubling finds a free number in few tries, however many are taken.
         let is_taken = |nth: usize| self.symbols.get(&format!("{wanted}-{nth}")).is_some();
         if self.symbols.get(wanted).is_some() {
-            let (mut taken, mut free) = (1, 2);
+            let mut taken = 1;
+            let mut free = 2;
             while is_taken(free) {
-                (taken, free) = (free, 2 * free);
+                taken = free;
+                free *= 2;
             }
             while taken + 1 < free {
                 let middle = (taken + free) / 2;
-                *if is_taken(middle) { &mut taken } else { &mut free } = middle;
+                *if is_taken(middle) {
+                    &mut taken
+                } else {
+                    &mut free
+                } = middle;
             }
             name = format!("{wanted}-{free}");
         }
         self.symbols.intern(&name)
     }
 
-    /// Its distinct labels, with `+` between them.
+    /// A nonterminal's distinct labels, with `+` between them.
     pub fn name(&self, nonterminal: usize) -> String {
-        let Nonterminal { labels, alias, site_for, .. } = &self.nonterminals[nonterminal];
-        let mut names: Vec<&str> = labels.iter().flatten().map(|label| &self.symbols[label.name]).collect();
+        let Nonterminal {
+            labels,
+            alias,
+            site_for,
+            ..
+        } = &self.nonterminals[nonterminal];
+        let mut names: Vec<&str> = labels
+            .iter()
+            .flatten()
+            .map(|label| &self.symbols[label.name])
+            .collect();
         names.dedup();
         match alias {
             Some(alias) => alias.clone(),
@@ -187,7 +265,10 @@ impl WorkingGrammar {
     pub fn rules_by_head(&self) -> Lists<usize> {
         Lists::grouped(
             self.nonterminals.len(),
-            self.rules.iter().enumerate().map(|(at, rule)| (rule.head, at)),
+            self.rules
+                .iter()
+                .enumerate()
+                .map(|(at, rule)| (rule.head, at)),
         )
     }
 
@@ -196,8 +277,9 @@ impl WorkingGrammar {
         let weights = std::mem::take(&mut self.feature_weights);
         for rule in &mut self.rules {
             let features = std::mem::take(&mut rule.features).into_iter();
-            rule.log_base +=
-                features.map(|(name, value)| weights.get(&name).map_or(0.0, |w| w * value)).sum::<f64>();
+            rule.log_base += features
+                .map(|(name, value)| weights.get(&name).map_or(0.0, |w| w * value))
+                .sum::<f64>();
         }
         self
     }
@@ -211,23 +293,37 @@ impl WorkingGrammar {
         for at in 0..self.nonterminals.len() {
             let alias = loses_labels.then(|| self.name(at));
             let own = &mut self.nonterminals[at];
-            (own.labels, own.pieces) = (pick(&own.labels, sides), pick(&own.pieces, sides));
+            own.labels = pick(&own.labels, sides);
+            own.pieces = pick(&own.pieces, sides);
             own.alias = alias.or(own.alias.take());
         }
-        self.rules.iter_mut().for_each(|rule| rule.terms = pick(&rule.terms, sides));
-        Self { sides: pick(&self.sides, sides), ..self }
+        for rule in self.rules.iter_mut() {
+            rule.terms = pick(&rule.terms, sides);
+        }
+        Self {
+            sides: pick(&self.sides, sides),
+            ..self
+        }
     }
 
-    /// Gives the grammar a new start that puts the last side under one more node, so that it is one tree.
+    /// Gives the grammar a new start that puts the last side under one more node, so that it is one
+    /// tree.
     pub(super) fn enclose(&mut self, root: Token) {
         let old = self.nonterminals[self.start].clone();
-        let calls = |side: usize| old.handed_on(side, 0).into_iter().filter(|&token| token != Token::Gap);
-        let mut terms: Vec<Vec<Token>> = (0..self.sides.len()).map(|side| calls(side).collect()).collect();
+        let calls = |side: usize| {
+            old.handed_on(side, 0)
+                .into_iter()
+                .filter(|&token| token != Token::Gap)
+        };
+        let mut terms: Vec<Vec<Token>> = (0..self.sides.len())
+            .map(|side| calls(side).collect())
+            .collect();
         if let Some(last) = terms.last_mut() {
             *last = [&[root], &last[..], &[Token::Close]].concat();
         }
         let start = self.add_helper("start");
-        self.rules.insert(0, Production::new(start, vec![self.start], terms));
+        self.rules
+            .insert(0, Production::new(start, vec![self.start], terms));
         self.start = start;
     }
 
@@ -237,11 +333,16 @@ impl WorkingGrammar {
             if self.nonterminals[at].site_for.is_some() {
                 let name = self.fresh_symbol(&self.name(at));
                 let site = &mut self.nonterminals[at];
-                site.labels.iter_mut().flatten().for_each(|label| label.name = name);
+                for label in site.labels.iter_mut().flatten() {
+                    label.name = name;
+                }
                 site.site_for = None;
             }
         }
-        for rule in self.rules.iter_mut().filter(|rule| matches!(rule.origin, Origin::Skip | Origin::Adjoin))
+        for rule in self
+            .rules
+            .iter_mut()
+            .filter(|rule| matches!(rule.origin, Origin::Skip | Origin::Adjoin))
         {
             rule.origin = unnamed(None);
         }
@@ -253,12 +354,22 @@ impl WorkingGrammar {
         self.rules.retain(|_| useful.next() == Some(true));
         let by_head = self.rules_by_head();
         let is_idle = |site: usize| {
-            self.nonterminals[site].site_for.is_some_and(|auxiliary| by_head[auxiliary].is_empty())
+            self.nonterminals[site]
+                .site_for
+                .is_some_and(|auxiliary| by_head[auxiliary].is_empty())
         };
         for at in 0..self.rules.len() {
-            while let Some(link) = self.rules[at].children.iter().position(|&child| is_idle(child)) {
-                let (rule, skip) = (&self.rules[at], by_head[self.rules[at].children[link]][0]);
-                self.rules[at] = Production { origin: rule.origin, ..rule.inlined(link, &self.rules[skip]) };
+            while let Some(link) = self.rules[at]
+                .children
+                .iter()
+                .position(|&child| is_idle(child))
+            {
+                let rule = &self.rules[at];
+                let skip = by_head[self.rules[at].children[link]][0];
+                self.rules[at] = Production {
+                    origin: rule.origin,
+                    ..rule.inlined(link, &self.rules[skip])
+                };
             }
         }
         self.rules.retain(|rule| !is_idle(rule.head));

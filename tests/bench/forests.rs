@@ -9,13 +9,21 @@ use crate::{Result, data, print_header};
 const SYSTEMS: [(&str, &str, &str); 12] = [
     ("phrases", "--kind phrases", "--glue --max-span 10"),
     ("Hiero", "--kind hiero", "--glue --max-span 10"),
-    ("no binarization", "--binarize none", "--tree --binarize none"),
+    (
+        "no binarization",
+        "--binarize none",
+        "--tree --binarize none",
+    ),
     ("left", "--binarize left", "--tree --binarize left"),
     ("right", "--binarize right", "--tree --binarize right"),
     ("head", "--binarize head", "--tree --binarize head"),
     ("CYK-1", "--cyk 1", "--tree --cyk 1"),
     ("CYK-2", "--cyk 2", "--tree --cyk 2"),
-    ("CYK-2, rules not binarized", "--cyk 2", "--tree --cyk 2 --no-rule-binarization"),
+    (
+        "CYK-2, rules not binarized",
+        "--cyk 2",
+        "--tree --cyk 2 --no-rule-binarization",
+    ),
     ("CYK-3", "--cyk 3", "--tree --cyk 3"),
     ("CYK-4", "--cyk 4", "--tree --cyk 4"),
     ("CYK-∞", "--cyk inf", "--tree --cyk inf"),
@@ -38,17 +46,30 @@ impl System<'_> {
     }
 
     fn source(&self, split: &str) -> String {
-        format!("{split}.{}{}", self.direction[0], if self.options.contains("--tree") { ".ptb" } else { "" })
+        format!(
+            "{split}.{}{}",
+            self.direction[0],
+            if self.options.contains("--tree") {
+                ".ptb"
+            } else {
+                ""
+            }
+        )
     }
 
     /// The number of rules that fit the given splits, and the seconds.
     fn extract(&self, options: &str, splits: &[&str]) -> Result<(usize, f64)> {
-        let ([from, to, _], train) = (self.direction, self.source("train"));
+        let [from, to, _] = self.direction;
+        let train = self.source("train");
         let filter = Vec::from_iter(splits.iter().map(|split| self.source(split))).join(" ");
         let mut command = lockstep(&format!(
             "extract {train} train.{to} train.{from}-{to}.giza.align {options} --filter {filter} -o"
         ));
-        let run = best_of(1, command.arg(self.file("rules.sg")).current_dir(self.data), "")?;
+        let run = best_of(
+            1,
+            command.arg(self.file("rules.sg")).current_dir(self.data),
+            "",
+        )?;
         Ok((
             std::fs::read_to_string(self.file("rules.sg"))?
                 .lines()
@@ -59,8 +80,10 @@ impl System<'_> {
     }
 
     fn command(&self, name: &str) -> std::process::Command {
-        let mut command =
-            lockstep(&format!("{name} {} --pass-through --lm {}", self.options, self.direction[2]));
+        let mut command = lockstep(&format!(
+            "{name} {} --pass-through --lm {}",
+            self.options, self.direction[2]
+        ));
         command.arg(self.file("rules.sg")).current_dir(self.data);
         command
     }
@@ -71,19 +94,27 @@ impl System<'_> {
         if is_tuned {
             command.arg("--weights").arg(self.file("weights"));
         }
-        let run = best_of(1, &mut command, &std::fs::read_to_string(self.data.join(self.source("test")))?)?;
+        let run = best_of(
+            1,
+            &mut command,
+            &std::fs::read_to_string(self.data.join(self.source("test")))?,
+        )?;
         std::fs::write(self.file("output"), run.stdout)?;
         let mut score = lockstep(&format!("score --json --bleu test.{}", self.direction[1]));
         let scored = best_of(1, score.arg(self.file("output")).current_dir(self.data), "")?;
         Ok((
-            serde_json::from_str::<serde_json::Value>(&scored.stdout)?["bleu"].as_f64().ok_or("no BLEU")?,
+            serde_json::from_str::<serde_json::Value>(&scored.stdout)?["bleu"]
+                .as_f64()
+                .ok_or("no BLEU")?,
             run.seconds,
         ))
     }
 }
 
 pub fn systems() -> Result {
-    let Some(data) = &data("atis-en-tr") else { return Ok(()) };
+    let Some(data) = &data("atis-en-tr") else {
+        return Ok(());
+    };
     print_header(&[
         "system",
         "BLEU from Turkish",
@@ -98,9 +129,14 @@ pub fn systems() -> Result {
     for (name, extraction, options) in SYSTEMS {
         print!("| {name} |");
         for direction in DIRECTIONS {
-            let system = System { data, direction, options, scratch: tempfile::tempdir()? };
-            let ((rules, extracting), (bleu, translating)) =
-                (system.extract(extraction, &["test"])?, system.test(false)?);
+            let system = System {
+                data,
+                direction,
+                options,
+                scratch: tempfile::tempdir()?,
+            };
+            let (rules, extracting) = system.extract(extraction, &["test"])?;
+            let (bleu, translating) = system.test(false)?;
             print!(" {bleu:.2} | {rules} | {extracting:.1} | {translating:.1} |");
         }
         println!();
@@ -109,15 +145,29 @@ pub fn systems() -> Result {
 }
 
 pub fn tuning() -> Result {
-    let Some(data) = &data("atis-en-tr") else { return Ok(()) };
-    print_header(&["from", "BLEU, default weights", "tuned on dev", "seconds to tune"]);
+    let Some(data) = &data("atis-en-tr") else {
+        return Ok(());
+    };
+    print_header(&[
+        "from",
+        "BLEU, default weights",
+        "tuned on dev",
+        "seconds to tune",
+    ]);
     for direction @ [from, to, _] in DIRECTIONS {
-        let system = System { data, direction, options: "--tree --cyk 2", scratch: tempfile::tempdir()? };
+        let system = System {
+            data,
+            direction,
+            options: "--tree --cyk 2",
+            scratch: tempfile::tempdir()?,
+        };
         system.extract("--cyk 2", &["dev", "test"])?;
         let mut tune = system.command("tune");
         let tuned = best_of(
             1,
-            tune.args([system.source("dev"), format!("dev.{to}")]).arg("-o").arg(system.file("weights")),
+            tune.args([system.source("dev"), format!("dev.{to}")])
+                .arg("-o")
+                .arg(system.file("weights")),
             "",
         )?;
         println!(

@@ -36,10 +36,17 @@ struct Sample {
 }
 
 pub fn strings() -> Result {
-    let Some(folder) = data("../acceptance/grammars") else { return Ok(()) };
-    let (dutch, six) = (folder.join("dutch-stag.sg"), folder.join("six-counts-scftg.sg"));
+    let Some(folder) = data("../acceptance/grammars") else {
+        return Ok(());
+    };
+    let dutch = folder.join("dutch-stag.sg");
+    let six = folder.join("six-counts-scftg.sg");
     let samples = |input: fn(usize) -> String, translation: fn(usize) -> String| {
-        WORDS.map(|size| Sample { size, input: input(size), translation: translation(size) })
+        WORDS.map(|size| Sample {
+            size,
+            input: input(size),
+            translation: translation(size),
+        })
     };
     header(&WORDS, "words");
     row(
@@ -48,9 +55,19 @@ pub fn strings() -> Result {
         &["--from", "en", "--to", "nl"],
         &samples(nested, crossed),
     )?;
-    row("cross-serial STAG, from Dutch", &dutch, &["--from", "nl", "--to", "en"], &samples(crossed, nested))?;
+    row(
+        "cross-serial STAG, from Dutch",
+        &dutch,
+        &["--from", "nl", "--to", "en"],
+        &samples(crossed, nested),
+    )?;
     // Its other side always yields one word, so nothing grows there.
-    row("aⁿbⁿcⁿdⁿeⁿfⁿ SCFTG", &six, &[], &samples(six_counts, |_| "zero".into()))
+    row(
+        "aⁿbⁿcⁿdⁿeⁿfⁿ SCFTG",
+        &six,
+        &[],
+        &samples(six_counts, |_| "zero".into()),
+    )
 }
 
 pub fn trees() -> Result {
@@ -71,19 +88,31 @@ fn nested(words: usize) -> String {
 }
 
 fn crossed(words: usize) -> String {
-    format!("Jan {}zag {}zwemmen", "Piet ".repeat(words / 2 - 1), "helpen ".repeat(words / 2 - 2))
+    format!(
+        "Jan {}zag {}zwemmen",
+        "Piet ".repeat(words / 2 - 1),
+        "helpen ".repeat(words / 2 - 2)
+    )
 }
 
 fn six_counts(words: usize) -> String {
-    ["a", "b", "c", "d", "e", "f"].map(|word| vec![word; words / 6].join(" ")).join(" ")
+    ["a", "b", "c", "d", "e", "f"]
+        .map(|word| vec![word; words / 6].join(" "))
+        .join(" ")
 }
 
-/// A balanced tree, which stays far below the limit on nesting. All three grammars translate it alike.
+/// A balanced tree, which stays far below the limit on nesting. All three grammars translate it
+/// alike.
 fn bushy(leaves: usize) -> Sample {
     if leaves == 1 {
-        return Sample { size: 2, input: "(T a)".into(), translation: "b".into() };
+        return Sample {
+            size: 2,
+            input: "(T a)".into(),
+            translation: "b".into(),
+        };
     }
-    let (left, right) = (bushy(leaves / 2), bushy(leaves - leaves / 2));
+    let left = bushy(leaves / 2);
+    let right = bushy(leaves - leaves / 2);
     Sample {
         size: left.size + right.size + 3,
         input: format!("(T m (T {} {}))", left.input, right.input),
@@ -95,17 +124,30 @@ fn header(sizes: &[usize], unit: &str) {
     println!("Milliseconds for one input, start-up subtracted; best of {RUNS} batches.\n");
     let sizes: Vec<String> = sizes.iter().map(|size| format!("{size} {unit}")).collect();
     let sizes: Vec<&str> = sizes.iter().map(String::as_str).collect();
-    print_header(&[&["grammar"], &sizes[..], &["last against first", "exponent", "peak MiB"]].concat());
+    print_header(
+        &[
+            &["grammar"],
+            &sizes[..],
+            &["last against first", "exponent", "peak MiB"],
+        ]
+        .concat(),
+    );
 }
 
 fn row(name: &str, grammar: &Path, options: &[&str], samples: &[Sample]) -> Result {
     let mut command = translate(grammar);
     command.args(options);
     let start_up = best_of(RUNS, &mut command, "")?.seconds;
-    let (mut points, mut peak_mib) = (Vec::new(), 0.0_f64);
+    let mut points = Vec::new();
+    let mut peak_mib = 0.0_f64;
     for sample in samples {
-        let mut batch =
-            |runs, copies| best_of(runs, &mut command, &format!("{}\n", sample.input).repeat(copies));
+        let mut batch = |runs, copies| {
+            best_of(
+                runs,
+                &mut command,
+                &format!("{}\n", sample.input).repeat(copies),
+            )
+        };
         let mut copies = 1;
         while batch(1, copies)?.seconds < start_up + BATCH_SECONDS {
             copies *= 2;
@@ -117,15 +159,26 @@ fn row(name: &str, grammar: &Path, options: &[&str], samples: &[Sample]) -> Resu
         points.push((sample.size as f64, (run.seconds - start_up) / copies as f64));
         peak_mib = peak_mib.max(run.peak_mib);
     }
-    let times: String = points.iter().map(|(_, seconds)| format!(" {:.3} |", seconds * 1e3)).collect();
+    let times: String = points
+        .iter()
+        .map(|(_, seconds)| format!(" {:.3} |", seconds * 1e3))
+        .collect();
     let ratio = points[points.len() - 1].1 / points[0].1;
-    println!("| {name} |{times} {ratio:.1}× | {:.2} | {peak_mib:.0} |", exponent(&points));
+    println!(
+        "| {name} |{times} {ratio:.1}× | {:.2} | {peak_mib:.0} |",
+        exponent(&points)
+    );
     Ok(())
 }
 
 /// The least-squares slope of log time against log size.
 fn exponent(points: &[(f64, f64)]) -> f64 {
-    let logs = || points.iter().map(|(size, seconds)| (size.ln(), seconds.ln()));
+    let logs = || {
+        points
+            .iter()
+            .map(|(size, seconds)| (size.ln(), seconds.ln()))
+    };
     let mean = logs().map(|(x, _)| x).sum::<f64>() / points.len() as f64;
-    logs().map(|(x, y)| (x - mean) * y).sum::<f64>() / logs().map(|(x, _)| (x - mean).powi(2)).sum::<f64>()
+    logs().map(|(x, y)| (x - mean) * y).sum::<f64>()
+        / logs().map(|(x, _)| (x - mean).powi(2)).sum::<f64>()
 }

@@ -1,4 +1,5 @@
-//! `cargo bench [SECTION…]` times whole `lockstep` processes, loading included, and prints Markdown tables.
+//! `cargo bench [SECTION…]` times whole `lockstep` processes, loading included, and prints Markdown
+//! tables.
 //!
 //! `LOCKSTEP_DATA` names the data folder, `CDEC` and `FAST_ALIGN` the binaries of those peers,
 //! and `NLTK_PYTHON` a Python with NLTK.
@@ -53,14 +54,18 @@ const SECTIONS: &[Section] = &[
 
 fn main() -> ExitCode {
     // Cargo adds `--bench`. Without it this is `cargo test --all-targets`, which times nothing.
-    let (flags, filters): (Vec<_>, Vec<_>) = std::env::args().skip(1).partition(|arg| arg.starts_with('-'));
+    let (flags, filters): (Vec<_>, Vec<_>) = std::env::args()
+        .skip(1)
+        .partition(|arg| arg.starts_with('-'));
     if !flags.iter().any(|flag| flag == "--bench") {
         return ExitCode::SUCCESS;
     }
     let names: Vec<&str> = SECTIONS.iter().map(|&(name, _)| name).collect();
-    let selects =
-        |filter: &str, name: &str| name == filter || !names.contains(&filter) && name.contains(filter);
-    let wanted = |name: &str| filters.is_empty() || filters.iter().any(|filter| selects(filter, name));
+    let selects = |filter: &str, name: &str| {
+        name == filter || !names.contains(&filter) && name.contains(filter)
+    };
+    let wanted =
+        |name: &str| filters.is_empty() || filters.iter().any(|filter| selects(filter, name));
     if !names.iter().any(|name| wanted(name)) {
         eprintln!("No section matches; the sections are {}.", names.join(", "));
         return ExitCode::FAILURE;
@@ -72,23 +77,40 @@ fn main() -> ExitCode {
             .inspect_err(|error| eprintln!("{name} failed: {error}"))
             .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
     }
-    let passes =
-        |name| run_alone(name).inspect_err(|error| eprintln!("{name} failed: {error}")).unwrap_or(false);
+    let passes = |name| {
+        run_alone(name)
+            .inspect_err(|error| eprintln!("{name} failed: {error}"))
+            .unwrap_or(false)
+    };
     let failed = chosen.iter().filter(|(name, _)| !passes(name)).count();
-    if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if failed == 0 {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
 }
 
-/// A child's peak memory starts at its parent's, so one section would inflate the figures of the next.
+/// A child's peak memory starts at its parent's, so one section would inflate the figures of the
+/// next.
 fn run_alone(section: &str) -> Result<bool> {
-    Ok(Command::new(std::env::current_exe()?).args([section, "--bench"]).status()?.success())
+    Ok(Command::new(std::env::current_exe()?)
+        .args([section, "--bench"])
+        .status()?
+        .success())
 }
 
 /// A path under the data folder, or a note that the section is skipped.
 fn data(path: &str) -> Option<PathBuf> {
     let default = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
-    let path = std::env::var_os("LOCKSTEP_DATA").map_or_else(default, PathBuf::from).join(path);
-    let skip =
-        |_: &_| println!("Skipped: {} is missing; LOCKSTEP_DATA names the data folder.", path.display());
+    let path = std::env::var_os("LOCKSTEP_DATA")
+        .map_or_else(default, PathBuf::from)
+        .join(path);
+    let skip = |_: &_| {
+        println!(
+            "Skipped: {} is missing; LOCKSTEP_DATA names the data folder.",
+            path.display()
+        )
+    };
     path.canonicalize().inspect_err(skip).ok()
 }
 
@@ -104,5 +126,9 @@ fn peer(variable: &str) -> Option<PathBuf> {
 }
 
 fn print_header(columns: &[&str]) {
-    println!("| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+    println!(
+        "| {} |\n|{}",
+        columns.join(" | "),
+        "---|".repeat(columns.len())
+    );
 }

@@ -35,23 +35,35 @@ pub fn translate(grammar: &Path) -> Command {
 pub fn best_of(runs: usize, command: &mut Command, stdin: &str) -> Result<Measured> {
     let mut best = once(command, stdin)?;
     for _ in 1..runs {
-        best = std::cmp::min_by(best, once(command, stdin)?, |a, b| a.seconds.total_cmp(&b.seconds));
+        best = std::cmp::min_by(best, once(command, stdin)?, |a, b| {
+            a.seconds.total_cmp(&b.seconds)
+        });
     }
     Ok(best)
 }
 
 fn once(command: &mut Command, stdin: &str) -> Result<Measured> {
     // Files, not pipes, so that the process never waits for this one.
-    let (mut input, output, errors) = (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
+    let mut input = tempfile::tempfile()?;
+    let output = tempfile::tempfile()?;
+    let errors = tempfile::tempfile()?;
     input.write_all(stdin.as_bytes())?;
     input.rewind()?;
-    command.stdin(input).stdout(output.try_clone()?).stderr(errors.try_clone()?);
+    command
+        .stdin(input)
+        .stdout(output.try_clone()?)
+        .stderr(errors.try_clone()?);
     let start = Instant::now();
     let ended = command.spawn()?.wait4()?;
     let seconds = start.elapsed().as_secs_f64();
     // 1 means only that some input was rejected.
     if !matches!(ended.status.code(), Some(0 | 1)) {
-        return Err(format!("{command:?} ended with {}:\n{}", ended.status, read(errors)?).into());
+        return Err(format!(
+            "{command:?} ended with {}:\n{}",
+            ended.status,
+            read(errors)?
+        )
+        .into());
     }
     Ok(Measured {
         seconds,

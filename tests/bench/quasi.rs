@@ -37,14 +37,27 @@ fn gather_trees(data: &Path, splits: &[&str], limit: usize, name: &Path) -> Resu
 }
 
 pub fn beside_itg() -> Result {
-    let (Some(data), folder) = (data("cdt-en-da"), tempfile::tempdir()?) else { return Ok(()) };
+    let (Some(data), folder) = (data("cdt-en-da"), tempfile::tempdir()?) else {
+        return Ok(());
+    };
     let folder = folder.path();
     gather(&data, folder)?;
     gather_trees(&data, &SPLITS, usize::MAX, &folder.join("all"))?;
     let itg = best_of(1, lockstep("align pairs --jobs 1").current_dir(folder), "")?;
-    let own = best_of(1, lockstep("align all.en all.da --model qg --jobs 1").current_dir(folder), "")?;
-    print_header(&["pairs", "test AER", "seconds", "against `--model itg`", "peak MiB"]);
-    let (pairs, error_rate) = (own.stdout.lines().count(), error_rate(&data, folder, &own.stdout)?);
+    let own = best_of(
+        1,
+        lockstep("align all.en all.da --model qg --jobs 1").current_dir(folder),
+        "",
+    )?;
+    print_header(&[
+        "pairs",
+        "test AER",
+        "seconds",
+        "against `--model itg`",
+        "peak MiB",
+    ]);
+    let pairs = own.stdout.lines().count();
+    let error_rate = error_rate(&data, folder, &own.stdout)?;
     println!(
         "| {pairs} | {error_rate:.1} | {:.1} | {:.1}× | {:.0} |",
         own.seconds,
@@ -55,13 +68,21 @@ pub fn beside_itg() -> Result {
 }
 
 pub fn tables() -> Result {
-    let (Some(data), folder) = (data("cdt-en-da"), tempfile::tempdir()?) else { return Ok(()) };
+    let (Some(data), folder) = (data("cdt-en-da"), tempfile::tempdir()?) else {
+        return Ok(());
+    };
     let folder = folder.path();
     // The test pairs are aligned as part of the training text, and the dev pairs are held out.
     gather_trees(&data, &["dev"], usize::MAX, &folder.join("dev"))?;
     gather_trees(&data, &["test", "train"], 1000, &folder.join("small"))?;
     gather_trees(&data, &["test", "train"], usize::MAX, &folder.join("large"))?;
-    print_header(&["configurations", "bits a word, 1,000 pairs", "AER", "bits a word, 4,075 pairs", "AER"]);
+    print_header(&[
+        "configurations",
+        "bits a word, 1,000 pairs",
+        "AER",
+        "bits a word, 4,075 pairs",
+        "AER",
+    ]);
     for (name, configurations) in CONDITIONS {
         print!("| {name} |");
         for text in ["small", "large"] {
@@ -69,8 +90,15 @@ pub fn tables() -> Result {
                 "align {text}.en {text}.da --model qg --configurations {configurations} --heldout dev.en dev.da"
             );
             let run = best_of(1, lockstep(&arguments).current_dir(folder), "")?;
-            let bits = run.stderr.split_once("cross-entropy: ").and_then(|(_, rest)| rest.split(' ').next());
-            print!(" {} | {:.1} |", bits.ok_or("no cross-entropy")?, error_rate(&data, folder, &run.stdout)?);
+            let bits = run
+                .stderr
+                .split_once("cross-entropy: ")
+                .and_then(|(_, rest)| rest.split(' ').next());
+            print!(
+                " {} | {:.1} |",
+                bits.ok_or("no cross-entropy")?,
+                error_rate(&data, folder, &run.stdout)?
+            );
         }
         println!();
     }

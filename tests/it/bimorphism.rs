@@ -7,11 +7,23 @@ use crate::run::Folder;
 #[test]
 fn assembling_the_parts_keeps_trees_weights_and_counts() {
     for_samples(&Family::ALL, 4, |folder, sample, probes| {
-        let split = folder
-            .shell("rm -rf parts; lockstep bimorphism g.sg -o parts && lockstep check parts; echo =$?", "");
+        let split = folder.shell(
+            "rm -rf parts; lockstep bimorphism g.sg -o parts && lockstep check parts; echo =$?",
+            "",
+        );
         assert!(split.ends_with("=0\n"), "{}{split}", sample.text);
-        let sides: String = (1..=sample.grammar.sides).map(|side| format!(" parts/side{side}.sg")).collect();
-        assert!(make(folder, &format!("assemble parts/center.sg{sides}"), "out.sg"), "{}", sample.text);
+        let sides: String = (1..=sample.grammar.sides)
+            .map(|side| format!(" parts/side{side}.sg"))
+            .collect();
+        assert!(
+            make(
+                folder,
+                &format!("assemble parts/center.sg{sides}"),
+                "out.sg"
+            ),
+            "{}",
+            sample.text
+        );
         assert_equivalent(folder, "out.sg", &sample.grammar, probes, true);
         assert_equivalent(folder, "out.sg", &sample.grammar, probes, false);
     });
@@ -20,19 +32,32 @@ fn assembling_the_parts_keeps_trees_weights_and_counts() {
 #[test]
 fn a_transducer_turns_a_derivation_into_its_side() {
     let folder = Folder::new();
-    folder.write("g.sg", "sides en fr\n(y1) <S[1](go), S[1](va)>\n(skip) <S(S* now), S(vite S*)>\n");
+    folder.write(
+        "g.sg",
+        "sides en fr\n(y1) <S[1](go), S[1](va)>\n(skip) <S(S* now), S(vite S*)>\n",
+    );
     folder.run(&["bimorphism", "g.sg", "-o", "a/b"], "");
     for (derivation, tree) in [("y1(skip)", "(S vite (S va))"), ("y1(skip-2)", "(S va)")] {
-        let line = &folder.run(&["translate", "a/b/side2.sg", "--tree", "--json", derivation], "").json()[0];
+        let line = &folder
+            .run(
+                &["translate", "a/b/side2.sg", "--tree", "--json", derivation],
+                "",
+            )
+            .json()[0];
         assert_eq!(line["results"][0]["trees"][1], tree);
     }
     let whole = folder.shell("cd a/b; lockstep assemble center.sg side1.sg side2.sg", "");
-    assert!(whole.contains("sides en fr\n") && whole.contains("(y1)"), "{whole}");
+    assert!(
+        whole.contains("sides en fr\n") && whole.contains("(y1)"),
+        "{whole}"
+    );
 }
 
 fn assemble(inputs: [&str; 3]) -> (Folder, String) {
     let folder = Folder::new();
-    ["c.sg", "1.sg", "2.sg"].into_iter().zip(inputs).for_each(|(name, text)| folder.write(name, text));
+    for (name, text) in ["c.sg", "1.sg", "2.sg"].into_iter().zip(inputs) {
+        folder.write(name, text);
+    }
     let said = folder.shell("lockstep assemble c.sg 1.sg 2.sg -o out.sg; echo =$?", "");
     (folder, said)
 }
@@ -47,7 +72,9 @@ fn there_is_one_derivation_for_each_triple() {
          mac l(a, x1) -> A x1 @ 2\nmac l(a, x1) -> A x1\nmac l(b, x1) -> x1 B\n",
     ]);
     assert_eq!(said, "=0\n");
-    let line = &folder.run(&["parse", "out.sg", "--json", "B A A ||| A end B"], "").json()[0];
+    let line = &folder
+        .run(&["parse", "out.sg", "--json", "B A A ||| A end B"], "")
+        .json()[0];
     assert_eq!(line["count"], "8");
     assert!((line["log_total"].as_f64().unwrap() - (0.75f64 * 1.5 * 3.0).ln()).abs() < 1e-6);
 }
@@ -59,7 +86,9 @@ fn a_cycle_of_chain_rules_keeps_its_total() {
         "mac q(y1) -> q(y1) @ 0.75\nmac q(a) -> A\n",
         "mac q(a) -> B\n",
     ]);
-    let line = &folder.run(&["parse", "out.sg", "--json", "A ||| B"], "").json()[0];
+    let line = &folder
+        .run(&["parse", "out.sg", "--json", "A ||| B"], "")
+        .json()[0];
     assert_eq!(line["count"], "infinite");
     assert!((line["log_total"].as_f64().unwrap() - 8f64.ln()).abs() < 1e-6);
 }
@@ -68,7 +97,8 @@ fn a_cycle_of_chain_rules_keeps_its_total() {
 fn a_refusal_names_the_rule() {
     let center = "[s -> f(g(a, a), a)]\n";
     let plain = "mac q(f(y1, y2)) -> q(y1) q(y2)\nmac q(g(y1, y2)) -> q(y1) q(y2)\nmac q(a) -> A\n";
-    let tangled = "start q\nmac q(f(g(y1, y2), y3)) -> p(y1, p(y3, p(y2, e)))\nmac p(a, x1) -> A(x1)\n";
+    let tangled =
+        "start q\nmac q(f(g(y1, y2), y3)) -> p(y1, p(y3, p(y2, e)))\nmac p(a, x1) -> A(x1)\n";
     for (second, place) in [(tangled, "2.sg:2:"), ("mac q(a) -> A\n", "c.sg:1:")] {
         let (folder, said) = assemble([center, plain, second]);
         assert!(said.contains(place) && said.ends_with("=1\n"), "{said}");
@@ -82,8 +112,16 @@ fn a_failure_leaves_the_folder_as_it_was() {
     folder.write("g.sg", "S -> <a, b>\n");
     folder.write("parts/center.sg", "old\n");
     folder.write("parts/side2.sg/kept", "");
-    assert_eq!(folder.run(&["bimorphism", "g.sg", "-o", "parts"], "").status, Some(2));
-    assert_eq!(folder.shell("ls -A parts; cat parts/center.sg", ""), "center.sg\nside2.sg\nold\n");
+    assert_eq!(
+        folder
+            .run(&["bimorphism", "g.sg", "-o", "parts"], "")
+            .status,
+        Some(2)
+    );
+    assert_eq!(
+        folder.shell("ls -A parts; cat parts/center.sg", ""),
+        "center.sg\nside2.sg\nold\n"
+    );
 }
 
 #[cfg(unix)]

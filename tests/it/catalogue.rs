@@ -1,5 +1,6 @@
-//! Each code's page, its failing grammar in `tests/diagnostics` with a snapshot of the message, and the
-//! book's reference. `BLESS=1 cargo test --test it catalogue` rewrites the snapshots and the reference.
+//! Each code's page, its failing grammar in `tests/diagnostics` with a snapshot of the message, and
+//! the book's reference. `BLESS=1 cargo test --test it catalogue` rewrites the snapshots and the
+//! reference.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -15,8 +16,13 @@ fn codes() -> Vec<(String, String)> {
     let list = Folder::new().run(&["explain"], "").stdout;
     let titles = list.lines().filter(|line| !line.starts_with(' '));
     let parts = titles.map(|title| title.trim_end_matches(']').split_once('[').unwrap());
-    let codes: Vec<_> = parts.map(|(severity, code)| (code.to_owned(), severity.to_owned())).collect();
-    assert_eq!(codes.len(), fs::read_dir(path("src/check/pages")).unwrap().count());
+    let codes: Vec<_> = parts
+        .map(|(severity, code)| (code.to_owned(), severity.to_owned()))
+        .collect();
+    assert_eq!(
+        codes.len(),
+        fs::read_dir(path("src/check/pages")).unwrap().count()
+    );
     codes
 }
 
@@ -34,7 +40,10 @@ fn keep(relative: &str, found: &str) {
         fs::write(path(relative), found).unwrap();
     }
     let kept = fs::read_to_string(path(relative)).unwrap_or_default();
-    assert!(kept == found, "{relative} is out of date; BLESS=1 rewrites it as\n{found}");
+    assert!(
+        kept == found,
+        "{relative} is out of date; BLESS=1 rewrites it as\n{found}"
+    );
 }
 
 #[test]
@@ -43,12 +52,18 @@ fn each_wrong_example_has_just_its_code_and_each_mended_one_none() {
     let mut faults = Vec::new();
     for (code, severity) in codes() {
         let page = page(&code);
-        let (fence, file) = (format!("```{}\n", extension(&code)), format!("g.{}", extension(&code)));
+        let fence = format!("```{}\n", extension(&code));
+        let file = format!("g.{}", extension(&code));
         let found = page.split(&fence).skip(1).map(|rest| {
             folder.write(&file, rest.split("```").next().unwrap());
-            let report = folder.run(&["check", &file, "--format", "json"], "").json().remove(0);
+            let report = folder
+                .run(&["check", &file, "--format", "json"], "")
+                .json()
+                .remove(0);
             let titles = report["diagnostics"].as_array().unwrap().iter();
-            titles.map(|d| format!("{} {}", d["severity"], d["code"])).collect::<Vec<_>>()
+            titles
+                .map(|d| format!("{} {}", d["severity"], d["code"]))
+                .collect::<Vec<_>>()
         });
         let found: Vec<_> = found.collect();
         if found != [vec![format!("{severity:?} {code:?}")], vec![]] {
@@ -63,9 +78,15 @@ fn each_code_has_a_snapshot() {
     let folder = Folder::new();
     for (code, severity) in codes() {
         let file = format!("{code}.{}", extension(&code));
-        folder.write(&file, fs::read(path(&format!("tests/diagnostics/{file}"))).expect(&file));
+        folder.write(
+            &file,
+            fs::read(path(&format!("tests/diagnostics/{file}"))).expect(&file),
+        );
         let shown = folder.run(&["check", &file], "").stdout;
-        assert!(shown.starts_with(&format!("{severity}[{code}]")), "{code}: {shown}");
+        assert!(
+            shown.starts_with(&format!("{severity}[{code}]")),
+            "{code}: {shown}"
+        );
         keep(&format!("tests/diagnostics/{code}.txt"), &shown);
     }
 }
@@ -83,7 +104,10 @@ fn the_reference_is_made_of_the_pages() {
             reference += &format!("\n## {}{}s\n", severity[..1].to_uppercase(), &severity[1..]);
             section = severity;
         }
-        reference += &format!("\n### `{code}`\n\n{}", page(&code).replacen("```sg\n", "```sg,ignore\n", 1));
+        reference += &format!(
+            "\n### `{code}`\n\n{}",
+            page(&code).replacen("```sg\n", "```sg,ignore\n", 1)
+        );
     }
     keep("book/src/diagnostics.md", &reference);
 }

@@ -11,7 +11,12 @@ const UNPAIRED: &str = "S -> <a, x> | <S[1] a, x>\n";
 fn problems(folder: &Folder, paths: &[&str]) -> Vec<String> {
     let output = folder.run(&[&["check", "--format", "json"], paths].concat(), "");
     let name = |d: &serde_json::Value| format!("{} {}", d["file"], d["code"]).replace('"', "");
-    output.json()[0]["diagnostics"].as_array().unwrap().iter().map(name).collect()
+    output.json()[0]["diagnostics"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(name)
+        .collect()
 }
 
 #[cfg(unix)]
@@ -28,22 +33,39 @@ fn a_folder_is_its_visible_grammars_in_order() {
     let output = folder.run(&["check", "empty", "gone.sg", "c.sg"], "");
     assert_eq!(output.status, Some(2));
     assert!(output.stdout.contains("c.sg:1:") && output.stderr.contains("no grammar in empty"));
-    assert!(output.stderr.ends_with("1 error in 1 file; 2 could not be checked\n"), "{}", output.stderr);
+    assert!(
+        output
+            .stderr
+            .ends_with("1 error in 1 file; 2 could not be checked\n"),
+        "{}",
+        output.stderr
+    );
 }
 
 #[test]
 fn an_imported_file_is_judged_in_its_place_and_once() {
     let folder = Folder::new();
     for name in ["a/one.sg", "b/two.sg"] {
-        folder.write(name, "S -> <N[1], N[1]>\nD -> <the, le>\nimport \"../words.sg\"\n");
+        folder.write(
+            name,
+            "S -> <N[1], N[1]>\nD -> <the, le>\nimport \"../words.sg\"\n",
+        );
     }
     let words = "N -> <D[1] cat, D[1] chat>\n";
     folder.write("words.sg", words);
-    assert_eq!(problems(&folder, &["words.sg"]), ["words.sg undefined-nonterminal"]);
+    assert_eq!(
+        problems(&folder, &["words.sg"]),
+        ["words.sg undefined-nonterminal"]
+    );
     assert_eq!(problems(&folder, &["."]), [""; 0]);
     folder.write("words.sg", format!("{words}N -> <D[1] dog, chien>\n"));
     assert_eq!(problems(&folder, &["."]), ["a/../words.sg unpaired-link"]);
-    assert!(folder.run(&["check", ".", "--format", "github"], "").stdout.contains(" file=words.sg,"));
+    assert!(
+        folder
+            .run(&["check", ".", "--format", "github"], "")
+            .stdout
+            .contains(" file=words.sg,")
+    );
     folder.write("words.sg", "N -> <cat, chat>\naccept <cat, chien>\n");
     assert!(problems(&folder, &["."]).contains(&"words.sg test-failed".to_owned()));
 }
@@ -59,11 +81,16 @@ fn files_that_import_each_other_are_still_checked() {
 #[test]
 fn like_errors_are_counted_across_files() {
     let folder = Folder::new();
-    (0..13).for_each(|n| folder.write(&format!("{n}.sg"), UNPAIRED));
+    for n in 0..13 {
+        folder.write(&format!("{n}.sg"), UNPAIRED);
+    }
     let output = folder.run(&["check", "."], "");
     assert_eq!(output.stdout.matches("error[unpaired-link]").count(), 10);
     assert!(output.stdout.contains("and 3 more"));
-    assert_eq!((output.status, &*output.stderr), (Some(1), "13 errors in 13 files\n"));
+    assert_eq!(
+        (output.status, &*output.stderr),
+        (Some(1), "13 errors in 13 files\n")
+    );
 }
 
 #[cfg(unix)]
@@ -74,7 +101,10 @@ fn annotations_are_escaped() {
     let output = folder.run(&["check", ".", "--format", "github"], "");
     let (properties, message) = output.stdout[2..].split_once("::").unwrap();
     let place = "file=a%2Cb%3A%0D%0A%25.sg,line=1,endLine=1,col=16,endColumn=20";
-    assert_eq!(properties, format!("error {place},title=undefined-nonterminal"));
+    assert_eq!(
+        properties,
+        format!("error {place},title=undefined-nonterminal")
+    );
     assert!(message.contains("`5%25`") && message.contains("%0A") && message.lines().count() == 1);
 }
 
@@ -82,7 +112,9 @@ fn annotations_are_escaped() {
 fn sarif_has_rules_places_and_fixes() {
     let folder = Folder::new();
     folder.write("my é.sg", "S -> <😀 Nuon[1], Nuon[1]>\nNoun -> <a, x>\n");
-    let log = folder.run(&["check", ".", "gone.sg", "--format", "sarif"], "").json();
+    let log = folder
+        .run(&["check", ".", "gone.sg", "--format", "sarif"], "")
+        .json();
     let run = &log[0]["runs"][0];
     assert_eq!(run["columnKind"], "unicodeCodePoints");
     assert_eq!(run["invocations"][0]["executionSuccessful"], false);
@@ -93,20 +125,35 @@ fn sarif_has_rules_places_and_fixes() {
     let region = json!({ "startLine": 1, "startColumn": 9, "endLine": 1, "endColumn": 16 });
     let place = json!({ "artifactLocation": { "uri": "my%20%C3%A9.sg" }, "region": region });
     assert_eq!(result["locations"][0]["physicalLocation"], place);
-    assert_eq!(result["relatedLocations"][0]["physicalLocation"]["region"]["startColumn"], 18);
+    assert_eq!(
+        result["relatedLocations"][0]["physicalLocation"]["region"]["startColumn"],
+        18
+    );
     let replacement = json!({ "deletedRegion": region, "insertedContent": { "text": "Noun[1]" } });
-    assert_eq!(result["fixes"][0]["artifactChanges"][0]["replacements"][0], replacement);
+    assert_eq!(
+        result["fixes"][0]["artifactChanges"][0]["replacements"][0],
+        replacement
+    );
 }
 
 #[test]
 fn warnings_fail_only_when_denied_and_fmt_keeps_them_allowed() {
     let folder = Folder::new();
-    folder.write("g.sg", "S->a\nS->a  # allow: duplicate-rule\n  # allow: unreachable\nB->b\nC->c\n");
+    folder.write(
+        "g.sg",
+        "S->a\nS->a  # allow: duplicate-rule\n  # allow: unreachable\nB->b\nC->c\n",
+    );
     for _ in 0..2 {
-        let (lax, strict) =
-            (folder.run(&["check", "."], ""), folder.run(&["check", ".", "--deny-warnings"], ""));
-        assert_eq!((lax.status, &*lax.stderr), (Some(0), "0 errors and 1 warning\n"));
-        assert_eq!((strict.status, &*strict.stderr), (Some(1), "0 errors and 1 denied warning\n"));
+        let lax = folder.run(&["check", "."], "");
+        let strict = folder.run(&["check", ".", "--deny-warnings"], "");
+        assert_eq!(
+            (lax.status, &*lax.stderr),
+            (Some(0), "0 errors and 1 warning\n")
+        );
+        assert_eq!(
+            (strict.status, &*strict.stderr),
+            (Some(1), "0 errors and 1 denied warning\n")
+        );
         assert_eq!(folder.run(&["fmt", "."], "").status, Some(0));
     }
 }
@@ -120,6 +167,12 @@ fn a_sarif_log_keeps_the_errors_within_githubs_limit() {
     assert_eq!(run["results"].as_array().unwrap().len(), 25_000);
     assert_eq!(run["results"][0]["ruleId"], "bad-weight");
     let notification = &run["invocations"][0]["toolExecutionNotifications"][0]["message"]["text"];
-    assert!(notification.as_str().unwrap().starts_with("left out 3 results of 25,003"), "{notification}");
+    assert!(
+        notification
+            .as_str()
+            .unwrap()
+            .starts_with("left out 3 results of 25,003"),
+        "{notification}"
+    );
     assert!(output.stderr.contains("left out 3 results"));
 }

@@ -22,7 +22,9 @@ fn forest(args: &[&str], stdin: &str) -> Vec<Value> {
 }
 
 fn made_up(args: &[&str]) -> Vec<String> {
-    let labels = forest(args, "").into_iter().map(|node| node["label"].as_str().expect("a label").to_owned());
+    let labels = forest(args, "")
+        .into_iter()
+        .map(|node| node["label"].as_str().expect("a label").to_owned());
     let mut labels = Vec::from_iter(labels.filter(|label| label.contains('_')));
     labels.sort();
     labels
@@ -39,7 +41,10 @@ fn one_way_binarizations_start_from_their_child() {
     assert_eq!(made_up(&[FLAT, "--binarize", "none"]), [""; 0]);
     assert_eq!(made_up(&[FLAT, "--binarize", "left"]), ["A_B", "A_B_V"]);
     assert_eq!(made_up(&[FLAT, "--binarize", "right"]), ["B_V_C", "V_C"]);
-    assert_eq!(made_up(&["(VP (A a) (V v) (B b) (C c))", "--binarize", "head"]), ["V_B", "V_B_C"]);
+    assert_eq!(
+        made_up(&["(VP (A a) (V v) (B b) (C c))", "--binarize", "head"]),
+        ["V_B", "V_B_C"]
+    );
 }
 
 #[test]
@@ -53,15 +58,24 @@ fn cyk_reaches_as_many_generations_as_asked() {
 #[test]
 fn a_flat_node_has_every_span_and_split() {
     let nodes = forest(&["--cyk", "1"], &format!("(S {})", "(A a) ".repeat(20)));
-    let edges: usize = nodes.iter().map(|node| node["edges"].as_array().expect("edges").len()).sum();
+    let edges: usize = nodes
+        .iter()
+        .map(|node| node["edges"].as_array().expect("edges").len())
+        .sum();
     assert_eq!((nodes.len(), edges), (20 * 21 / 2, 20 + 19 * 20 * 21 / 6));
 }
 
 #[test]
 fn a_crossing_arc_is_lifted() {
     let word = |(id, form, tag, head)| format!("{id}\t{form}\t_\t{tag}\t_\t_\t{head}\t_\t_\t_\n");
-    let conllu: String = [(1, "İz", "N", 2), (2, "b", "V", 0), (3, "c", "A", 1)].map(word).concat();
-    let drawn = |input: &str| Folder::new().run(&["forest", "--binarize", "none"], input).stdout;
+    let conllu: String = [(1, "İz", "N", 2), (2, "b", "V", 0), (3, "c", "A", 1)]
+        .map(word)
+        .concat();
+    let drawn = |input: &str| {
+        Folder::new()
+            .run(&["forest", "--binarize", "none"], input)
+            .stdout
+    };
     assert!(drawn(&conllu).contains("VP → N V A"));
     assert_eq!(drawn(&conllu), drawn("(ROOT (VP (N iz) (V b) (A c)))"));
 }
@@ -71,23 +85,45 @@ fn a_bad_tree_is_named_by_its_line() {
     for bad in ["(S (A) b)", "(A a) (B b)", "(S (A a)"] {
         let output = Folder::new().run(&["forest"], format!("(S a)\n{bad}\n"));
         assert_eq!(output.status, Some(2));
-        assert!(output.stderr.contains("standard input:2"), "{}", output.stderr);
+        assert!(
+            output.stderr.contains("standard input:2"),
+            "{}",
+            output.stderr
+        );
     }
 }
 
 #[test]
 fn rules_match_nodes_that_binarizing_made() {
     let tree = "(S (N cats) (V eat) (N fish))";
-    assert_eq!(translate(tree, &["--cyk", "1"]).stdout, "neko sakana taberu\n");
-    assert_eq!(translate(tree, &["--binarize", "left"]).stdout, "neko taberu sakana\n");
-    assert_eq!(translate(tree, &["--cyk", "1", "-k", "9", "--unique"]).stdout.lines().count(), 2);
-    let upper = translate("(S (N Cats) (V eat) (N FISH))", &["--cyk", "1", "--ignore-case"]);
+    assert_eq!(
+        translate(tree, &["--cyk", "1"]).stdout,
+        "neko sakana taberu\n"
+    );
+    assert_eq!(
+        translate(tree, &["--binarize", "left"]).stdout,
+        "neko taberu sakana\n"
+    );
+    assert_eq!(
+        translate(tree, &["--cyk", "1", "-k", "9", "--unique"])
+            .stdout
+            .lines()
+            .count(),
+        2
+    );
+    let upper = translate(
+        "(S (N Cats) (V eat) (N FISH))",
+        &["--cyk", "1", "--ignore-case"],
+    );
     assert_eq!(upper.stdout, "neko sakana taberu\n");
 }
 
 #[test]
 fn a_long_rule_keeps_its_links_under_any_root() {
-    let output = translate("(T (N cats) (U (V eat) (N fish)) (N dogs))", &["--pass-through"]);
+    let output = translate(
+        "(T (N cats) (U (V eat) (N fish)) (N dogs))",
+        &["--pass-through"],
+    );
     assert_eq!(output.stdout, "dogs taberu neko sakana\n");
 }
 
@@ -96,7 +132,10 @@ fn backing_off_is_counted() {
     let output = translate("(Z (Y cats) eat (N figs))", &["--pass-through", "--json"]);
     let best = &output.json()[0]["results"][0];
     assert_eq!(best["log_weight"], json!(3.0 * -2.0 - 5.0), "{best}");
-    assert_eq!(translate("(Z (Y cats) eat (N figs))", &["--pass-through"]).stdout, "neko taberu figs\n");
+    assert_eq!(
+        translate("(Z (Y cats) eat (N figs))", &["--pass-through"]).stdout,
+        "neko taberu figs\n"
+    );
 }
 
 #[test]
@@ -112,5 +151,11 @@ fn another_kind_of_grammar_is_refused() {
     folder.write("g.sg", "<A -> a, B -> b>");
     let output = folder.run(&["translate", "g.sg", "(A a)", "--tree", "--cyk", "1"], "");
     assert_eq!(output.status, Some(2));
-    assert!(output.stderr.contains("tree-to-string grammar, but rule r1"), "{}", output.stderr);
+    assert!(
+        output
+            .stderr
+            .contains("tree-to-string grammar, but rule r1"),
+        "{}",
+        output.stderr
+    );
 }

@@ -15,7 +15,10 @@ fn every_command_has_an_example_and_those_on_a_built_in_grammar_run() {
     for command in rows.filter(|&command| command != "help") {
         let help = folder.run(&[command, "--help"], "").stdout;
         let (_, examples) = help.split_once("Examples:\n").expect(command);
-        for example in examples.lines().filter(|example| example.contains("example:")) {
+        for example in examples
+            .lines()
+            .filter(|example| example.contains("example:"))
+        {
             let output = folder.shell(&format!("{example}; echo \" $?\""), "");
             assert!(
                 output.ends_with(" 0\n") || command == "ambiguous" && output.ends_with(" 1\n"),
@@ -52,8 +55,18 @@ fn a_slip_gets_the_hint_that_mends_it() {
         let output = folder.shell(&format!("lockstep {command}"), "");
         assert!(output.contains(hint), "{command}: {output}");
     }
-    assert!(folder.run(&["g.sg"], "a\n").stderr.contains("`translate a`"));
-    assert!(folder.run(&[], "S -> <\"a`b\"[1], \"a`b\"[1]>\n").stderr.contains("no rule yet for a`b"));
+    assert!(
+        folder
+            .run(&["g.sg"], "a\n")
+            .stderr
+            .contains("`translate a`")
+    );
+    assert!(
+        folder
+            .run(&[], "S -> <\"a`b\"[1], \"a`b\"[1]>\n")
+            .stderr
+            .contains("no rule yet for a`b")
+    );
 }
 
 #[test]
@@ -67,8 +80,16 @@ fn an_option_takes_several_values_at_the_prompt_too() {
 #[test]
 fn a_usage_error_quotes_no_control_character() {
     let output = Folder::new().run(&["--color=always"], "generate -k \x1b[8m\x07\u{9b}\n");
-    assert!(output.stderr.contains("invalid value"), "{:?}", output.stderr);
-    assert!(!output.stderr.contains(['\x1b', '\x07', '\u{9b}']), "{:?}", output.stderr);
+    assert!(
+        output.stderr.contains("invalid value"),
+        "{:?}",
+        output.stderr
+    );
+    assert!(
+        !output.stderr.contains(['\x1b', '\x07', '\u{9b}']),
+        "{:?}",
+        output.stderr
+    );
 }
 
 #[test]

@@ -10,20 +10,30 @@ use crate::oracle::random::{Family, Sample};
 use crate::oracle::seeds;
 use crate::run::Folder;
 
-/// Calls `check` in a folder that has each sample in turn as `g.sg`, with a few of its short derivations.
+/// Calls `check` in a folder that has each sample in turn as `g.sg`, with a few of its short
+/// derivations.
 pub fn for_samples(
     families: &[Family],
     usual_seeds: u64,
     mut check: impl FnMut(&Folder, &Sample, &[Derivation]),
 ) {
     let folder = Folder::new();
-    for (family, seed) in
-        families.iter().flat_map(|family| seeds(usual_seeds).map(move |seed| (family, seed)))
+    for (family, seed) in families
+        .iter()
+        .flat_map(|family| seeds(usual_seeds).map(move |seed| (family, seed)))
     {
         let sample = family.sample(seed);
         folder.write("g.sg", &sample.text);
-        let mut short: Vec<Derivation> = by_size(&sample.grammar, 6, 200).into_iter().flatten().collect();
-        short.retain(|found| found.sides.iter().all(|side| without_nodes(&side.concat()).len() <= 5));
+        let mut short: Vec<Derivation> = by_size(&sample.grammar, 6, 200)
+            .into_iter()
+            .flatten()
+            .collect();
+        short.retain(|found| {
+            found
+                .sides
+                .iter()
+                .all(|side| without_nodes(&side.concat()).len() <= 5)
+        });
         short.reverse();
         short.truncate(2);
         check(&folder, &sample, &short);
@@ -39,7 +49,11 @@ pub fn make(folder: &Folder, command: &str, file: &str) -> bool {
     }
     let checked = folder.run(&["check", file], "");
     let all = || folder.shell(&format!("cat g.sg {file}"), "") + &made.stderr + &checked.stdout;
-    assert!(made.status == Some(0) && checked.status == Some(0), "{command}\n{}", all());
+    assert!(
+        made.status == Some(0) && checked.status == Some(0),
+        "{command}\n{}",
+        all()
+    );
     true
 }
 
@@ -50,14 +64,25 @@ pub fn ask(folder: &Folder, file: &str, input: &Input) -> Value {
         .split("|||")
         .map(|side| if side.trim().is_empty() { " ε " } else { side }.to_owned())
         .collect::<Vec<_>>();
-    let args = ["parse", file, "--json"].into_iter().chain(input.trees.then_some("--tree"));
-    folder.run(&args.chain(["--", &sides.join("|||")]).collect::<Vec<_>>(), "").json().remove(0)
+    let args = ["parse", file, "--json"]
+        .into_iter()
+        .chain(input.trees.then_some("--tree"));
+    folder
+        .run(
+            &args.chain(["--", &sides.join("|||")]).collect::<Vec<_>>(),
+            "",
+        )
+        .json()
+        .remove(0)
 }
 
 /// Whether the count is the oracle's, and the total is the oracle's times `factor`.
 pub fn agrees(line: &Value, expected: &Answer, factor: f64) -> bool {
     let log_total = line["log_total"].as_f64();
-    line["count"] == expected.count.map_or("infinite".into(), |count| count.to_string())
+    line["count"]
+        == expected
+            .count
+            .map_or("infinite".into(), |count| count.to_string())
         && match expected.total {
             _ if expected.count == Some(0) => true,
             Total::Exactly(total) => {
@@ -68,11 +93,23 @@ pub fn agrees(line: &Value, expected: &Answer, factor: f64) -> bool {
         }
 }
 
-/// Asserts that `file` has the sample's counts and weights, on all sides together and on the first alone.
-pub fn assert_equivalent(folder: &Folder, file: &str, grammar: &Grammar, probes: &[Derivation], trees: bool) {
-    for (probe, given) in probes.iter().zip([Vec::from_iter(0..grammar.sides), vec![0]].iter().cycle()) {
+/// Asserts that `file` has the sample's counts and weights, on all sides together and on the first
+/// alone.
+pub fn assert_equivalent(
+    folder: &Folder,
+    file: &str,
+    grammar: &Grammar,
+    probes: &[Derivation],
+    trees: bool,
+) {
+    for (probe, given) in probes
+        .iter()
+        .zip([Vec::from_iter(0..grammar.sides), vec![0]].iter().cycle())
+    {
         let input = Input::showing(&probe.sides, given, trees);
-        let Some(expected) = answer(grammar, &input) else { continue };
+        let Some(expected) = answer(grammar, &input) else {
+            continue;
+        };
         let line = ask(folder, file, &input);
         let both = || folder.shell(&format!("cat g.sg {file}"), "");
         assert!(

@@ -2,12 +2,13 @@
 
 mod aligning;
 mod alto;
+mod assertions;
 mod bimorphism;
 mod binarize;
 mod book;
 mod catalogue;
 mod ci;
-mod claims;
+mod combinations;
 mod compose;
 mod convert;
 mod corpora;

@@ -44,29 +44,51 @@ impl Folder {
     pub fn shell(&self, script: &str, stdin: &str) -> String {
         let inherited = env::var_os("PATH").unwrap_or_default();
         let folders = Path::new(BINARY).parent().map(Path::to_owned).into_iter();
-        let path = env::join_paths(folders.chain(env::split_paths(&inherited))).expect("a valid path");
+        let path =
+            env::join_paths(folders.chain(env::split_paths(&inherited))).expect("a valid path");
         let script = format!("exec 2>&1\n{script}");
-        self.output(Command::new("sh").args(["-c", &script]).env("PATH", path), stdin.as_bytes()).stdout
+        self.output(
+            Command::new("sh").args(["-c", &script]).env("PATH", path),
+            stdin.as_bytes(),
+        )
+        .stdout
     }
 
     fn output(&self, command: &mut Command, stdin: &[u8]) -> Output {
         // A file, since a full pipe would block both processes.
         let mut input = tempfile::tempfile().expect("a temporary file");
-        input.write_all(stdin).and_then(|()| input.rewind()).expect("a writable file");
-        command.current_dir(self.0.path()).stdin(input).env("HOME", self.0.path());
-        for variable in ["XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_STATE_HOME", "NO_COLOR", "COLUMNS"] {
+        input
+            .write_all(stdin)
+            .and_then(|()| input.rewind())
+            .expect("a writable file");
+        command
+            .current_dir(self.0.path())
+            .stdin(input)
+            .env("HOME", self.0.path());
+        for variable in [
+            "XDG_CONFIG_HOME",
+            "XDG_DATA_HOME",
+            "XDG_STATE_HOME",
+            "NO_COLOR",
+            "COLUMNS",
+        ] {
             command.env_remove(variable);
         }
         let output = command.output().expect("the binary starts");
         let text = |bytes| String::from_utf8(bytes).expect("output in UTF-8");
-        Output { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Output {
+            status: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 }
 
 impl Output {
     /// One value for each line of standard output.
     pub fn json(&self) -> Vec<Value> {
-        let parse = |line| serde_json::from_str(line).unwrap_or_else(|error| panic!("{error}: {line}"));
+        let parse =
+            |line| serde_json::from_str(line).unwrap_or_else(|error| panic!("{error}: {line}"));
         self.stdout.lines().map(parse).collect()
     }
 }

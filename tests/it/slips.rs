@@ -15,28 +15,41 @@ const BRACKETS: [&str; 6] = ["(", ")", "[", "]", "<", ">"];
 type Kind = fn(&str) -> Vec<(Range<usize>, &'static str)>;
 
 const KINDS: [(&str, Kind); 4] = [
-    ("a link dropped", |line| links(line).map(|link| (link, "")).collect()),
+    ("a link dropped", |line| {
+        links(line).map(|link| (link, "")).collect()
+    }),
     ("a bracket lost", |line| {
         let brackets = line.match_indices(['(', ')', '[', ']', '<', '>']);
-        brackets.filter(|&(at, _)| !line[..at].ends_with('-')).map(|(at, _)| (at..at + 1, "")).collect()
+        brackets
+            .filter(|&(at, _)| !line[..at].ends_with('-'))
+            .map(|(at, _)| (at..at + 1, ""))
+            .collect()
     }),
     ("a bracket added", |line| {
-        let places =
-            line.match_indices([' ', '(', ')', '[', ']', '<']).map(|(at, _)| at).chain([0, line.len()]);
-        places.flat_map(|at| BRACKETS.map(|bracket| (at..at, bracket))).collect()
+        let places = line
+            .match_indices([' ', '(', ')', '[', ']', '<'])
+            .map(|(at, _)| at)
+            .chain([0, line.len()]);
+        places
+            .flat_map(|at| BRACKETS.map(|bracket| (at..at, bracket)))
+            .collect()
     }),
     ("a name misspelt", |line| {
         let words = line.split_inclusive(|c: char| !c.is_alphanumeric());
         let ends = words.scan(0, |end, word| Some((word, *end += word.len(), *end)));
         let names = ends.filter(|(word, ..)| word.starts_with(char::is_alphabetic));
-        let tail = |word: &str| word.len() - word.trim_end_matches(|c: char| !c.is_alphanumeric()).len();
-        names.map(|(word, (), end)| (end - tail(word)..end - tail(word), "q")).collect()
+        let tail =
+            |word: &str| word.len() - word.trim_end_matches(|c: char| !c.is_alphanumeric()).len();
+        names
+            .map(|(word, (), end)| (end - tail(word)..end - tail(word), "q"))
+            .collect()
     }),
 ];
 
 fn links(line: &str) -> impl Iterator<Item = Range<usize>> {
     let opens = line.match_indices('[').map(|(at, _)| at);
-    let attached = opens.filter(|&at| line[..at].ends_with(|c: char| c.is_alphanumeric() || c == ']'));
+    let attached =
+        opens.filter(|&at| line[..at].ends_with(|c: char| c.is_alphanumeric() || c == ']'));
     attached.filter_map(|at| Some(at..at + line[at..].find(']')? + 1))
 }
 
@@ -54,7 +67,11 @@ fn slips(text: &str, random: &mut fastrand::Rng) -> Vec<Slip> {
         for (nth, (stretch, replacement)) in random.choose_multiple(all, SLIPS_OF_A_KIND) {
             let mut lines: Vec<String> = text.lines().map(str::to_owned).collect();
             lines[nth].replace_range(stretch, replacement);
-            slips.push(Slip { kind, line: nth + 1, text: lines.join("\n") });
+            slips.push(Slip {
+                kind,
+                line: nth + 1,
+                text: lines.join("\n"),
+            });
         }
     }
     slips
@@ -62,21 +79,29 @@ fn slips(text: &str, random: &mut fastrand::Rng) -> Vec<Slip> {
 
 #[test]
 fn one_slip_gives_one_error_on_its_line() {
-    let (mut faults, mut caught, mut made) = (Vec::new(), 0, 0);
+    let mut faults = Vec::new();
+    let mut caught = 0;
+    let mut made = 0;
     for family in Family::ALL {
         let mut random = fastrand::Rng::with_seed(family as u64);
-        let slips: Vec<Slip> =
-            (0..SEEDS).flat_map(|seed| slips(&family.sample(seed).text, &mut random)).collect();
+        let slips: Vec<Slip> = (0..SEEDS)
+            .flat_map(|seed| slips(&family.sample(seed).text, &mut random))
+            .collect();
         let folder = Folder::new();
         let files: Vec<String> = (0..slips.len()).map(|nth| format!("{nth}.sg")).collect();
-        slips.iter().zip(&files).for_each(|(slip, file)| folder.write(file, &slip.text));
-        let arguments: Vec<&str> =
-            ["check", "--format", "json"].into_iter().chain(files.iter().map(String::as_str)).collect();
+        for (slip, file) in slips.iter().zip(&files) {
+            folder.write(file, &slip.text);
+        }
+        let arguments: Vec<&str> = ["check", "--format", "json"]
+            .into_iter()
+            .chain(files.iter().map(String::as_str))
+            .collect();
         let report = folder.run(&arguments, "").json().remove(0);
         for (slip, file) in slips.iter().zip(&files) {
             let all = report["diagnostics"].as_array().unwrap().iter();
-            let errors: Vec<&Value> =
-                all.filter(|d| d["file"] == **file && d["severity"] == "error").collect();
+            let errors: Vec<&Value> = all
+                .filter(|d| d["file"] == **file && d["severity"] == "error")
+                .collect();
             // Of two places that disagree either may be the slip, so the message marks both.
             let marks_line = |error: &Value| {
                 error["related"]
@@ -93,8 +118,10 @@ fn one_slip_gives_one_error_on_its_line() {
                 [error] if error["line"] == slip.line => caught += 1,
                 [error] if error["code"] != "syntax" && marks_line(error) => caught += 1,
                 _ => {
-                    let errors: Vec<String> =
-                        errors.iter().map(|e| format!("{}: {}", e["line"], e["message"])).collect();
+                    let errors: Vec<String> = errors
+                        .iter()
+                        .map(|e| format!("{}: {}", e["line"], e["message"]))
+                        .collect();
                     faults.push(format!(
                         "{family:?}, {} on line {}: {errors:?}\n{}\n",
                         slip.kind, slip.line, slip.text
@@ -103,6 +130,14 @@ fn one_slip_gives_one_error_on_its_line() {
             }
         }
     }
-    assert!(faults.is_empty(), "{} of {made} slips:\n{}", faults.len(), faults.join("\n"));
-    assert!(2 * caught > made, "only {caught} of {made} slips were errors");
+    assert!(
+        faults.is_empty(),
+        "{} of {made} slips:\n{}",
+        faults.len(),
+        faults.join("\n")
+    );
+    assert!(
+        2 * caught > made,
+        "only {caught} of {made} slips were errors"
+    );
 }

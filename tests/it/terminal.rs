@@ -22,7 +22,10 @@ struct Terminal(PtySession);
 impl Terminal {
     fn start(folder: &Folder, term: &str, arguments: &[&str]) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lockstep"));
-        command.args(arguments).current_dir(folder.path()).env_clear();
+        command
+            .args(arguments)
+            .current_dir(folder.path())
+            .env_clear();
         command.env("HOME", folder.path()).env("TERM", term);
         Self(spawn_command(command, Some(PATIENCE_MS)).expect("a pseudo-terminal"))
     }
@@ -35,13 +38,18 @@ impl Terminal {
     }
 
     fn press(&mut self, keys: &str) -> &mut Self {
-        self.0.send(keys).and_then(|_| self.0.flush()).expect("a live terminal");
+        self.0
+            .send(keys)
+            .and_then(|_| self.0.flush())
+            .expect("a live terminal");
         self
     }
 
     /// What is shown before `text`.
     fn until(&mut self, text: &str) -> String {
-        self.0.exp_string(text).unwrap_or_else(|error| panic!("{error}"))
+        self.0
+            .exp_string(text)
+            .unwrap_or_else(|error| panic!("{error}"))
     }
 
     /// Types a line, and gives what is shown up to the next prompt.
@@ -56,7 +64,10 @@ impl Terminal {
 
     fn assert_ends(&mut self) -> String {
         let shown = self.0.exp_eof().expect("the program ends");
-        assert!(matches!(self.0.process().wait(), Ok(WaitStatus::Exited(_, 0))));
+        assert!(matches!(
+            self.0.process().wait(),
+            Ok(WaitStatus::Exited(_, 0))
+        ));
         shown
     }
 }
@@ -128,11 +139,37 @@ fn ctrl_c_stops_a_long_parse_and_keeps_the_rules() {
     let mut terminal = Terminal::open(&folder, &[]);
     terminal.enter("S -> [S S] | <S S> | a/b");
     // The first entry's output shows that the block is under way.
-    let block = format!("translate a --json\nparse {}||| {}", "a ".repeat(200), "b ".repeat(200));
-    terminal.press(&pasted(&block)).press("\r").until("accepted");
+    let block = format!(
+        "translate a --json\nparse {}||| {}",
+        "a ".repeat(200),
+        "b ".repeat(200)
+    );
+    terminal
+        .press(&pasted(&block))
+        .press("\r")
+        .until("accepted");
     let shown = terminal.press(CTRL_C).until(READING);
     assert!(shown.contains("interrupted"), "{shown:?}");
     terminal.assert_shows("translate a a", "b b");
+}
+
+#[test]
+fn ctrl_c_stops_the_solver_of_cycles() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut grammar = String::from("N0 -> a\n");
+    for head in (0..6_000).flat_map(|head| [head; 5]) {
+        grammar += &format!("N{head} -> N{} @ 0.1\n", random.usize(..6_000));
+    }
+    let folder = Folder::new();
+    folder.write("cycles.sg", grammar);
+    let mut terminal = Terminal::open(&folder, &["cycles.sg"]);
+    terminal
+        .press(&pasted("parse b --json\nparse a --json"))
+        .press("\r")
+        .until("accepted");
+    std::thread::sleep(std::time::Duration::from_millis(500));
+    let shown = terminal.press(CTRL_C).until(READING);
+    assert!(shown.contains("interrupted"), "{shown:?}");
 }
 
 #[test]
@@ -160,8 +197,12 @@ fn a_line_is_coloured_as_it_is_typed() {
 fn a_dumb_terminal_gets_no_escape_codes() {
     let folder = with_wine();
     let mut terminal = Terminal::start(&folder, "dumb", &["wine.sg"]);
-    let shown = terminal.press("Noun -> <tea,\ncha>\ntranslate red tea\nquit\ny\n").assert_ends();
-    assert!(shown.contains("wine> ") && shown.contains("cha rouge") && shown.contains("Leave without"));
+    let shown = terminal
+        .press("Noun -> <tea,\ncha>\ntranslate red tea\nquit\ny\n")
+        .assert_ends();
+    assert!(
+        shown.contains("wine> ") && shown.contains("cha rouge") && shown.contains("Leave without")
+    );
     assert!(!shown.contains('\x1b'), "{shown:?}");
 }
 
@@ -195,46 +236,85 @@ fn offers_follow_the_place_in_the_line() {
         ("help it", "itg"),
     ] {
         let output = folder.run(&["wine.sg"], format!("complete {line}\n"));
-        assert_eq!(output.stdout.lines().collect::<Vec<_>>().join(" "), expected, "after {line:?}");
+        assert_eq!(
+            output.stdout.lines().collect::<Vec<_>>().join(" "),
+            expected,
+            "after {line:?}"
+        );
     }
 }
 
 #[test]
 fn a_long_list_of_rules_is_cut_but_keeps_the_odd_one() {
     let folder = Folder::new();
-    folder.write("many.sg", (0..500).map(|n| format!("S -> w{n}\n")).collect::<String>() + "(last) S -> z\n");
+    folder.write(
+        "many.sg",
+        (0..500).map(|n| format!("S -> w{n}\n")).collect::<String>() + "(last) S -> z\n",
+    );
     let offers = folder.run(&["many.sg"], "complete drop \n").stdout;
-    assert_eq!((offers.lines().count(), offers.lines().last()), (201, Some("last")));
-    assert_eq!(folder.run(&["many.sg"], "complete drop r50\n").stdout, "r50\nr500\n");
+    assert_eq!(
+        (offers.lines().count(), offers.lines().last()),
+        (201, Some("last"))
+    );
+    assert_eq!(
+        folder.run(&["many.sg"], "complete drop r50\n").stdout,
+        "r50\nr500\n"
+    );
 }
 
 #[test]
 fn every_topic_of_help_has_an_example_and_every_grammar_in_one_passes() {
     let folder = Folder::new();
     let print = |entry: &str| folder.run(&[], format!("{entry}\n")).stdout;
-    let (overview, notations) = (print("help"), print("help notations"));
-    assert!(overview.lines().count() < 24 && overview.lines().all(|line| line.chars().count() <= 80));
+    let overview = print("help");
+    let notations = print("help notations");
+    assert!(
+        overview.lines().count() < 24 && overview.lines().all(|line| line.chars().count() <= 80)
+    );
     for command in print("complete").lines() {
         assert!(overview.contains(command), "{command}");
-        assert!(print(&format!("help {command}")).contains(&format!("Examples:\n  {command}")), "{command}");
+        assert!(
+            print(&format!("help {command}")).contains(&format!("Examples:\n  {command}")),
+            "{command}"
+        );
     }
-    let names: Vec<_> = notations.lines().filter_map(|line| line.split_whitespace().next()).collect();
+    let names: Vec<_> = notations
+        .lines()
+        .filter_map(|line| line.split_whitespace().next())
+        .collect();
     assert!(names.contains(&"itg") && names.contains(&"stag"));
     for name in names {
         let help = print(&format!("help {name}"));
-        assert!(help.lines().all(|line| line.chars().count() <= 80), "{name}");
-        folder.write("example.sg", help.split_once("Example:\n").expect("an example").1);
+        assert!(
+            help.lines().all(|line| line.chars().count() <= 80),
+            "{name}"
+        );
+        folder.write(
+            "example.sg",
+            help.split_once("Example:\n").expect("an example").1,
+        );
         let checked = folder.run(&["check", "example.sg"], "");
-        assert_eq!((checked.status, checked.stdout.as_str()), (Some(0), ""), "{name}");
+        assert_eq!(
+            (checked.status, checked.stdout.as_str()),
+            (Some(0), ""),
+            "{name}"
+        );
     }
 }
 
 #[test]
 fn an_unknown_command_gets_a_suggestion() {
-    for (typed, meant) in
-        [("tranlsate", "translate"), ("transl", "translate"), ("exit", "quit"), (":q", "quit")]
-    {
+    for (typed, meant) in [
+        ("tranlsate", "translate"),
+        ("transl", "translate"),
+        ("exit", "quit"),
+        (":q", "quit"),
+    ] {
         let output = Folder::new().run(&[], format!("{typed}\n"));
-        assert!(output.stderr.contains(&format!("did you mean `{meant}`?")), "{}", output.stderr);
+        assert!(
+            output.stderr.contains(&format!("did you mean `{meant}`?")),
+            "{}",
+            output.stderr
+        );
     }
 }

@@ -19,11 +19,18 @@ fn tuning_finds_the_narrow_range_on_any_number_of_cores() {
     let folder = prepared();
     let [one, three] =
         ["-j1", "-j3"].map(|jobs| folder.run(&["tune", "g.sg", "source", "reference", jobs], ""));
-    assert_eq!((one.status, &one.stdout), (Some(0), &three.stdout), "{}", one.stderr);
+    assert_eq!(
+        (one.status, &one.stdout),
+        (Some(0), &three.stdout),
+        "{}",
+        one.stderr
+    );
     assert!(one.stderr.contains("1 input rejected"), "{}", one.stderr);
     folder.write("weights", &one.stdout);
     assert_eq!(
-        folder.run(&["translate", "g.sg", "--weights", "weights"], "x\ny\n").stdout,
+        folder
+            .run(&["translate", "g.sg", "--weights", "weights"], "x\ny\n")
+            .stdout,
         "a b c d\ne f g h\n"
     );
 }
@@ -36,11 +43,21 @@ fn what_cannot_be_tuned_or_scored_is_refused() {
     for (arguments, said) in [
         ("tune plain.sg source reference", "no features"),
         ("tune g.sg short short", "no input has a translation"),
-        ("tune g.sg source short", "source has 3 sentences, but short has 1 sentence"),
-        ("score --bleu reference short", "reference has 3 lines, but short has 1 line"),
+        (
+            "tune g.sg source short",
+            "source has 3 sentences, but short has 1 sentence",
+        ),
+        (
+            "score --bleu reference short",
+            "reference has 3 lines, but short has 1 line",
+        ),
     ] {
         let run = folder.run(&Vec::from_iter(arguments.split(' ')), "");
-        assert!(run.status == Some(2) && run.stderr.contains(said), "{arguments}: {}", run.stderr);
+        assert!(
+            run.status == Some(2) && run.stderr.contains(said),
+            "{arguments}: {}",
+            run.stderr
+        );
     }
 }
 
@@ -50,7 +67,9 @@ fn bleu_does_not_depend_on_how_a_file_was_saved() {
     folder.write("reference", "le café est noir\n");
     folder.write("output", "\u{feff}le cafe\u{301}\test  noir\r\n");
     assert_eq!(
-        folder.run(&["score", "--bleu", "reference", "output", "--json"], "").json()[0]["bleu"],
+        folder
+            .run(&["score", "--bleu", "reference", "output", "--json"], "")
+            .json()[0]["bleu"],
         100.0
     );
 }

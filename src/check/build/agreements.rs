@@ -13,11 +13,13 @@ impl Builder {
             1 => String::new(),
             _ => format!(" on {}", text::side(&grammar.sides, side)),
         };
-        for (&(side, state), ranks) in notes.state_ranks.iter().filter(|(_, ranks)| ranks.is_broken()) {
-            let (name, help) = (
-                format!("the state `{}`", &grammar.symbols[state]),
-                "give it the same number of arguments wherever it stands on this side",
-            );
+        for (&(side, state), ranks) in notes
+            .state_ranks
+            .iter()
+            .filter(|(_, ranks)| ranks.is_broken())
+        {
+            let name = format!("the state `{}`", &grammar.symbols[state]);
+            let help = "give it the same number of arguments wherever it stands on this side";
             complaints.extend(ranks.complaints(&Subject {
                 code: Code::StateRankMismatch,
                 name,
@@ -27,11 +29,13 @@ impl Builder {
             }));
             notes.excused.insert(state);
         }
-        for (&terminal, ranks) in notes.terminal_ranks.iter().filter(|(_, ranks)| ranks.is_broken()) {
-            let (name, help) = (
-                format!("`{}`", &grammar.symbols[terminal]),
-                "`require ranked` allows each terminal one number of children; use another label here",
-            );
+        for (&terminal, ranks) in notes
+            .terminal_ranks
+            .iter()
+            .filter(|(_, ranks)| ranks.is_broken())
+        {
+            let name = format!("`{}`", &grammar.symbols[terminal]);
+            let help = "`require ranked` allows each terminal one number of children; use another label here";
             complaints.extend(ranks.complaints(&Subject {
                 code: Code::TerminalRankMismatch,
                 name,
@@ -41,7 +45,12 @@ impl Builder {
             }));
         }
         for (category, places) in grammar.categories.iter().zip(&notes.places) {
-            for (side, pieces) in places.pieces.iter().enumerate().filter(|(_, pieces)| pieces.is_broken()) {
+            for (side, pieces) in places
+                .pieces
+                .iter()
+                .enumerate()
+                .filter(|(_, pieces)| pieces.is_broken())
+            {
                 let name = format!("`{}`", grammar.category_name(category));
                 let help = "on one side, every rule for it has the same number of pieces (an empty one is `ε`), and every link to it uses them all, as in `A[1.1] … A[1.2]`; a semicolon that is a word is written \";\"";
                 complaints.extend(pieces.complaints(&Subject {
@@ -54,12 +63,16 @@ impl Builder {
             }
         }
         // The same slip on every side of a rule is one mistake.
-        complaints.sort_by_key(|([_, later], diagnostic)| (*later, diagnostic.code, diagnostic.mark.span));
+        complaints.sort_by_key(|([_, later], diagnostic)| {
+            (*later, diagnostic.code, diagnostic.mark.span)
+        });
         complaints.dedup_by_key(|([_, later], diagnostic)| (*later, diagnostic.code));
-        self.diagnostics.extend(complaints.into_iter().map(|(_, diagnostic)| diagnostic));
+        self.diagnostics
+            .extend(complaints.into_iter().map(|(_, diagnostic)| diagnostic));
         for &(category, side, span) in &notes.lone_pieces {
-            if let Some(whole) =
-                notes.places[category.index()].pieces[side].first.filter(|first| first.number > 1)
+            if let Some(whole) = notes.places[category.index()].pieces[side]
+                .first
+                .filter(|first| first.number > 1)
             {
                 let message = format!(
                     "`{}` has {} pieces{}, but only the first is used",
@@ -67,10 +80,15 @@ impl Builder {
                     whole.number,
                     on(side)
                 );
-                let diagnostic =
-                    Diagnostic::new(Code::PieceMismatch, message, span, "the other pieces are left out");
+                let diagnostic = Diagnostic::new(
+                    Code::PieceMismatch,
+                    message,
+                    span,
+                    "the other pieces are left out",
+                );
                 let diagnostic = diagnostic.related(whole.span, format!("{} pieces", whole.number));
-                self.diagnostics.push(diagnostic.help("use every piece of a link exactly once on its side"));
+                self.diagnostics
+                    .push(diagnostic.help("use every piece of a link exactly once on its side"));
             }
         }
     }

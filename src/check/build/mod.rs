@@ -2,6 +2,7 @@
 
 mod agreements;
 mod normalized;
+mod one_sided;
 mod plain;
 mod start;
 
@@ -11,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::agreement::{Agreement, Occurrence};
-use super::links::{Link, LinkCheck, Links, Ties};
+use super::links::{Link, LinkCheck, Linker, Links};
 use super::places::{Places, Use};
 use super::require::{RankCheck, Required};
 use super::slips::{self, Slips};
@@ -61,7 +62,7 @@ pub struct Builder {
     /// Features that a table has, though its rules may not store them, as with a column of zeros.
     pub other_features: FxHashSet<Symbol>,
     pub(super) notes: Notes,
-    ties: Ties,
+    linker: Linker,
     terms: Vec<Vec<Token>>,
 }
 
@@ -78,7 +79,7 @@ impl Builder {
             dropped: FxHashSet::default(),
             other_features: FxHashSet::default(),
             notes: Default::default(),
-            ties: Default::default(),
+            linker: Default::default(),
         }
     }
 
@@ -86,7 +87,8 @@ impl Builder {
         self.copy_onto(self.grammar.clone())
     }
 
-    /// Enough to check further rules against the earlier ones, at a cost that does not grow with those.
+    /// A copy that is enough to check further rules against the earlier ones, at a cost that does
+    /// not grow with those.
     pub fn copy_without_rules(&self) -> Self {
         let mut grammar = Grammar::new(self.grammar.symbols.clone(), self.grammar.sides.clone());
         grammar.categories = self.grammar.categories.clone();
@@ -121,8 +123,22 @@ impl Builder {
 
     /// Hands over what warnings will need, once the grammar is finished.
     pub fn take_clues(&mut self, files: Vec<lint::File>) -> lint::Clues {
-        let Notes { excused, mentioned, sites, has_start, unadvised, .. } = std::mem::take(&mut self.notes);
-        lint::Clues { files, excused, mentioned, sites, has_start, unadvised }
+        let Notes {
+            excused,
+            mentioned,
+            sites,
+            has_start,
+            unadvised,
+            ..
+        } = std::mem::take(&mut self.notes);
+        lint::Clues {
+            files,
+            excused,
+            mentioned,
+            sites,
+            has_start,
+            unadvised,
+        }
     }
 
     /// Adds the slips that no comment allows to the diagnostics, once the grammar is finished.
@@ -135,23 +151,36 @@ impl Builder {
     }
 
     fn excuse_draft(&mut self, draft: &Draft) {
-        let unlinked =
-            draft.ends.iter().filter(|end| end.tie == LinkName::Unlinked).map(|end| end.label.name);
+        let unlinked = draft
+            .ends
+            .iter()
+            .filter(|end| end.link_name == LinkName::Unlinked)
+            .map(|end| end.label.name);
         let strays = draft.strays.iter().map(|&(_, label, _)| label);
-        self.excuse(draft.heads.iter().map(|head| head.label.name), unlinked.chain(strays));
-        self.notes.mentioned.extend(draft.ends.iter().map(|end| end.label.name));
+        self.excuse(
+            draft.heads.iter().map(|head| head.label.name),
+            unlinked.chain(strays),
+        );
+        self.notes
+            .mentioned
+            .extend(draft.ends.iter().map(|end| end.label.name));
     }
 
     pub fn add(&mut self, draft: &Draft) {
         if self.dropped.contains(&draft.span) || self.add_plain(draft) {
             return;
         }
-        let (sides, known) = (self.grammar.sides.len(), self.diagnostics.len());
-        let mut links = self.ties.tie(draft);
+        let sides = self.grammar.sides.len();
+        let known = self.diagnostics.len();
+        let mut links = self.linker.links(draft);
         if draft.terms.len() != 1 && draft.terms.len() != sides {
             self.side_count(draft);
         } else {
-            let check = LinkCheck { draft, sides: &self.grammar.sides, sources: &self.sources };
+            let check = LinkCheck {
+                draft,
+                sides: &self.grammar.sides,
+                sources: &self.sources,
+            };
             check.run(&mut links, &mut self.diagnostics);
         }
         let is_sound = self.diagnostics.len() == known;
@@ -170,9 +199,13 @@ impl Builder {
     }
 
     fn side_count(&mut self, draft: &Draft) {
-        let (found, sides) = (draft.terms.len(), self.grammar.sides.len());
+        let found = draft.terms.len();
+        let sides = self.grammar.sides.len();
         let head = &self.grammar.symbols[draft.heads[0].label.name];
-        let message = format!("this rule has {}, but the grammar has {sides}", text::plural(found, "side"));
+        let message = format!(
+            "this rule has {}, but the grammar has {sides}",
+            text::plural(found, "side")
+        );
         let help = match found {
             1 => format!(
                 "give it every side, with commas between them in `<…>`; a one-sided rule serves only an unlinked `{head}[]`"
@@ -185,11 +218,19 @@ impl Builder {
                     .to_owned()
             }
         };
-        let diagnostic =
-            Diagnostic::new(Code::SideCount, message, draft.span, text::plural(found, "side")).help(help);
+        let diagnostic = Diagnostic::new(
+            Code::SideCount,
+            message,
+            draft.span,
+            text::plural(found, "side"),
+        )
+        .help(help);
         let fixed = self.sides_from.into_iter();
         self.diagnostics.push(fixed.fold(diagnostic, |d, span| {
-            d.related(span, format!("this gives the grammar {}", text::plural(sides, "side")))
+            d.related(
+                span,
+                format!("this gives the grammar {}", text::plural(sides, "side")),
+            )
         }));
         self.excuse_draft(draft);
     }
@@ -203,8 +244,19 @@ impl Builder {
     #[inline]
     fn noted(&mut self, category: Category) -> Category {
         if self.notes.places.len() <= category.index() {
-            let pieces = self.grammar.sides.iter().map(|_| Agreement::default()).collect();
-            self.notes.places.resize(category.index() + 1, Places { pieces, ..Places::default() });
+            let pieces = self
+                .grammar
+                .sides
+                .iter()
+                .map(|_| Agreement::default())
+                .collect();
+            self.notes.places.resize(
+                category.index() + 1,
+                Places {
+                    pieces,
+                    ..Places::default()
+                },
+            );
         }
         category
     }
@@ -214,27 +266,49 @@ impl Builder {
     fn place(&mut self, draft: &Draft, links: &Links, shift: usize, is_sound: bool) {
         let sides = self.grammar.sides.len();
         let mut labels: Labels = smallvec::smallvec![None; sides];
-        draft.heads.iter().enumerate().for_each(|(side, head)| labels[shift + side] = Some(head.label));
+        for (side, head) in draft.heads.iter().enumerate() {
+            labels[shift + side] = Some(head.label);
+        }
         let head = self.category(&labels);
-        self.notes.places[head.index()].head.get_or_insert(draft.heads[0].span);
+        self.notes.places[head.index()]
+            .head
+            .get_or_insert(draft.heads[0].span);
         for (side, (written, term)) in draft.heads.iter().zip(&draft.terms).enumerate() {
             let number = 1 + term.iter().filter(|&&token| token == Token::Gap).count();
-            let occurrence = Occurrence { number, span: written.span, rule: draft.span };
+            let occurrence = Occurrence {
+                number,
+                span: written.span,
+                rule: draft.span,
+            };
             self.notes.places[head.index()].pieces[shift + side].note(occurrence);
-            self.grammar.categories.set_pieces(head, shift + side, number);
+            self.grammar
+                .categories
+                .set_pieces(head, shift + side, number);
             if written.is_state {
-                let ranks = self.notes.state_ranks.entry((shift + side, written.label.name)).or_default();
-                ranks.note(Occurrence { number: written.label.params as usize, ..occurrence });
+                let ranks = self
+                    .notes
+                    .state_ranks
+                    .entry((shift + side, written.label.name))
+                    .or_default();
+                ranks.note(Occurrence {
+                    number: written.label.params as usize,
+                    ..occurrence
+                });
             }
         }
         let sound = links.iter().filter(|link| link.sound);
-        let children: SmallVec<[Category; 4]> = sound.map(|link| self.child(draft, link, shift)).collect();
+        let children: SmallVec<[Category; 4]> =
+            sound.map(|link| self.child(draft, link, shift)).collect();
         for &(terminal, number, span) in &draft.terminals {
-            self.notes.terminal_ranks.entry(terminal).or_default().note(Occurrence {
-                number,
-                span,
-                rule: draft.span,
-            });
+            self.notes
+                .terminal_ranks
+                .entry(terminal)
+                .or_default()
+                .note(Occurrence {
+                    number,
+                    span,
+                    rule: draft.span,
+                });
         }
         if !is_sound {
             return;
@@ -242,42 +316,83 @@ impl Builder {
         self.terms.iter_mut().for_each(Vec::clear);
         for (term, drafted) in self.terms[shift..].iter_mut().zip(&draft.terms) {
             term.extend(
-                drafted.iter().map(|token| token.relinked(|end| self.ties.link_of_end[end] as usize)),
+                drafted
+                    .iter()
+                    .map(|token| token.relinked(|end| self.linker.link_of_end[end] as usize)),
             );
         }
-        let origin = Origin::Written { name: draft.name, span: draft.span };
-        let (log_base, terms, features) = (draft.log_base, &self.terms[..], &draft.features[..]);
-        let rule =
-            self.grammar.add_rule(NewRule { head, origin, log_base, children: &children, terms, features });
-        let check = RankCheck { grammar: &self.grammar, rule, draft, links };
-        self.diagnostics
-            .extend(self.required.iter().filter(|r| r.covers(draft.span)).find_map(|r| check.run(r)));
+        let origin = Origin::Written {
+            name: draft.name,
+            span: draft.span,
+        };
+        let log_base = draft.log_base;
+        let terms = &self.terms[..];
+        let features = &draft.features[..];
+        let rule = self.grammar.add_rule(NewRule {
+            head,
+            origin,
+            log_base,
+            children: &children,
+            terms,
+            features,
+        });
+        let check = RankCheck {
+            grammar: &self.grammar,
+            rule,
+            draft,
+            links,
+        };
+        self.diagnostics.extend(
+            self.required
+                .iter()
+                .filter(|r| r.covers(draft.span))
+                .find_map(|r| check.run(r)),
+        );
     }
 
     fn child(&mut self, draft: &Draft, link: &Link, shift: usize) -> Category {
         let mut labels: Labels = smallvec::smallvec![None; self.grammar.sides.len()];
-        link.firsts(draft).for_each(|(side, end)| labels[shift + side] = Some(end.label));
+        for (side, end) in link.firsts(draft) {
+            labels[shift + side] = Some(end.label);
+        }
         let category = self.category(&labels);
         let optional = link.firsts(draft).all(|(_, end)| end.optional);
         let places = &mut self.notes.places[category.index()];
         for (side, end) in link.firsts(draft) {
-            let occurrence = Occurrence { number: link.ends[side].len(), span: end.span, rule: draft.span };
+            let occurrence = Occurrence {
+                number: link.ends[side].len(),
+                span: end.span,
+                rule: draft.span,
+            };
             if occurrence.number == 1 && end.piece.is_some() {
-                self.notes.lone_pieces.push((category, shift + side, end.span));
+                self.notes
+                    .lone_pieces
+                    .push((category, shift + side, end.span));
             } else {
                 places.pieces[shift + side].note(occurrence);
             }
             if end.is_state && !optional {
-                let ranks = self.notes.state_ranks.entry((shift + side, end.label.name)).or_default();
-                ranks.note(Occurrence { number: end.label.params as usize, ..occurrence });
+                let ranks = self
+                    .notes
+                    .state_ranks
+                    .entry((shift + side, end.label.name))
+                    .or_default();
+                ranks.note(Occurrence {
+                    number: end.label.params as usize,
+                    ..occurrence
+                });
             }
         }
         let place = || {
             let ends = link.firsts(draft).map(|(_, end)| end.span).collect();
-            Use { ends, rule: draft.span, foreign: draft.foreign }
+            Use {
+                ends,
+                rule: draft.span,
+                foreign: draft.foreign,
+            }
         };
         if optional {
-            if places.head.is_none() && link.first(draft).tie != LinkName::Unlinked {
+            if places.head.is_none() && link.first(draft).link_name != LinkName::Unlinked {
                 self.notes.sites.push((category, place()));
             }
             return self.grammar.optional_site(category);
@@ -286,53 +401,6 @@ impl Builder {
             places.uses.push(place());
         }
         category
-    }
-
-    /// Copies each one-sided rule to the sides on which an unlinked nonterminal can use it.
-    fn place_one_sided(&mut self) {
-        let drafts = std::mem::take(&mut self.notes.one_sided);
-        let mut by_head = FxHashMap::<Symbol, Vec<usize>>::default();
-        drafts
-            .iter()
-            .enumerate()
-            .for_each(|(nth, draft)| by_head.entry(draft.heads[0].label.name).or_default().push(nth));
-        let mut placed = vec![false; drafts.len()];
-        let mut next = 0;
-        while next < self.grammar.categories.len() {
-            let category = Category(next as u32);
-            next += 1;
-            let categories = &self.grammar.categories;
-            let Some((side, label)) =
-                (0..self.grammar.sides.len()).find_map(|s| Some((s, categories.label(category, s)?)))
-            else {
-                continue;
-            };
-            if !categories.is_unlinked(category) || categories.site_for(category).is_some() {
-                continue;
-            }
-            for &nth in by_head
-                .get(&label.name)
-                .into_iter()
-                .flatten()
-                .filter(|&&nth| drafts[nth].heads[0].label == label)
-            {
-                let (links, known) = (self.ties.tie(&drafts[nth]), self.diagnostics.len());
-                self.place(&drafts[nth], &links, side, true);
-                if std::mem::replace(&mut placed[nth], true) {
-                    self.diagnostics.truncate(known);
-                }
-            }
-        }
-        // A faulty rule may have been the only way to some of the others.
-        let mut wanted: Vec<Symbol> = self.notes.wanted_alone.iter().copied().collect();
-        while let Some(label) = wanted.pop() {
-            for nth in by_head.remove(&label).unwrap_or_default() {
-                placed[nth] = true;
-                self.notes.excused.insert(label);
-                wanted.extend(drafts[nth].ends.iter().map(|end| end.label.name));
-            }
-        }
-        drafts.iter().zip(placed).filter(|(_, placed)| !placed).for_each(|(draft, _)| self.side_count(draft));
     }
 
     /// Runs the checks that need every rule. `top` is where to complain if there is no start.
@@ -352,7 +420,8 @@ impl Builder {
                     span,
                     "not finite",
                 );
-                self.diagnostics.push(diagnostic.help("scale down the features or their weights"));
+                self.diagnostics
+                    .push(diagnostic.help("scale down the features or their weights"));
             }
         }
         start::check(self, start, top);

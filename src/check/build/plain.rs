@@ -1,4 +1,5 @@
-//! A short way in for the rules that large tables are made of, with the same result as the long one.
+//! A short way in for the rules that large tables are made of, with the same result as the long
+//! one.
 
 use super::{Builder, MAX_USES};
 use crate::check::agreement::Occurrence;
@@ -18,24 +19,32 @@ struct Pairs {
 }
 
 impl Pairs {
-    /// `None` unless the rule has two sides in one piece each, no states or sites, one label for its heads,
-    /// and links that occur once a side with one label.
+    /// Pairs the ends of a rule that has two sides in one piece each, no states or sites, one label
+    /// for its heads, and links that occur once a side with one label. Any other rule gives `None`.
     fn of(draft: &Draft) -> Option<Self> {
-        let ([first, second], [source, target]) = (&draft.heads[..], &draft.terms[..]) else { return None };
+        let ([first, second], [source, target]) = (&draft.heads[..], &draft.terms[..]) else {
+            return None;
+        };
         let is_plain = |end: &End| {
-            end.tie != LinkName::Unlinked
+            end.link_name != LinkName::Unlinked
                 && end.label.params == 0
                 && end.piece.is_none()
                 && !end.optional
                 && !end.is_state
         };
-        let is_simple =
-            [first, second].iter().all(|head| !head.is_state && head.label == Label::plain(first.label.name))
-                && draft.strays.is_empty()
-                && draft.terminals.is_empty()
-                && draft.ends.len() <= 2 * MAX_RANK
-                && draft.ends.iter().all(is_plain);
-        if !is_simple || source.iter().chain(target).any(|token| matches!(token, Token::Gap)) {
+        let is_simple = [first, second]
+            .iter()
+            .all(|head| !head.is_state && head.label == Label::plain(first.label.name))
+            && draft.strays.is_empty()
+            && draft.terminals.is_empty()
+            && draft.ends.len() <= 2 * MAX_RANK
+            && draft.ends.iter().all(is_plain);
+        if !is_simple
+            || source
+                .iter()
+                .chain(target)
+                .any(|token| matches!(token, Token::Gap))
+        {
             return None;
         }
         let mut pairs = Self::default();
@@ -44,16 +53,18 @@ impl Pairs {
             pairs.link_of_end[at] = pairs.rank as u8;
             pairs.rank += 1;
         }
-        // Of two source ends with one tie, the second never gets a partner.
+        // Of two source ends with one link name, the second never gets a partner.
         let mut unpaired = (1u32 << pairs.rank) - 1;
         for (at, end) in draft.ends_on(1) {
-            let link =
-                pairs.ends[0][..pairs.rank].iter().position(|&other| draft.ends[other].tie == end.tie)?;
+            let link = pairs.ends[0][..pairs.rank]
+                .iter()
+                .position(|&other| draft.ends[other].link_name == end.link_name)?;
             if unpaired & 1 << link == 0 || draft.ends[pairs.ends[0][link]].label != end.label {
                 return None;
             }
             unpaired ^= 1 << link;
-            (pairs.ends[1][link], pairs.link_of_end[at]) = (at, link as u8);
+            pairs.ends[1][link] = at;
+            pairs.link_of_end[at] = link as u8;
         }
         (unpaired == 0).then_some(pairs)
     }
@@ -63,8 +74,14 @@ impl Builder {
     /// Adds the rule if it is plainly sound, and otherwise changes nothing.
     pub(super) fn add_plain(&mut self, draft: &Draft) -> bool {
         let is_open = self.grammar.sides.len() == 2 && self.required.is_empty();
-        let Some(pairs) = is_open.then(|| Pairs::of(draft)).flatten() else { return false };
-        let whole = |span| Occurrence { number: 1, span, rule: draft.span };
+        let Some(pairs) = is_open.then(|| Pairs::of(draft)).flatten() else {
+            return false;
+        };
+        let whole = |span| Occurrence {
+            number: 1,
+            span,
+            rule: draft.span,
+        };
         let head = self.plain_category(draft.heads[0].label);
         let places = &mut self.notes.places[head.index()];
         places.head.get_or_insert(draft.heads[0].span);
@@ -74,22 +91,38 @@ impl Builder {
         }
         let mut children = [head; MAX_RANK];
         for (link, child) in children[..pairs.rank].iter_mut().enumerate() {
-            let ends = [&draft.ends[pairs.ends[0][link]], &draft.ends[pairs.ends[1][link]]];
+            let ends = [
+                &draft.ends[pairs.ends[0][link]],
+                &draft.ends[pairs.ends[1][link]],
+            ];
             *child = self.plain_category(ends[0].label);
             let places = &mut self.notes.places[child.index()];
-            places.pieces.iter_mut().zip(ends).for_each(|(pieces, end)| pieces.note(whole(end.span)));
+            for (pieces, end) in places.pieces.iter_mut().zip(ends) {
+                pieces.note(whole(end.span));
+            }
             if places.uses.len() < MAX_USES {
                 let ends = ends.iter().map(|end| end.span).collect();
-                places.uses.push(Use { ends, rule: draft.span, foreign: draft.foreign });
+                places.uses.push(Use {
+                    ends,
+                    rule: draft.span,
+                    foreign: draft.foreign,
+                });
             }
         }
         for (term, drafted) in self.terms.iter_mut().zip(&draft.terms) {
             term.clear();
-            term.extend(drafted.iter().map(|token| token.relinked(|end| pairs.link_of_end[end].into())));
+            term.extend(
+                drafted
+                    .iter()
+                    .map(|token| token.relinked(|end| pairs.link_of_end[end].into())),
+            );
         }
         self.grammar.add_rule(NewRule {
             head,
-            origin: Origin::Written { name: draft.name, span: draft.span },
+            origin: Origin::Written {
+                name: draft.name,
+                span: draft.span,
+            },
             log_base: draft.log_base,
             children: &children[..pairs.rank],
             terms: &self.terms,

@@ -7,14 +7,26 @@ use crate::support::span::Span;
 use crate::text;
 
 pub fn check(builder: &mut Builder, start: Option<Start>, top: Span) {
-    let labels = start.as_ref().and_then(|start| start_labels(builder, start));
+    let labels = start
+        .as_ref()
+        .and_then(|start| start_labels(builder, start));
     if let Some(labels) = &labels {
         builder.grammar.start = builder.grammar.categories.intern(labels);
     }
     let categories = builder.grammar.categories.len();
     builder.notes.places.resize(categories, Default::default());
-    let Builder { grammar, sources, notes, .. } = &*builder;
-    let definitions = Definitions { grammar, sources, places: &notes.places, excused: &notes.excused };
+    let Builder {
+        grammar,
+        sources,
+        notes,
+        ..
+    } = &*builder;
+    let definitions = Definitions {
+        grammar,
+        sources,
+        places: &notes.places,
+        excused: &notes.excused,
+    };
     let start_category = builder.grammar.start;
     let has_start = labels.is_some()
         && (definitions.head(start_category).is_some() || definitions.is_excused(start_category));
@@ -22,13 +34,22 @@ pub fn check(builder: &mut Builder, start: Option<Start>, top: Span) {
     let mut found = definitions.undefined_links(&mut unadvised);
     match start {
         Some(start) if labels.is_some() => found.extend(definitions.start(&start)),
-        None if builder.notes.excused.is_empty() && builder.diagnostics.iter().all(|d| !d.is_error()) => {
+        None if builder.notes.excused.is_empty()
+            && builder.diagnostics.iter().all(|d| !d.is_error()) =>
+        {
             let (message, help) = match builder.grammar.rule_ids().len() {
-                0 => ("the grammar has no rule", "add one, such as `S -> <hello, bonjour>`"),
-                _ => ("the grammar has no rule to start from", "add a rule with no foot and no parameters"),
+                0 => (
+                    "the grammar has no rule",
+                    "add one, such as `S -> <hello, bonjour>`",
+                ),
+                _ => (
+                    "the grammar has no rule to start from",
+                    "add a rule with no foot and no parameters",
+                ),
             };
             found.push(
-                Diagnostic::new(Code::EmptyLanguage, message, top, "nothing can be derived").help(help),
+                Diagnostic::new(Code::EmptyLanguage, message, top, "nothing can be derived")
+                    .help(help),
             );
         }
         _ => {}
@@ -50,8 +71,18 @@ fn start_labels(builder: &mut Builder, start: &Start) -> Option<Labels> {
             text::plural(sides, "side")
         );
         let diagnostic = Diagnostic::new(Code::SideCount, message, start.span, "the start");
-        builder.diagnostics.push(diagnostic.help("give one label, or one for each side"));
+        builder
+            .diagnostics
+            .push(diagnostic.help("give one label, or one for each side"));
         return None;
     }
-    Some(start.labels.iter().cycle().take(sides).map(|&name| Some(Label::plain(name))).collect())
+    Some(
+        start
+            .labels
+            .iter()
+            .cycle()
+            .take(sides)
+            .map(|&name| Some(Label::plain(name)))
+            .collect(),
+    )
 }

@@ -28,21 +28,28 @@ struct Comment {
 impl Allowances {
     /// Also gives the warnings about the comments themselves.
     pub fn read(sources: &Sources, files: &[File]) -> (Self, Vec<Diagnostic>) {
-        let (mut allowances, mut complaints) = (Self::default(), Vec::new());
+        let mut allowances = Self::default();
+        let mut complaints = Vec::new();
         for &file in files {
             let source = sources.get(file.id);
             for comment in comments(source, file) {
                 let names = names(&source.text, comment.codes..comment.range.end);
                 if names.is_empty() {
                     let span = Span::new(file.id, comment.range);
-                    let complaint =
-                        Diagnostic::new(Code::BadAllow, "this comment allows nothing", span, "no code");
+                    let complaint = Diagnostic::new(
+                        Code::BadAllow,
+                        "this comment allows nothing",
+                        span,
+                        "no code",
+                    );
                     complaints.push(complaint.help("name a warning, as in `# allow: unreachable`"));
                 }
                 for name in names {
                     let (code, complaint) =
                         warning(&source.text[name.clone()], Span::new(file.id, name), file);
-                    code.into_iter().for_each(|code| allowances.add(file.id, code, comment.stretch.clone()));
+                    if let Some(code) = code {
+                        allowances.add(file.id, code, comment.stretch.clone());
+                    }
                     complaints.extend(complaint);
                 }
             }
@@ -67,14 +74,17 @@ impl Allowances {
     pub fn allow(&self, code: Code, span: Span) -> bool {
         let overlaps = |stretches: &Vec<Range<usize>>| {
             let next = stretches.partition_point(|stretch| stretch.end <= span.start as usize);
-            stretches.get(next).is_some_and(|stretch| stretch.start < span.end as usize)
+            stretches
+                .get(next)
+                .is_some_and(|stretch| stretch.start < span.end as usize)
         };
         self.whole_files.contains(&(span.file, code))
             || self.stretches.get(&(span.file, code)).is_some_and(overlaps)
     }
 }
 
-/// Only lines that hold the word are scanned, so a large file without it costs next to nothing.
+/// The `allow` comments of a file. Only lines that hold the word are scanned, so a large file
+/// without it costs next to nothing.
 fn comments(source: &Source, file: File) -> impl Iterator<Item = Comment> {
     let text = &source.text[..];
     let mut scanned = 0;
@@ -90,25 +100,33 @@ fn comments(source: &Source, file: File) -> impl Iterator<Item = Comment> {
         if file.is_foreign && nth > 0 {
             return None;
         }
-        let words = text[comment.range.clone()].trim_start_matches(|c| c == '#' || text::is_space(c));
+        let words =
+            text[comment.range.clone()].trim_start_matches(|c| c == '#' || text::is_space(c));
         let (codes, stretch) = match words.split_once(':')? {
             ("allow-file", codes) => (codes, None),
             ("allow", codes) if nth > 0 => (codes, Some(line)),
             ("allow", codes) => (codes, Some(below(source, line, file))),
             _ => return None,
         };
-        Some(Comment { codes: comment.range.end - codes.len(), range: comment.range, stretch })
+        Some(Comment {
+            codes: comment.range.end - codes.len(),
+            range: comment.range,
+            stretch,
+        })
     })
 }
 
-/// From a comment to the end of the statement below it, or of the line if that goes on with `|`.
-/// Other comments may come between them, but no blank line.
+/// The stretch from a comment to the end of the statement below it, or of the line if that goes on
+/// with `|`. Other comments may come between them, but no blank line.
 fn below(source: &Source, comment: Range<usize>, file: File) -> Range<usize> {
     let text = &source.text[..];
     let mut line = comment.clone();
     while line.end < text.len() {
         line = source.line_at(line.end + 1).1;
-        match scan::tokens(text, line.clone()).next().map(|token| token.kind) {
+        match scan::tokens(text, line.clone())
+            .next()
+            .map(|token| token.kind)
+        {
             Some(scan::Kind::Comment) => {}
             None | Some(scan::Kind::Bar) => break,
             Some(_) if file.is_foreign => break,
@@ -142,20 +160,26 @@ fn warning(name: &str, span: Span, file: File) -> (Option<Code>, Option<Diagnost
     let is_warning = |code: &Code| {
         code.severity() != Severity::Error || file.is_foreign && *code == Code::UndefinedNonterminal
     };
-    let complain = |message: String, label: &str| Diagnostic::new(Code::BadAllow, message, span, label);
+    let complain =
+        |message: String, label: &str| Diagnostic::new(Code::BadAllow, message, span, label);
     match Code::named(name) {
         Some(code) if is_warning(&code) => (Some(code), None),
         Some(_) => {
-            let complaint =
-                complain(format!("`{name}` is an error, and only warnings can be allowed"), "an error");
-            let help = format!("remove it here; `lockstep explain {name}` shows how to mend the error");
+            let complaint = complain(
+                format!("`{name}` is an error, and only warnings can be allowed"),
+                "an error",
+            );
+            let help =
+                format!("remove it here; `lockstep explain {name}` shows how to mend the error");
             (None, Some(complaint.help(help)))
         }
         None => {
             let complaint = complain(format!("there is no warning `{name}`"), "not a code");
             let near = Code::near(name).filter(is_warning);
             let complaint = match near.map(Code::name) {
-                Some(near) => complaint.help(format!("did you mean `{near}`?")).fix(span, near),
+                Some(near) => complaint
+                    .help(format!("did you mean `{near}`?"))
+                    .fix(span, near),
                 None => complaint.help("`lockstep explain` lists the codes"),
             };
             (near, Some(complaint))

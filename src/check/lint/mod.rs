@@ -46,7 +46,11 @@ pub struct File {
 }
 
 /// The warnings that no comment allows.
-pub fn unless_allowed(mut warnings: Vec<Diagnostic>, sources: &Sources, files: &[File]) -> Vec<Diagnostic> {
+pub fn unless_allowed(
+    mut warnings: Vec<Diagnostic>,
+    sources: &Sources,
+    files: &[File],
+) -> Vec<Diagnostic> {
     if !warnings.is_empty() {
         let (allowances, _) = Allowances::read(sources, files);
         warnings.retain(|warning| !allowances.allow(warning.code, warning.mark.span));
@@ -61,11 +65,25 @@ impl Clues {
 }
 
 /// The `known` diagnostics and the warnings, less those that a comment allows, in reading order.
-pub fn run(grammar: &Grammar, sources: &Sources, clues: &Clues, known: &[Diagnostic]) -> Vec<Diagnostic> {
+pub fn run(
+    grammar: &Grammar,
+    sources: &Sources,
+    clues: &Clues,
+    known: &[Diagnostic],
+) -> Vec<Diagnostic> {
     let (allowances, mut warnings) = Allowances::read(sources, &clues.files);
-    let heads = grammar.rule_ids().map(|rule| (grammar.rule(rule).head.index(), rule));
+    let heads = grammar
+        .rule_ids()
+        .map(|rule| (grammar.rule(rule).head.index(), rule));
     let by_head = Lists::grouped(grammar.categories.len(), heads);
-    let lint = Lint { grammar, sources, clues, known, allowances, by_head };
+    let lint = Lint {
+        grammar,
+        sources,
+        clues,
+        known,
+        allowances,
+        by_head,
+    };
     let is_productive = lint.productive();
     warnings.extend(lint.duplicates());
     warnings.extend(lint.zero_weights());
@@ -82,9 +100,13 @@ pub fn run(grammar: &Grammar, sources: &Sources, clues: &Clues, known: &[Diagnos
     let mut seen = FxHashSet::default();
     warnings.retain(|w| w.code == Code::UnweightedFeature || seen.insert((w.code, w.mark.span)));
     lint.drop_effects_of_slips(&mut warnings);
-    let kept = known.iter().filter(|d| d.is_error() || !lint.allowances.allow(d.code, d.mark.span));
-    let mut found: Vec<Diagnostic> =
-        kept.map(|d| clues.unadvised.advise(d, grammar, sources)).chain(warnings).collect();
+    let kept = known
+        .iter()
+        .filter(|d| d.is_error() || !lint.allowances.allow(d.code, d.mark.span));
+    let mut found: Vec<Diagnostic> = kept
+        .map(|d| clues.unadvised.advise(d, grammar, sources))
+        .chain(warnings)
+        .collect();
     found.sort_by_key(|diagnostic| diagnostic.mark.span);
     found
 }
@@ -95,25 +117,33 @@ struct Lint<'a> {
     clues: &'a Clues,
     known: &'a [Diagnostic],
     allowances: Allowances,
-    /// With the rules of weight 0, whose absence has a warning of its own.
+    /// The rules of each category, with those of weight 0, whose absence has a warning of its own.
     by_head: Lists<RuleId>,
 }
 
 impl Lint<'_> {
-    /// The slips that are surely mistakes, and whose effects therefore need no message of their own.
+    /// The slips that are surely mistakes, and whose effects therefore need no message of their
+    /// own.
     fn sure_slips(&self) -> impl Iterator<Item = &Diagnostic> {
-        self.known.iter().filter(|known| known.code.is_slip() && known.severity == Severity::Warning)
+        self.known
+            .iter()
+            .filter(|known| known.code.is_slip() && known.severity == Severity::Warning)
     }
 
     fn drop_effects_of_slips(&self, warnings: &mut Vec<Diagnostic>) {
-        let mut replaced: Vec<Span> =
-            self.sure_slips().flat_map(|slip| &slip.fix).map(|mark| mark.span).collect();
+        let mut replaced: Vec<Span> = self
+            .sure_slips()
+            .flat_map(|slip| &slip.fix)
+            .map(|mark| mark.span)
+            .collect();
         replaced.sort();
         warnings.retain(|warning| {
             let span = warning.mark.span;
-            let before =
-                replaced.partition_point(|place| (place.file, place.start) <= (span.file, span.start));
-            let is_replaced = replaced[..before].last().is_some_and(|place| place.contains(span));
+            let before = replaced
+                .partition_point(|place| (place.file, place.start) <= (span.file, span.start));
+            let is_replaced = replaced[..before]
+                .last()
+                .is_some_and(|place| place.contains(span));
             !(is_replaced && matches!(warning.code, Code::DuplicateRule | Code::UnusedSite))
         });
     }
@@ -127,7 +157,8 @@ impl Lint<'_> {
     }
 
     fn is_excused(&self, category: Category) -> bool {
-        self.names(category).any(|name| self.clues.excused.contains(&name))
+        self.names(category)
+            .any(|name| self.clues.excused.contains(&name))
     }
 
     fn rules(&self, category: Category) -> &[RuleId] {
@@ -136,6 +167,8 @@ impl Lint<'_> {
 
     /// Where a rule is written, unless it is a helper or a comment there allows the warning.
     fn open_to(&self, code: Code, rule: RuleId) -> Option<Span> {
-        self.grammar.span(rule).filter(|&span| !self.allowances.allow(code, span))
+        self.grammar
+            .span(rule)
+            .filter(|&span| !self.allowances.allow(code, span))
     }
 }

@@ -6,7 +6,8 @@ use crate::support::span::Span;
 use crate::syntax::scan::{self, Kind};
 
 impl Lint<'_> {
-    /// One message for each line that has a bare word that opens a quotation, and one that closes it.
+    /// One message for each line that has a bare word that opens a quotation, and one that closes
+    /// it.
     pub(super) fn curly_quotes(&self) -> Vec<Diagnostic> {
         let mut found = Vec::new();
         for file in &self.clues.files {
@@ -19,10 +20,11 @@ impl Lint<'_> {
                     }
                     let (_, line) = source.line_at(at);
                     scanned = line.end;
-                    let quotation =
-                        quotation(&source.text, line, open, close).map(|range| Span::new(file.id, range));
+                    let quotation = quotation(&source.text, line, open, close)
+                        .map(|range| Span::new(file.id, range));
                     found.extend(quotation.filter(|&span| !self.allowances.allow(Code::CurlyQuotes, span)).map(|span| {
-let (first, last) = (span.start + open.len() as u32, span.end - close.len() as u32);
+let first = span.start + open.len() as u32;
+let last = span.end - close.len() as u32;
 Diagnostic::new(Code::CurlyQuotes, "these curly quotes are read as letters", span, "not a quotation")
 .help("write straight ones, \"…\", in their place; or around them, if they are meant")
 .fix(Span { end: first, ..span }, "\"")
@@ -46,9 +48,14 @@ fn quotation(
     if written.contains("|||") || written.starts_with(['%', '/', '*']) {
         return None;
     }
-    let mut words =
-        scan::tokens(text, line).filter(|token| token.kind == Kind::Bare).map(|token| token.range).peekable();
-    while words.next_if(|word| !text[word.clone()].starts_with(open)).is_some() {}
+    let mut words = scan::tokens(text, line)
+        .filter(|token| token.kind == Kind::Bare)
+        .map(|token| token.range)
+        .peekable();
+    while words
+        .next_if(|word| !text[word.clone()].starts_with(open))
+        .is_some()
+    {}
     let start = words.peek()?.start;
     let end = words.find(|word| text[word.clone()].ends_with(close))?.end;
     // Marks that stand alone are the words of tokenized text.

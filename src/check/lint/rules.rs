@@ -15,24 +15,34 @@ use crate::syntax;
 use crate::text;
 
 impl Lint<'_> {
-    /// Lowering has numbered the links alike, whatever the notation. Weights play no part, since two
-    /// rules that differ only there still give every derivation twice.
+    /// Lowering has numbered the links alike, whatever the notation. Weights play no part, since
+    /// two rules that differ only there still give every derivation twice.
     pub(super) fn duplicates(&self) -> Vec<Diagnostic> {
         let grammar = self.grammar;
         let hash = |&rule: &RuleId| {
             let mut hasher = FxBuildHasher.build_hasher();
             grammar.children(rule).hash(&mut hasher);
-            grammar.terms(rule).for_each(|term| term.hash(&mut hasher));
+            for term in grammar.terms(rule) {
+                term.hash(&mut hasher);
+            }
             hasher.finish()
         };
-        let equal =
-            |a, b| grammar.children(a) == grammar.children(b) && grammar.terms(a).eq(grammar.terms(b));
+        let equal = |a, b| {
+            grammar.children(a) == grammar.children(b) && grammar.terms(a).eq(grammar.terms(b))
+        };
         let mut found = Vec::new();
         for rules in self.by_head.iter().filter(|rules| rules.len() > 1) {
-            let mut rules: Vec<RuleId> =
-                rules.iter().copied().filter(|&rule| grammar.is_live(rule)).collect();
+            let mut rules: Vec<RuleId> = rules
+                .iter()
+                .copied()
+                .filter(|&rule| grammar.is_live(rule))
+                .collect();
             // What a file imports counts as earlier than its own rules.
-            rules.sort_by_key(|&rule| grammar.span(rule).map(|s| (std::cmp::Reverse(s.file), s.start)));
+            rules.sort_by_key(|&rule| {
+                grammar
+                    .span(rule)
+                    .map(|s| (std::cmp::Reverse(s.file), s.start))
+            });
             let mut seen = HashTable::with_capacity(rules.len());
             for rule in rules {
                 match seen.entry(hash(&rule), |&other| equal(rule, other), hash) {
@@ -56,28 +66,51 @@ impl Lint<'_> {
         } else {
             "they differ only in weight, and both count; keep one, with the sum of their weights"
         };
-        let message = format!("this rule is equal to rule `{}`", grammar.rule_name(earlier)?);
+        let message = format!(
+            "this rule is equal to rule `{}`",
+            grammar.rule_name(earlier)?
+        );
         let diagnostic = Diagnostic::new(Code::DuplicateRule, message, span, "the same again");
-        Some(diagnostic.related(grammar.span(earlier)?, "the earlier rule").help(help))
+        Some(
+            diagnostic
+                .related(grammar.span(earlier)?, "the earlier rule")
+                .help(help),
+        )
     }
 
     pub(super) fn zero_weights(&self) -> Vec<Diagnostic> {
         let grammar = self.grammar;
         let sums = self.known.iter().filter(|d| d.code == Code::NotNormalized);
-        let in_sums: FxHashSet<Span> =
-            sums.flat_map(|d| d.related.iter().chain([&d.mark])).map(|mark| mark.span).collect();
+        let in_sums: FxHashSet<Span> = sums
+            .flat_map(|d| d.related.iter().chain([&d.mark]))
+            .map(|mark| mark.span)
+            .collect();
         let is_start_dead = self.has(Code::EmptyLanguage)
             && self.clues.has_start
-            && !self.rules(grammar.start).iter().any(|&rule| grammar.is_live(rule));
-        let dead = grammar.written_rules().filter(|&rule| !grammar.is_live(rule));
-        let dead = dead.filter(|&rule| !(is_start_dead && grammar.rule(rule).head == grammar.start));
+            && !self
+                .rules(grammar.start)
+                .iter()
+                .any(|&rule| grammar.is_live(rule));
+        let dead = grammar
+            .written_rules()
+            .filter(|&rule| !grammar.is_live(rule));
+        let dead =
+            dead.filter(|&rule| !(is_start_dead && grammar.rule(rule).head == grammar.start));
         let dead = dead.filter(|&rule| grammar.rule(rule).log_base == f64::NEG_INFINITY);
         let spans = dead.filter_map(|rule| self.open_to(Code::ZeroWeight, rule));
         let warn = |span| {
-            Diagnostic::new(Code::ZeroWeight, "this rule has weight 0", span, "is in no derivation")
-                .help("give it a weight above 0, or remove it")
+            Diagnostic::new(
+                Code::ZeroWeight,
+                "this rule has weight 0",
+                span,
+                "is in no derivation",
+            )
+            .help("give it a weight above 0, or remove it")
         };
-        spans.filter(|span| !in_sums.contains(span)).map(warn).collect()
+        spans
+            .filter(|span| !in_sums.contains(span))
+            .map(warn)
+            .collect()
     }
 
     /// One message for each feature, at its first use.
@@ -91,7 +124,8 @@ impl Lint<'_> {
                     && let Some(span) = self.open_to(Code::UnweightedFeature, rule)
                 {
                     let (first, count) = uses.entry(name).or_insert((span, 0));
-                    (*first, *count) = (span.min(*first), *count + 1);
+                    *first = span.min(*first);
+                    *count += 1;
                 }
             }
         }
@@ -101,20 +135,34 @@ impl Lint<'_> {
         let suggest = uses.len() * grammar.feature_weights.len() <= 100_000;
         let warn = |(name, (rule, count)): (Symbol, (Span, usize))| {
             let name = &grammar.symbols[name];
-            let weighted =
-                grammar.feature_weights.keys().take_while(|_| suggest).map(|&n| &grammar.symbols[n]);
-            let add =
-                format!("add a line such as `weight {} 1`, or give `--weights FILE`", syntax::quote(name));
+            let weighted = grammar
+                .feature_weights
+                .keys()
+                .take_while(|_| suggest)
+                .map(|&n| &grammar.symbols[n]);
+            let add = format!(
+                "add a line such as `weight {} 1`, or give `--weights FILE`",
+                syntax::quote(name)
+            );
             let help = match text::nearest(name, weighted).first() {
                 Some(near) => format!("did you mean `{near}`, which has one? If not, {add}"),
                 None => add,
             };
             let label = match count {
                 1 => "counts for nothing".to_owned(),
-                _ => format!("counts for nothing, here and in {}", text::plural(count - 1, "other rule")),
+                _ => format!(
+                    "counts for nothing, here and in {}",
+                    text::plural(count - 1, "other rule")
+                ),
             };
             let message = format!("the feature `{name}` has no weight");
-            Diagnostic::new(Code::UnweightedFeature, message, self.feature_in(rule, name), label).help(help)
+            Diagnostic::new(
+                Code::UnweightedFeature,
+                message,
+                self.feature_in(rule, name),
+                label,
+            )
+            .help(help)
         };
         uses.into_iter().map(warn).collect()
     }
@@ -125,7 +173,9 @@ impl Lint<'_> {
         let written = format!("{name}=");
         let mut starts = text.rmatch_indices(&written).map(|(at, _)| at);
         let start = starts.find(|&at| text[..at].ends_with(|c| c == '@' || text::is_space(c)));
-        start.map(|at| rule.start as usize + at).map_or(rule, |at| Span::new(rule.file, at..at + name.len()))
+        start
+            .map(|at| rule.start as usize + at)
+            .map_or(rule, |at| Span::new(rule.file, at..at + name.len()))
     }
 
     pub(super) fn empty_sites(&self) -> impl Iterator<Item = &(Category, Use)> {
@@ -138,8 +188,9 @@ impl Lint<'_> {
     /// One message for each category that no auxiliary tree has, at its first site.
     pub(super) fn unused_sites(&self) -> Vec<Diagnostic> {
         let mut found = FxHashMap::<Category, Diagnostic>::default();
-        for (wanted, site) in
-            self.empty_sites().filter(|(_, s)| !self.allowances.allow(Code::UnusedSite, s.rule))
+        for (wanted, site) in self
+            .empty_sites()
+            .filter(|(_, s)| !self.allowances.allow(Code::UnusedSite, s.rule))
         {
             match found.get_mut(wanted) {
                 Some(first) if first.related.len() > MAX_RELATED => {}
@@ -153,9 +204,16 @@ impl Lint<'_> {
     fn unused_site(&self, wanted: Category, site: &Use) -> Diagnostic {
         let name = self.grammar.category_name(wanted);
         let message = format!("no auxiliary tree fits this site for `{name}`");
-        let diagnostic = Diagnostic::new(Code::UnusedSite, message, site.ends[0], "nothing can adjoin here")
-            .help("add trees with the site's labels at their roots and feet, or remove the link");
+        let diagnostic = Diagnostic::new(
+            Code::UnusedSite,
+            message,
+            site.ends[0],
+            "nothing can adjoin here",
+        )
+        .help("add trees with the site's labels at their roots and feet, or remove the link");
         let others = site.ends.iter().filter(|&&end| end != site.ends[0]);
-        others.fold(diagnostic, |d, &end| d.related(end, "the other end of the link"))
+        others.fold(diagnostic, |d, &end| {
+            d.related(end, "the other end of the link")
+        })
     }
 }

@@ -1,31 +1,26 @@
 //! Inversion transduction grammar (Wu 1997): `[B C]`, `<B C>` and `a/b`.
 
-use super::{Heads, Lowered, Lowering, syntax_error};
+use super::{Lowered, Lowering, syntax_error};
+use crate::check::form::is_word_pair;
 use crate::check::{Code, Diagnostic, Head, LinkName};
-use crate::grammar::{Symbols, Token};
+use crate::grammar::Token;
 use crate::support::span::Span;
 use crate::syntax::ast::{Item, Name};
 use crate::text;
 
-/// Whether the items are one `a/b`.
-pub fn is_word_pair(items: &[Item], heads: &Heads, symbols: &Symbols) -> bool {
-    let has_slash = |item: &Item| item.bare().is_some_and(|name| symbols[name.symbol].contains('/'));
-    match items {
-        [item] => {
-            has_slash(item)
-                && item.bare().is_some_and(|n| !heads.may_contain(n.symbol) && &symbols[n.symbol] != "/")
-        }
-        _ => items.windows(2).all(|pair| pair[0].touches(&pair[1])) && items.iter().any(has_slash),
-    }
-}
-
 impl Lowering<'_> {
     pub(super) fn itg(&mut self, head: Name, items: &[Item]) -> Lowered {
         self.draft.one_head = true;
-        self.draft.terms.iter_mut().for_each(|term| term.push(Token::Node(head.symbol)));
+        for term in self.draft.terms.iter_mut() {
+            term.push(Token::Node(head.symbol));
+        }
         self.itg_item(items)?;
         for term in &mut self.draft.terms {
-            self.draft.terminals.extend(self.ranked.then_some((head.symbol, term.len() - 1, head.span)));
+            if self.ranked {
+                self.draft
+                    .terminals
+                    .push((head.symbol, term.len() - 1, head.span));
+            }
             self.draft.heads.push(Head::new(head.symbol, head.span));
             term.push(Token::Close);
         }
@@ -37,7 +32,11 @@ impl Lowering<'_> {
         match item {
             [Item::Bracket(bracket)] => {
                 let start = self.draft.terms[1].len();
-                for inner in bracket.rows.iter().flat_map(|row| row.items.chunk_by(Item::touches)) {
+                for inner in bracket
+                    .rows
+                    .iter()
+                    .flat_map(|row| row.items.chunk_by(Item::touches))
+                {
                     let from = self.draft.terms[1].len();
                     self.itg_item(inner)?;
                     // Reversing each item and then the whole reverses only the items' order.
@@ -51,7 +50,9 @@ impl Lowering<'_> {
                 Ok(())
             }
             _ if is_word_pair(item, self.heads, self.symbols) => self.word_pair(item, span),
-            [single] if single.bare().is_some() => single.bare().map_or(Ok(()), |name| self.itg_name(name)),
+            [single] if single.bare().is_some() => {
+                single.bare().map_or(Ok(()), |name| self.itg_name(name))
+            }
             [single] if single.plain().is_none() => {
                 let help = "ITG brackets link their nonterminals themselves; for links and trees write `A -> <α, β>`";
                 syntax_error(
@@ -76,8 +77,10 @@ impl Lowering<'_> {
             return Ok(());
         }
         if self.heads.may_contain(name.symbol) {
-            let tie = LinkName::Numbered(self.draft.ends.len() as u32);
-            (0..2).for_each(|side| self.tied_end(side, tie, name, 0, |end| end));
+            let link_name = LinkName::Numbered(self.draft.ends.len() as u32);
+            for side in 0..2 {
+                self.linked_end(side, link_name, name, 0, |end| end);
+            }
             return Ok(());
         }
         let diagnostic = Diagnostic::new(
@@ -89,12 +92,16 @@ impl Lowering<'_> {
         .missing(text);
         let mut heads: Vec<&str> = self.heads.names().map(|head| &self.symbols[head]).collect();
         heads.sort_unstable();
-        let otherwise = "if these are two sides, put a comma between them; a pair of words is written `a/b`";
+        let otherwise =
+            "if these are two sides, put a comma between them; a pair of words is written `a/b`";
         Err(Box::new(
-            match text::nearest(text, heads.into_iter()).first().filter(|_| text.chars().count() > 1) {
-                Some(&near) => {
-                    diagnostic.help(format!("did you mean `{near}`? Or, {otherwise}")).fix(name.span, near)
-                }
+            match text::nearest(text, heads.into_iter())
+                .first()
+                .filter(|_| text.chars().count() > 1)
+            {
+                Some(&near) => diagnostic
+                    .help(format!("did you mean `{near}`? Or, {otherwise}"))
+                    .fix(name.span, near),
                 None => diagnostic.help(otherwise),
             },
         ))

@@ -23,12 +23,17 @@ fn misshapen(message: String, span: Span, label: String, help: &str) -> Diagnost
 impl Lowering<'_> {
     pub(super) fn join(&mut self, head: Name, orders: &[Order], rows: &[Row]) -> Lowered {
         self.draft.one_head = true;
-        let cells = rows.iter().map(|row| self.cells(row)).collect::<Lowered<Vec<_>>>()?;
+        let cells = rows
+            .iter()
+            .map(|row| self.cells(row))
+            .collect::<Lowered<Vec<_>>>()?;
         if orders.len() != rows.len() {
-            let (lists, span) =
-                (text::plural(orders.len(), "list"), orders[0].span.to(orders[orders.len() - 1].span));
-            let message =
-                format!("this join has {lists} of numbers, but {}", text::plural(rows.len(), "row"));
+            let lists = text::plural(orders.len(), "list");
+            let span = orders[0].span.to(orders[orders.len() - 1].span);
+            let message = format!(
+                "this join has {lists} of numbers, but {}",
+                text::plural(rows.len(), "row")
+            );
             return Err(Box::new(misshapen(
                 message,
                 span,
@@ -47,14 +52,16 @@ impl Lowering<'_> {
             return Err(Box::new(diagnostic.related(rows[0].span, count(0))));
         }
         for (side, (order, cells)) in orders.iter().zip(&cells).enumerate() {
-            let filled: Vec<(u32, Cell)> =
-                (0..).zip(cells.iter().copied()).filter(|(_, cell)| !matches!(cell, Cell::Empty)).collect();
+            let filled: Vec<(u32, Cell)> = (0..)
+                .zip(cells.iter().copied())
+                .filter(|(_, cell)| !matches!(cell, Cell::Empty))
+                .collect();
             check_permutation(order, filled.len(), rows[side].span)?;
             self.draft.terms[side].push(Token::Node(head.symbol));
             for &(number, _) in &order.numbers {
                 match filled[number - 1] {
                     (column, Cell::Nonterminal(name)) => {
-                        self.tied_end(side, LinkName::Numbered(column), name, 0, |end| end)
+                        self.linked_end(side, LinkName::Numbered(column), name, 0, |end| end)
                     }
                     (_, Cell::Word(name)) => _ = self.words(side, name),
                     (_, Cell::Unlinked(item)) => _ = self.item(item, &mut Scope::trees(side))?,
@@ -62,7 +69,11 @@ impl Lowering<'_> {
                 }
             }
             self.draft.terms[side].push(Token::Close);
-            self.draft.terminals.extend(self.ranked.then_some((head.symbol, filled.len(), head.span)));
+            if self.ranked {
+                self.draft
+                    .terminals
+                    .push((head.symbol, filled.len(), head.span));
+            }
             self.draft.heads.push(Head::new(head.symbol, head.span));
         }
         self.check_columns(&cells)
@@ -85,7 +96,8 @@ impl Lowering<'_> {
                     );
                 }
                 (Item::Tree(tree), _)
-                    if tree.children.is_none() && matches!(&*tree.links, [link] if link.name.is_none()) =>
+                    if tree.children.is_none()
+                        && matches!(&*tree.links, [link] if link.name.is_none()) =>
                 {
                     cells.push(Cell::Unlinked(item))
                 }
@@ -104,11 +116,17 @@ impl Lowering<'_> {
 
     fn check_columns(&self, rows: &[Vec<Cell>]) -> Lowered {
         for column in 0..rows[0].len() {
-            let nonterminal =
-                |row: &Vec<Cell>| if let Cell::Nonterminal(name) = row[column] { Some(name) } else { None };
-            let (Some(name), Some(odd)) =
-                (rows.iter().find_map(nonterminal), rows.iter().position(|row| nonterminal(row).is_none()))
-            else {
+            let nonterminal = |row: &Vec<Cell>| {
+                if let Cell::Nonterminal(name) = row[column] {
+                    Some(name)
+                } else {
+                    None
+                }
+            };
+            let (Some(name), Some(odd)) = (
+                rows.iter().find_map(nonterminal),
+                rows.iter().position(|row| nonterminal(row).is_none()),
+            ) else {
                 continue;
             };
             let shown = self.sources.text(name.span);
@@ -127,18 +145,27 @@ impl Lowering<'_> {
 fn check_permutation(order: &Order, cells: usize, row: Span) -> Lowered {
     let mut seen = vec![false; cells];
     let mut is_new = |number: usize| {
-        seen.get_mut(number.wrapping_sub(1)).is_some_and(|seen| !std::mem::replace(seen, true))
+        seen.get_mut(number.wrapping_sub(1))
+            .is_some_and(|seen| !std::mem::replace(seen, true))
     };
     let (span, label) = match order.numbers.iter().find(|&&(number, _)| !is_new(number)) {
-        Some(&(number, span)) if (1..=cells).contains(&number) => (span, format!("{number} is repeated")),
+        Some(&(number, span)) if (1..=cells).contains(&number) => {
+            (span, format!("{number} is repeated"))
+        }
         Some(&(_, span)) => (span, "there is no such cell".to_owned()),
         None => match seen.iter().position(|seen| !seen) {
             Some(missing) => (order.span, format!("{} is missing", missing + 1)),
             None => return Ok(()),
         },
     };
-    let message = format!("these numbers are not an order of the row's {}", text::plural(cells, "cell"));
-    let help =
-        format!("list each number from 1 to {cells} once, in sentence order; `ε` cells have no number");
-    Err(Box::new(misshapen(message, span, label, &help).related(row, "the row")))
+    let message = format!(
+        "these numbers are not an order of the row's {}",
+        text::plural(cells, "cell")
+    );
+    let help = format!(
+        "list each number from 1 to {cells} once, in sentence order; `ε` cells have no number"
+    );
+    Err(Box::new(
+        misshapen(message, span, label, &help).related(row, "the row"),
+    ))
 }

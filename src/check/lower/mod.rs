@@ -1,19 +1,15 @@
 //! From the notations of the `.sg` language to drafts.
 
-mod form;
-mod heads;
 mod itg;
 mod join;
 mod states;
 mod terms;
 mod variables;
 
-pub use form::Form;
-pub use heads::{Heads, mentioned};
-pub use variables::is_numbered;
-
 use smallvec::SmallVec;
 
+use super::form::Form;
+use super::heads::{self, Heads};
 use super::slips::{self, Inspected};
 use super::{Builder, Code, Diagnostic, Draft, Head, number};
 use crate::grammar::{RuleName, Symbol, Symbols, Token};
@@ -32,17 +28,30 @@ fn syntax_error<T>(
     label: &str,
     help: impl Into<String>,
 ) -> Lowered<T> {
-    Err(Box::new(Diagnostic::new(Code::Syntax, message, span, label).help(help)))
+    Err(Box::new(
+        Diagnostic::new(Code::Syntax, message, span, label).help(help),
+    ))
 }
 
 impl From<Complaint> for Diagnostic {
-    fn from(Complaint { message, span, label, related, help }: Complaint) -> Self {
+    fn from(
+        Complaint {
+            message,
+            span,
+            label,
+            related,
+            help,
+        }: Complaint,
+    ) -> Self {
         let diagnostic = Diagnostic::new(Code::Syntax, message, span, label).help(help);
-        related.into_iter().fold(diagnostic, |diagnostic, other| diagnostic.related(other.0, other.1))
+        related.into_iter().fold(diagnostic, |diagnostic, other| {
+            diagnostic.related(other.0, other.1)
+        })
     }
 }
 
-/// Checks one alternative of a rule and adds it to the grammar. `spare` carries memory from rule to rule.
+/// Checks one alternative of a rule and adds it to the grammar. `spare` carries memory from rule to
+/// rule.
 pub fn lower(
     builder: &mut Builder,
     heads: &Heads,
@@ -60,7 +69,10 @@ pub fn lower(
         .as_ref()
         .filter(|_| is_first)
         .map_or(alternative.span, |left| left.span().to(alternative.span));
-    let ranked = builder.required.iter().any(|r| r.what == Requirement::Ranked && r.covers(span));
+    let ranked = builder
+        .required
+        .iter()
+        .any(|r| r.what == Requirement::Ranked && r.covers(span));
     let mut draft = spare
         .take()
         .filter(|draft| draft.terms.len() == form.sides())
@@ -69,14 +81,31 @@ pub fn lower(
     draft.one_head = false;
     draft.strays.clear();
     draft.terminals.clear();
-    let mut lowering =
-        Lowering { symbols: &mut builder.grammar.symbols, sources: &builder.sources, heads, ranked, draft };
-    let weight = alternative.weight.as_ref().map_or(Ok(()), |weight| lowering.weight(weight));
+    let mut lowering = Lowering {
+        symbols: &mut builder.grammar.symbols,
+        sources: &builder.sources,
+        heads,
+        ranked,
+        draft,
+    };
+    let weight = alternative
+        .weight
+        .as_ref()
+        .map_or(Ok(()), |weight| lowering.weight(weight));
     let body = lowering.form(&form);
     let draft = lowering.draft;
     let text = &builder.sources.get(span.file).text;
     let symbols = &builder.grammar.symbols;
-    let inspected = Inspected { rule, alternative, form, span, import, text, heads, symbols };
+    let inspected = Inspected {
+        rule,
+        alternative,
+        form,
+        span,
+        import,
+        text,
+        heads,
+        symbols,
+    };
     match body {
         Ok(()) => {
             builder.notes.slips.inspect(&inspected);
@@ -86,16 +115,24 @@ pub fn lower(
             slips::explain(&inspected, &mut mistake);
             let defined = form.heads().into_iter().map(|head| head.name.symbol);
             // A transducer's pattern uses labels too.
-            let pattern = rule.left.as_ref().filter(|left| left.plain().is_none()).map(Item::span);
+            let pattern = rule
+                .left
+                .as_ref()
+                .filter(|left| left.plain().is_none())
+                .map(Item::span);
             let mentioned: Vec<Symbol> = (pattern.into_iter().chain([alternative.span]))
-                .flat_map(|span| heads::mentioned(builder.sources.text(span), &builder.grammar.symbols))
+                .flat_map(|span| {
+                    heads::mentioned(builder.sources.text(span), &builder.grammar.symbols)
+                })
                 .collect();
             builder.excuse(defined, mentioned);
             builder.diagnostics.push(*mistake);
         }
     }
     *spare = Some(draft);
-    builder.diagnostics.extend(weight.err().map(|mistake| *mistake));
+    builder
+        .diagnostics
+        .extend(weight.err().map(|mistake| *mistake));
 }
 
 struct Lowering<'a> {
@@ -117,32 +154,47 @@ impl Lowering<'_> {
                     .try_for_each(|(side, row)| self.under_head(head, row, &mut Scope::trees(side)))
             }
             Form::Itg { head, items } => self.head(head).and_then(|head| self.itg(head, items)),
-            Form::Join { head, orders, rows } => {
-                self.head(head).and_then(|head| self.join(head, orders, rows))
-            }
+            Form::Join { head, orders, rows } => self
+                .head(head)
+                .and_then(|head| self.join(head, orders, rows)),
             Form::Transducer { pattern, target } => self.transducer(pattern, target),
             Form::Mac { left, right } => self.mac(left, right),
-            Form::Tuple { states: true, sides } => {
-                sides.iter().enumerate().try_for_each(|(nth, side)| self.state_side(nth, side))
-            }
-            Form::Tuple { states: false, sides } => {
-                sides.iter().enumerate().try_for_each(|(nth, side)| self.tree_side(nth, side))
-            }
+            Form::Tuple {
+                states: true,
+                sides,
+            } => sides
+                .iter()
+                .enumerate()
+                .try_for_each(|(nth, side)| self.state_side(nth, side)),
+            Form::Tuple {
+                states: false,
+                sides,
+            } => sides
+                .iter()
+                .enumerate()
+                .try_for_each(|(nth, side)| self.tree_side(nth, side)),
         }
     }
 
     fn head(&self, item: &Item) -> Lowered<Name> {
         match item.plain() {
-            Some(name) if !name.quoted && syntax::is_nothing(&self.symbols[name.symbol]) => syntax_error(
-                "a head cannot be empty",
-                name.span,
-                "stands for nothing",
-                "give the rule a label to rewrite",
-            ),
+            Some(name) if !name.quoted && syntax::is_nothing(&self.symbols[name.symbol]) => {
+                syntax_error(
+                    "a head cannot be empty",
+                    name.span,
+                    "stands for nothing",
+                    "give the rule a label to rewrite",
+                )
+            }
             Some(name) => Ok(name),
             None => {
                 let help = "write the label alone, with no link; a state with parameters goes in square brackets, as in `[q(x1) -> F(x1)]`";
-                syntax_error("a head is one plain label", item.span(), "not a plain label", help)
+                syntax_error(
+                    "a head is one plain label",
+                    item.span(),
+                    "not a plain label",
+                    help,
+                )
             }
         }
     }
@@ -164,14 +216,18 @@ impl Lowering<'_> {
     fn tree_side(&mut self, nth: usize, side: &Side) -> Lowered {
         let scope = &mut Scope::trees(nth);
         match (&side.head, &side.body.items[..]) {
-            (Some(head), _) => self.under_head(self.head(self.sole_head(head)?)?, &side.body, scope),
+            (Some(head), _) => {
+                self.under_head(self.head(self.sole_head(head)?)?, &side.body, scope)
+            }
             (None, [Item::Tree(tree)]) if tree.children.is_some() => {
                 self.tree(tree, scope)?;
                 self.rooted_at(tree.label, scope)
             }
             (None, items) => {
                 let help = match items {
-                    [first, Item::Tree(second)] if first.plain().is_some() && second.children.is_some() => {
+                    [first, Item::Tree(second)]
+                        if first.plain().is_some() && second.children.is_some() =>
+                    {
                         "write no space between a label and its `(`"
                     }
                     [Item::Tree(first), Item::Tree(_), ..] if first.children.is_some() => {
@@ -181,8 +237,17 @@ impl Lowering<'_> {
                         "give the rule a head, as in `NP -> <John, Jean>`, or write trees, as in `<NP(John), NP(Jean)>`"
                     }
                 };
-                let span = if items.is_empty() { self.draft.span } else { side.body.span };
-                syntax_error("with no head before it, each side must be one tree", span, "not one tree", help)
+                let span = if items.is_empty() {
+                    self.draft.span
+                } else {
+                    side.body.span
+                };
+                syntax_error(
+                    "with no head before it, each side must be one tree",
+                    span,
+                    "not one tree",
+                    help,
+                )
             }
         }
     }
@@ -193,9 +258,13 @@ impl Lowering<'_> {
         for (nth, piece) in pieces.iter().enumerate() {
             let mut label = head;
             if pieces.len() > 1 {
-                label.symbol = self.symbols.intern(&format!("{}.{}", &self.symbols[head.symbol], nth + 1));
+                label.symbol =
+                    self.symbols
+                        .intern(&format!("{}.{}", &self.symbols[head.symbol], nth + 1));
             }
-            self.draft.terms[scope.side].extend((nth > 0).then_some(Token::Gap));
+            if nth > 0 {
+                self.draft.terms[scope.side].push(Token::Gap);
+            }
             self.node(label, &[], piece, scope)?;
         }
         if let Some(foot) = scope.feet.first().filter(|_| pieces.len() > 1) {
@@ -210,7 +279,10 @@ impl Lowering<'_> {
     }
 
     fn pieces<'r>(&self, row: &'r Row) -> Lowered<SmallVec<[&'r [Item]; 2]>> {
-        let pieces: SmallVec<_> = row.items.split(|item| matches!(item, Item::Gap(_))).collect();
+        let pieces: SmallVec<_> = row
+            .items
+            .split(|item| matches!(item, Item::Gap(_)))
+            .collect();
         if pieces.len() > usize::from(u16::MAX) {
             return syntax_error(
                 "a side has at most 65,535 pieces",
@@ -230,17 +302,23 @@ impl Lowering<'_> {
                 let label = label();
                 let diagnostic = Diagnostic::new(
                     Code::FootCount,
-                    format!("this tree has {} feet, but may have only one", scope.feet.len()),
+                    format!(
+                        "this tree has {} feet, but may have only one",
+                        scope.feet.len()
+                    ),
                     second.span,
                     "a second foot",
                 );
                 let help = format!(
                     "keep one foot; a site to fill is written `{label}[1]`, and two holes need a state with two parameters"
                 );
-                return Err(Box::new(diagnostic.related(first.span, "the first foot").help(help)));
+                return Err(Box::new(
+                    diagnostic.related(first.span, "the first foot").help(help),
+                ));
             }
             [foot] if foot.symbol != root.symbol => {
-                let (shown, label) = (self.sources.text(foot.span), label());
+                let shown = self.sources.text(foot.span);
+                let label = label();
                 let diagnostic = Diagnostic::new(
                     Code::FootLabel,
                     format!("the foot `{shown}` differs from its root, `{label}`"),
@@ -258,7 +336,9 @@ impl Lowering<'_> {
                         "\nfor any number of `{name}`, add the rule `{shown} -> ε | {name} {shown}`"
                     );
                 }
-                return Err(Box::new(diagnostic.related(root.span, "the root").help(help)));
+                return Err(Box::new(
+                    diagnostic.related(root.span, "the root").help(help),
+                ));
             }
             _ => {}
         }
@@ -270,7 +350,9 @@ impl Lowering<'_> {
 
     fn weight(&mut self, weight: &Weight) -> Lowered {
         let bad = |message: &str, span, help: &str| {
-            Err(Box::new(Diagnostic::new(Code::BadWeight, message, span, "here").help(help)))
+            Err(Box::new(
+                Diagnostic::new(Code::BadWeight, message, span, "here").help(help),
+            ))
         };
         if weight.parts.is_empty() {
             return bad(
@@ -283,7 +365,13 @@ impl Lowering<'_> {
             let text = self.sources.text(span);
             match text.rsplit_once('=') {
                 Some((name, value)) if !name.is_empty() && !value.ends_with('"') => {
-                    let value = number::value(value, Span { start: span.end - value.len() as u32, ..span })?;
+                    let value = number::value(
+                        value,
+                        Span {
+                            start: span.end - value.len() as u32,
+                            ..span
+                        },
+                    )?;
                     let is_quoted = name.len() > 1 && name.starts_with('"') && name.ends_with('"');
                     let name: Symbol = if is_quoted {
                         self.symbols.intern(&syntax::unquote(name))

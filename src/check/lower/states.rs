@@ -1,13 +1,22 @@
-//! The notations with variables: SCFTG rules, tree-to-string transducers and macro tree transducers.
+//! The notations with variables: SCFTG rules, tree-to-string transducers and macro tree
+//! transducers.
 
-use super::variables::{Place, Role, Scope, is_numbered};
+use super::variables::{Place, Role, Scope};
 use super::{Lowered, Lowering, syntax_error};
 use crate::check::Head;
+use crate::check::form::is_numbered;
 use crate::grammar::{Label, Token};
 use crate::syntax::ast::{Item, Name, Row, Side, Tree};
 
 fn state_head(name: Name, params: usize) -> Head {
-    Head { label: Label { name: name.symbol, params: params as u32 }, span: name.span, is_state: true }
+    Head {
+        label: Label {
+            name: name.symbol,
+            params: params as u32,
+        },
+        span: name.span,
+        is_state: true,
+    }
 }
 
 impl Lowering<'_> {
@@ -15,7 +24,11 @@ impl Lowering<'_> {
     pub(super) fn state_side(&mut self, side: usize, written: &Side) -> Lowered {
         let Some(head) = &written.head else {
             let help = "write each side as `q(x1) -> F(x1)`; several trees on one side have spaces between them, not commas";
-            let span = if written.body.items.is_empty() { self.draft.span } else { written.body.span };
+            let span = if written.body.items.is_empty() {
+                self.draft.span
+            } else {
+                written.body.span
+            };
             return syntax_error(
                 "in square brackets every side needs a state and an arrow",
                 span,
@@ -24,12 +37,16 @@ impl Lowering<'_> {
             );
         };
         let (state, params) = self.state_and_children(self.sole_head(head)?)?;
-        let mut scope = Scope { states: true, ..Scope::trees(side) };
+        let mut scope = Scope {
+            states: true,
+            ..Scope::trees(side)
+        };
         scope.variables.place = Place::RightSide;
         self.declare_params(params, &mut scope)?;
         let pieces = self.pieces(&written.body)?;
         if pieces.len() > 1 && !params.is_empty() {
-            let help = "use parameters or pieces on one side, not both; a `;` that is a word needs quotes";
+            let help =
+                "use parameters or pieces on one side, not both; a `;` that is a word needs quotes";
             return syntax_error(
                 "a state with parameters cannot be in several pieces",
                 written.body.span,
@@ -38,25 +55,39 @@ impl Lowering<'_> {
             );
         }
         for (nth, piece) in pieces.into_iter().enumerate() {
-            self.draft.terms[side].extend((nth > 0).then_some(Token::Gap));
+            if nth > 0 {
+                self.draft.terms[side].push(Token::Gap);
+            }
             self.items(piece, &mut scope)?;
         }
-        self.draft.heads.push(state_head(Name { span: head.span, ..state }, params.len()));
+        self.draft.heads.push(state_head(
+            Name {
+                span: head.span,
+                ..state
+            },
+            params.len(),
+        ));
         self.check_all_used(&scope, written.body.span)
     }
 
     fn state_and_children<'i>(&self, item: &'i Item) -> Lowered<(Name, &'i [Item])> {
         match item {
-            Item::Tree(Tree { label, links, children: Some(children), .. }) if links.is_empty() => {
-                Ok((*label, children))
-            }
+            Item::Tree(Tree {
+                label,
+                links,
+                children: Some(children),
+                ..
+            }) if links.is_empty() => Ok((*label, children)),
             _ => Ok((self.head(item)?, &[])),
         }
     }
 
     fn declare_params(&self, params: &[Item], scope: &mut Scope) -> Lowered {
         for (param, nth) in params.iter().zip(0..) {
-            match param.bare().filter(|name| !crate::syntax::is_nothing(&self.symbols[name.symbol])) {
+            match param
+                .bare()
+                .filter(|name| !crate::syntax::is_nothing(&self.symbols[name.symbol]))
+            {
                 Some(name) => self.declare(name, Role::Param(nth), scope)?,
                 None => {
                     return syntax_error(
@@ -77,7 +108,10 @@ impl Lowering<'_> {
         source.variables.place = Place::TransducerPattern;
         self.tree(pattern, &mut source)?;
         self.rooted_at(pattern.label, &source)?;
-        let mut scope = Scope { variables: source.variables, ..Scope::trees(1) };
+        let mut scope = Scope {
+            variables: source.variables,
+            ..Scope::trees(1)
+        };
         scope.variables.place = Place::RightSide;
         self.under_head(pattern.label, target, &mut scope)?;
         self.check_all_used(&scope, target.span)
@@ -89,18 +123,29 @@ impl Lowering<'_> {
         let (state, children) = self.state_and_children(left)?;
         let Some((pattern, params)) = children.split_first() else {
             let help = "write the state, the input that it reads and its parameters, as in `mac rev(a(y1), x1) -> …`";
-            return syntax_error("this state reads no input", left.span(), "has no argument", help);
+            return syntax_error(
+                "this state reads no input",
+                left.span(),
+                "has no argument",
+                help,
+            );
         };
-        let mut scope = Scope { states: true, ..Scope::trees(1) };
+        let mut scope = Scope {
+            states: true,
+            ..Scope::trees(1)
+        };
         self.declare_inputs(pattern, &mut scope)?;
         self.declare_params(params, &mut scope)?;
         // The right side comes first, since it tells which state each input is linked to.
         scope.variables.place = Place::MacRightSide;
         self.items(&right.items, &mut scope)?;
         self.check_all_used(&scope, right.span)?;
-        (scope.side, scope.variables.place) = (0, Place::MacPattern);
+        scope.side = 0;
+        scope.variables.place = Place::MacPattern;
         self.item(pattern, &mut scope)?;
-        self.draft.heads.extend([0, params.len()].map(|params| state_head(state, params)));
+        self.draft
+            .heads
+            .extend([0, params.len()].map(|params| state_head(state, params)));
         Ok(())
     }
 
@@ -109,9 +154,11 @@ impl Lowering<'_> {
             (_, Some(name)) if is_numbered(&self.symbols[name.symbol], 'y') => {
                 self.declare(name, Role::Input(None), scope)
             }
-            (Item::Tree(tree), _) => {
-                tree.children.iter().flatten().try_for_each(|child| self.declare_inputs(child, scope))
-            }
+            (Item::Tree(tree), _) => tree
+                .children
+                .iter()
+                .flatten()
+                .try_for_each(|child| self.declare_inputs(child, scope)),
             _ => Ok(()),
         }
     }

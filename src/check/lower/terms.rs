@@ -86,16 +86,29 @@ impl Lowering<'_> {
         }
         let words = self.words_of(name);
         self.draft.terms[side].extend(words.iter().map(|&word| Token::Word(word)));
-        self.draft.terminals.extend(words.iter().filter(|_| self.ranked).map(|&word| (word, 0, name.span)));
+        self.draft.terminals.extend(
+            words
+                .iter()
+                .filter(|_| self.ranked)
+                .map(|&word| (word, 0, name.span)),
+        );
         words.len()
     }
 
-    pub(super) fn words_of(&mut self, name: Name) -> smallvec::SmallVec<[crate::grammar::Symbol; 2]> {
+    pub(super) fn words_of(
+        &mut self,
+        name: Name,
+    ) -> smallvec::SmallVec<[crate::grammar::Symbol; 2]> {
         if name.quoted {
             let phrase = self.symbols[name.symbol].to_owned();
-            return text::words(&phrase).map(|word| self.symbols.intern(word)).collect();
+            return text::words(&phrase)
+                .map(|word| self.symbols.intern(word))
+                .collect();
         }
-        Some(name.symbol).filter(|&word| !syntax::is_nothing(&self.symbols[word])).into_iter().collect()
+        Some(name.symbol)
+            .filter(|&word| !syntax::is_nothing(&self.symbols[word]))
+            .into_iter()
+            .collect()
     }
 
     fn foot(&mut self, foot: Name, scope: &mut Scope) -> Lowered {
@@ -104,7 +117,12 @@ impl Lowering<'_> {
                 "a state has parameters instead, as in `[q(x1) -> F(x1)]`; or write \"{}\" if it is a word",
                 self.sources.text(foot.span)
             );
-            return syntax_error("a rule for a state cannot have a foot", foot.span, "a foot", help);
+            return syntax_error(
+                "a rule for a state cannot have a foot",
+                foot.span,
+                "a foot",
+                help,
+            );
         }
         scope.feet.push(foot);
         self.draft.terms[scope.side].push(Token::Param(0));
@@ -112,10 +130,19 @@ impl Lowering<'_> {
     }
 
     pub(super) fn tree(&mut self, tree: &Tree, scope: &mut Scope) -> Lowered {
-        let name = Name { span: tree.top(), ..tree.label };
+        let name = Name {
+            span: tree.top(),
+            ..tree.label
+        };
         if tree.starred {
             return match tree.links.first() {
-                None => self.foot(Name { span: tree.span, ..name }, scope),
+                None => self.foot(
+                    Name {
+                        span: tree.span,
+                        ..name
+                    },
+                    scope,
+                ),
                 Some(link) => syntax_error(
                     "a foot has no link",
                     link.span,
@@ -138,7 +165,11 @@ impl Lowering<'_> {
                         "only adjunction sites stack: links on an inner node of a tree",
                     );
                 }
-                if let Some(link) = tree.links.first().filter(|link| self.forbids_adjunction(link)) {
+                if let Some(link) = tree
+                    .links
+                    .first()
+                    .filter(|link| self.forbids_adjunction(link))
+                {
                     return syntax_error(
                         "`[-]` marks only an inner node of a tree",
                         link.span,
@@ -167,7 +198,8 @@ impl Lowering<'_> {
     }
 
     fn forbids_adjunction(&self, link: &Link) -> bool {
-        link.name.is_some_and(|name| syntax::forbids_adjunction(&self.symbols[name]))
+        link.name
+            .is_some_and(|name| syntax::forbids_adjunction(&self.symbols[name]))
     }
 
     /// An inner node, inside the adjunction sites that its links make.
@@ -189,16 +221,30 @@ impl Lowering<'_> {
         }
         for (nth, link) in links.iter().enumerate() {
             if !self.forbids_adjunction(link) {
-                let span = if nth == 0 { label.span.to(link.span) } else { link.span };
-                self.end(scope.side, Name { span, ..label }, Some(link), 1, !link.obligatory)?;
+                let span = if nth == 0 {
+                    label.span.to(link.span)
+                } else {
+                    link.span
+                };
+                self.end(
+                    scope.side,
+                    Name { span, ..label },
+                    Some(link),
+                    1,
+                    !link.obligatory,
+                )?;
                 sites += 1;
             }
         }
         self.draft.terms[scope.side].push(Token::Node(label.symbol));
         let entry = self.draft.terminals.len();
-        self.draft.terminals.extend(self.ranked.then_some((label.symbol, 0, label.span)));
+        if self.ranked {
+            self.draft.terminals.push((label.symbol, 0, label.span));
+        }
         let count = self.items(children, scope)?;
-        self.draft.terminals.get_mut(entry).into_iter().for_each(|terminal| terminal.1 = count);
+        if let Some(terminal) = self.draft.terminals.get_mut(entry) {
+            terminal.1 = count;
+        }
         self.draft.terms[scope.side].extend(std::iter::repeat_n(Token::Close, 1 + sites));
         Ok(())
     }
@@ -211,29 +257,44 @@ impl Lowering<'_> {
         params: usize,
         optional: bool,
     ) -> Lowered {
-        let (tie, piece) = (
-            link.and_then(|link| link.name).map_or(LinkName::Unlinked, LinkName::Named),
-            link.and_then(|link| link.piece),
-        );
-        if piece.is_some_and(|piece| piece == 0 || params > 0 || tie == LinkName::Unlinked) {
+        let link_name = link
+            .and_then(|link| link.name)
+            .map_or(LinkName::Unlinked, LinkName::Named);
+        let piece = link.and_then(|link| link.piece);
+        if piece.is_some_and(|piece| piece == 0 || params > 0 || link_name == LinkName::Unlinked) {
             let help = "pieces count from 1, follow a link and have no children, as in `Neg[1.2]`";
-            return syntax_error("this is not a piece of a link", name.span, "not a piece", help);
+            return syntax_error(
+                "this is not a piece of a link",
+                name.span,
+                "not a piece",
+                help,
+            );
         }
-        self.tied_end(side, tie, name, params, |end| End { piece, optional, ..end });
+        self.linked_end(side, link_name, name, params, |end| End {
+            piece,
+            optional,
+            ..end
+        });
         Ok(())
     }
 
-    pub(super) fn tied_end(
+    pub(super) fn linked_end(
         &mut self,
         side: usize,
-        tie: LinkName,
+        link_name: LinkName,
         name: Name,
         params: usize,
         adjust: impl FnOnce(End) -> End,
     ) {
-        let label = Label { name: name.symbol, params: params as u32 };
-        let end =
-            End { label, is_state: self.heads.is_only_state(label), ..End::new(tie, name.symbol, name.span) };
+        let label = Label {
+            name: name.symbol,
+            params: params as u32,
+        };
+        let end = End {
+            label,
+            is_state: self.heads.is_only_state(label),
+            ..End::new(link_name, name.symbol, name.span)
+        };
         self.draft.push_end(side, adjust(end));
     }
 }

@@ -1,6 +1,7 @@
 //! Parameters, and the variables of transducers: each is declared once and used once.
 
 use super::{Lowered, Lowering, syntax_error};
+use crate::check::form::is_numbered;
 use crate::check::{Code, Diagnostic, LinkName};
 use crate::grammar::{Symbol, Token};
 use crate::support::span::Span;
@@ -24,7 +25,7 @@ pub struct Variable {
 /// Where in a rule the items being written stand.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Place {
-    /// In a notation with no variables, where `x1` is a word.
+    /// The items are in a notation with no variables, where `x1` is a word.
     #[default]
     Nowhere,
     TransducerPattern,
@@ -50,39 +51,54 @@ pub struct Scope {
 
 impl Scope {
     pub fn trees(side: usize) -> Self {
-        Self { side, states: false, variables: Variables::default(), feet: Vec::new() }
+        Self {
+            side,
+            states: false,
+            variables: Variables::default(),
+            feet: Vec::new(),
+        }
     }
-}
-
-/// Whether a word is the letter followed by digits.
-pub fn is_numbered(word: &str, letter: char) -> bool {
-    word.strip_prefix(letter)
-        .is_some_and(|digits| !digits.is_empty() && digits.bytes().all(|b| b.is_ascii_digit()))
 }
 
 impl Lowering<'_> {
     pub(super) fn declare(&self, name: Name, role: Role, scope: &mut Scope) -> Lowered {
-        if let Some(first) = scope.variables.declared.iter().find(|known| known.name.symbol == name.symbol) {
+        if let Some(first) = scope
+            .variables
+            .declared
+            .iter()
+            .find(|known| known.name.symbol == name.symbol)
+        {
             let message = format!("`{}` is declared twice", &self.symbols[name.symbol]);
-            let diagnostic = Diagnostic::new(Code::CopiedVariable, message, name.span, "and again here");
+            let diagnostic =
+                Diagnostic::new(Code::CopiedVariable, message, name.span, "and again here");
             return Err(Box::new(
-                diagnostic.related(first.name.span, "declared here").help("give each variable its own name"),
+                diagnostic
+                    .related(first.name.span, "declared here")
+                    .help("give each variable its own name"),
             ));
         }
-        scope.variables.declared.push(Variable { name, role, used_at: None });
+        scope.variables.declared.push(Variable {
+            name,
+            role,
+            used_at: None,
+        });
         Ok(())
     }
 
     /// Writes the item if it is a variable or a call on one, and says whether it was.
     pub(super) fn variable(&mut self, item: &Item, scope: &mut Scope) -> Lowered<bool> {
-        let (place, side) = (scope.variables.place, scope.side);
+        let place = scope.variables.place;
+        let side = scope.side;
         match (place, item, item.bare()) {
             (Place::TransducerPattern, &Item::Variable { name, label, whole }, _) => {
                 self.declare(name, Role::Link(label.symbol), scope)?;
-                self.tied_end(
+                self.linked_end(
                     side,
                     LinkName::Named(name.symbol),
-                    Name { span: whole.span, ..label },
+                    Name {
+                        span: whole.span,
+                        ..label
+                    },
                     0,
                     |end| end,
                 );
@@ -99,36 +115,69 @@ impl Lowering<'_> {
                 );
             }
             (Place::MacPattern, _, Some(name)) => {
-                let Some(Role::Input(Some(symbol))) = self.role(name, scope) else { return Ok(false) };
-                self.tied_end(side, LinkName::Named(name.symbol), Name { symbol, ..name }, 0, |end| end);
+                let Some(Role::Input(Some(symbol))) = self.role(name, scope) else {
+                    return Ok(false);
+                };
+                self.linked_end(
+                    side,
+                    LinkName::Named(name.symbol),
+                    Name { symbol, ..name },
+                    0,
+                    |end| end,
+                );
             }
-            (Place::MacRightSide, Item::Tree(call @ Tree { children: Some(children), .. }), _) => {
-                let Some((first, arguments)) = children.split_first() else { return Ok(false) };
-                let Some(input) =
-                    first.bare().filter(|&name| matches!(self.role(name, scope), Some(Role::Input(_))))
+            (
+                Place::MacRightSide,
+                Item::Tree(
+                    call @ Tree {
+                        children: Some(children),
+                        ..
+                    },
+                ),
+                _,
+            ) => {
+                let Some((first, arguments)) = children.split_first() else {
+                    return Ok(false);
+                };
+                let Some(input) = first
+                    .bare()
+                    .filter(|&name| matches!(self.role(name, scope), Some(Role::Input(_))))
                 else {
                     return Ok(false);
                 };
                 self.use_up(input, scope)?.role = Role::Input(Some(call.label.symbol));
-                self.tied_end(side, LinkName::Named(input.symbol), call.label, arguments.len(), |end| end);
+                self.linked_end(
+                    side,
+                    LinkName::Named(input.symbol),
+                    call.label,
+                    arguments.len(),
+                    |end| end,
+                );
                 self.arguments(arguments, scope)?;
             }
             (Place::RightSide | Place::MacRightSide, _, Some(name)) => {
                 let text = &self.symbols[name.symbol];
-                let looks_like_one =
-                    is_numbered(text, 'x') || place == Place::MacRightSide && is_numbered(text, 'y');
-                if self.role(name, scope).is_none() && (!looks_like_one || self.heads.contains(name.symbol)) {
+                let looks_like_one = is_numbered(text, 'x')
+                    || place == Place::MacRightSide && is_numbered(text, 'y');
+                if self.role(name, scope).is_none()
+                    && (!looks_like_one || self.heads.contains(name.symbol))
+                {
                     return Ok(false);
                 }
                 match self.use_up(name, scope)?.role {
                     Role::Param(param) => self.draft.terms[side].push(Token::Param(param)),
-                    Role::Link(symbol) => {
-                        self.tied_end(side, LinkName::Named(name.symbol), Name { symbol, ..name }, 0, |end| {
-                            end
-                        })
-                    }
+                    Role::Link(symbol) => self.linked_end(
+                        side,
+                        LinkName::Named(name.symbol),
+                        Name { symbol, ..name },
+                        0,
+                        |end| end,
+                    ),
                     Role::Input(_) => {
-                        let help = format!("call a state on it, as in `q({})`", &self.symbols[name.symbol]);
+                        let help = format!(
+                            "call a state on it, as in `q({})`",
+                            &self.symbols[name.symbol]
+                        );
                         return syntax_error(
                             "an input variable must be the first argument of a state",
                             name.span,
@@ -144,12 +193,21 @@ impl Lowering<'_> {
     }
 
     fn role(&self, name: Name, scope: &Scope) -> Option<Role> {
-        scope.variables.declared.iter().find(|known| known.name.symbol == name.symbol).map(|known| known.role)
+        scope
+            .variables
+            .declared
+            .iter()
+            .find(|known| known.name.symbol == name.symbol)
+            .map(|known| known.role)
     }
 
     fn use_up<'s>(&self, name: Name, scope: &'s mut Scope) -> Lowered<&'s mut Variable> {
-        let (declared, text) = (&mut scope.variables.declared, &self.symbols[name.symbol]);
-        let Some(index) = declared.iter().position(|known| known.name.symbol == name.symbol) else {
+        let declared = &mut scope.variables.declared;
+        let text = &self.symbols[name.symbol];
+        let Some(index) = declared
+            .iter()
+            .position(|known| known.name.symbol == name.symbol)
+        else {
             let diagnostic = Diagnostic::new(
                 Code::UnboundVariable,
                 format!("`{text}` is not declared on the left of the arrow"),
@@ -158,10 +216,9 @@ impl Lowering<'_> {
             )
             .help(format!("declare it, or write \"{text}\" if it is a word"));
             return Err(Box::new(
-                declared
-                    .iter()
-                    .take(4)
-                    .fold(diagnostic, |d, known| d.related(known.name.span, "this one is declared")),
+                declared.iter().take(4).fold(diagnostic, |d, known| {
+                    d.related(known.name.span, "this one is declared")
+                }),
             ));
         };
         let variable = &mut declared[index];
@@ -174,23 +231,33 @@ impl Lowering<'_> {
             )
             .related(first, "used here")
             .related(variable.name.span, "declared here");
-            return Err(Box::new(
-                diagnostic
-                    .help("each variable is used exactly once: a synchronous grammar cannot copy a subtree"),
-            ));
+            return Err(Box::new(diagnostic.help(
+                "each variable is used exactly once: a synchronous grammar cannot copy a subtree",
+            )));
         }
         Ok(variable)
     }
 
     pub(super) fn check_all_used(&self, scope: &Scope, right_side: Span) -> Lowered {
-        let mut unused = scope.variables.declared.iter().filter(|variable| variable.used_at.is_none());
-        let Some(first) = unused.next() else { return Ok(()) };
+        let mut unused = scope
+            .variables
+            .declared
+            .iter()
+            .filter(|variable| variable.used_at.is_none());
+        let Some(first) = unused.next() else {
+            return Ok(());
+        };
         let message = format!("`{}` is never used", &self.symbols[first.name.symbol]);
-        let diagnostic = Diagnostic::new(Code::DroppedVariable, message, first.name.span, "declared here")
-            .related(right_side, "but missing here")
-            .help("each variable is used exactly once: a synchronous grammar cannot delete a subtree");
-        Err(Box::new(
-            unused.take(8).fold(diagnostic, |d, other| d.related(other.name.span, "nor is this used")),
-        ))
+        let diagnostic = Diagnostic::new(
+            Code::DroppedVariable,
+            message,
+            first.name.span,
+            "declared here",
+        )
+        .related(right_side, "but missing here")
+        .help("each variable is used exactly once: a synchronous grammar cannot delete a subtree");
+        Err(Box::new(unused.take(8).fold(diagnostic, |d, other| {
+            d.related(other.name.span, "nor is this used")
+        })))
     }
 }

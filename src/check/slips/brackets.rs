@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Inspected, mended, mended_alternative};
-use crate::check::lower::Form;
+use crate::check::form::Form;
 use crate::check::{Code, Diagnostic, Mark};
 use crate::grammar::{Grammar, Symbol, Token};
 use crate::support::span::Span;
@@ -91,7 +91,9 @@ impl Suspects {
             }
             agenda.extend(nodes(node.children.as_deref().unwrap_or_default()));
         }
-        let Some((certainty, node)) = surest else { return };
+        let Some((certainty, node)) = surest else {
+            return;
+        };
         if certainty > Certainty::Unsure || self.unsure_in.insert(rule.import) {
             self.suspects.push(Suspect {
                 certainty,
@@ -106,12 +108,27 @@ impl Suspects {
     }
 
     /// `weights` are the messages about numbers in brackets, which need no second one.
-    pub fn finish(self, grammar: &Grammar, sources: &Sources, weights: &[Diagnostic]) -> Vec<Diagnostic> {
-        let mut labels = grammar.categories.iter().filter(|&c| !grammar.categories.has_params(c));
-        let has_lower_case_heads = labels
-            .any(|c| grammar.categories.names(c).any(|name| begins_in_lower_case(&grammar.symbols[name])));
-        let weight_ends: FxHashSet<_> =
-            weights.iter().flat_map(|slip| &slip.fix).map(|mark| (mark.span.file, mark.span.end)).collect();
+    pub fn finish(
+        self,
+        grammar: &Grammar,
+        sources: &Sources,
+        weights: &[Diagnostic],
+    ) -> Vec<Diagnostic> {
+        let mut labels = grammar
+            .categories
+            .iter()
+            .filter(|&c| !grammar.categories.has_params(c));
+        let has_lower_case_heads = labels.any(|c| {
+            grammar
+                .categories
+                .names(c)
+                .any(|name| begins_in_lower_case(&grammar.symbols[name]))
+        });
+        let weight_ends: FxHashSet<_> = weights
+            .iter()
+            .flat_map(|slip| &slip.fix)
+            .map(|mark| (mark.span.file, mark.span.end))
+            .collect();
         let mut noted_in = FxHashSet::default();
         let mut slips = Vec::new();
         for suspect in &self.suspects {
@@ -136,16 +153,19 @@ fn certainty(node: &Tree, rule: &Inspected) -> Certainty {
     let label = &rule.symbols[node.label.symbol];
     let children = node.children.as_deref().unwrap_or_default();
     let is_treebank = node.span.start < node.label.span.start;
-    let is_operator =
-        |item: &Item| item.bare().is_some_and(|word| is_punctuation(&rule.symbols[word.symbol]));
+    let is_operator = |item: &Item| {
+        item.bare()
+            .is_some_and(|word| is_punctuation(&rule.symbols[word.symbol]))
+    };
     // A treebank has such nodes as `(. .)`, which hold one word.
-    let holds_one_word =
-        matches!(children, [only] if only.plain().is_some_and(|word| !rule.heads.contains(word.symbol)));
+    let holds_one_word = matches!(children, [only] if only.plain().is_some_and(|word| !rule.heads.contains(word.symbol)));
     let is_sure = is_treebank
         && (children.is_empty()
             || rule.text(node.span)[1..].starts_with(text::is_space)
             || !node.label.quoted && is_punctuation(label) && !holds_one_word
-            || children.len() > 1 && rule.heads.contains(node.label.symbol) && is_operator(&children[0]));
+            || children.len() > 1
+                && rule.heads.contains(node.label.symbol)
+                && is_operator(&children[0]));
     if is_sure {
         Certainty::Sure
     } else if !node.label.quoted && begins_in_lower_case(label) && !rule.heads.has_lower_case() {
@@ -158,12 +178,19 @@ fn certainty(node: &Tree, rule: &Inspected) -> Certainty {
 impl Suspect {
     fn report(&self, code: Code, grammar: &Grammar, sources: &Sources) -> Diagnostic {
         let text = &sources.get(self.rule.file).text;
-        let fix: Vec<Mark> =
-            self.nodes.iter().map(|&span| Mark { span, text: as_words(&text[span.range()]) }).collect();
+        let fix: Vec<Mark> = self
+            .nodes
+            .iter()
+            .map(|&span| Mark {
+                span,
+                text: as_words(&text[span.range()]),
+            })
+            .collect();
         let rule = mended_alternative(text, self.left, self.rule, &fix);
         let label = &grammar.symbols[self.label];
-        let message =
-            format!("these brackets make a tree, so neither they nor `{label}` are in the sentence");
+        let message = format!(
+            "these brackets make a tree, so neither they nor `{label}` are in the sentence"
+        );
         let written = sources.text(self.surest);
         let help = match code {
             Code::TreeInString => format!("if they are words, write {rule}"),
@@ -174,21 +201,38 @@ impl Suspect {
             }
             _ => format!("for words, write {rule}"),
         };
-        let slip = Diagnostic::new(code, message, self.surest, format!("read as a node labelled `{label}`"));
-        Diagnostic { fix, ..slip.help(help) }
+        let slip = Diagnostic::new(
+            code,
+            message,
+            self.surest,
+            format!("read as a node labelled `{label}`"),
+        );
+        Diagnostic {
+            fix,
+            ..slip.help(help)
+        }
     }
 }
 
-/// `( E[1] )` is an adjunction site, which may then lack its partner or its rules. The slip's help mends that too.
+/// `( E[1] )` is an adjunction site, which may then lack its partner or its rules. The slip's help
+/// mends that too.
 pub fn explain_errors(slips: &[Diagnostic], errors: &mut [Diagnostic]) {
-    let is_about_link =
-        |error: &&mut Diagnostic| matches!(error.code, Code::UndefinedNonterminal | Code::UnpairedLink);
+    let is_about_link = |error: &&mut Diagnostic| {
+        matches!(error.code, Code::UndefinedNonterminal | Code::UnpairedLink)
+    };
     for error in errors.iter_mut().filter(is_about_link) {
-        let places = || error.related.iter().chain([&error.mark]).map(|mark| mark.span);
+        let places = || {
+            error
+                .related
+                .iter()
+                .chain([&error.mark])
+                .map(|mark| mark.span)
+        };
         let is_cause = |slip: &&Diagnostic| {
             slip.code == Code::SwallowedWords
-                && places()
-                    .any(|place| slip.mark.span.contains(place) && place.start <= slip.mark.span.start + 2)
+                && places().any(|place| {
+                    slip.mark.span.contains(place) && place.start <= slip.mark.span.start + 2
+                })
         };
         if let Some(slip) = slips.iter().find(is_cause) {
             error.help.clone_from(&slip.help);
@@ -204,10 +248,17 @@ fn as_words(text: &str) -> String {
     for token in scan::tokens(text, 0..text.len()) {
         let is_mark = matches!(
             token.kind,
-            Kind::Open(Bracket::Round) | Kind::Close(Bracket::Round) | Kind::Comma | Kind::Semicolon
+            Kind::Open(Bracket::Round)
+                | Kind::Close(Bracket::Round)
+                | Kind::Comma
+                | Kind::Semicolon
         );
         let gap = &text[done..token.range.start];
-        out += if gap.is_empty() && done > 0 && (is_mark || follows_mark) { " " } else { gap };
+        out += if gap.is_empty() && done > 0 && (is_mark || follows_mark) {
+            " "
+        } else {
+            gap
+        };
         let spelling = &text[token.range.clone()];
         if is_mark || spelling.ends_with(['*', '∗']) && syntax::foot_label(spelling).is_some() {
             out += &in_quotes(spelling);
@@ -220,34 +271,61 @@ fn as_words(text: &str) -> String {
     out
 }
 
-/// The pieces of the start only follow one another, so a `;` there does nothing unless a link uses them.
+/// The pieces of the start only follow one another, so a `;` there does nothing unless a link uses
+/// them.
 pub fn pieces_of_the_start(grammar: &Grammar, sources: &Sources) -> Vec<Diagnostic> {
     let start = grammar.start;
     let is_in_pieces = start.index() < grammar.categories.len()
         && (0..grammar.sides.len()).any(|side| grammar.categories.pieces(start, side) > 1);
-    if !is_in_pieces || grammar.rule_ids().any(|rule| grammar.children(rule).contains(&start)) {
+    if !is_in_pieces
+        || grammar
+            .rule_ids()
+            .any(|rule| grammar.children(rule).contains(&start))
+    {
         return Vec::new();
     }
     let mut slips = Vec::new();
-    for id in grammar.rule_ids().filter(|&rule| grammar.rule(rule).head == start) {
+    for id in grammar
+        .rule_ids()
+        .filter(|&rule| grammar.rule(rule).head == start)
+    {
         // A rule for a state is no string rule.
-        let builds_nodes = grammar.terms(id).all(|term| matches!(term.first(), Some(Token::Node(_))));
-        let Some(rule) =
-            grammar.span(id).filter(|&rule| builds_nodes && !sources.text(rule).starts_with('['))
+        let builds_nodes = grammar
+            .terms(id)
+            .all(|term| matches!(term.first(), Some(Token::Node(_))));
+        let Some(rule) = grammar
+            .span(id)
+            .filter(|&rule| builds_nodes && !sources.text(rule).starts_with('['))
         else {
             continue;
         };
         let text = &sources.get(rule.file).text;
-        let semicolons = scan::tokens(text, rule.range()).filter(|token| token.kind == Kind::Semicolon);
+        let semicolons =
+            scan::tokens(text, rule.range()).filter(|token| token.kind == Kind::Semicolon);
         let quoted = |token: scan::Token| {
-            let space = if text[..token.range.start].ends_with(text::is_space) { "" } else { " " };
-            Mark { span: Span::new(rule.file, token.range), text: format!("{space}\";\"") }
+            let space = if text[..token.range.start].ends_with(text::is_space) {
+                ""
+            } else {
+                " "
+            };
+            Mark {
+                span: Span::new(rule.file, token.range),
+                text: format!("{space}\";\""),
+            }
         };
         let fix: Vec<Mark> = semicolons.map(quoted).collect();
         let Some(first) = fix.first() else { continue };
         let message = "this `;` cuts the start into pieces, so it is not in the sentence";
-        let slip = Diagnostic::new(Code::SwallowedWords, message, first.span, "read as the end of a piece")
-            .help(format!("for a word, write {}\na rule needs no mark at its end", mended(text, rule, &fix)));
+        let slip = Diagnostic::new(
+            Code::SwallowedWords,
+            message,
+            first.span,
+            "read as the end of a piece",
+        )
+        .help(format!(
+            "for a word, write {}\na rule needs no mark at its end",
+            mended(text, rule, &fix)
+        ));
         slips.push(Diagnostic { fix, ..slip });
     }
     slips

@@ -3,7 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::Inspected;
-use crate::check::lower::{Form, is_numbered};
+use crate::check::form::{Form, is_numbered};
 use crate::check::{Code, Diagnostic, Mark};
 use crate::support::span::Span;
 use crate::syntax::ast::Item;
@@ -16,7 +16,7 @@ const DECORATION: &str = "_^:.-#/@~={}()↓";
 /// A link on one side of a rule, or a word that looks like one.
 struct End {
     name: String,
-    /// Empty in `NP↓`.
+    /// The index of the link, which is empty in `NP↓`.
     index: String,
     /// The word's place, if it is no link.
     word: Option<Span>,
@@ -24,7 +24,8 @@ struct End {
 
 /// Whether a word has a digit, a mark or a character that an index could be made of.
 fn may_have_index(word: &str) -> bool {
-    word.bytes().any(|byte| matches!(byte, b'0'..=b'9' | b'_' | b'^' | 0xC2 | 0xE1 | 0xE2 | 0xEF))
+    word.bytes()
+        .any(|byte| matches!(byte, b'0'..=b'9' | b'_' | b'^' | 0xC2 | 0xE1 | 0xE2 | 0xEF))
 }
 
 /// The head and the index that a word is made of.
@@ -33,7 +34,13 @@ pub fn misspelt_link(word: &str, is_head: &dyn Fn(&str) -> bool) -> Option<(Stri
         return None;
     }
     let word = without_latex(word);
-    for (cut, _) in word.char_indices().skip(1).collect::<Vec<_>>().into_iter().rev() {
+    for (cut, _) in word
+        .char_indices()
+        .skip(1)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .rev()
+    {
         let (before, after) = word.split_at(cut);
         if is_head(before)
             && let Some(index) = index(after)
@@ -78,23 +85,41 @@ fn index(decorated: &str) -> Option<String> {
 }
 
 fn gather_ends(rule: &Inspected, items: &[Item], ends: &mut Vec<End>) {
-    let has_variables = !matches!(rule.form, Form::Sides { .. } | Form::Tuple { states: false, .. });
+    let has_variables = !matches!(
+        rule.form,
+        Form::Sides { .. } | Form::Tuple { states: false, .. }
+    );
     for (nth, item) in items.iter().enumerate() {
         let Item::Tree(tree) = item else { continue };
         let label = rule.text(tree.label.span);
         for index in tree.links.iter().filter_map(|link| link.name) {
-            ends.push(End { name: label.to_owned(), index: rule.symbols[index].to_owned(), word: None });
+            ends.push(End {
+                name: label.to_owned(),
+                index: rule.symbols[index].to_owned(),
+                word: None,
+            });
         }
         // `X^{(1)}` is parsed as a node, and then a brace. In a tree, `N(1)` is a node and no more.
-        let touching =
-            items.get(nth + 1).and_then(Item::bare).filter(|next| next.span.start == tree.span.end);
+        let touching = items
+            .get(nth + 1)
+            .and_then(Item::bare)
+            .filter(|next| next.span.start == tree.span.end);
         let span = touching.map_or(tree.span, |next| tree.span.to(next.span));
         let may_be_link = tree.links.is_empty()
             && !tree.label.quoted
             && !(has_variables && is_numbered(label, 'x'))
-            && (tree.children.is_none() || !rule.is_head(label) || matches!(rule.form, Form::Sides { .. }));
-        match may_be_link.then(|| misspelt_link(rule.text(span), &|name| rule.is_head(name))).flatten() {
-            Some((name, index)) => ends.push(End { name, index, word: Some(span) }),
+            && (tree.children.is_none()
+                || !rule.is_head(label)
+                || matches!(rule.form, Form::Sides { .. }));
+        match may_be_link
+            .then(|| misspelt_link(rule.text(span), &|name| rule.is_head(name)))
+            .flatten()
+        {
+            Some((name, index)) => ends.push(End {
+                name,
+                index,
+                word: Some(span),
+            }),
             None => gather_ends(rule, item.children(), ends),
         }
     }
@@ -126,26 +151,51 @@ pub fn inspect(rule: &Inspected) -> Option<Diagnostic> {
     // With two heads, the ends of a link may have different labels.
     let has_one_head = !matches!(rule.form, Form::Tuple { .. });
     let key = |end: &End| {
-        let name = if has_one_head || end.index.is_empty() { &end.name[..] } else { "" };
+        let name = if has_one_head || end.index.is_empty() {
+            &end.name[..]
+        } else {
+            ""
+        };
         (name.to_owned(), end.index.clone())
     };
-    let keys = sides.iter().map(|ends| ends.iter().map(key).collect::<rustc_hash::FxHashSet<_>>());
+    let keys = sides
+        .iter()
+        .map(|ends| ends.iter().map(key).collect::<rustc_hash::FxHashSet<_>>());
     let shared = keys.reduce(|shared, own| &shared & &own)?;
     let mut fix = Vec::new();
-    for end in sides.iter().flatten().filter(|end| shared.contains(&key(end))) {
+    for end in sides
+        .iter()
+        .flatten()
+        .filter(|end| shared.contains(&key(end)))
+    {
         let Some(span) = end.word else { continue };
         let text = match &end.index[..] {
             _ if sides.len() == 1 => end.name.clone(),
-            "" => format!("{}[{}]", end.name, end.name.to_lowercase().replace(['.', '!'], "")),
+            "" => format!(
+                "{}[{}]",
+                end.name,
+                end.name.to_lowercase().replace(['.', '!'], "")
+            ),
             index => format!("{}[{index}]", end.name),
         };
         fix.push(Mark { span, text });
     }
     let first = fix.first()?;
     let word = rule.text(first.span);
-    let meant = if sides.len() == 1 { "the nonterminal" } else { "the link" };
-    let read_as = if word.contains('(') { "a node" } else { "a word" };
-    let message = format!("`{word}` is read as {read_as}, not as {meant} `{}`", first.text);
+    let meant = if sides.len() == 1 {
+        "the nonterminal"
+    } else {
+        "the link"
+    };
+    let read_as = if word.contains('(') {
+        "a node"
+    } else {
+        "a word"
+    };
+    let message = format!(
+        "`{word}` is read as {read_as}, not as {meant} `{}`",
+        first.text
+    );
     let help = format!("write {}\nor \"{word}\" if it is a word", rule.mended(&fix));
     let slip = Diagnostic::new(Code::LinkSpelling, message, first.span, read_as).help(help);
     Some(Diagnostic { fix, ..slip })

@@ -9,7 +9,8 @@ mod links;
 mod notations;
 mod weights;
 
-use super::lower::{Form, Heads};
+use super::form::Form;
+use super::heads::Heads;
 use super::{Code, Diagnostic, Mark};
 use crate::grammar::{Doubt, Grammar, Symbol, Symbols};
 use crate::support::span::Span;
@@ -25,7 +26,7 @@ const MAX_QUOTED: usize = 200;
 /// What has been seen of the rules so far.
 #[derive(Clone, Default)]
 pub struct Slips {
-    /// Those that no other rule can clear.
+    /// The slips that no other rule can clear.
     certain: Vec<Diagnostic>,
     brackets: brackets::Suspects,
     inversions: inversions::Suspects,
@@ -39,7 +40,8 @@ pub struct Inspected<'a> {
     pub form: Form<'a>,
     /// The alternative, with the rule's head if it is the first.
     pub span: Span,
-    /// The prefix of an imported file. The main file and the prompt's lines have none, and count as one.
+    /// The prefix of an imported file. The main file and the prompt's lines have none, and count as
+    /// one.
     pub import: Option<Symbol>,
     /// The whole file.
     pub text: &'a str,
@@ -94,7 +96,9 @@ impl Inspected<'_> {
     }
 
     fn is_head(&self, name: &str) -> bool {
-        self.symbols.get(name).is_some_and(|name| self.heads.contains(name))
+        self.symbols
+            .get(name)
+            .is_some_and(|name| self.heads.contains(name))
     }
 
     /// The items of each side, in the notations that write their links out.
@@ -103,7 +107,10 @@ impl Inspected<'_> {
             Form::Sides { rows, .. } => rows.iter().map(|row| &row.items[..]).collect(),
             Form::Tuple { sides, .. } => sides.iter().map(|side| &side.body.items[..]).collect(),
             Form::Transducer { pattern, target } => {
-                smallvec::smallvec![pattern.children.as_deref().unwrap_or_default(), &target.items[..]]
+                smallvec::smallvec![
+                    pattern.children.as_deref().unwrap_or_default(),
+                    &target.items[..]
+                ]
             }
             Form::Itg { .. } | Form::Join { .. } | Form::Mac { .. } => Default::default(),
         }
@@ -115,7 +122,9 @@ pub fn explain(rule: &Inspected, error: &mut Diagnostic) {
     if let Form::Transducer { pattern, target } = rule.form
         && let Some(slip) = notations::lcfrs(rule, pattern, target)
     {
-        error.help = slip.help.map(|help| format!("for a rule of an LCFRS, {help}"));
+        error.help = slip
+            .help
+            .map(|help| format!("for a rule of an LCFRS, {help}"));
         error.fix = slip.fix;
     }
 }
@@ -145,11 +154,15 @@ pub fn mended(text: &str, rule: Span, fix: &[Mark]) -> String {
     }
 }
 
-/// As `mended`, but an alternative that shares an earlier one's head is shown as a whole rule.
+/// Like `mended`, but shows an alternative that shares an earlier one's head as a whole rule.
 fn mended_alternative(text: &str, left: Option<Span>, alternative: Span, fix: &[Mark]) -> String {
     let own = mended(text, alternative, fix);
     match left.filter(|&left| !alternative.contains(left)) {
-        Some(left) => format!("{} -> {}", mended(text, left, fix).trim_end_matches('`'), &own[1..]),
+        Some(left) => format!(
+            "{} -> {}",
+            mended(text, left, fix).trim_end_matches('`'),
+            &own[1..]
+        ),
         None => own,
     }
 }
@@ -164,17 +177,28 @@ pub fn doubts(slips: &[Diagnostic], sources: &Sources) -> Vec<Doubt> {
             return None;
         }
         let source = sources.get(slip.mark.span.file);
-        let around =
-            if is_local { slip.mark.span.range() } else { source.line_at(slip.mark.span.start as usize).1 };
-        let words =
-            scan::tokens(&source.text, around).map(|token| text::composed(&source.text[token.range]).into());
+        let around = if is_local {
+            slip.mark.span.range()
+        } else {
+            source.line_at(slip.mark.span.start as usize).1
+        };
+        let words = scan::tokens(&source.text, around)
+            .map(|token| text::composed(&source.text[token.range]).into());
         let place = sources.place(slip.mark.span);
-        let help = slip.help.as_deref().and_then(|help| help.lines().next()).unwrap_or_default();
+        let help = slip
+            .help
+            .as_deref()
+            .and_then(|help| help.lines().next())
+            .unwrap_or_default();
         Some(Doubt {
             words: words.collect(),
             is_local,
             hints: [
-                format!("{place} may be the cause ({}): {}", slip.code.name(), slip.message),
+                format!(
+                    "{place} may be the cause ({}): {}",
+                    slip.code.name(),
+                    slip.message
+                ),
                 help.to_owned(),
             ],
         })

@@ -1,7 +1,7 @@
 //! Weights without their `@`, which are read as words or as comments.
 
 use super::{Inspected, mended};
-use crate::check::lower::Form;
+use crate::check::form::Form;
 use crate::check::{Code, Diagnostic, Mark};
 use crate::grammar::Symbol;
 use crate::support::span::Span;
@@ -11,7 +11,7 @@ use crate::text::{self, Sources};
 /// A number at the end of a rule.
 #[derive(Clone)]
 struct Ending {
-    /// With its brackets, or with the `#` before it.
+    /// The place of the number, with its brackets or with the `#` before it.
     number: Span,
     /// The rule, as far as the number.
     rule: Span,
@@ -28,7 +28,10 @@ pub struct Suspects {
 
 impl Suspects {
     pub fn inspect(&mut self, rule: &Inspected) {
-        let known = self.files.iter().rposition(|(import, _)| *import == rule.import);
+        let known = self
+            .files
+            .iter()
+            .rposition(|(import, _)| *import == rule.import);
         let nth = known.unwrap_or_else(|| {
             self.files.push((rule.import, Some(Vec::new())));
             self.files.len() - 1
@@ -56,16 +59,21 @@ fn report(endings: Vec<Ending>, sources: &Sources) -> Diagnostic {
         Some('(') => "a node",
         _ => "a word",
     };
-    let message = format!("every rule ends in a number, which is read as {read_as} and not as a weight");
+    let message =
+        format!("every rule ends in a number, which is read as {read_as} and not as a weight");
     let rule = mended(&sources.get(first.rule.file).text, first.rule, &first.fix);
     let slip = Diagnostic::new(Code::WeightAsWord, message, first.number, read_as)
         .help(format!("a weight follows `@`: write {rule}"));
-    Diagnostic { fix: endings.into_iter().flat_map(|ending| ending.fix).collect(), ..slip }
+    Diagnostic {
+        fix: endings.into_iter().flat_map(|ending| ending.fix).collect(),
+        ..slip
+    }
 }
 
 fn is_decimal(word: &str) -> bool {
-    let has_fraction =
-        word.split_once('.').is_some_and(|(_, after)| after.starts_with(|c: char| c.is_ascii_digit()));
+    let has_fraction = word
+        .split_once('.')
+        .is_some_and(|(_, after)| after.starts_with(|c: char| c.is_ascii_digit()));
     has_fraction && word.parse::<f64>().is_ok()
 }
 
@@ -79,10 +87,20 @@ fn ending(rule: &Inspected) -> Option<Ending> {
 fn in_comment(rule: &Inspected) -> Option<Ending> {
     let rest = rule.text[rule.span.end as usize..].lines().next()?;
     let comment = rest.trim_matches(text::is_space);
-    let weight = comment.strip_prefix('#')?.trim_start_matches(text::is_space);
+    let weight = comment
+        .strip_prefix('#')?
+        .trim_start_matches(text::is_space);
     let number = Span::of_slice(rule.span.file, rule.text, comment);
-    let fix = vec![Mark { span: number, text: format!("@ {weight}") }];
-    is_decimal(weight).then_some(Ending { number, rule: rule.span.to(number), is_alone: false, fix })
+    let fix = vec![Mark {
+        span: number,
+        text: format!("@ {weight}"),
+    }];
+    is_decimal(weight).then_some(Ending {
+        number,
+        rule: rule.span.to(number),
+        is_alone: false,
+        fix,
+    })
 }
 
 fn in_last_side(rule: &Inspected) -> Option<Ending> {
@@ -94,20 +112,35 @@ fn in_last_side(rule: &Inspected) -> Option<Ending> {
     let Item::Tree(tree) = last else { return None };
     // `0.7`, `(0.7)`, or the brackets of `owls(0.7)`.
     let is_attached = !last.children().is_empty();
-    let number = if is_attached { Span { start: tree.top().end, ..tree.span } } else { tree.span };
-    let weight = rule.text(number).trim_matches(|c| matches!(c, '(' | ')') || text::is_space(c));
+    let number = if is_attached {
+        Span {
+            start: tree.top().end,
+            ..tree.span
+        }
+    } else {
+        tree.span
+    };
+    let weight = rule
+        .text(number)
+        .trim_matches(|c| matches!(c, '(' | ')') || text::is_space(c));
     if !is_decimal(weight) {
         return None;
     }
     let is_alone = before.is_empty() && !is_attached;
-    let end = Span { start: rule.span.end, ..rule.span };
+    let end = Span {
+        start: rule.span.end,
+        ..rule.span
+    };
     let fix = if number.end == end.end {
         let lead = match (is_alone, is_attached) {
             (true, _) => "ε ",
             (_, true) => " ",
             _ => "",
         };
-        vec![Mark { span: number, text: format!("{lead}@ {weight}") }]
+        vec![Mark {
+            span: number,
+            text: format!("{lead}@ {weight}"),
+        }]
     } else {
         // The number stands inside the brackets. As the second side of two, it is a translation.
         let previous = match (before.last(), &sides[..]) {
@@ -117,11 +150,34 @@ fn in_last_side(rule: &Inspected) -> Option<Ending> {
             _ => return None,
         };
         // A number that another side has too is being translated.
-        if rule.text(Span { end: number.start, ..rule.span }).contains(weight) {
+        if rule
+            .text(Span {
+                end: number.start,
+                ..rule.span
+            })
+            .contains(weight)
+        {
             return None;
         }
-        let removed = Span { start: previous.end, ..number };
-        vec![Mark { span: removed, text: String::new() }, Mark { span: end, text: format!(" @ {weight}") }]
+        let removed = Span {
+            start: previous.end,
+            ..number
+        };
+        vec![
+            Mark {
+                span: removed,
+                text: String::new(),
+            },
+            Mark {
+                span: end,
+                text: format!(" @ {weight}"),
+            },
+        ]
     };
-    Some(Ending { number, rule: rule.span, is_alone: is_alone && sides.len() < 3, fix })
+    Some(Ending {
+        number,
+        rule: rule.span,
+        is_alone: is_alone && sides.len() < 3,
+        fix,
+    })
 }

@@ -31,9 +31,12 @@ impl Run for Assemble {
             let checked = env.named(path, options)?;
             let sides = checked.grammar().sides.len();
             if sides != wanted {
-                let (wanted, name) = (text::plural(wanted, "side"), path.display());
-                return Err(Error::usage(format!("{what} has {wanted}, but {name} has {sides}"))
-                    .help("name the regular tree grammar first, and then the transducers"));
+                let wanted = text::plural(wanted, "side");
+                let name = path.display();
+                return Err(
+                    Error::usage(format!("{what} has {wanted}, but {name} has {sides}"))
+                        .help("name the regular tree grammar first, and then the transducers"),
+                );
             }
             Ok(checked)
         };
@@ -44,9 +47,17 @@ impl Run for Assemble {
         let all: Vec<&Checked> = inputs.iter().map(|checked| &**checked).collect();
         env.note_unused(&all, &self.options);
         let transducers = Vec::from_iter(inputs[1..].iter().map(|checked| checked.grammar()));
-        let made = assemble(inputs[0].grammar(), &transducers, &self.output.context(env));
-        let names = Vec::from_iter(self.transducers.iter().map(|path| path.display().to_string()));
-        let title = format!("{}, read by {}.", self.center.display(), text::list(&names, "and"));
-        self.output.grammar(env, &all, &title, made)
+        let built = assemble(inputs[0].grammar(), &transducers, &self.output.context(env));
+        let names = Vec::from_iter(
+            self.transducers
+                .iter()
+                .map(|path| path.display().to_string()),
+        );
+        let title = format!(
+            "{}, read by {}.",
+            self.center.display(),
+            text::list(&names, "and")
+        );
+        self.output.grammar(env, &all, &title, built)
     }
 }

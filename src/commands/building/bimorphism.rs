@@ -30,19 +30,26 @@ impl Run for Bimorphism {
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let checked = env.grammar(&self.subject)?;
-        let (grammar, name) = (checked.grammar(), &checked.name);
+        let grammar = checked.grammar();
+        let name = &checked.name;
         let parts = match bimorphism(grammar, &self.memory.context(env)) {
             Ok(parts) => parts,
             Err(failure) => return refuse(&[&checked], failure),
         };
-        let mut files =
-            vec![("center.sg".to_owned(), plainest(&parts.center, &format!("The derivations of {name}.")))];
+        let mut files = vec![(
+            "center.sg".to_owned(),
+            plainest(&parts.center, &format!("The derivations of {name}.")),
+        )];
         for (side, transducer) in parts.transducers.iter().enumerate() {
-            let title =
-                format!("What a derivation of {name} writes on {}.", text::side(&grammar.sides, side));
+            let title = format!(
+                "What a derivation of {name} writes on {}.",
+                text::side(&grammar.sides, side)
+            );
             files.push((side_file(side), as_mac(transducer, &title)));
         }
-        files.iter().try_for_each(|(_, text)| crate::syntax::check_nesting(text))?;
+        files
+            .iter()
+            .try_for_each(|(_, text)| crate::syntax::check_nesting(text))?;
         env.context.files.write_all(&self.output, &files)?;
         let names = Vec::from_iter(files.into_iter().map(|(name, _)| name));
         let mut reply = Reply::yes().with_note(format!(
@@ -52,7 +59,10 @@ impl Run for Bimorphism {
         ));
         let stale = self.output.join(side_file(grammar.sides.len()));
         if env.context.files.exists(&stale) {
-            reply.note(format!("{} was there before, and is no part of them", stale.display()));
+            reply.note(format!(
+                "{} was there before, and is no part of them",
+                stale.display()
+            ));
         }
         Ok(reply)
     }
@@ -64,9 +74,15 @@ fn side_file(side: usize) -> String {
 
 /// Writes a transducer with `mac`, or with states if it has pieces, which `mac` cannot spell.
 fn as_mac(transducer: &Grammar, title: &str) -> String {
-    if transducer.categories.iter().any(|state| transducer.categories.pieces(state, 1) > 1) {
+    if transducer
+        .categories
+        .iter()
+        .any(|state| transducer.categories.pieces(state, 1) > 1)
+    {
         return plainest(transducer, title);
     }
     let writer = Writer::new(transducer);
-    render::grammar::sg(transducer, title, |rule| writer.rule_in(Notation::Mac, rule))
+    render::grammar::sg(transducer, title, |rule| {
+        writer.rule_in(Notation::Mac, rule)
+    })
 }

@@ -21,8 +21,12 @@ impl Run for Binarize {
         let context = &self.output.context(env);
         if self.normal_form {
             let title = format!("{}, in normal form.", checked.name);
-            let mut reply =
-                self.output.grammar(env, &[&checked], &title, normal_form(checked.grammar(), context))?;
+            let mut reply = self.output.grammar(
+                env,
+                &[&checked],
+                &title,
+                normal_form(checked.grammar(), context),
+            )?;
             if reply.status == Status::Yes {
                 reply.note("trees are flattened: the normal form keeps strings and their weights");
             }
@@ -31,13 +35,22 @@ impl Run for Binarize {
         let mut working = WorkingGrammar::of(checked.grammar());
         let stuck = working.binarize(context)?;
         let title = format!("{}, binarized.", checked.name);
-        let mut reply = self.output.grammar(env, &[&checked], &title, working.finish())?;
+        let mut reply = self
+            .output
+            .grammar(env, &[&checked], &title, working.finish())?;
         if stuck.count > 0 {
             let verb = if stuck.count == 1 { "stays" } else { "stay" };
-            reply.note(format!("{} {verb} above rank 2", text::plural(stuck.count, "rule")));
+            reply.note(format!(
+                "{} {verb} above rank 2",
+                text::plural(stuck.count, "rule")
+            ));
         }
         for rule in &stuck.shown {
-            reply.push(Message::Citation(Citation::new(&checked.sources, rule.span, &rule.remark)));
+            reply.push(Message::Citation(Citation::new(
+                &checked.sources,
+                rule.span,
+                &rule.remark,
+            )));
         }
         if stuck.count > stuck.shown.len() {
             reply.note(format!("  and {} more", stuck.count - stuck.shown.len()));

@@ -12,11 +12,13 @@ pub struct Let {
 
 impl Run for Let {
     const NAME: &'static str = "let";
-    const EXAMPLES: &'static [&'static str] = &["let back = invert", "let both = compose en-ja ja-ko"];
+    const EXAMPLES: &'static [&'static str] =
+        &["let back = invert", "let both = compose en-ja ja-ko"];
     const VENUE: Venue = Venue::Prompt;
 
     fn run(self, _: &mut Environment) -> Result<Reply> {
-        Err(Error::usage("`let` needs a name, `=` and a command").help("write it as in `let back = invert`"))
+        Err(Error::usage("`let` needs a name, `=` and a command")
+            .help("write it as in `let back = invert`"))
     }
 }
 
@@ -33,12 +35,21 @@ impl Let {
 
 impl Command {
     pub fn check_makes_grammar(&self) -> Result<()> {
-        let makes_grammar =
-            |command: &&Self| command.for_prompt().get_groups().any(|g| g.get_id() == "makes_grammar");
+        let makes_grammar = |command: &&Self| {
+            command
+                .for_prompt()
+                .get_groups()
+                .any(|g| g.get_id() == "makes_grammar")
+        };
         if makes_grammar(&self) {
             return Ok(());
         }
-        let others = Vec::from_iter(COMMANDS.iter().filter(makes_grammar).map(|c| format!("`{}`", c.name)));
+        let others = Vec::from_iter(
+            COMMANDS
+                .iter()
+                .filter(makes_grammar)
+                .map(|c| format!("`{}`", c.name)),
+        );
         Err(Error::usage(format!("`{}` makes no grammar", self.name))
             .help(format!("{} do", crate::text::list(&others, "and"))))
     }

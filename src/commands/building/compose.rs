@@ -24,15 +24,22 @@ impl Run for Compose {
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let [(first_name, first), (second_name, second)] =
             self.pair.read(env, &self.pair.options.for_others())?;
-        let made = product::compose(first.grammar(), second.grammar(), &self.output.context(env));
-        if let Ok(Composition { unused, .. }) = &made {
-            for ((name, input), unused) in
-                [(&first_name, &first), (&second_name, &second)].into_iter().zip(unused)
+        let built = product::compose(first.grammar(), second.grammar(), &self.output.context(env));
+        if let Ok(Composition { unused, .. }) = &built {
+            for ((name, input), unused) in [(&first_name, &first), (&second_name, &second)]
+                .into_iter()
+                .zip(unused)
             {
                 if let Some(&span) = unused.first() {
                     let rules = text::plural(unused.len(), "rule");
-                    env.note(format!("{rules} of {name} found no partner in the other grammar"));
-                    env.send(Message::Citation(Citation::new(&input.sources, span, "the first is")));
+                    env.note(format!(
+                        "{rules} of {name} found no partner in the other grammar"
+                    ));
+                    env.send(Message::Citation(Citation::new(
+                        &input.sources,
+                        span,
+                        "the first is",
+                    )));
                 }
             }
         }
@@ -41,7 +48,7 @@ impl Run for Compose {
             &self.output,
             [&first, &second],
             &format!("{first_name} composed with {second_name}."),
-            made,
+            built,
         )
     }
 }
@@ -63,16 +70,25 @@ impl Run for Product {
     const EXAMPLES: &'static [&'static str] = &["product grammar.sg trees.sg --side de"];
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
-        let [(name, checked), (other, language)] = self.pair.read(env, &self.pair.options.for_others())?;
-        let (grammar, sides) = (checked.grammar(), language.grammar().sides.len());
+        let [(name, checked), (other, language)] =
+            self.pair.read(env, &self.pair.options.for_others())?;
+        let grammar = checked.grammar();
+        let sides = language.grammar().sides.len();
         if sides != 1 {
-            let error = Error::usage(format!("a regular tree grammar has one side, but {other} has {sides}"));
+            let error = Error::usage(format!(
+                "a regular tree grammar has one side, but {other} has {sides}"
+            ));
             return Err(error.help("it comes second; `project` keeps one side of a grammar"));
         }
-        let side = self.side.map_or(Ok(0), |name| options::side(grammar, &name))?;
-        let made = product::product(grammar, language.grammar(), side, &self.output.context(env));
-        let title = format!("{name}, with the trees of {other} on {}.", text::side(&grammar.sides, side));
-        deliver(env, &self.output, [&checked, &language], &title, made)
+        let side = self
+            .side
+            .map_or(Ok(0), |name| options::side(grammar, &name))?;
+        let built = product::product(grammar, language.grammar(), side, &self.output.context(env));
+        let title = format!(
+            "{name}, with the trees of {other} on {}.",
+            text::side(&grammar.sides, side)
+        );
+        deliver(env, &self.output, [&checked, &language], &title, built)
     }
 }
 
@@ -81,7 +97,12 @@ fn deliver(
     output: &Output,
     inputs: [&Checked; 2],
     title: &str,
-    made: Result<Composition, Failure>,
+    built: Result<Composition, Failure>,
 ) -> Result<Reply> {
-    output.grammar(env, &inputs, title, made.map(|composition| composition.grammar))
+    output.grammar(
+        env,
+        &inputs,
+        title,
+        built.map(|composition| composition.grammar),
+    )
 }

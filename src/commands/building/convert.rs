@@ -20,23 +20,33 @@ pub struct Convert {
 
 impl Run for Convert {
     const NAME: &'static str = "convert";
-    const EXAMPLES: &'static [&'static str] =
-        &["convert --to itg", "convert -o plain.sg", "convert --to latex -o rules.tex"];
+    const EXAMPLES: &'static [&'static str] = &[
+        "convert --to itg",
+        "convert -o plain.sg",
+        "convert --to latex -o rules.tex",
+    ];
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
-        let is_tex = self.output.path().is_some_and(|path| text::has_extension(path, "tex"));
-        let target = self.to.unwrap_or(if is_tex { Target::Latex } else { Target::Sg });
+        let is_tex = self
+            .output
+            .path()
+            .is_some_and(|path| text::has_extension(path, "tex"));
+        let target = self
+            .to
+            .unwrap_or(if is_tex { Target::Latex } else { Target::Sg });
         let checked = env.grammar(&self.subject)?;
         if !target.is_sg() && env.binding.take().is_some() {
-            return Err(Error::usage("`let` keeps a grammar, and this makes a file for another tool")
-                .help("write it with `-o FILE`"));
+            return Err(Error::usage(
+                "`let` keeps a grammar, and this makes a file for another tool",
+            )
+            .help("write it with `-o FILE`"));
         }
         let title = if target == Target::Latex {
             checked.name.clone()
         } else {
             format!("{}, converted.", checked.name)
         };
-        let made = export(checked.grammar(), target, &title, &self.output.context(env)).map(
+        let built = export(checked.grammar(), target, &title, &self.output.context(env)).map(
             |Export { text, notes }| {
                 for note in notes {
                     env.note(note);
@@ -44,6 +54,6 @@ impl Run for Convert {
                 text
             },
         );
-        self.output.text(env, &[&checked], made)
+        self.output.text(env, &[&checked], built)
     }
 }

@@ -35,14 +35,19 @@ enum Format {
 
 impl Run for Hypergraph {
     const NAME: &'static str = "hypergraph";
-    const EXAMPLES: &'static [&'static str] = &["hypergraph", "hypergraph --format svg -o rules.svg"];
+    const EXAMPLES: &'static [&'static str] =
+        &["hypergraph", "hypergraph --format svg -o rules.svg"];
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let checked = env.grammar(&self.subject)?;
         let hypergraphs = HypergraphGrammar::of(checked.grammar());
-        let by_name = || clap::ValueEnum::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
-        let format =
-            self.format.or(self.json.then_some(Format::Json)).or_else(by_name).unwrap_or(Format::Json);
+        let by_name =
+            || clap::ValueEnum::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
+        let format = self
+            .format
+            .or(self.json.then_some(Format::Json))
+            .or_else(by_name)
+            .unwrap_or(Format::Json);
         let written = match format {
             Format::Json => json::write(&hypergraphs, &self.memory.context(env))?,
             Format::Dot => dot::write(&hypergraphs),

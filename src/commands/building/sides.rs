@@ -28,14 +28,28 @@ impl Run for Invert {
         let mut order = Vec::from_iter(0..grammar.sides.len());
         match &self.sides[..] {
             _ if order.len() == 1 => {
-                return Err(Error::usage("the grammar has one side, so there is nothing to swap"));
+                return Err(Error::usage(
+                    "the grammar has one side, so there is nothing to swap",
+                ));
             }
             [] => order.swap(0, 1),
-            [first, second] => order.swap(options::side(grammar, first)?, options::side(grammar, second)?),
-            _ => return Err(Error::usage("--sides names two sides").help("write them as in `--sides 1,3`")),
+            [first, second] => order.swap(
+                options::side(grammar, first)?,
+                options::side(grammar, second)?,
+            ),
+            _ => {
+                return Err(
+                    Error::usage("--sides names two sides").help("write them as in `--sides 1,3`")
+                );
+            }
         }
-        let made = WorkingGrammar::of(grammar).with_sides(&order).finish();
-        self.output.grammar(env, &[&checked], &format!("{}, inverted.", checked.name), made)
+        let built = WorkingGrammar::of(grammar).with_sides(&order).finish();
+        self.output.grammar(
+            env,
+            &[&checked],
+            &format!("{}, inverted.", checked.name),
+            built,
+        )
     }
 }
 
@@ -45,7 +59,13 @@ pub struct Project {
     #[command(flatten)]
     subject: Subject,
     /// The side to keep, or several with commas between them
-    #[arg(long, alias = "sides", value_name = "SIDE", value_delimiter = ',', required = true)]
+    #[arg(
+        long,
+        alias = "sides",
+        value_name = "SIDE",
+        value_delimiter = ',',
+        required = true
+    )]
     #[arg(help_heading = None)]
     side: Vec<String>,
     #[command(flatten, next_help_heading = None)]
@@ -59,9 +79,21 @@ impl Run for Project {
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let checked = env.grammar(&self.subject)?;
         let grammar = checked.grammar();
-        let sides = self.side.iter().map(|name| options::side(grammar, name)).collect::<Result<Vec<_>>>()?;
-        let names: Vec<String> = sides.iter().map(|&side| text::side(&grammar.sides, side)).collect();
+        let sides = self
+            .side
+            .iter()
+            .map(|name| options::side(grammar, name))
+            .collect::<Result<Vec<_>>>()?;
+        let names: Vec<String> = sides
+            .iter()
+            .map(|&side| text::side(&grammar.sides, side))
+            .collect();
         let title = format!("{}, on {} only.", checked.name, text::list(&names, "and"));
-        self.output.grammar(env, &[&checked], &title, WorkingGrammar::of(grammar).with_sides(&sides).finish())
+        self.output.grammar(
+            env,
+            &[&checked],
+            &title,
+            WorkingGrammar::of(grammar).with_sides(&sides).finish(),
+        )
     }
 }

@@ -17,20 +17,25 @@ pub fn add(env: &mut Environment, statement: &str) -> Result<Reply> {
     let slips = match document.add(statement)? {
         Added::Kept(slips) => slips,
         Added::Refused(faulty) => {
-            return Ok(
-                Reply::new(Status::Failed).with(Message::diagnostics(faulty.errors(), &faulty.sources))
-            );
+            return Ok(Reply::new(Status::Failed)
+                .with(Message::diagnostics(faulty.errors(), &faulty.sources)));
         }
     };
     let linked = document.linked();
     let reply = Reply::yes().with(Message::diagnostics(&slips, linked.sources()));
-    let Some(latest) = linked.latest().last() else { return Ok(reply) };
+    let Some(latest) = linked.latest().last() else {
+        return Ok(reply);
+    };
     let added = linked.rules().count().saturating_sub(known);
     let done = match latest.kind {
         Kind::Test(_) => return run_test(reply, document, &context),
         Kind::Rule(_) => {
-            let mut names: Vec<_> =
-                linked.rules().rev().take(added).map(|rule| linked.name_of(rule)).collect();
+            let mut names: Vec<_> = linked
+                .rules()
+                .rev()
+                .take(added)
+                .map(|rule| linked.name_of(rule))
+                .collect();
             names.reverse();
             format!("added {}", text::some_of(names.into_iter()))
         }
@@ -43,8 +48,16 @@ pub fn add(env: &mut Environment, statement: &str) -> Result<Reply> {
 /// A test that fails stays, since the next rule may be meant to make it hold.
 fn run_test(mut reply: Reply, document: &Document, context: &Context) -> Result<Reply> {
     let checked = document.checked();
-    let Some(test) = checked.tests.last().filter(|_| checked.errors().next().is_none()) else {
-        return Ok(reply.with(report("added; `check` runs it once the grammar is whole", document, None)));
+    let Some(test) = checked
+        .tests
+        .last()
+        .filter(|_| checked.errors().next().is_none())
+    else {
+        return Ok(reply.with(report(
+            "added; `check` runs it once the grammar is whole",
+            document,
+            None,
+        )));
     };
     if let Some(failure) = test.run(&checked, context)? {
         reply.status = Status::No;
@@ -52,26 +65,44 @@ fn run_test(mut reply: Reply, document: &Document, context: &Context) -> Result<
         return Ok(reply.with_note("added all the same; `undo` takes it back"));
     }
     let vacuous = checked.vacuous_tests(context);
-    let own = vacuous.iter().filter(|warning| test.span.contains(warning.mark.span));
-    Ok(reply.with(Message::diagnostics(own, &checked.sources)).with_note("added; the test holds"))
+    let own = vacuous
+        .iter()
+        .filter(|warning| test.span.contains(warning.mark.span));
+    Ok(reply
+        .with(Message::diagnostics(own, &checked.sources))
+        .with_note("added; the test holds"))
 }
 
 /// The slips of a grammar that has just been read.
 pub fn slips(checked: &Checked, context: &Context) -> Message {
-    Message::diagnostics(checked.slips().chain(&checked.vacuous_tests(context)), &checked.sources)
+    Message::diagnostics(
+        checked.slips().chain(&checked.vacuous_tests(context)),
+        &checked.sources,
+    )
 }
 
-/// One line on what was done, and on what the grammar still needs. `start` is the start from before.
+/// One line on what was done, and on what the grammar still needs. `start` is the start from
+/// before.
 pub fn report(done: &str, document: &Document, start: Option<String>) -> Message {
     let mut line = done.to_owned();
-    if let Some(now) = document.linked().start_text().filter(|now| start.is_some_and(|old| old != *now)) {
+    if let Some(now) = document
+        .linked()
+        .start_text()
+        .filter(|now| start.is_some_and(|old| old != *now))
+    {
         line += &format!("; the start is now {now}");
     }
     if !document.missing().is_empty() {
-        line += &format!("; no rule yet for {}", text::some_of(document.missing().iter().cloned()));
+        line += &format!(
+            "; no rule yet for {}",
+            text::some_of(document.missing().iter().cloned())
+        );
     }
     if document.faults() > 0 {
-        line += &format!("; `check` shows {}", text::plural(document.faults(), "error"));
+        line += &format!(
+            "; `check` shows {}",
+            text::plural(document.faults(), "error")
+        );
     }
     Message::Note(line)
 }

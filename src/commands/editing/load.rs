@@ -18,7 +18,8 @@ pub struct Load {
 
 impl Run for Load {
     const NAME: &'static str = "load";
-    const EXAMPLES: &'static [&'static str] = &["load example:japanese", "load grammar.gz --weights weights"];
+    const EXAMPLES: &'static [&'static str] =
+        &["load example:japanese", "load grammar.gz --weights weights"];
     const VENUE: Venue = Venue::Prompt;
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
@@ -34,9 +35,13 @@ pub fn open(env: &mut Environment, path: &Path, options: &Options) -> Result<Rep
     }
     env.session()?.open(document);
     let mut reply = Reply::yes().with(add::slips(&checked, &env.context));
-    let (rules, sides) =
-        (text::plural(checked.grammar().written_rules().count(), "rule"), &checked.grammar().sides);
-    let sides = if sides.len() > 1 { format!(", sides {}", text::list(sides, "and")) } else { String::new() };
+    let rules = text::plural(checked.grammar().written_rules().count(), "rule");
+    let sides = &checked.grammar().sides;
+    let sides = if sides.len() > 1 {
+        format!(", sides {}", text::list(sides, "and"))
+    } else {
+        String::new()
+    };
     reply.note(format!("{}: {rules}{sides}", checked.name));
     if let Some(note) = weights_note(&[&checked], AddedFeatures::default()) {
         reply.note(note);
@@ -47,7 +52,9 @@ pub fn open(env: &mut Environment, path: &Path, options: &Options) -> Result<Rep
 /// A grammar can come by the name of another, which then gives way without losing anything.
 pub fn part_namesakes(env: &mut Environment) -> Result<()> {
     if let Some(name) = env.session()?.rename_namesake().map(str::to_owned) {
-        env.note(format!("the other grammar of this name stays open, with its edits, as `{name}`"));
+        env.note(format!(
+            "the other grammar of this name stays open, with its edits, as `{name}`"
+        ));
     }
     Ok(())
 }

@@ -30,7 +30,9 @@ impl Run for Reload {
 
 /// Reads the current grammar again if one of its files has changed.
 pub fn refresh(env: &mut Environment) -> Result<()> {
-    let Some(path) = env.session()?.current()?.changed_file() else { return Ok(()) };
+    let Some(path) = env.session()?.current()?.changed_file() else {
+        return Ok(());
+    };
     if let Err(error) = reload(env, &format!("{} has changed", path.display())) {
         env.send(Message::Warning {
             message: error.message,

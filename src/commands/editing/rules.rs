@@ -22,19 +22,27 @@ pub struct Rules {
 
 impl Run for Rules {
     const NAME: &'static str = "rules";
-    const EXAMPLES: &'static [&'static str] = &["rules", "rules NP", "rules the box", "rules --all"];
+    const EXAMPLES: &'static [&'static str] =
+        &["rules", "rules NP", "rules the box", "rules --all"];
     const VENUE: Venue = Venue::Prompt;
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let linked = env.session()?.current()?.linked();
         let pattern = comparable(&self.pattern.join(" "));
-        let rules = linked.rules().map(|rule| (linked.name_of(rule), linked.spelling(rule)));
+        let rules = linked
+            .rules()
+            .map(|rule| (linked.name_of(rule), linked.spelling(rule)));
         let mut found = rules.filter(|(name, spelling)| {
             pattern.is_empty()
-                || name.strip_prefix(&pattern).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+                || name
+                    .strip_prefix(&pattern)
+                    .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
                 || comparable(spelling).contains(&pattern)
         });
-        let shown: Vec<_> = found.by_ref().take(if self.all { usize::MAX } else { self.k }).collect();
+        let shown: Vec<_> = found
+            .by_ref()
+            .take(if self.all { usize::MAX } else { self.k })
+            .collect();
         let more = found.count();
         if shown.is_empty() && more == 0 && pattern.is_empty() {
             return Ok(Reply::yes().with_note("there is no rule yet"));
@@ -42,7 +50,8 @@ impl Run for Rules {
         if shown.is_empty() && more == 0 {
             return Ok(Reply::no().with_note(format!("no rule has `{pattern}`")));
         }
-        let mut reply = Reply::yes().with(Part::drawing(move |screen| listing(&shown, screen.palette)));
+        let mut reply =
+            Reply::yes().with(Part::drawing(move |screen| listing(&shown, screen.palette)));
         if more > 0 {
             reply.note(format!(
                 "… and {}; give a pattern, `-k N` or `--all`",
@@ -55,15 +64,28 @@ impl Run for Rules {
 
 /// Each rule's name and spelling, in columns.
 fn listing(rules: &[(String, String)], palette: Palette) -> String {
-    let width = rules.iter().map(|(name, _)| name.width()).max().unwrap_or(0);
+    let width = rules
+        .iter()
+        .map(|(name, _)| name.width())
+        .max()
+        .unwrap_or(0);
     let line = |(name, spelling): &(String, String)| {
         let gap = " ".repeat(width - name.width());
-        format!("{}{gap} {}\n", palette.dim(&format!("({name})")), text::visible(spelling))
+        format!(
+            "{}{gap} {}\n",
+            palette.dim(&format!("({name})")),
+            text::visible(spelling)
+        )
     };
     rules.iter().map(line).collect()
 }
 
 /// The text with one spelling for spaces, accents and the arrow.
 fn comparable(text: &str) -> String {
-    text::words(text).collect::<Vec<_>>().join(" ").replace('→', "->").nfc().collect()
+    text::words(text)
+        .collect::<Vec<_>>()
+        .join(" ")
+        .replace('→', "->")
+        .nfc()
+        .collect()
 }

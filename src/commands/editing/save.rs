@@ -23,12 +23,17 @@ impl Run for Save {
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let document = env.session()?.current()?;
         let Some(file) = self.file.or_else(|| document.path().map(Path::to_owned)) else {
-            return Err(Error::usage("this grammar has no file yet").help("name one, as in `save mine.sg`"));
+            return Err(
+                Error::usage("this grammar has no file yet").help("name one, as in `save mine.sg`")
+            );
         };
         let notes = document.save(&file, self.force)?;
         let rules = text::plural(document.linked().rules().count(), "rule");
-        let mut reply =
-            Reply::yes().with(add::report(&format!("saved {}: {rules}", file.display()), document, None));
+        let mut reply = Reply::yes().with(add::report(
+            &format!("saved {}: {rules}", file.display()),
+            document,
+            None,
+        ));
         for note in notes {
             reply.note(note);
         }

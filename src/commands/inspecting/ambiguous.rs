@@ -23,25 +23,42 @@ impl Run for Ambiguous {
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let checked = env.grammar(&self.subject)?;
         let grammar = checked.grammar();
-        let side = self.side.map(|name| options::side(grammar, &name)).transpose()?;
+        let side = self
+            .side
+            .map(|name| options::side(grammar, &name))
+            .transpose()?;
         // With no other side there are no translations, so only derivations can differ.
         let side = side.filter(|_| grammar.sides.len() > 1);
         let claim = match side {
-            Some(side) => format!("sentence on {} has two translations", text::side(&grammar.sides, side)),
+            Some(side) => format!(
+                "sentence on {} has two translations",
+                text::side(&grammar.sides, side)
+            ),
             None => {
-                format!("{} has two derivations", if grammar.sides.len() > 1 { "tuple" } else { "sentence" })
+                format!(
+                    "{} has two derivations",
+                    if grammar.sides.len() > 1 {
+                        "tuple"
+                    } else {
+                        "sentence"
+                    }
+                )
             }
         };
-        let outcome =
-            witness::ambiguity(&checked.parser, side, self.search.extent(&self.search.context(env)))?;
-        self.search.report(outcome, &format!("no {claim}"), |both| Witness {
-            verdict: format!("ambiguous: this {claim}, and no shorter one does"),
-            found: Accepted {
-                grammar: checked.parser.shared_grammar(),
-                derivations: both.into(),
-                totals: None,
-            },
-            only_in: None,
-        })
+        let outcome = witness::ambiguity(
+            &checked.parser,
+            side,
+            self.search.extent(&self.search.context(env)),
+        )?;
+        self.search
+            .report(outcome, &format!("no {claim}"), |both| Witness {
+                verdict: format!("ambiguous: this {claim}, and no shorter one does"),
+                found: Accepted {
+                    grammar: checked.parser.shared_grammar(),
+                    derivations: both.into(),
+                    totals: None,
+                },
+                only_in: None,
+            })
     }
 }

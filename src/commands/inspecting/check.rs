@@ -47,18 +47,25 @@ struct ReportJson<'a> {
 
 impl Run for Check {
     const NAME: &'static str = "check";
-    const EXAMPLES: &'static [&'static str] =
-        &["check grammar.sg", "check grammar.sg --format json", "check grammars --deny-warnings"];
+    const EXAMPLES: &'static [&'static str] = &[
+        "check grammar.sg",
+        "check grammar.sg --format json",
+        "check grammars --deny-warnings",
+    ];
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let (grammars, failures) = self.examine(env)?;
         let format = if self.json { Report::Json } else { self.format };
         let counts = [Severity::Error, Severity::Warning, Severity::Note].map(|severity| {
-            found(&grammars).filter(|(diagnostic, _)| diagnostic.severity == severity).count()
+            found(&grammars)
+                .filter(|(diagnostic, _)| diagnostic.severity == severity)
+                .count()
         });
         let [errors, warnings, _] = counts;
-        let mut notes: Vec<String> =
-            grammars.iter().filter_map(|grammar| grammar.weights_note.clone()).collect();
+        let mut notes: Vec<String> = grammars
+            .iter()
+            .filter_map(|grammar| grammar.weights_note.clone())
+            .collect();
         if matches!(format, Report::Human | Report::Github) && !grammars.is_empty() {
             notes.push(self.summary(counts, grammars.len(), failures.len()));
         }
@@ -71,17 +78,26 @@ impl Run for Check {
             Status::Yes
         });
         match format {
-            Report::Human => reply.push(Part::drawing(move |screen| digest(found(&grammars), screen))),
+            Report::Human => reply.push(Part::drawing(move |screen| {
+                digest(found(&grammars), screen)
+            })),
             Report::Json => {
-                let diagnostics =
-                    found(&grammars).map(|(diagnostic, sources)| DiagnosticJson::of(diagnostic, sources));
-                reply.push(Part::json(&ReportJson { diagnostics: diagnostics.collect() }));
+                let diagnostics = found(&grammars)
+                    .map(|(diagnostic, sources)| DiagnosticJson::of(diagnostic, sources));
+                reply.push(Part::json(&ReportJson {
+                    diagnostics: diagnostics.collect(),
+                }));
             }
             Report::Github => {
                 let mut repository = Repository::here(&env.context);
-                let annotations = found(&grammars)
-                    .map(|(diagnostic, sources)| github::annotation(diagnostic, sources, &mut repository));
-                reply.push(Part::Text(annotations.chain(failures.iter().map(github::failure)).collect()));
+                let annotations = found(&grammars).map(|(diagnostic, sources)| {
+                    github::annotation(diagnostic, sources, &mut repository)
+                });
+                reply.push(Part::Text(
+                    annotations
+                        .chain(failures.iter().map(github::failure))
+                        .collect(),
+                ));
             }
             Report::Sarif => {
                 reply.push(Part::json(&sarif::log(
@@ -106,15 +122,19 @@ impl Run for Check {
 
 /// Every diagnostic, with the texts that it points into.
 fn found(grammars: &[Findings]) -> impl Iterator<Item = (&Diagnostic, &Sources)> {
-    grammars
-        .iter()
-        .flat_map(|grammar| grammar.diagnostics.iter().map(|diagnostic| (diagnostic, &grammar.sources)))
+    grammars.iter().flat_map(|grammar| {
+        grammar
+            .diagnostics
+            .iter()
+            .map(|diagnostic| (diagnostic, &grammar.sources))
+    })
 }
 
 impl Check {
     /// The grammars that could be checked, and why the others could not.
     fn examine(&self, env: &mut Environment) -> Result<(Vec<Findings>, Vec<Error>)> {
-        let (mut grammars, mut failures) = (Vec::new(), Vec::new());
+        let mut grammars = Vec::new();
+        let mut failures = Vec::new();
         if self.files.is_empty() {
             let session = env.session().map_err(|_| {
                 Error::usage("there is no file to check").help(
@@ -147,10 +167,22 @@ impl Check {
         Ok((grammars, failures))
     }
 
-    fn summary(&self, [errors, warnings, notes]: [usize; 3], files: usize, failures: usize) -> String {
+    fn summary(
+        &self,
+        [errors, warnings, notes]: [usize; 3],
+        files: usize,
+        failures: usize,
+    ) -> String {
         let mut counts = vec![plural(errors, "error")];
         if warnings > 0 {
-            counts.push(plural(warnings, if self.deny_warnings { "denied warning" } else { "warning" }));
+            counts.push(plural(
+                warnings,
+                if self.deny_warnings {
+                    "denied warning"
+                } else {
+                    "warning"
+                },
+            ));
         }
         if notes > 0 {
             counts.push(plural(notes, "note"));

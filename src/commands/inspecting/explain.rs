@@ -27,7 +27,13 @@ impl Run for Explain {
 
 /// Also takes a code as a message prints it, `error[syntax]:`.
 fn find(given: &str) -> Result<Code> {
-    let name = text::fold_case(given.rsplit('[').next().unwrap_or(given).trim_end_matches([']', ':']));
+    let name = text::fold_case(
+        given
+            .rsplit('[')
+            .next()
+            .unwrap_or(given)
+            .trim_end_matches([']', ':']),
+    );
     Code::named(&name).ok_or_else(|| {
         let help = Code::near(&name).map(|near| format!("did you mean `{}`?", near.name()));
         Error::usage(format!("there is no code `{given}`"))
@@ -36,11 +42,17 @@ fn find(given: &str) -> Result<Code> {
 }
 
 fn title(code: Code, palette: Palette) -> String {
-    palette.severity(code.severity(), &format!("{}[{}]", code.severity().name(), code.name()))
+    palette.severity(
+        code.severity(),
+        &format!("{}[{}]", code.severity().name(), code.name()),
+    )
 }
 
 fn list(palette: Palette) -> String {
-    Code::ALL.iter().map(|&code| format!("{}\n  {}\n", title(code, palette), code.summary())).collect()
+    Code::ALL
+        .iter()
+        .map(|&code| format!("{}\n  {}\n", title(code, palette), code.summary()))
+        .collect()
 }
 
 /// Examples are indented rather than fenced, which is still Markdown and is easier to read.

@@ -29,7 +29,9 @@ impl Run for Fmt {
     const EXAMPLES: &'static [&'static str] = &["fmt grammar.sg", "fmt --check grammars"];
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
-        let (mut changed, mut unchanged, mut failed) = (0, 0, 0);
+        let mut changed = 0;
+        let mut unchanged = 0;
+        let mut failed = 0;
         for path in paths::expand(&self.files, &env.context) {
             env.context.check_cancelled()?;
             let outcome = path.and_then(|path| match path.to_str() {
@@ -37,10 +39,10 @@ impl Run for Fmt {
                     Err(Error::usage("`fmt -` works only in the shell").help("name a file"))
                 }
                 Some("-") => self.filter(env),
-                _ if examples::name_in(&path, &env.context).is_some() => {
-                    Err(Error::usage(format!("{} is built in, and is no file", path.display()))
-                        .help("`lockstep examples NAME > FILE` makes a copy"))
-                }
+                _ if examples::name_in(&path, &env.context).is_some() => Err(Error::usage(
+                    format!("{} is built in, and is no file", path.display()),
+                )
+                .help("`lockstep examples NAME > FILE` makes a copy")),
                 _ => self.file(&path, env),
             });
             match outcome {
@@ -52,11 +54,20 @@ impl Run for Fmt {
                 }
             }
         }
-        let verb = if self.check { "would change" } else { "formatted" };
-        let counts = [(changed, verb), (unchanged, "already formatted"), (failed, "left out")];
+        let verb = if self.check {
+            "would change"
+        } else {
+            "formatted"
+        };
+        let counts = [
+            (changed, verb),
+            (unchanged, "already formatted"),
+            (failed, "left out"),
+        ];
         let counts = counts.iter().filter(|(count, _)| *count > 0);
-        let summary: Vec<_> =
-            counts.map(|&(n, what)| format!("{} {what}", text::plural(n, "file"))).collect();
+        let summary: Vec<_> = counts
+            .map(|&(n, what)| format!("{} {what}", text::plural(n, "file")))
+            .collect();
         if changed + unchanged > 0 && self.files != [Path::new("-")] {
             env.note(summary.join(", "));
         }
@@ -79,8 +90,11 @@ impl Fmt {
     }
 
     fn filter(&self, env: &Environment) -> Result<bool> {
-        let (bytes, differs) =
-            self.formatted(Path::new(text::STANDARD_INPUT), text::read_standard_input(&env.context)?, env)?;
+        let (bytes, differs) = self.formatted(
+            Path::new(text::STANDARD_INPUT),
+            text::read_standard_input(&env.context)?,
+            env,
+        )?;
         if !self.check {
             env.send(Part::Bytes(bytes));
         }
@@ -89,11 +103,14 @@ impl Fmt {
 
     /// The bytes that the file should have, and whether its layout differs from them.
     fn formatted(&self, path: &Path, bytes: Vec<u8>, env: &Environment) -> Result<(Vec<u8>, bool)> {
-        let (name, style) = (&path.display().to_string(), Style::of_bytes(&bytes, self.encoded.encoding));
+        let name = &path.display().to_string();
+        let style = Style::of_bytes(&bytes, self.encoded.encoding);
         let old = text::decode(bytes, self.encoded.encoding).map_err(|error| error.at(name))?;
         if Format::detect(path, &old.content) != Format::Sg {
-            return Err(Error::usage(format!("{name} is in another tool's format, so it is left as it is"))
-                .help("`fmt` lays out only Lockstep's own language"));
+            return Err(Error::usage(format!(
+                "{name} is in another tool's format, so it is left as it is"
+            ))
+            .help("`fmt` lays out only Lockstep's own language"));
         }
         // A malformed byte could not be written back, even in a comment.
         old.require_sound(name, |_| false)?;
@@ -101,7 +118,8 @@ impl Fmt {
             Ok(new) => new,
             Err(Refusal::Failed(error)) => return Err(error.at(name)),
             Err(Refusal::Syntax(complaints)) => {
-                Format::recognize(path, &old.content).map_err(|error| Error::usage(error.message))?;
+                Format::recognize(path, &old.content)
+                    .map_err(|error| Error::usage(error.message))?;
                 let mut sources = Sources::default();
                 sources.add(name.to_owned(), old.content);
                 let found: Vec<Diagnostic> = complaints.into_iter().map(Into::into).collect();
@@ -116,10 +134,13 @@ impl Fmt {
         let differs = new != old.content;
         if differs && self.check {
             let [name, old, new] = [name, &old.content, &new].map(String::clone);
-            env.send(Part::drawing(move |screen| difference(&name, &old, &new, screen.palette)));
+            env.send(Part::drawing(move |screen| {
+                difference(&name, &old, &new, screen.palette)
+            }));
         }
         let bytes = style.encode(&new).map_err(|_| {
-            Error::usage(format!("{name} cannot be written back in its encoding")).help("convert it to UTF-8")
+            Error::usage(format!("{name} cannot be written back in its encoding"))
+                .help("convert it to UTF-8")
         })?;
         Ok((bytes, differs))
     }

@@ -52,7 +52,10 @@ impl Search {
     }
 
     pub fn extent<'a>(&self, context: &'a Context) -> Extent<'a> {
-        Extent { max_words: self.max_words, context }
+        Extent {
+            max_words: self.max_words,
+            context,
+        }
     }
 
     /// `none` says what was not found, as in "no tuple has two derivations".
@@ -72,34 +75,60 @@ impl Search {
         let (line, searched) = match outcome {
             Outcome::Found(found) => return Ok(Reply::no().with(self.show(witness(found)))),
             Outcome::Stopped(below, error) => {
-                return Err(Error { message: format!("{}; {}", error.message, so_far(below)), ..error });
+                return Err(Error {
+                    message: format!("{}; {}", error.message, so_far(below)),
+                    ..error
+                });
             }
-            Outcome::Impossible => {
-                (format!("{none}: the language is finite, and all of it was searched"), None)
-            }
+            Outcome::Impossible => (
+                format!("{none}: the language is finite, and all of it was searched"),
+                None,
+            ),
             Outcome::NoneBelow(below) => (
-                format!("{}\nlonger ones were not searched; --max-words N looks further", so_far(below)),
+                format!(
+                    "{}\nlonger ones were not searched; --max-words N looks further",
+                    so_far(below)
+                ),
                 Some(self.max_words.unwrap_or(below.saturating_sub(1))),
             ),
         };
         Ok(Reply::yes().with(if self.json {
-            Part::json(&NotFoundJson { found: false, exhaustive: searched.is_none(), max_words: searched })
+            Part::json(&NotFoundJson {
+                found: false,
+                exhaustive: searched.is_none(),
+                max_words: searched,
+            })
         } else {
             Part::Text(format!("{}\n", text::visible(&line)))
         }))
     }
 
-    fn show(&self, Witness { verdict, found, only_in }: Witness) -> Part {
+    fn show(
+        &self,
+        Witness {
+            verdict,
+            found,
+            only_in,
+        }: Witness,
+    ) -> Part {
         let layout = Layout::all_sides(&found.grammar, vec![Show::Derivation]);
         if self.json {
             let results = found
                 .derivations
                 .iter()
                 .map(|derivation| ResultJson::of(&found.grammar, derivation, layout.aligned));
-            return Part::json(&FoundJson { found: true, results: results.collect(), only_in });
+            return Part::json(&FoundJson {
+                found: true,
+                results: results.collect(),
+                only_in,
+            });
         }
         Part::drawing(move |screen| {
-            format!("{}\n\n{}\n", screen.palette.warning(&verdict), layout.draw(&found, screen).trim_end())
+            format!(
+                "{}\n\n{}\n",
+                screen.palette.warning(&verdict),
+                layout.draw(&found, screen).trim_end()
+            )
         })
     }
 }

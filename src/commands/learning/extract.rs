@@ -17,7 +17,8 @@ pub struct Extract {
     /// Parse trees, bracketed or CoNLL-U; for the other kinds, a sentence a line
     #[arg(value_name = "SOURCE")]
     source: PathBuf,
-    /// Their translations, one a line. Leave it out if SOURCE has pairs, with `|||` or a tab between the sides
+    /// Their translations, one a line. Leave it out if SOURCE has pairs, with `|||` or a tab
+    /// between the sides
     #[arg(value_name = "TARGET")]
     target: PathBuf,
     /// A line of `i-j` links for each pair
@@ -54,10 +55,14 @@ impl Sentences {
     /// Each sentence's line and words. A failed parse has none.
     fn words(&self) -> Vec<(usize, Option<Words>)> {
         match self {
-            Self::Plain(lines) => (1..).zip(lines.iter().map(|line| Some(words(line)))).collect(),
+            Self::Plain(lines) => (1..)
+                .zip(lines.iter().map(|line| Some(words(line))))
+                .collect(),
             Self::Parsed(parses) => parses
                 .iter()
-                .map(|Parse { line, tree }| (*line, tree.as_ref().map(|tree| tree.words().to_vec())))
+                .map(|Parse { line, tree }| {
+                    (*line, tree.as_ref().map(|tree| tree.words().to_vec()))
+                })
                 .collect(),
         }
     }
@@ -84,9 +89,13 @@ impl Run for Extract {
     ];
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
-        if self.kind != Kind::Forest && (self.binarizing.chosen().is_some() || self.fragments.is_some()) {
-            return Err(Error::usage("`--cyk`, `--binarize` and `--fragments` are for trees")
-                .help("leave them out, or give `--kind forest`"));
+        if self.kind != Kind::Forest
+            && (self.binarizing.chosen().is_some() || self.fragments.is_some())
+        {
+            return Err(
+                Error::usage("`--cyk`, `--binarize` and `--fragments` are for trees")
+                    .help("leave them out, or give `--kind forest`"),
+            );
         }
         let context = &self.jobs.applied(self.output.context(env));
         let (mut sources, targets) = self.sides(context)?;
@@ -94,7 +103,9 @@ impl Run for Extract {
         let mut keeps_traces = self.binarizing.keep_traces;
         if let Some(line) = line_that_counts_traces(&sources, &links).filter(|_| !keeps_traces) {
             let name = text::input_name(self.links_path());
-            env.note(format!("kept the trees' `-NONE-` leaves, since the links count them at {name}:{line}"));
+            env.note(format!(
+                "kept the trees' `-NONE-` leaves, since the links count them at {name}:{line}"
+            ));
             keeps_traces = true;
         }
         if !keeps_traces && sources.drop_traces() {
@@ -111,14 +122,18 @@ impl Run for Extract {
         }
         let trees: Vec<_> = match &sources {
             Sentences::Plain(_) => Vec::new(),
-            Sentences::Parsed(parses) => {
-                parses.iter().filter_map(|own| Some((own.line, own.tree.as_ref()?))).collect()
-            }
+            Sentences::Parsed(parses) => parses
+                .iter()
+                .filter_map(|own| Some((own.line, own.tree.as_ref()?)))
+                .collect(),
         };
         let mut inputs = Vec::new();
         for path in &self.filter {
-            let mut sentences =
-                sentences(&text::read_corpus(path, self.encoded.encoding, context)?, path, context)?;
+            let mut sentences = sentences(
+                &text::read_corpus(path, self.encoded.encoding, context)?,
+                path,
+                context,
+            )?;
             if !keeps_traces {
                 sentences.drop_traces();
             }
@@ -137,8 +152,12 @@ impl Run for Extract {
             context,
         };
         let extracted = extraction.run()?;
-        let (seen, pairs) = (text::plural(extracted.seen, "rule"), text::plural(pairs.len(), "pair"));
-        env.note(format!("{seen} from {pairs}; kept {}", text::plural(extracted.kept, "rule")));
+        let seen = text::plural(extracted.seen, "rule");
+        let pairs = text::plural(pairs.len(), "pair");
+        env.note(format!(
+            "{seen} from {pairs}; kept {}",
+            text::plural(extracted.kept, "rule")
+        ));
         self.output.text(env, &[], Ok(extracted.text))
     }
 }
@@ -162,15 +181,27 @@ fn sentences(file: &Text, path: &Path, context: &Context) -> Result<Sentences> {
 
 /// The first line with a link that fits its tree only if the traces count as words.
 fn line_that_counts_traces(sources: &Sentences, links: &[Links]) -> Option<usize> {
-    let Sentences::Parsed(parses) = sources else { return None };
-    let counts_them = |(parse, links): (&Parse, &Links)| {
-        parse.tree.as_ref().filter(|tree| tree.has_traces()).is_some_and(|tree| {
-            let only_with_traces =
-                tree.without_traces().map_or(0, |bare| bare.words().len())..tree.words().len();
-            links.all().any(|(source, _)| only_with_traces.contains(&source))
-        })
+    let Sentences::Parsed(parses) = sources else {
+        return None;
     };
-    parses.iter().zip(links).position(counts_them).map(|nth| nth + 1)
+    let counts_them = |(parse, links): (&Parse, &Links)| {
+        parse
+            .tree
+            .as_ref()
+            .filter(|tree| tree.has_traces())
+            .is_some_and(|tree| {
+                let only_with_traces =
+                    tree.without_traces().map_or(0, |bare| bare.words().len())..tree.words().len();
+                links
+                    .all()
+                    .any(|(source, _)| only_with_traces.contains(&source))
+            })
+    };
+    parses
+        .iter()
+        .zip(links)
+        .position(counts_them)
+        .map(|nth| nth + 1)
 }
 
 impl Extract {
@@ -179,7 +210,11 @@ impl Extract {
     }
 
     fn target_path(&self) -> &Path {
-        if self.links.is_some() { &self.target } else { &self.source }
+        if self.links.is_some() {
+            &self.target
+        } else {
+            &self.source
+        }
     }
 
     /// The sources, and the lines of their translations.
@@ -188,10 +223,16 @@ impl Extract {
         if self.links.is_none() {
             let pairs = bitext::read(&self.source, None, encoding, context)?.pairs;
             let (sources, targets): (Vec<_>, Vec<_>) = pairs.into_iter().map(Into::into).unzip();
-            let sources: String = sources.into_iter().map(|source: String| source + "\n").collect();
+            let sources: String = sources
+                .into_iter()
+                .map(|source: String| source + "\n")
+                .collect();
             return Ok((self.sources(&Text::from(sources), context)?, targets));
         }
-        let sources = self.sources(&text::read_corpus(&self.source, encoding, context)?, context)?;
+        let sources = self.sources(
+            &text::read_corpus(&self.source, encoding, context)?,
+            context,
+        )?;
         if text::has_extension(&self.target, "conllu") {
             let error = Error::usage(format!("{} holds trees", self.target.display()));
             return Err(error.help("the target is plain text, a sentence a line"));
@@ -203,10 +244,17 @@ impl Extract {
         if self.kind != Kind::Forest {
             return sentences(file, &self.source, context);
         }
-        source::trees_in(file, &self.source, context).map(Sentences::Parsed).map_err(|error| {
-            let is_plain = text::words(&file.content).all(|word| !word.contains('(') && word != "_");
-            if is_plain { error.help("for plain sentences, give `--kind hiero`") } else { error }
-        })
+        source::trees_in(file, &self.source, context)
+            .map(Sentences::Parsed)
+            .map_err(|error| {
+                let is_plain =
+                    text::words(&file.content).all(|word| !word.contains('(') && word != "_");
+                if is_plain {
+                    error.help("for plain sentences, give `--kind hiero`")
+                } else {
+                    error
+                }
+            })
     }
 
     /// The pairs, and the lines of the failed parses that are left out.
@@ -218,11 +266,20 @@ impl Extract {
     ) -> Result<(Vec<Pair>, Vec<usize>)> {
         let sources = sources.words();
         let lengths = [
-            Length::of(&self.source, &sources, |(_, words)| words.as_ref().is_some_and(Vec::is_empty)),
+            Length::of(&self.source, &sources, |(_, words)| {
+                words.as_ref().is_some_and(Vec::is_empty)
+            }),
             Length::of_lines(self.target_path(), targets),
             Length::of(self.links_path(), links, Links::is_empty),
         ];
-        bitext::common_length(&lengths, if self.kind == Kind::Forest { "sentence" } else { "line" })?;
+        bitext::common_length(
+            &lengths,
+            if self.kind == Kind::Forest {
+                "sentence"
+            } else {
+                "line"
+            },
+        )?;
         let mut pairs = Vec::new();
         let mut failed = Vec::new();
         for (nth, (((line, source), target), links)) in
@@ -235,7 +292,9 @@ impl Extract {
             let target = words(target);
             text::check_length(source.len()).map_err(at(&self.source, line))?;
             text::check_length(target.len()).map_err(at(self.target_path(), nth + 1))?;
-            links.check_within([source.len(), target.len()]).map_err(at(self.links_path(), nth + 1))?;
+            links
+                .check_within([source.len(), target.len()])
+                .map_err(at(self.links_path(), nth + 1))?;
             pairs.push(Pair::new([source, target], links.all()));
         }
         Ok((pairs, failed))

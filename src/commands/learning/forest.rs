@@ -32,14 +32,20 @@ pub struct Forest {
 }
 
 fn destination(name: &str) -> std::result::Result<PathBuf, &'static str> {
-    let is_dot = [".dot", ".gv"].iter().any(|end| name.to_ascii_lowercase().ends_with(end));
-    is_dot.then(|| name.into()).ok_or("the name must end in .dot")
+    let is_dot = [".dot", ".gv"]
+        .iter()
+        .any(|end| name.to_ascii_lowercase().ends_with(end));
+    is_dot
+        .then(|| name.into())
+        .ok_or("the name must end in .dot")
 }
 
 impl Run for Forest {
     const NAME: &'static str = "forest";
-    const EXAMPLES: &'static [&'static str] =
-        &["forest train.conllu --cyk 2", "forest train.ptb --binarize head --json"];
+    const EXAMPLES: &'static [&'static str] = &[
+        "forest train.conllu --cyk 2",
+        "forest train.ptb --binarize head --json",
+    ];
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let how = self.binarizing.chosen().unwrap_or(Binarization::Cyk(2));
@@ -51,7 +57,13 @@ impl Run for Forest {
             return Err(Error::usage("the input has no tree"));
         }
         if self.brackets {
-            let line = |parse: &Parse| parse.tree.as_ref().map_or("(())".to_owned(), Tree::bracketed) + "\n";
+            let line = |parse: &Parse| {
+                parse
+                    .tree
+                    .as_ref()
+                    .map_or("(())".to_owned(), Tree::bracketed)
+                    + "\n"
+            };
             return Ok(Reply::yes().with(Part::Text(trees.iter().map(line).collect())));
         }
         let mut status = Status::Yes;
@@ -67,8 +79,13 @@ impl Run for Forest {
                 status = Status::No;
                 continue;
             };
-            let placed =
-                |error: Error| if trees.len() > 1 { error.at(format!("line {line}")) } else { error };
+            let placed = |error: Error| {
+                if trees.len() > 1 {
+                    error.at(format!("line {line}"))
+                } else {
+                    error
+                }
+            };
             let forest = SourceForest::new(tree, how, &self.memory.context(env)).map_err(placed)?;
             if let Some(path) = self.draw.as_ref().filter(|_| index == 0) {
                 text::write(path, render::dot(&forest), &env.context)?;
@@ -88,15 +105,24 @@ impl Run for Forest {
 
 impl Forest {
     fn trees(&self, env: &Environment) -> Result<Vec<Parse>> {
-        let (given, encoding) = (self.tree.join(" "), self.encoded.encoding);
+        let given = self.tree.join(" ");
+        let encoding = self.encoded.encoding;
         if given.contains('(') && !env.context.files.exists(Path::new(&given)) {
-            return Ok(vec![Parse { line: 1, tree: Some(Tree::from_tokens(&treebank::parse(&given)?)?) }]);
+            return Ok(vec![Parse {
+                line: 1,
+                tree: Some(Tree::from_tokens(&treebank::parse(&given)?)?),
+            }]);
         } else if given.is_empty() && env.session.is_some() {
-            return Err(Error::usage("there is no tree").help("type it, or a file's name, after the command"));
+            return Err(Error::usage("there is no tree")
+                .help("type it, or a file's name, after the command"));
         } else if given.is_empty() && env.sink.reads_keyboard() {
             env.note("reading trees; Ctrl-D ends");
         }
         let path = Path::new(if given.is_empty() { "-" } else { &given });
-        source::trees_in(&text::read_corpus(path, encoding, &env.context)?, path, &env.context)
+        source::trees_in(
+            &text::read_corpus(path, encoding, &env.context)?,
+            path,
+            &env.context,
+        )
     }
 }

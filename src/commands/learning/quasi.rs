@@ -35,8 +35,10 @@ pub struct Quasi {
 
 impl Run for Quasi {
     const NAME: &'static str = "quasi";
-    const EXAMPLES: &'static [&'static str] =
-        &["quasi en-fr.model en.conllu -o one.sg", "quasi en-fr.model en.conllu --words 'le chat dort'"];
+    const EXAMPLES: &'static [&'static str] = &[
+        "quasi en-fr.model en.conllu -o one.sg",
+        "quasi en-fr.model en.conllu --words 'le chat dort'",
+    ];
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let mut model = saved::read(&self.model, &env.context, |kind, json| match kind {
@@ -46,7 +48,11 @@ impl Run for Quasi {
         })?;
         let sentences = conllu::read(&self.tree, self.encoded.encoding, &env.context)?;
         let source = sentences.get(self.sentence - 1).ok_or_else(|| {
-            Error::usage(format!("{} has {}", self.tree.display(), text::plural(sentences.len(), "sentence")))
+            Error::usage(format!(
+                "{} has {}",
+                self.tree.display(),
+                text::plural(sentences.len(), "sentence")
+            ))
         })?;
         check_length(&self.tree, source)?;
         let words = match self.words.as_deref() {

@@ -45,18 +45,33 @@ pub struct Score {
 #[derive(Serialize)]
 #[serde(untagged)]
 enum Figures {
-    Links { aer: Option<f64>, precision: Option<f64>, recall: Option<f64> },
-    Translations { bleu: f64, length_ratio: Option<f64> },
-    LanguageModel { perplexity: Option<f64> },
+    Links {
+        aer: Option<f64>,
+        precision: Option<f64>,
+        recall: Option<f64>,
+    },
+    Translations {
+        bleu: f64,
+        length_ratio: Option<f64>,
+    },
+    LanguageModel {
+        perplexity: Option<f64>,
+    },
 }
 
 impl Figures {
     fn lines(&self) -> String {
         let rows = match *self {
-            Self::Links { aer, precision, recall } => {
+            Self::Links {
+                aer,
+                precision,
+                recall,
+            } => {
                 vec![("AER", aer), ("precision", precision), ("recall", recall)]
             }
-            Self::Translations { bleu, length_ratio } => vec![("BLEU", Some(bleu)), ("length", length_ratio)],
+            Self::Translations { bleu, length_ratio } => {
+                vec![("BLEU", Some(bleu)), ("length", length_ratio)]
+            }
             Self::LanguageModel { perplexity } => vec![("perplexity", perplexity)],
         };
         let line = |(name, value): (&str, Option<f64>)| match value {
@@ -80,9 +95,17 @@ impl Run for Score {
             [Some([gold, found]), ..] => self.aer(env, gold, found)?,
             [_, Some([reference, output]), _] => self.bleu(env, reference, output)?,
             [.., Some([model, text])] => self.perplexity(env, model, text)?,
-            _ => return Err(Error::usage("there is nothing to measure").help("give --aer, --bleu or --lm")),
+            _ => {
+                return Err(
+                    Error::usage("there is nothing to measure").help("give --aer, --bleu or --lm")
+                );
+            }
         };
-        Ok(Reply::yes().with(if self.json { Part::json(&figures) } else { Part::Text(figures.lines()) }))
+        Ok(Reply::yes().with(if self.json {
+            Part::json(&figures)
+        } else {
+            Part::Text(figures.lines())
+        }))
     }
 }
 
@@ -91,31 +114,59 @@ impl Score {
         let references = bitext::lines(reference, self.encoded.encoding, &env.context)?;
         let outputs = bitext::lines(output, self.encoded.encoding, &env.context)?;
         bitext::common_length(
-            &[Length::of_lines(reference, &references), Length::of_lines(output, &outputs)],
+            &[
+                Length::of_lines(reference, &references),
+                Length::of_lines(output, &outputs),
+            ],
             "line",
         )?;
-        let total: Matches =
-            references.iter().zip(&outputs).map(|(reference, output)| Matches::of(reference, output)).sum();
-        Ok(Figures::Translations { bleu: total.bleu(), length_ratio: total.length_ratio() })
+        let total: Matches = references
+            .iter()
+            .zip(&outputs)
+            .map(|(reference, output)| Matches::of(reference, output))
+            .sum();
+        Ok(Figures::Translations {
+            bleu: total.bleu(),
+            length_ratio: total.length_ratio(),
+        })
     }
 
     fn perplexity(&self, env: &Environment, model: &Path, path: &Path) -> Result<Figures> {
         let lines = bitext::lines(path, self.encoded.encoding, &env.context)?;
-        if let Some(blank) = lines.iter().position(|line| text::words(line).next().is_none()) {
-            env.note(format!("{}:{}: a blank line counts as a sentence", text::input_name(path), blank + 1));
+        if let Some(blank) = lines
+            .iter()
+            .position(|line| text::words(line).next().is_none())
+        {
+            env.note(format!(
+                "{}:{}: a blank line counts as a sentence",
+                text::input_name(path),
+                blank + 1
+            ));
         }
         let model = arpa::read(model, self.encoded.encoding, &env.context)?;
-        Ok(Figures::LanguageModel { perplexity: model.perplexity(&lines) })
+        Ok(Figures::LanguageModel {
+            perplexity: model.perplexity(&lines),
+        })
     }
 
     fn aer(&self, env: &Environment, gold_path: &Path, found_path: &Path) -> Result<Figures> {
         let encoding = self.encoded.encoding;
-        let gold = links::read(gold_path, encoding, self.gold_from.map_or(0, usize::from), &env.context)?;
+        let gold = links::read(
+            gold_path,
+            encoding,
+            self.gold_from.map_or(0, usize::from),
+            &env.context,
+        )?;
         let found = links::read(found_path, encoding, 0, &env.context)?;
         let gold_length = Length::of(gold_path, &gold, Links::is_empty);
-        bitext::common_length(&[gold_length, Length::of(found_path, &found, Links::is_empty)], "line")?;
+        bitext::common_length(
+            &[gold_length, Length::of(found_path, &found, Links::is_empty)],
+            "line",
+        )?;
         let mut gold_links = gold.iter().flat_map(Links::all).peekable();
-        if self.gold_from.is_none() && gold_links.peek().is_some() && gold_links.all(|(i, j)| i > 0 && j > 0)
+        if self.gold_from.is_none()
+            && gold_links.peek().is_some()
+            && gold_links.all(|(i, j)| i > 0 && j > 0)
         {
             let name = text::input_name(gold_path);
             env.send(Message::warning(format!(
@@ -123,16 +174,23 @@ impl Score {
             )));
         }
         if let Some(source) = self.bitext.first() {
-            let pairs =
-                bitext::read(source, self.bitext.get(1).map(PathBuf::as_path), encoding, &env.context)?.pairs;
+            let pairs = bitext::read(
+                source,
+                self.bitext.get(1).map(PathBuf::as_path),
+                encoding,
+                &env.context,
+            )?
+            .pairs;
             let is_blank = |pair: &[String; 2]| pair.iter().all(|side| bitext::is_blank(side));
             bitext::common_length(&[gold_length, Length::of(source, &pairs, is_blank)], "line")?;
             for (path, lines) in [(gold_path, &gold), (found_path, &found)] {
                 for ((links, pair), line) in lines.iter().zip(&pairs).zip(1..) {
-                    let lengths = pair.each_ref().map(|sentence| text::fields(sentence).count());
-                    links
-                        .check_within(lengths)
-                        .map_err(|error| error.at(format_args!("{}:{line}", text::input_name(path))))?;
+                    let lengths = pair
+                        .each_ref()
+                        .map(|sentence| text::fields(sentence).count());
+                    links.check_within(lengths).map_err(|error| {
+                        error.at(format_args!("{}:{line}", text::input_name(path)))
+                    })?;
                 }
             }
         }

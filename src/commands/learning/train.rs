@@ -72,11 +72,22 @@ impl Run for Train {
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let checked = env.grammar_to_parse_with(&self.subject, AddedFeatures::default())?;
-        if env.session.is_some() && self.bitext.iter().chain(&self.counts_in).any(|path| is_stream(path)) {
-            return Err(Error::usage("at the prompt, standard input holds the commands").help("name a file"));
+        if env.session.is_some()
+            && self
+                .bitext
+                .iter()
+                .chain(&self.counts_in)
+                .any(|path| is_stream(path))
+        {
+            return Err(
+                Error::usage("at the prompt, standard input holds the commands")
+                    .help("name a file"),
+            );
         }
         if self.counts_out.is_some() && env.binding.take().is_some() {
-            return Err(Error::usage("`let` keeps a grammar, and --counts-out makes none"));
+            return Err(Error::usage(
+                "`let` keeps a grammar, and --counts-out makes none",
+            ));
         }
         let context = &self.jobs.applied(self.output.context(env));
         let training = Training {
@@ -105,14 +116,25 @@ impl Run for Train {
             Some(path) if is_stream(path) => {
                 Ok(Reply::yes().with(Part::Text(counts.write(checked.grammar()))))
             }
-            Some(path) => text::write(path, counts.write(checked.grammar()), context).map(|()| Reply::yes()),
-            None => self.write(env, &checked, &training.maximize(checked.grammar(), counts)?),
+            Some(path) => {
+                text::write(path, counts.write(checked.grammar()), context).map(|()| Reply::yes())
+            }
+            None => self.write(
+                env,
+                &checked,
+                &training.maximize(checked.grammar(), counts)?,
+            ),
         }
     }
 }
 
 impl Train {
-    fn examples(&self, env: &Environment, checked: &Checked, context: &Context) -> Result<Examples> {
+    fn examples(
+        &self,
+        env: &Environment,
+        checked: &Checked,
+        context: &Context,
+    ) -> Result<Examples> {
         let reader = ExampleReader {
             parser: &checked.parser,
             tree: self.tree,
@@ -133,37 +155,63 @@ impl Train {
     fn read_counts(&self, grammar: &Grammar, context: &Context) -> Result<Counts> {
         let mut files = Vec::new();
         for path in &self.counts_in {
-            files
-                .push((text::input_name(path), bitext::lines(path, self.subject.options.encoding, context)?));
+            files.push((
+                text::input_name(path),
+                bitext::lines(path, self.subject.options.encoding, context)?,
+            ));
         }
         Counts::read(grammar, &files)
     }
 
-    fn write(&self, env: &mut Environment, checked: &Checked, log_weights: &[f64]) -> Result<Reply> {
+    fn write(
+        &self,
+        env: &mut Environment,
+        checked: &Checked,
+        log_weights: &[f64],
+    ) -> Result<Reply> {
         let grammar = checked.grammar();
-        let is_lost =
-            |rule: &RuleId| grammar.is_live(*rule) && log_weights[rule.index()] == f64::NEG_INFINITY;
+        let is_lost = |rule: &RuleId| {
+            grammar.is_live(*rule) && log_weights[rule.index()] == f64::NEG_INFINITY
+        };
         let lost = grammar.written_rules().filter(is_lost).count();
         if lost > 0 {
-            env.note(format!("weight 0 for {} that no example uses", text::plural(lost, "rule")));
+            env.note(format!(
+                "weight 0 for {} that no example uses",
+                text::plural(lost, "rule")
+            ));
         }
-        let Some(Rewritten { text, broken, parts }) =
-            reweight::in_own_text(checked, log_weights, &env.context)?
+        let Some(Rewritten {
+            text,
+            broken,
+            parts,
+        }) = reweight::in_own_text(checked, log_weights, &env.context)?
         else {
-            let made = self.anew(env, checked, &grammar.reweighted(|rule| log_weights[rule.index()]));
+            let made = self.anew(
+                env,
+                checked,
+                &grammar.reweighted(|rule| log_weights[rule.index()]),
+            );
             return self.output.text(env, &[checked], made);
         };
         if parts > 1 && env.session.is_none() {
             env.note("the rules of the other files follow those of the main one");
         }
         for statement in broken {
-            env.note(format!("`{statement}` does not hold under the new weights, and is now a comment"));
+            env.note(format!(
+                "`{statement}` does not hold under the new weights, and is now a comment"
+            ));
         }
         self.output.text(env, &[checked], Ok(text))
     }
 
-    /// Writes the rules in the grammar's own format if that holds the weights and `.sg` was not asked for.
-    fn anew(&self, env: &Environment, checked: &Checked, trained: &Grammar) -> Result<String, Failure> {
+    /// Writes the rules in the grammar's own format if that holds the weights and `.sg` was not
+    /// asked for.
+    fn anew(
+        &self,
+        env: &Environment,
+        checked: &Checked,
+        trained: &Grammar,
+    ) -> Result<String, Failure> {
         let main = checked.sources.get(FileId(0));
         let title = format!("{}, trained.", checked.name);
         let format = self
@@ -171,8 +219,11 @@ impl Train {
             .options
             .input_format
             .unwrap_or_else(|| Format::detect(Path::new(&main.name), &main.text));
-        let wants_sg =
-            env.binding.is_some() || self.output.path().is_some_and(|path| text::has_extension(path, "sg"));
+        let wants_sg = env.binding.is_some()
+            || self
+                .output
+                .path()
+                .is_some_and(|path| text::has_extension(path, "sg"));
         let own = match format {
             _ if wants_sg => None,
             Format::Nltk => Some(("NLTK", Target::Nltk)),
@@ -188,7 +239,9 @@ impl Train {
                 }
                 Some((tool, made)) => (format!("for {tool}"), made.map(|export| export.text)),
             };
-        env.note(format!("the usable rules are written anew {format}, with weights and no features"));
+        env.note(format!(
+            "the usable rules are written anew {format}, with weights and no features"
+        ));
         made
     }
 }
@@ -213,8 +266,16 @@ fn describe(event: &Event) -> String {
                 some_lines(lines)
             )
         }
-        Event::Iteration { number, log_likelihood, is_normalized } => {
-            let remark = if is_normalized { "" } else { " (not normalized, so the next may be lower)" };
+        Event::Iteration {
+            number,
+            log_likelihood,
+            is_normalized,
+        } => {
+            let remark = if is_normalized {
+                ""
+            } else {
+                " (not normalized, so the next may be lower)"
+            };
             format!("iteration {number}: log-likelihood {log_likelihood:.6}{remark}")
         }
         Event::Converged { iterations } => format!("converged after {iterations} iterations"),
@@ -223,5 +284,8 @@ fn describe(event: &Event) -> String {
 
 fn some_lines(lines: &[usize]) -> String {
     let noun = if lines.len() == 1 { "line" } else { "lines" };
-    format!("{noun} {}", text::some_of(lines.iter().map(usize::to_string)))
+    format!(
+        "{noun} {}",
+        text::some_of(lines.iter().map(usize::to_string))
+    )
 }

@@ -21,7 +21,8 @@ use crate::text;
 pub struct Tune {
     #[command(flatten)]
     subject: Subject,
-    /// Sentences to translate, or trees; or, with no second file, pairs with `|||` or a tab between the sides
+    /// Sentences to translate, or trees; or, with no second file, pairs with `|||` or a tab between
+    /// the sides
     #[arg(value_name = "SOURCE", help_heading = None)]
     source: PathBuf,
     /// A good translation of each, one a line
@@ -78,11 +79,17 @@ impl Run for Tune {
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let options = &self.options;
-        let added = options.language_model.added_features(options.pass_through, options.inputs.tree);
+        let added = options
+            .language_model
+            .added_features(options.pass_through, options.inputs.tree);
         let checked = env.grammar_to_parse_with(&self.subject, added)?;
         let context = &options.jobs.applied(options.memory.context(env));
         let examples = self.examples(env, &checked.parser)?;
-        let report = |Iteration { number, bleu, rejected }| {
+        let report = |Iteration {
+                          number,
+                          bleu,
+                          rejected,
+                      }| {
             let rejected = if rejected > 0 {
                 format!(", {} rejected", text::plural(rejected, "input"))
             } else {
@@ -90,11 +97,17 @@ impl Run for Tune {
             };
             env.note(format!("iteration {number}: BLEU {bleu:.2}{rejected}"));
         };
-        let tuning = Tuning { iterations: options.iterations, k: options.k, seed: options.seed };
+        let tuning = Tuning {
+            iterations: options.iterations,
+            k: options.k,
+            seed: options.seed,
+        };
         let (best, weights) = tuning.run(&checked.parser, &examples, report, context)?;
 
-        let mut reply = Reply::yes()
-            .with_note(format!("these are the weights of iteration {}, for --weights", best.number));
+        let mut reply = Reply::yes().with_note(format!(
+            "these are the weights of iteration {}, for --weights",
+            best.number
+        ));
         match &options.output {
             Some(path) => text::write(path, weights.to_text(), context)?,
             None => reply.push(Part::Text(weights.to_text())),
@@ -109,7 +122,12 @@ impl Tune {
     }
 
     fn examples(&self, env: &Environment, parser: &Parser) -> Result<Vec<Example>> {
-        let TuneOptions { inputs, binarizing, pass_through, .. } = self.options;
+        let TuneOptions {
+            inputs,
+            binarizing,
+            pass_through,
+            ..
+        } = self.options;
         let grammar = parser.grammar();
         let (from, to) = self.options.sides.of(grammar)?;
         let to = to.unwrap_or(grammar.other_side(from));
@@ -118,7 +136,10 @@ impl Tune {
         if drops_traces && records.iter().any(|(_, input)| input.contains(TRACE)) {
             env.note(options::DROPPED_TRACES);
         }
-        let decoder = self.options.language_model.decoder(grammar, self.subject.options.encoding, env)?;
+        let decoder =
+            self.options
+                .language_model
+                .decoder(grammar, self.subject.options.encoding, env)?;
         let decoding = Arc::new(Decoding::new(
             grammar,
             inputs.tree.then_some(from),
@@ -126,14 +147,26 @@ impl Tune {
             decoder,
             pass_through,
         )?);
-        let reading = decoding.reading(Reading { drops_traces, ..inputs.on(from) });
+        let reading = decoding.reading(Reading {
+            drops_traces,
+            ..inputs.on(from)
+        });
 
         let mut examples = Vec::new();
         for ((line, input), reference) in records.into_iter().zip(references) {
             let place = self.place(line);
-            let given = reading.restriction(parser, &input).map_err(|error| error.at(&place))?;
-            let query = Query { decoding: decoding.clone(), ..Query::translation(given, Some(to)) };
-            examples.push(Example { place, query, reference });
+            let given = reading
+                .restriction(parser, &input)
+                .map_err(|error| error.at(&place))?;
+            let query = Query {
+                decoding: decoding.clone(),
+                ..Query::translation(given, Some(to))
+            };
+            examples.push(Example {
+                place,
+                query,
+                reference,
+            });
         }
         Ok(examples)
     }
@@ -150,8 +183,11 @@ impl Tune {
             let names = sides.map(|side| grammar.sides[side].clone());
             let bitext = bitext::read_for(&names, &self.source, None, encoding, context)?;
             let numbered = bitext.pairs.into_iter().zip(bitext.first_line..);
-            let filled = numbered.filter(|(pair, _)| !pair.iter().all(|side| bitext::is_blank(side)));
-            return Ok(filled.map(|([input, reference], line)| ((line, input), reference)).unzip());
+            let filled =
+                numbered.filter(|(pair, _)| !pair.iter().all(|side| bitext::is_blank(side)));
+            return Ok(filled
+                .map(|([input, reference], line)| ((line, input), reference))
+                .unzip());
         };
         let lines = bitext::lines(&self.source, encoding, context)?;
         let mut inputs: Vec<Record> = if self.options.inputs.tree {

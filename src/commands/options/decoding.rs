@@ -27,22 +27,36 @@ pub struct LanguageModel {
 impl LanguageModel {
     /// The features that come with these options and with the others of `translate`.
     pub fn added_features(&self, pass_through: bool, is_tree: bool) -> AddedFeatures {
-        AddedFeatures { language_model: self.lm.is_some(), pass_through, forest: is_tree }
+        AddedFeatures {
+            language_model: self.lm.is_some(),
+            pass_through,
+            forest: is_tree,
+        }
     }
 
-    /// `None` without `--lm`.
+    /// The decoder that `--lm` asks for, if it was given.
     pub fn decoder(
         &self,
         grammar: &Grammar,
         encoding: Encoding,
         env: &Environment,
     ) -> Result<Option<Decoder>> {
-        let Some(path) = &self.lm else { return Ok(None) };
+        let Some(path) = &self.lm else {
+            return Ok(None);
+        };
         let model = arpa::read(path, encoding, &env.context)?;
         if grammar.feature_weight(LANGUAGE_MODEL).is_none() {
-            env.note(format!("`{LANGUAGE_MODEL}` has no weight, so the model does not affect the ranking;"));
-            env.note(format!("add `weight {LANGUAGE_MODEL} 1` to the grammar, or give --weights FILE"));
+            env.note(format!(
+                "`{LANGUAGE_MODEL}` has no weight, so the model does not affect the ranking;"
+            ));
+            env.note(format!(
+                "add `weight {LANGUAGE_MODEL} 1` to the grammar, or give --weights FILE"
+            ));
         }
-        Ok(Some(Decoder { model, pop_limit: self.pop_limit, binarize: !self.no_rule_binarization }))
+        Ok(Some(Decoder {
+            model,
+            pop_limit: self.pop_limit,
+            binarize: !self.no_rule_binarization,
+        }))
     }
 }

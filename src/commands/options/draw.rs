@@ -18,7 +18,12 @@ pub struct Draw {
 
 fn destination(name: &str) -> std::result::Result<(PathBuf, Format), &'static str> {
     let path = PathBuf::from(name);
-    let format = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+    let format = match path
+        .extension()
+        .unwrap_or_default()
+        .to_ascii_lowercase()
+        .to_str()
+    {
         Some("svg") => Format::Svg,
         Some("dot" | "gv") => Format::Dot,
         Some("tex") => Format::Latex,
@@ -33,7 +38,12 @@ impl Draw {
     }
 
     /// Writes the picture, if one was asked for, with the steps numbered in leftmost order.
-    pub fn write(&self, grammar: &Grammar, derivation: &Derivation, context: &Context) -> Result<()> {
+    pub fn write(
+        &self,
+        grammar: &Grammar,
+        derivation: &Derivation,
+        context: &Context,
+    ) -> Result<()> {
         let numbers = crate::render::tree::step_numbers(grammar, derivation);
         self.write_numbered(grammar, derivation, &|step| numbers[step], context)
     }
@@ -51,7 +61,9 @@ impl Draw {
     }
 
     pub fn write_picture(&self, picture: impl Fn() -> Picture, context: &Context) -> Result<()> {
-        let Some((path, format)) = &self.draw else { return Ok(()) };
+        let Some((path, format)) = &self.draw else {
+            return Ok(());
+        };
         text::write(path, picture().written_as(*format), context)
     }
 }

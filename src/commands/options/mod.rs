@@ -24,19 +24,25 @@ pub struct Memory {
 
 impl Memory {
     pub fn context(self, env: &Environment) -> Context {
-        Context { max_memory: self.max_memory.unwrap_or(env.context.max_memory), ..env.context.clone() }
+        Context {
+            max_memory: self.max_memory.unwrap_or(env.context.max_memory),
+            ..env.context.clone()
+        }
     }
 }
 
 /// Bytes, or K, M, G or T with or without `B` or `iB`, all in powers of 1024.
 fn size(text: &str) -> std::result::Result<usize, String> {
-    let (number, unit) = text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
+    let (number, unit) =
+        text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
     let unit = unit.to_lowercase();
     let power = ["", "k", "m", "g", "t"]
         .iter()
         .position(|&known| known == unit.trim_end_matches('b').trim_end_matches('i'));
     match (number.trim().parse::<f64>(), power) {
-        (Ok(number), Some(power)) if number > 0.0 => Ok((number * 1024f64.powi(power as i32)) as usize),
+        (Ok(number), Some(power)) if number > 0.0 => {
+            Ok((number * 1024f64.powi(power as i32)) as usize)
+        }
         _ => Err("write a size such as 500M or 8G".to_owned()),
     }
 }
@@ -50,7 +56,10 @@ pub struct Jobs {
 
 impl Jobs {
     pub fn applied(self, context: Context) -> Context {
-        Context { jobs: self.jobs.unwrap_or(context.jobs), ..context }
+        Context {
+            jobs: self.jobs.unwrap_or(context.jobs),
+            ..context
+        }
     }
 }
 
@@ -92,12 +101,14 @@ impl Binarizing {
     }
 
     pub fn chosen(&self) -> Option<Binarization> {
-        self.cyk.map(Binarization::Cyk).or(self.binarize.map(|direction| match direction {
-            Direction::None => Binarization::None,
-            Direction::Left => Binarization::Left,
-            Direction::Right => Binarization::Right,
-            Direction::Head => Binarization::Head,
-        }))
+        self.cyk
+            .map(Binarization::Cyk)
+            .or(self.binarize.map(|direction| match direction {
+                Direction::None => Binarization::None,
+                Direction::Left => Binarization::Left,
+                Direction::Right => Binarization::Right,
+                Direction::Head => Binarization::Head,
+            }))
     }
 }
 
@@ -110,7 +121,10 @@ fn generations(text: &str) -> std::result::Result<usize, String> {
 }
 
 pub fn positive(text: &str) -> std::result::Result<usize, String> {
-    text.parse().ok().filter(|&number| number > 0).ok_or_else(|| "write a whole number from 1 up".to_owned())
+    text.parse()
+        .ok()
+        .filter(|&number| number > 0)
+        .ok_or_else(|| "write a whole number from 1 up".to_owned())
 }
 
 #[derive(clap::Args)]
@@ -126,21 +140,30 @@ pub struct Sides {
 impl Sides {
     /// `--to 1` alone can only mean from the other side.
     pub fn of(&self, grammar: &Grammar) -> Result<(usize, Option<usize>)> {
-        let [from, to] =
-            [&self.from, &self.to].map(|name| name.as_ref().map(|name| side(grammar, name)).transpose());
+        let [from, to] = [&self.from, &self.to]
+            .map(|name| name.as_ref().map(|name| side(grammar, name)).transpose());
         let to = to?;
-        Ok((from?.unwrap_or(if to == Some(0) { grammar.other_side(0) } else { 0 }), to))
+        Ok((
+            from?.unwrap_or(if to == Some(0) {
+                grammar.other_side(0)
+            } else {
+                0
+            }),
+            to,
+        ))
     }
 }
 
 /// A side by its name or its number.
 pub fn side(grammar: &Grammar, name: &str) -> Result<usize> {
     grammar.side(name).ok_or_else(|| {
-        let sides = grammar
-            .sides
-            .iter()
-            .zip(1..)
-            .map(|(side, n)| if *side == n.to_string() { side.clone() } else { format!("{side} ({n})") });
+        let sides = grammar.sides.iter().zip(1..).map(|(side, n)| {
+            if *side == n.to_string() {
+                side.clone()
+            } else {
+                format!("{side} ({n})")
+            }
+        });
         let sides = text::list(&sides.collect::<Vec<_>>(), "and");
         Error::usage(format!("the grammar has no side `{name}`")).help(format!("it has {sides}"))
     })
@@ -158,10 +181,19 @@ pub struct Inputs {
 
 impl Inputs {
     pub fn on(self, side: usize) -> Reading {
-        Reading { side, tree: self.tree, case: case(self.ignore_case), ..Reading::default() }
+        Reading {
+            side,
+            tree: self.tree,
+            case: case(self.ignore_case),
+            ..Reading::default()
+        }
     }
 }
 
 pub fn case(ignore_case: bool) -> Case {
-    if ignore_case { Case::Ignored } else { Case::Exact }
+    if ignore_case {
+        Case::Ignored
+    } else {
+        Case::Exact
+    }
 }

@@ -35,7 +35,8 @@ impl Output {
         self.output.as_deref()
     }
 
-    /// Gives a grammar, each rule in its plainest notation. `inputs` are those that a failure may blame.
+    /// Gives a grammar, each rule in its plainest notation. `inputs` are those that a failure may
+    /// blame.
     pub fn grammar(
         &self,
         env: &mut Environment,
@@ -43,10 +44,15 @@ impl Output {
         title: &str,
         made: Result<Grammar, Failure>,
     ) -> Result<Reply> {
-        self.text(env, inputs, made.map(|grammar| render::grammar::plainest(&grammar, title)))
+        self.text(
+            env,
+            inputs,
+            made.map(|grammar| render::grammar::plainest(&grammar, title)),
+        )
     }
 
-    /// Gives the text of a grammar: to its file, to the name that `let` has for it, or else as the result.
+    /// Gives the text of a grammar: to its file, to the name that `let` has for it, or else as the
+    /// result.
     pub fn text(
         &self,
         env: &mut Environment,
@@ -66,9 +72,13 @@ impl Output {
         }
         let mut reply = Reply::yes();
         if !format.is_rule_table()
-            && inputs.first().is_some_and(|input| input.grammar().conventions.adds_marks)
+            && inputs
+                .first()
+                .is_some_and(|input| input.grammar().conventions.adds_marks)
         {
-            reply.note("in the result `<s>` and `</s>` are ordinary words, which each sentence must have");
+            reply.note(
+                "in the result `<s>` and `</s>` are ordinary words, which each sentence must have",
+            );
         }
         if let Some(path) = &self.output {
             text::write(path, &text, &env.context)?;
@@ -83,9 +93,12 @@ impl Output {
             Some(name) => {
                 let document = Document::made(&name, text, &env.context)?;
                 env.refuse_errors(&document.checked())?;
-                let rules = text::plural(document.checked().grammar().written_rules().count(), "rule");
+                let rules =
+                    text::plural(document.checked().grammar().written_rules().count(), "rule");
                 env.session()?.keep(document);
-                reply.note(format!("{name}: {rules}; `use {name}` makes it the current grammar"));
+                reply.note(format!(
+                    "{name}: {rules}; `use {name}` makes it the current grammar"
+                ));
             }
             None if self.output.is_none() => reply.push(Part::Text(text)),
             None => {}
@@ -96,10 +109,20 @@ impl Output {
 
 /// The reply of a construction that has no result.
 pub fn refuse(inputs: &[&Checked], failure: Failure) -> Result<Reply> {
-    let Impossible { message, rules, help } = match failure {
+    let Impossible {
+        message,
+        rules,
+        help,
+    } = match failure {
         Failure::Impossible(impossible) => impossible,
         Failure::Error(error) => return Err(error),
     };
-    let rules = rules.iter().map(|rule| Citation::new(&inputs[rule.input].sources, rule.span, &rule.remark));
-    Ok(Reply::no().with(Message::Impossible { message, rules: rules.collect(), help }))
+    let rules = rules
+        .iter()
+        .map(|rule| Citation::new(&inputs[rule.input].sources, rule.span, &rule.remark));
+    Ok(Reply::no().with(Message::Impossible {
+        message,
+        rules: rules.collect(),
+        help,
+    }))
 }

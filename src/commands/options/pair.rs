@@ -27,11 +27,14 @@ impl Pair {
         let first = match (&self.second, &mut env.session) {
             (Some(_), _) => self.first.clone(),
             (None, Some(session)) => session.current()?.name().into(),
-            (None, None) => return Err(Error::usage("the second grammar is missing").help("name two files")),
+            (None, None) => {
+                return Err(Error::usage("the second grammar is missing").help("name two files"));
+            }
         };
         let second = self.second.as_ref().unwrap_or(&self.first);
-        let read =
-            |name: &PathBuf, options| Ok::<_, Error>((name.display().to_string(), env.named(name, options)?));
+        let read = |name: &PathBuf, options| {
+            Ok::<_, Error>((name.display().to_string(), env.named(name, options)?))
+        };
         let both: [Named; 2] = [read(&first, &self.options)?, read(second, for_second)?];
         env.note_unused(&[&both[0].1, &both[1].1], &self.options);
         Ok(both)

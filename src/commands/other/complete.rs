@@ -12,12 +12,17 @@ pub struct Complete {
 
 impl Run for Complete {
     const NAME: &'static str = "complete";
-    const EXAMPLES: &'static [&'static str] = &["complete translate --fr", "complete \"translate i open \""];
+    const EXAMPLES: &'static [&'static str] =
+        &["complete translate --fr", "complete \"translate i open \""];
     const VENUE: Venue = Venue::Prompt;
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let context = env.context.clone();
-        let offers = Scope::of(env.session()?, &context)?.complete(&self.line).offers;
-        Ok(Reply::yes().with(Part::Text(offers.iter().flat_map(|offer| [offer, "\n"]).collect())))
+        let offers = Scope::of(env.session()?, &context)?
+            .complete(&self.line)
+            .offers;
+        Ok(Reply::yes().with(Part::Text(
+            offers.iter().flat_map(|offer| [offer, "\n"]).collect(),
+        )))
     }
 }

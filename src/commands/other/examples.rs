@@ -18,12 +18,20 @@ impl Run for Examples {
             };
             return Ok(Reply::yes().with(Part::Text(text.to_owned())));
         }
-        let width = ALL.iter().map(|example| example.name.len()).max().unwrap_or(0);
-        let lines = ALL.iter().map(|example| format!("{:width$}  {}\n", example.name, example.about));
-        Ok(Reply::yes().with(Part::Text(lines.collect())).with_note(match env.session {
-            Some(_) => "`load example:NAME` opens one, and `examples NAME` prints it",
-            None => "`lockstep example:NAME` opens one; that name works wherever a file does",
-        }))
+        let width = ALL
+            .iter()
+            .map(|example| example.name.len())
+            .max()
+            .unwrap_or(0);
+        let lines = ALL
+            .iter()
+            .map(|example| format!("{:width$}  {}\n", example.name, example.about));
+        Ok(Reply::yes()
+            .with(Part::Text(lines.collect()))
+            .with_note(match env.session {
+                Some(_) => "`load example:NAME` opens one, and `examples NAME` prints it",
+                None => "`lockstep example:NAME` opens one; that name works wherever a file does",
+            }))
     }
 }
 use crate::commands::{Environment, Part, Reply, Run};

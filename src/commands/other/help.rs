@@ -8,11 +8,34 @@ use crate::text;
 /// The headings of the list of commands. One that is under none is listed under the last.
 const GROUPS: &[(&str, &[&str])] = &[
     ("Sentences", &["translate", "parse", "generate"]),
-    ("Stepping", &["derive", "step", "back", "forward", "auto", "show", "choices"]),
-    ("Editing", &["rules", "drop", "undo", "load", "reload", "save", "use", "grammars"]),
-    ("Inspecting", &["check", "fmt", "explain", "info", "ambiguous", "diff"]),
-    ("Building", &["compose", "product", "invert", "project", "binarize", "convert", "let"]),
-    ("Learning", &["train", "align", "quasi", "forest", "extract", "tune", "score"]),
+    (
+        "Stepping",
+        &[
+            "derive", "step", "back", "forward", "auto", "show", "choices",
+        ],
+    ),
+    (
+        "Editing",
+        &[
+            "rules", "drop", "undo", "load", "reload", "save", "use", "grammars",
+        ],
+    ),
+    (
+        "Inspecting",
+        &["check", "fmt", "explain", "info", "ambiguous", "diff"],
+    ),
+    (
+        "Building",
+        &[
+            "compose", "product", "invert", "project", "binarize", "convert", "let",
+        ],
+    ),
+    (
+        "Learning",
+        &[
+            "train", "align", "quasi", "forest", "extract", "tune", "score",
+        ],
+    ),
     ("Theory", &["bimorphism", "assemble", "hypergraph"]),
     ("Session", &["examples", "run", "complete", "help", "quit"]),
     ("Other", &[]),
@@ -54,46 +77,79 @@ impl Run for Help {
     const VENUE: Venue = Venue::Prompt;
 
     fn run(self, _: &mut Environment) -> Result<Reply> {
-        Ok(Reply::yes().with(match self.topic.map(|topic| text::fold_case(&topic)).as_deref() {
-            None => Part::drawing(overview),
-            Some("keys") => Part::Text(KEYS.to_owned()),
-            Some("commands") => Part::drawing(|screen| {
-                let about = |command: &Command| {
-                    command.for_prompt().get_about().map(ToString::to_string).unwrap_or_default()
-                };
-                groups()
-                    .flat_map(|(_, commands)| commands)
-                    .map(|command| row(screen, command.name, &about(command)))
-                    .collect()
-            }),
-            Some("notations") => Part::drawing(|screen| {
-                NOTATIONS.iter().map(|notation| row(screen, notation.name, notation.summary)).collect()
-            }),
-            Some(topic) => explain(topic)?,
-        }))
+        Ok(Reply::yes().with(
+            match self.topic.map(|topic| text::fold_case(&topic)).as_deref() {
+                None => Part::drawing(overview),
+                Some("keys") => Part::Text(KEYS.to_owned()),
+                Some("commands") => Part::drawing(|screen| {
+                    let about = |command: &Command| {
+                        command
+                            .for_prompt()
+                            .get_about()
+                            .map(ToString::to_string)
+                            .unwrap_or_default()
+                    };
+                    groups()
+                        .flat_map(|(_, commands)| commands)
+                        .map(|command| row(screen, command.name, &about(command)))
+                        .collect()
+                }),
+                Some("notations") => Part::drawing(|screen| {
+                    NOTATIONS
+                        .iter()
+                        .map(|notation| row(screen, notation.name, notation.summary))
+                        .collect()
+                }),
+                Some(topic) => explain(topic)?,
+            },
+        ))
     }
 }
 
 /// All that may follow `help`.
 pub fn topics() -> impl Iterator<Item = &'static str> + Clone {
     let commands = Command::at_prompt().map(|command| command.name);
-    commands.chain(NOTATIONS.iter().map(|notation| notation.name)).chain(["commands", "notations", "keys"])
+    commands
+        .chain(NOTATIONS.iter().map(|notation| notation.name))
+        .chain(["commands", "notations", "keys"])
 }
 
 fn groups() -> impl Iterator<Item = (&'static str, Vec<&'static Command>)> {
-    let is_loose = |command: &&Command| GROUPS.iter().all(|(_, names)| !names.contains(&command.name));
+    let is_loose = |command: &&Command| {
+        GROUPS
+            .iter()
+            .all(|(_, names)| !names.contains(&command.name))
+    };
     GROUPS.iter().filter_map(move |&(heading, names)| {
-        let loose = Command::at_prompt().filter(is_loose).filter(|_| names.is_empty());
-        let commands: Vec<_> = names.iter().copied().filter_map(Command::named).chain(loose).collect();
+        let loose = Command::at_prompt()
+            .filter(is_loose)
+            .filter(|_| names.is_empty());
+        let commands: Vec<_> = names
+            .iter()
+            .copied()
+            .filter_map(Command::named)
+            .chain(loose)
+            .collect();
         (!commands.is_empty()).then_some((heading, commands))
     })
 }
 
 fn overview(screen: Screen) -> String {
-    let names = |commands: Vec<&Command>| commands.iter().map(|c| c.name).collect::<Vec<_>>().join(", ");
-    let commands: String =
-        groups().map(|(heading, commands)| row(screen, heading, &names(commands))).collect();
-    let notations = NOTATIONS.iter().map(|notation| notation.name).collect::<Vec<_>>().join(", ");
+    let names = |commands: Vec<&Command>| {
+        commands
+            .iter()
+            .map(|c| c.name)
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    let commands: String = groups()
+        .map(|(heading, commands)| row(screen, heading, &names(commands)))
+        .collect();
+    let notations = NOTATIONS
+        .iter()
+        .map(|notation| notation.name)
+        .collect::<Vec<_>>()
+        .join(", ");
     format!(
         "Type a rule, such as `S -> <hello, bonjour>`, to add it to the grammar.\n\
          Or type a command, such as `translate hello`:\n\n{commands}\n{}\n\
@@ -126,14 +182,28 @@ fn explain(topic: &str) -> Result<Part> {
         let help = command.for_prompt().render_help();
         return Ok(Part::drawing(move |screen| styled(&help, screen.palette)));
     }
-    let topic = if crate::syntax::KEYWORDS.contains(&topic) { "statements" } else { topic };
-    let Some(Notation { summary, text, example, .. }) = NOTATIONS.iter().find(|n| n.name == topic) else {
-        let help = suggestion(topic, topics()).unwrap_or_else(|| "`help` lists the topics".to_owned());
+    let topic = if crate::syntax::KEYWORDS.contains(&topic) {
+        "statements"
+    } else {
+        topic
+    };
+    let Some(Notation {
+        summary,
+        text,
+        example,
+        ..
+    }) = NOTATIONS.iter().find(|n| n.name == topic)
+    else {
+        let help =
+            suggestion(topic, topics()).unwrap_or_else(|| "`help` lists the topics".to_owned());
         return Err(Error::usage(format!("there is no help on `{topic}`")).help(help));
     };
     let example: String = example.lines().map(|line| format!("  {line}\n")).collect();
     Ok(Part::drawing(move |screen| {
-        format!("{}\n\n{text}\n\nExample:\n{example}", screen.palette.bold(summary))
+        format!(
+            "{}\n\n{text}\n\nExample:\n{example}",
+            screen.palette.bold(summary)
+        )
     }))
 }
 
@@ -141,9 +211,14 @@ fn explain(topic: &str) -> Result<Part> {
 fn suggestion(word: &str, names: impl Iterator<Item = &'static str> + Clone) -> Option<String> {
     // Other prompts begin their commands with a mark.
     let bare = text::fold_case(word.trim_start_matches([':', '.', '\\', '/']));
-    let meant = SYNONYMS.iter().find(|(other, _)| *other == bare).map_or(&bare[..], |(_, name)| name);
-    let mut near: Vec<&str> =
-        names.clone().filter(|name| !meant.is_empty() && name.starts_with(meant)).collect();
+    let meant = SYNONYMS
+        .iter()
+        .find(|(other, _)| *other == bare)
+        .map_or(&bare[..], |(_, name)| name);
+    let mut near: Vec<&str> = names
+        .clone()
+        .filter(|name| !meant.is_empty() && name.starts_with(meant))
+        .collect();
     if near.is_empty() {
         near = text::nearest(&bare, names);
     }
@@ -156,7 +231,9 @@ impl Command {
     pub fn find(name: &str) -> Result<&'static Self> {
         Self::named(name).ok_or_else(|| {
             let help = suggestion(name, Command::at_prompt().map(|command| command.name))
-                .unwrap_or_else(|| "`help` lists the commands; a rule has an arrow, `->`".to_owned());
+                .unwrap_or_else(|| {
+                    "`help` lists the commands; a rule has an arrow, `->`".to_owned()
+                });
             Error::usage(format!("there is no command `{name}`")).help(help)
         })
     }

@@ -16,9 +16,8 @@ impl Run for Lsp {
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         if env.session.is_some() {
-            return Err(
-                Error::usage("this works only in the shell").help("have your editor run `lockstep lsp`")
-            );
+            return Err(Error::usage("this works only in the shell")
+                .help("have your editor run `lockstep lsp`"));
         }
         env.request = Some(Request::ServeEditor);
         Ok(Reply::yes())

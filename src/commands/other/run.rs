@@ -18,7 +18,10 @@ impl Run for Script {
     const EXAMPLES: &'static [&'static str] = &["run lesson.txt"];
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
-        env.request = Some(Request::RunScript { path: self.script, encoding: self.encoded.encoding });
+        env.request = Some(Request::RunScript {
+            path: self.script,
+            encoding: self.encoded.encoding,
+        });
         Ok(Reply::yes())
     }
 }

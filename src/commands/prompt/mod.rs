@@ -17,12 +17,14 @@ use crate::support::error::{Error, Result};
 use crate::syntax;
 use crate::text;
 
-/// Whether an entry is a statement. A sentence may hold an arrow, so a command's name at the start decides,
-/// unless it is a head.
+/// Whether an entry is a statement. A sentence may hold an arrow, so a command's name at the start
+/// decides, unless it is a head.
 pub fn is_statement(entry: &str) -> bool {
     let mut words = text::words(entry);
     let is_command = words.next().and_then(Command::named).is_some()
-        && !words.next().is_some_and(|word| word.starts_with("->") || word.starts_with('→'));
+        && !words
+            .next()
+            .is_some_and(|word| word.starts_with("->") || word.starts_with('→'));
     // A line of a rule table is faulty, but its message gives the rule.
     let is_table_rule = || Format::of_rule_table(entry).is_some();
     !is_command && (syntax::looks_like_statement(entry) || is_table_rule())
@@ -45,7 +47,8 @@ pub fn next_entry(lines: &mut impl Iterator<Item = Result<String>>) -> Option<Re
     Some(entry)
 }
 
-/// The entries in lines that were pasted together. With a line end between them, they are the block.
+/// The entries in lines that were pasted together. With a line end between them, they are the
+/// block.
 pub fn entries(block: &str) -> Vec<&str> {
     let mut entries = Vec::new();
     let mut start = 0;
@@ -68,14 +71,21 @@ pub fn execute(env: &mut Environment, entry: &str) -> Result<Status> {
 }
 
 fn interpret(env: &mut Environment, entry: &str) -> Result<Status> {
-    let Some(name) = text::words(entry).next().filter(|word| !word.starts_with('#')) else {
+    let Some(name) = text::words(entry)
+        .next()
+        .filter(|word| !word.starts_with('#'))
+    else {
         return Ok(Status::Yes);
     };
     let is_statement = is_statement(entry);
     if is_statement || !matches!(name, "load" | "reload" | "use" | "help" | "quit") {
         reload::refresh(env)?;
     }
-    let reply = if is_statement { add::add(env, entry) } else { command(env, name, entry) };
+    let reply = if is_statement {
+        add::add(env, entry)
+    } else {
+        command(env, name, entry)
+    };
     let outcome = reply.map(|reply| env.deliver(reply));
     load::part_namesakes(env)?;
     outcome
@@ -108,9 +118,16 @@ fn with_advice(error: Error, env: &mut Environment, name: &str, entry: &str) -> 
     if name == "lockstep" {
         return error.help("here a command needs neither `lockstep` nor a grammar's file");
     }
-    let checked = env.session().and_then(Session::current).map(|document| document.checked());
-    if checked.is_ok_and(|checked| text::words(entry).all(|word| checked.grammar().has_word(word))) {
-        return error.help(format!("for a sentence, write `translate {}`", entry.trim()));
+    let checked = env
+        .session()
+        .and_then(Session::current)
+        .map(|document| document.checked());
+    if checked.is_ok_and(|checked| text::words(entry).all(|word| checked.grammar().has_word(word)))
+    {
+        return error.help(format!(
+            "for a sentence, write `translate {}`",
+            entry.trim()
+        ));
     }
     error
 }

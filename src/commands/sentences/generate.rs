@@ -43,7 +43,8 @@ pub struct Generate {
 
 impl Run for Generate {
     const NAME: &'static str = "generate";
-    const EXAMPLES: &'static [&'static str] = &["generate -k 20 --unique", "generate --random 5 --seed 7"];
+    const EXAMPLES: &'static [&'static str] =
+        &["generate -k 20 --unique", "generate --random 5 --seed 7"];
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let checked = env.grammar(&self.subject)?;
@@ -52,8 +53,13 @@ impl Run for Generate {
         let is_rich = env.is_interactive() || !self.show.is_empty();
         let totals = self.json || is_rich;
         let mut found = if let Some(count) = self.random {
-            let sampling =
-                Sampling { count, seed: self.seed, max_steps: self.max_steps, unique: self.unique, totals };
+            let sampling = Sampling {
+                count,
+                seed: self.seed,
+                max_steps: self.max_steps,
+                unique: self.unique,
+                totals,
+            };
             sampling.draw(&checked.parser, context)?
         } else {
             let k = self.k.unwrap_or(if self.json { 1 } else { USUAL_COUNT });
@@ -63,20 +69,31 @@ impl Run for Generate {
                 totals,
                 ..Query::new(Restriction::anything(&checked.parser))
             };
-            query.answer(&checked.parser, context)?.accepted().ok_or_else(empty_language)?
+            query
+                .answer(&checked.parser, context)?
+                .accepted()
+                .ok_or_else(empty_language)?
         };
         self.draw.write(grammar, &found.derivations[0], context)?;
 
         let layout = Layout::all_sides(grammar, self.show);
         Ok(Reply::yes().with(if self.json {
             if self.random.is_some() {
-                found.derivations.sort_by(|a, b| b.log_weight(grammar).total_cmp(&a.log_weight(grammar)));
+                found
+                    .derivations
+                    .sort_by(|a, b| b.log_weight(grammar).total_cmp(&a.log_weight(grammar)));
             }
             Part::json(&AnswerJson::of(&found, layout.aligned))
         } else if is_rich {
             Part::drawing(move |screen| layout.draw(&found, screen))
         } else {
-            Part::Text(found.derivations.iter().map(|derivation| derivation.tuple(grammar) + "\n").collect())
+            Part::Text(
+                found
+                    .derivations
+                    .iter()
+                    .map(|derivation| derivation.tuple(grammar) + "\n")
+                    .collect(),
+            )
         }))
     }
 }

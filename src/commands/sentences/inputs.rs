@@ -37,7 +37,12 @@ pub struct Sentences {
     #[arg(long)]
     pub pass_through: bool,
     /// Draw these, also into a pipe
-    #[arg(long, value_name = "WHAT", value_delimiter = ',', conflicts_with = "json")]
+    #[arg(
+        long,
+        value_name = "WHAT",
+        value_delimiter = ',',
+        conflicts_with = "json"
+    )]
     pub show: Vec<Show>,
     /// Print a line of JSON for each input
     #[arg(long)]
@@ -106,8 +111,9 @@ impl Sentences {
             context: &self.context(env),
             has_dropped_traces: AtomicBool::new(false),
         };
-        let mut reply =
-            self.answer_each(env, parser.grammar(), encoding, |place, input| job.reply(place, input))?;
+        let mut reply = self.answer_each(env, parser.grammar(), encoding, |place, input| {
+            job.reply(place, input)
+        })?;
         if job.has_dropped_traces.into_inner() {
             reply.note(DROPPED_TRACES);
         }
@@ -125,17 +131,32 @@ impl Sentences {
 
     /// The query with the options that say how many results are wanted.
     pub fn applied(&self, query: Query, totals: bool) -> Query {
-        Query { k: self.k.unwrap_or(1), unique: self.unique, totals, ..query }
+        Query {
+            k: self.k.unwrap_or(1),
+            unique: self.unique,
+            totals,
+            ..query
+        }
     }
 
     /// The reply to an input that could not be answered. `blank` keeps its place in plain output.
     pub fn failure(&self, place: &Place, error: Error, blank: String) -> Reply {
-        let output = if self.json { Part::json(&AnswerJson::failed(&error)) } else { Part::Text(blank) };
-        let error = Error { message: format!("{}{}", place.prefix, error.message), ..error };
-        Reply::new(Status::Failed).with(output).with(Message::Error(error))
+        let output = if self.json {
+            Part::json(&AnswerJson::failed(&error))
+        } else {
+            Part::Text(blank)
+        };
+        let error = Error {
+            message: format!("{}{}", place.prefix, error.message),
+            ..error
+        };
+        Reply::new(Status::Failed)
+            .with(output)
+            .with(Message::Error(error))
     }
 
-    /// Answers the sentence of the command line, or else streams an answer to each input of standard input.
+    /// Answers the sentence of the command line, or else streams an answer to each input of
+    /// standard input.
     pub fn answer_each(
         &self,
         env: &Environment,
@@ -164,10 +185,19 @@ impl Sentences {
         if self.draw.path().is_some() && inputs.peek().is_none() {
             env.note("there is no input, so nothing was drawn");
         }
-        let answer =
-            |(index, (line, input))| Ok(reply(&Place { index, prefix: format!("line {line}: ") }, input));
+        let answer = |(index, (line, input))| {
+            Ok(reply(
+                &Place {
+                    index,
+                    prefix: format!("line {line}: "),
+                },
+                input,
+            ))
+        };
         let mut worst = Status::Yes;
-        pool::for_each(inputs, context, answer, |_, reply| worst = worst.max(env.deliver(reply)))?;
+        pool::for_each(inputs, context, answer, |_, reply| {
+            worst = worst.max(env.deliver(reply))
+        })?;
         Ok(Reply::new(worst))
     }
 }
@@ -184,7 +214,11 @@ impl Goal {
 
 impl Job<'_> {
     fn reply(&self, place: &Place, input: Result<String>) -> Reply {
-        let Answered { query, answer, chart } = match input.and_then(|line| self.answer(&line)) {
+        let Answered {
+            query,
+            answer,
+            chart,
+        } = match input.and_then(|line| self.answer(&line)) {
             Ok(answered) => answered,
             Err(error) => return self.options.failure(place, error, self.no_result("error")),
         };
@@ -210,7 +244,10 @@ impl Job<'_> {
             Answer::Rejected(why) => {
                 reply.status = Status::No;
                 reply.push(Part::Text(self.no_result("rejected")));
-                reply.push(Message::Rejected { place: place.prefix.clone(), why });
+                reply.push(Message::Rejected {
+                    place: place.prefix.clone(),
+                    why,
+                });
             }
         }
         match picture {
@@ -227,8 +264,10 @@ impl Job<'_> {
     fn answer(&self, line: &str) -> Result<Answered> {
         let query = match self.goal {
             Goal::Translation { reading, to } => {
-                self.has_dropped_traces
-                    .fetch_or(reading.drops_traces && line.contains(TRACE), Ordering::Relaxed);
+                self.has_dropped_traces.fetch_or(
+                    reading.drops_traces && line.contains(TRACE),
+                    Ordering::Relaxed,
+                );
                 Query::translation(reading.restriction(self.parser, line)?, to)
             }
             Goal::Parse { reading, .. } => {
@@ -236,11 +275,23 @@ impl Job<'_> {
                 Query::new(reading::with_tabs(self.parser, line, self.context, read)?)
             }
         };
-        let totals = self.options.json || self.is_rich || self.goal.is_parse() && self.options.k.is_none();
-        let query = Query { decoding: self.decoding.clone(), ..self.options.applied(query, totals) };
+        let totals =
+            self.options.json || self.is_rich || self.goal.is_parse() && self.options.k.is_none();
+        let query = Query {
+            decoding: self.decoding.clone(),
+            ..self.options.applied(query, totals)
+        };
         let answer = query.answer(self.parser, self.context)?;
-        let chart = self.goal.shows_chart().then(|| query.chart(self.parser, self.context)).transpose()?;
-        Ok(Answered { query, answer, chart })
+        let chart = self
+            .goal
+            .shows_chart()
+            .then(|| query.chart(self.parser, self.context))
+            .transpose()?;
+        Ok(Answered {
+            query,
+            answer,
+            chart,
+        })
     }
 
     fn results(&self, place: &Place, query: &Query, accepted: Accepted) -> Part {
@@ -248,14 +299,23 @@ impl Job<'_> {
             let layout = self.layout(query);
             return Part::drawing(move |screen| layout.draw(&accepted, screen));
         }
-        let Accepted { grammar, derivations, totals } = &accepted;
+        let Accepted {
+            grammar,
+            derivations,
+            totals,
+        } = &accepted;
         let line = |derivation: &Derivation| {
             let output = output(grammar, query, derivation);
             if self.options.k.is_none() {
                 return output + "\n";
             }
             let features = answer::features(grammar, derivation);
-            answer::nbest_line(place.index, &output, &features, derivation.log_weight(grammar))
+            answer::nbest_line(
+                place.index,
+                &output,
+                &features,
+                derivation.log_weight(grammar),
+            )
         };
         Part::Text(match totals {
             Some(totals) => format!("accepted: {}\n", answer::totals(totals)),
@@ -265,13 +325,26 @@ impl Job<'_> {
 
     /// Writes the picture of the best result, if one was asked for, and gives what there is to say.
     fn draw(&self, answer: &Answer) -> Result<Option<String>> {
-        let Some(path) = self.options.draw.path().map(Path::display) else { return Ok(None) };
+        let Some(path) = self.options.draw.path().map(Path::display) else {
+            return Ok(None);
+        };
         let is_stream = self.options.sentence.is_empty();
-        let Answer::Accepted(Accepted { grammar, derivations, .. }) = answer else {
-            let reason = if is_stream { ", since the first input was rejected" } else { "" };
+        let Answer::Accepted(Accepted {
+            grammar,
+            derivations,
+            ..
+        }) = answer
+        else {
+            let reason = if is_stream {
+                ", since the first input was rejected"
+            } else {
+                ""
+            };
             return Ok(Some(format!("{path} was not written{reason}")));
         };
-        self.options.draw.write(grammar, &derivations[0], self.context)?;
+        self.options
+            .draw
+            .write(grammar, &derivations[0], self.context)?;
         if is_stream {
             return Ok(Some(format!("drew the first input in {path}")));
         }
@@ -298,15 +371,23 @@ impl Job<'_> {
 
     fn layout(&self, query: &Query) -> Layout {
         let given: Vec<usize> = query.given.given().map(|(side, _)| side).collect();
-        let pair = <[usize; 2]>::try_from(given).ok().filter(|_| self.goal.is_parse());
+        let pair = <[usize; 2]>::try_from(given)
+            .ok()
+            .filter(|_| self.goal.is_parse());
         let show = match &self.options.show[..] {
             [] if pair.is_some() && self.goal.shows_chart() => vec![Show::Alignment],
             [] if pair.is_some() => vec![Show::Trees, Show::Alignment],
             [] => vec![Show::Trees],
             chosen => chosen.to_vec(),
         };
-        let sides = query.output.map_or(0..query.given.sides.len(), |side| side..side + 1);
-        Layout { sides: sides.collect(), aligned: pair.or(self.aligned(query)), show }
+        let sides = query
+            .output
+            .map_or(0..query.given.sides.len(), |side| side..side + 1);
+        Layout {
+            sides: sides.collect(),
+            aligned: pair.or(self.aligned(query)),
+            show,
+        }
     }
 }
 

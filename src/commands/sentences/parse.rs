@@ -21,18 +21,35 @@ pub struct Parse {
 
 impl Run for Parse {
     const NAME: &'static str = "parse";
-    const EXAMPLES: &'static [&'static str] =
-        &["parse \"i see her ||| la veo\"", "parse \"_ ||| te amo\" -k 2", "parse i see her --chart"];
+    const EXAMPLES: &'static [&'static str] = &[
+        "parse \"i see her ||| la veo\"",
+        "parse \"_ ||| te amo\" -k 2",
+        "parse i see her --chart",
+    ];
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let pass_through = self.sentences.pass_through;
         let checked = env.grammar_to_parse_with(
             &self.subject,
-            AddedFeatures { pass_through, ..AddedFeatures::default() },
+            AddedFeatures {
+                pass_through,
+                ..AddedFeatures::default()
+            },
         )?;
-        let from = self.from.map_or(Ok(0), |name| options::side(checked.grammar(), &name))?;
-        let goal = Goal::Parse { reading: self.sentences.inputs.on(from), chart: self.chart };
+        let from = self
+            .from
+            .map_or(Ok(0), |name| options::side(checked.grammar(), &name))?;
+        let goal = Goal::Parse {
+            reading: self.sentences.inputs.on(from),
+            chart: self.chart,
+        };
         let decoding = Decoding::new(checked.grammar(), None, None, None, pass_through)?;
-        self.sentences.run(env, &checked.parser, goal, decoding, self.subject.options.encoding)
+        self.sentences.run(
+            env,
+            &checked.parser,
+            goal,
+            decoding,
+            self.subject.options.encoding,
+        )
     }
 }

@@ -22,26 +22,40 @@ pub struct Relay<'a> {
 impl Relay<'_> {
     pub fn run(&self, env: &Environment, encoding: Encoding) -> Result<Reply> {
         if self.options.draw.path().is_some() {
-            return Err(Error::usage("--draw shows one derivation, and --then gives two")
-                .help("draw each translation alone"));
+            return Err(
+                Error::usage("--draw shows one derivation, and --then gives two")
+                    .help("draw each translation alone"),
+            );
         }
         let Stage { parser, from, to } = self.stages[0];
-        let reading = Reading { is_translation: true, ..self.options.inputs.on(from) };
+        let reading = Reading {
+            is_translation: true,
+            ..self.options.inputs.on(from)
+        };
         let context = &self.options.context(env);
         let answer = |line: String| {
             let query = Query::translation(reading.restriction(parser, &line)?, Some(to));
-            let query = self.options.applied(query, self.options.json || self.is_rich);
+            let query = self
+                .options
+                .applied(query, self.options.json || self.is_rich);
             chain::answer(self.stages, &query, self.via, context)
         };
-        self.options.answer_each(env, parser.grammar(), encoding, |place, line| match line.and_then(answer) {
-            Ok(chains) => self.reply(place, chains),
-            Err(error) => self.options.failure(place, error, self.no_result()),
-        })
+        self.options
+            .answer_each(env, parser.grammar(), encoding, |place, line| {
+                match line.and_then(answer) {
+                    Ok(chains) => self.reply(place, chains),
+                    Err(error) => self.options.failure(place, error, self.no_result()),
+                }
+            })
     }
 
     /// What keeps the lines of output in step with those of input.
     fn no_result(&self) -> String {
-        if self.is_rich || self.options.k.is_some() { String::new() } else { "\n".to_owned() }
+        if self.is_rich || self.options.k.is_some() {
+            String::new()
+        } else {
+            "\n".to_owned()
+        }
     }
 
     fn reply(&self, place: &Place, chains: Chains) -> Reply {
@@ -49,11 +63,20 @@ impl Relay<'_> {
             _ if self.options.json => Part::json(&self.json(&chains)),
             Some(_) => Part::Text(self.no_result()),
             None if self.is_rich => self.drawing(&chains),
-            None => Part::Text(chains.best.iter().map(|chain| self.line(place.index, chain)).collect()),
+            None => Part::Text(
+                chains
+                    .best
+                    .iter()
+                    .map(|chain| self.line(place.index, chain))
+                    .collect(),
+            ),
         });
         if let Some(why) = chains.rejection {
             reply.status = Status::No;
-            reply.push(Message::Rejected { place: place.prefix.clone(), why });
+            reply.push(Message::Rejected {
+                place: place.prefix.clone(),
+                why,
+            });
         }
         if chains.is_cut {
             let tried = text::plural(self.via, "output");
@@ -73,9 +96,15 @@ impl Relay<'_> {
         if self.options.k.is_none() {
             return self.output(chain) + "\n";
         }
-        let features =
-            [0, 1].map(|nth| answer::features(self.stages[nth].parser.grammar(), &chain.derivations[nth]));
-        answer::nbest_line(index, &self.output(chain), features.join(" ").trim(), chain.log_weight)
+        let features = [0, 1].map(|nth| {
+            answer::features(self.stages[nth].parser.grammar(), &chain.derivations[nth])
+        });
+        answer::nbest_line(
+            index,
+            &self.output(chain),
+            features.join(" ").trim(),
+            chain.log_weight,
+        )
     }
 
     fn json(&self, chains: &Chains) -> AnswerJson {
@@ -101,7 +130,10 @@ impl Relay<'_> {
             )
         });
         let through = |&(source, middle): &(usize, usize)| {
-            onward.iter().filter(move |link| link.0 == middle).map(move |link| (source, link.1))
+            onward
+                .iter()
+                .filter(move |link| link.0 == middle)
+                .map(move |link| (source, link.1))
         };
         let from = self.stages[0].from;
         let to = self.stages[1].to;

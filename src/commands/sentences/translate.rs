@@ -34,12 +34,20 @@ pub struct Translate {
 
 impl Run for Translate {
     const NAME: &'static str = "translate";
-    const EXAMPLES: &'static [&'static str] =
-        &["translate i see her", "translate te amo --from es -k 3 --unique"];
+    const EXAMPLES: &'static [&'static str] = &[
+        "translate i see her",
+        "translate te amo --from es -k 3 --unique",
+    ];
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
-        let Sentences { pass_through, inputs, .. } = self.sentences;
-        let added = self.language_model.added_features(pass_through, inputs.tree);
+        let Sentences {
+            pass_through,
+            inputs,
+            ..
+        } = self.sentences;
+        let added = self
+            .language_model
+            .added_features(pass_through, inputs.tree);
         if let Some(second) = &self.then {
             return self.relay(env, second, added);
         }
@@ -55,9 +63,17 @@ impl Run for Translate {
             decoder,
             pass_through,
         )?;
-        let reading = decoding
-            .reading(Reading { drops_traces: self.binarizing.drops_traces(grammar), ..inputs.on(from) });
-        self.sentences.run(env, &checked.parser, Goal::Translation { reading, to }, decoding, encoding)
+        let reading = decoding.reading(Reading {
+            drops_traces: self.binarizing.drops_traces(grammar),
+            ..inputs.on(from)
+        });
+        self.sentences.run(
+            env,
+            &checked.parser,
+            Goal::Translation { reading, to },
+            decoding,
+            encoding,
+        )
     }
 }
 
@@ -72,14 +88,28 @@ impl Translate {
         // A side of the same name is the same language, unless both names are only the defaults.
         let sides = &second.grammar().sides;
         let is_named = *sides != Grammar::default_sides(sides.len());
-        let shared =
-            sides.iter().position(|name| is_named && *name == first.grammar().sides[to]).unwrap_or(0);
+        let shared = sides
+            .iter()
+            .position(|name| is_named && *name == first.grammar().sides[to])
+            .unwrap_or(0);
         let stages = [
-            Stage { parser: &first.parser, from, to },
-            Stage { parser: &second.parser, from: shared, to: second.grammar().other_side(shared) },
+            Stage {
+                parser: &first.parser,
+                from,
+                to,
+            },
+            Stage {
+                parser: &second.parser,
+                from: shared,
+                to: second.grammar().other_side(shared),
+            },
         ];
-        let relay =
-            Relay { options: &self.sentences, stages, via: self.via, is_rich: self.sentences.is_rich(env) };
+        let relay = Relay {
+            options: &self.sentences,
+            stages,
+            via: self.via,
+            is_rich: self.sentences.is_rich(env),
+        };
         relay.run(env, self.subject.options.encoding)
     }
 }

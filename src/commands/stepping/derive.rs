@@ -42,8 +42,11 @@ pub struct Derive {
 
 impl Run for Derive {
     const NAME: &'static str = "derive";
-    const EXAMPLES: &'static [&'static str] =
-        &["derive i see her", "derive --rules drop,clitic", "derive --toward \"i see her ||| la veo\""];
+    const EXAMPLES: &'static [&'static str] = &[
+        "derive i see her",
+        "derive --rules drop,clitic",
+        "derive --toward \"i see her ||| la veo\"",
+    ];
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let checked = if self.sentence.is_empty() {
@@ -52,19 +55,25 @@ impl Run for Derive {
             env.grammar_to_parse_with(&self.subject, AddedFeatures::default())?
         };
         let context = self.memory.context(env);
-        let is_replay =
-            !self.toward && self.rules.is_empty() && (!self.sentence.is_empty() || env.session.is_none());
+        let is_replay = !self.toward
+            && self.rules.is_empty()
+            && (!self.sentence.is_empty() || env.session.is_none());
         let base = match &mut env.session {
             Some(session) => session.current()?.checked(),
             None => checked.clone(),
         };
         let mut ongoing = Ongoing::new(checked, base, self.subject.options.clone(), context);
-        let refusal = if is_replay { self.replay(&mut ongoing)? } else { self.begin(&mut ongoing)? };
+        let refusal = if is_replay {
+            self.replay(&mut ongoing)?
+        } else {
+            self.begin(&mut ongoing)?
+        };
 
         let mut reply = Reply::yes();
         let has_moves = ongoing.stepper.moves().len() > 0;
         if self.json {
-            let mut json = steps::json(&ongoing.checked.parser, &ongoing.stepper, &ongoing.context)?;
+            let mut json =
+                steps::json(&ongoing.checked.parser, &ongoing.stepper, &ongoing.context)?;
             json.reason = refusal.as_ref().map(|why| why.spelt(Spelling::Flag));
             reply.push(Part::json(&json));
         } else if has_moves {
@@ -98,11 +107,16 @@ impl Run for Derive {
 impl Derive {
     /// With no sentence, any derivation will do.
     fn given(&self, parser: &Parser) -> Result<Restriction> {
-        let side = self.from.as_ref().map_or(Ok(0), |name| options::side(parser.grammar(), name))?;
+        let side = self
+            .from
+            .as_ref()
+            .map_or(Ok(0), |name| options::side(parser.grammar(), name))?;
         if self.sentence.is_empty() {
             return Ok(Restriction::anything(parser));
         }
-        self.inputs.on(side).restriction(parser, &self.sentence.join(" "))
+        self.inputs
+            .on(side)
+            .restriction(parser, &self.sentence.join(" "))
     }
 
     /// Makes all the moves of the best derivation, or says why there is none.
@@ -115,12 +129,24 @@ impl Derive {
         Ok(None)
     }
 
-    /// Sets the goal and applies the given rules. Stops at the first thing that fails, and says why.
+    /// Sets the goal and applies the given rules. Stops at the first thing that fails, and says
+    /// why.
     fn begin(&self, ongoing: &mut Ongoing) -> Result<Option<Rejection>> {
-        let Ongoing { checked, stepper, goal, context, .. } = ongoing;
+        let Ongoing {
+            checked,
+            stepper,
+            goal,
+            context,
+            ..
+        } = ongoing;
         let parser = &checked.parser;
         if !self.sentence.is_empty() {
-            let goal = goal.insert(Goal::new(parser, self.sentence.join(" "), self.given(parser)?, context)?);
+            let goal = goal.insert(Goal::new(
+                parser,
+                self.sentence.join(" "),
+                self.given(parser)?,
+                context,
+            )?);
             if let Some(why) = goal.rejection(parser, context) {
                 return Ok(Some(why));
             }
@@ -131,8 +157,14 @@ impl Derive {
                 Err(reason) => return Ok(Some(Rejection::new(reason))),
             }
         }
-        let missed = goal.as_ref().filter(|goal| goal.extensions(parser.grammar(), stepper).is_none());
-        Ok(missed
-            .map(|goal| Rejection::new(format!("no derivation of `{}` starts with these rules", goal.text))))
+        let missed = goal
+            .as_ref()
+            .filter(|goal| goal.extensions(parser.grammar(), stepper).is_none());
+        Ok(missed.map(|goal| {
+            Rejection::new(format!(
+                "no derivation of `{}` starts with these rules",
+                goal.text
+            ))
+        }))
     }
 }

@@ -39,7 +39,9 @@ fn catch_up(env: &mut Environment, ongoing: &mut Ongoing) -> Result<()> {
     env.refuse_errors(&edited)?;
     if !ongoing.carry_over(edited)? {
         let kept = text::plural(ongoing.stepper.moves().len(), "step");
-        env.note(format!("the grammar has changed, so the derivation keeps only {kept}"));
+        env.note(format!(
+            "the grammar has changed, so the derivation keeps only {kept}"
+        ));
     }
     ongoing.base = base;
     Ok(())
@@ -48,11 +50,18 @@ fn catch_up(env: &mut Environment, ongoing: &mut Ongoing) -> Result<()> {
 /// Takes one of the numbered choices.
 pub fn choose(env: &mut Environment, number: &str) -> Result<Reply> {
     let ongoing = current(env)?;
-    let chosen = number.parse::<usize>().ok().and_then(|number| ongoing.listed.get(number.checked_sub(1)?));
+    let chosen = number
+        .parse::<usize>()
+        .ok()
+        .and_then(|number| ongoing.listed.get(number.checked_sub(1)?));
     let outcome = match (chosen.copied(), ongoing.listed.len()) {
         (Some(next), _) => Ok(next),
-        (None, 0) => Err("no choice is listed; `show` tells where the derivation stands".to_owned()),
-        (None, last) => Err(format!("the choices go from 1 to {last}; `step {number}` would name a rule")),
+        (None, 0) => {
+            Err("no choice is listed; `show` tells where the derivation stands".to_owned())
+        }
+        (None, last) => Err(format!(
+            "the choices go from 1 to {last}; `step {number}` would name a rule"
+        )),
     };
     let outcome = outcome.map(|next| ongoing.stepper.make(&ongoing.checked.parser, next));
     Ok(ongoing.report(outcome))
@@ -81,12 +90,12 @@ impl Run for Step {
             [] => None,
             [at, link] if at == "at" => Some(link),
             _ => {
-                return Err(
-                    Error::usage("a step is one rule").help("write `step RULE` or `step RULE at LINK`")
-                );
+                return Err(Error::usage("a step is one rule")
+                    .help("write `step RULE` or `step RULE at LINK`"));
             }
         };
-        let (parser, name) = (&ongoing.checked.parser, rule_name(ongoing.checked.grammar(), &self.rule)?);
+        let parser = &ongoing.checked.parser;
+        let name = rule_name(ongoing.checked.grammar(), &self.rule)?;
         let link = link.map(|link| ongoing.link(link)).transpose();
         let next = link.and_then(|link| ongoing.stepper.named_move(parser, name, link));
         let outcome = next.map(|next| ongoing.stepper.make(parser, next));
@@ -110,7 +119,11 @@ impl Run for Back {
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let ongoing = current(env)?;
         let moved = ongoing.stepper.back(&ongoing.checked.parser, self.count) > 0;
-        Ok(ongoing.report(moved.then_some(()).ok_or("the derivation is at its start".into())))
+        Ok(ongoing.report(
+            moved
+                .then_some(())
+                .ok_or("the derivation is at its start".into()),
+        ))
     }
 }
 
@@ -130,7 +143,11 @@ impl Run for Forward {
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let ongoing = current(env)?;
         let moved = ongoing.stepper.forward(&ongoing.checked.parser, self.count) > 0;
-        Ok(ongoing.report(moved.then_some(()).ok_or("no step has been taken back".into())))
+        Ok(ongoing.report(
+            moved
+                .then_some(())
+                .ok_or("no step has been taken back".into()),
+        ))
     }
 }
 
@@ -145,12 +162,23 @@ impl Run for Auto {
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let ongoing = current(env)?;
-        let Ongoing { checked, stepper, goal, context, .. } = &mut *ongoing;
+        let Ongoing {
+            checked,
+            stepper,
+            goal,
+            context,
+            ..
+        } = &mut *ongoing;
         let parser = &checked.parser;
         let (goal, failure) = match goal {
             Some(goal) => (&*goal, format!("`{}` is out of reach from here", goal.text)),
             None => (
-                &Goal::new(parser, String::new(), Restriction::anything(parser), context)?,
+                &Goal::new(
+                    parser,
+                    String::new(),
+                    Restriction::anything(parser),
+                    context,
+                )?,
                 "an open link never finishes".to_owned(),
             ),
         };
@@ -184,7 +212,13 @@ impl Run for Show {
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let ongoing = current(env)?;
-        let Ongoing { checked, stepper, context, goal, .. } = &*ongoing;
+        let Ongoing {
+            checked,
+            stepper,
+            context,
+            goal,
+            ..
+        } = &*ongoing;
         self.draw.write_numbered(
             checked.grammar(),
             stepper.derivation(),
@@ -199,7 +233,9 @@ impl Run for Show {
             let line = format!("goal: {}\n", goal.text);
             reply.push(Part::drawing(move |screen| screen.palette.dim(&line)));
         }
-        Ok(reply.with(ongoing.history(0)?).with(ongoing.outlook(&Filter::default())))
+        Ok(reply
+            .with(ongoing.history(0)?)
+            .with(ongoing.outlook(&Filter::default())))
     }
 }
 
@@ -224,19 +260,39 @@ impl Run for Choices {
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let ongoing = current(env)?;
-        let link = self.at.map(|link| ongoing.link(&link)).transpose().map_err(Error::usage)?;
+        let link = self
+            .at
+            .map(|link| ongoing.link(&link))
+            .transpose()
+            .map_err(Error::usage)?;
         let checked = ongoing.checked.clone();
         let grammar = checked.grammar();
-        let wanted: Vec<_> = self.words.iter().map(|word| grammar.symbols.get(word)).collect();
+        let wanted: Vec<_> = self
+            .words
+            .iter()
+            .map(|word| grammar.symbols.get(word))
+            .collect();
         let keeps = |rule: RuleId| {
-            let written = grammar.terms(rule).flatten().filter_map(|token| match token {
-                Token::Word(symbol) | Token::Node(symbol) => Some(*symbol),
-                _ => None,
-            });
-            let labels = grammar.children(rule).iter().flat_map(|&child| grammar.categories.labels(child));
+            let written = grammar
+                .terms(rule)
+                .flatten()
+                .filter_map(|token| match token {
+                    Token::Word(symbol) | Token::Node(symbol) => Some(*symbol),
+                    _ => None,
+                });
+            let labels = grammar
+                .children(rule)
+                .iter()
+                .flat_map(|&child| grammar.categories.labels(child));
             let own = written.chain(labels.flatten().map(|label| label.name));
-            wanted.iter().all(|&word| own.clone().any(|symbol| Some(symbol) == word))
+            wanted
+                .iter()
+                .all(|&word| own.clone().any(|symbol| Some(symbol) == word))
         };
-        Ok(Reply::yes().with(ongoing.outlook(&Filter { link, count: self.k, keeps: Some(&keeps) })))
+        Ok(Reply::yes().with(ongoing.outlook(&Filter {
+            link,
+            count: self.k,
+            keeps: Some(&keeps),
+        })))
     }
 }

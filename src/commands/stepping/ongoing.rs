@@ -25,12 +25,26 @@ pub struct Ongoing {
 }
 
 impl Ongoing {
-    pub fn new(checked: Arc<Checked>, base: Arc<Checked>, options: Options, context: Context) -> Self {
+    pub fn new(
+        checked: Arc<Checked>,
+        base: Arc<Checked>,
+        options: Options,
+        context: Context,
+    ) -> Self {
         let stepper = Stepper::new(checked.grammar());
-        Self { checked, base, options, context, stepper, goal: None, listed: Vec::new() }
+        Self {
+            checked,
+            base,
+            options,
+            context,
+            stepper,
+            goal: None,
+            listed: Vec::new(),
+        }
     }
 
-    /// Makes the same moves in an edited grammar, by their names. Returns whether they all still fit.
+    /// Makes the same moves in an edited grammar, by their names. Returns whether they all still
+    /// fit.
     pub fn carry_over(&mut self, checked: Arc<Checked>) -> Result<bool> {
         let parser = &checked.parser;
         let grammar = parser.grammar();
@@ -39,19 +53,31 @@ impl Ongoing {
             *goal = Goal::new(parser, goal.text.clone(), given, &self.context)?;
         }
         let again = |stepper: &Stepper, made: Move| {
-            let name = self.checked.grammar().rule_name(made.rule).unwrap_or_else(|| SKIP.to_owned());
+            let name = self
+                .checked
+                .grammar()
+                .rule_name(made.rule)
+                .unwrap_or_else(|| SKIP.to_owned());
             let mut open = stepper.open_links(grammar).into_iter();
             let link = open.find(|&link| stepper.number(link) == self.stepper.number(made.at))?;
-            stepper.named_move(parser, rule_name(grammar, &name).ok()?, Some(link)).ok()
+            stepper
+                .named_move(parser, rule_name(grammar, &name).ok()?, Some(link))
+                .ok()
         };
         let mut stepper = Stepper::new(grammar);
         for made in self.stepper.moves() {
-            let Some(next) = again(&stepper, made) else { break };
+            let Some(next) = again(&stepper, made) else {
+                break;
+            };
             stepper.make(parser, next);
         }
         let is_whole = stepper.moves().len() == self.stepper.moves().len();
         // A number must go on meaning the choice that it was shown with.
-        let listed = self.listed.iter().filter(|_| is_whole).map_while(|&choice| again(&stepper, choice));
+        let listed = self
+            .listed
+            .iter()
+            .filter(|_| is_whole)
+            .map_while(|&choice| again(&stepper, choice));
         self.listed = listed.collect();
         self.stepper = stepper;
         self.checked = checked;
@@ -63,7 +89,14 @@ impl Ongoing {
         let checked = self.checked.clone();
         let stepper = self.stepper.clone();
         Part::drawing(move |screen| {
-            draw(Steps { parser: &checked.parser, palette: screen.palette, width: screen.width }, &stepper)
+            draw(
+                Steps {
+                    parser: &checked.parser,
+                    palette: screen.palette,
+                    width: screen.width,
+                },
+                &stepper,
+            )
         })
     }
 
@@ -78,15 +111,21 @@ impl Ongoing {
         Ok(self.drawing(move |steps, stepper| steps.history(stepper, known)))
     }
 
-    /// The numbered choices, which are then the ones that a number takes. They follow a blank line, unless
-    /// they are all that was asked for.
+    /// The numbered choices, which are then the ones that a number takes. They follow a blank line,
+    /// unless they are all that was asked for.
     pub fn outlook(&mut self, filter: &Filter) -> Part {
-        let offers = self.stepper.offers(&self.checked.parser, self.goal.as_ref(), filter);
+        let offers = self
+            .stepper
+            .offers(&self.checked.parser, self.goal.as_ref(), filter);
         self.listed = offers.moves();
         let stands_alone = filter.keeps.is_some();
         self.drawing(move |steps, stepper| {
             let outlook = steps.outlook(stepper, &offers);
-            if stands_alone { outlook.trim_start().to_owned() } else { outlook }
+            if stands_alone {
+                outlook.trim_start().to_owned()
+            } else {
+                outlook
+            }
         })
     }
 
@@ -98,7 +137,10 @@ impl Ongoing {
             .strip_suffix(']')
             .and_then(|rest| rest.rsplit_once('['))
             .map_or(typed, |(_, inside)| inside);
-        let number = inside.split(['.', '!']).next().and_then(|digits| digits.parse::<usize>().ok());
+        let number = inside
+            .split(['.', '!'])
+            .next()
+            .and_then(|digits| digits.parse::<usize>().ok());
         let is_meant = |&link: &StepId| match number {
             Some(number) => stepper.number(link) == number,
             None => grammar.category_name(stepper.derivation().steps()[link].category) == typed,
@@ -107,14 +149,21 @@ impl Ongoing {
         if open.is_empty() {
             return Err("the derivation is finished, so no link is open".to_owned());
         }
-        let not_open = || format!("`{typed}` is not an open link, unlike {}", stepper.list_open(grammar));
+        let not_open = || {
+            format!(
+                "`{typed}` is not an open link, unlike {}",
+                stepper.list_open(grammar)
+            )
+        };
         open.into_iter().find(is_meant).ok_or_else(not_open)
     }
 
     /// Shows where a change has led, or why it could not be made.
     pub fn report(&mut self, outcome: Result<(), String>) -> Reply {
         match outcome {
-            Ok(()) => Reply::yes().with(self.state()).with(self.outlook(&Filter::default())),
+            Ok(()) => Reply::yes()
+                .with(self.state())
+                .with(self.outlook(&Filter::default())),
             Err(reason) => Reply::no().with(Message::NoStep(reason)),
         }
     }

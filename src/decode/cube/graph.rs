@@ -10,7 +10,7 @@ use crate::support::lists::Lists;
 /// The derivations of a node that have one state.
 pub struct Hypothesis {
     pub state: State,
-    /// That of the best.
+    /// The log weight of the best derivation of this hypothesis.
     pub score: f64,
     /// The latest arc into it.
     pub arc: u32,
@@ -20,13 +20,13 @@ pub struct Arc {
     pub template: u32,
     /// The previous arc into the same hypothesis.
     pub other: u32,
-    /// The log weight that it adds to its tails'.
+    /// The log weight that the arc adds to those of its tails.
     pub own: f64,
 }
 
 #[derive(Default)]
 pub struct Graph {
-    /// For each node of the plan, best first.
+    /// The hypotheses at each node of the plan, best first.
     pub nodes: Lists<Hypothesis>,
     pub arcs: Vec<Arc>,
     /// The hypotheses that each arc joins.
@@ -40,45 +40,79 @@ impl Graph {
 
     /// The part that the root reaches, with each rule's children gathered in target order.
     pub fn into_forest(self, plan: &Plan, Target { grammar, side, .. }: Target) -> Forest {
-        let (hypotheses, goals) = (self.nodes.items(), self.nodes.range(self.nodes.len() - 1));
-        let (mut bundles, mut edges) = (Bundles::default(), Vec::new());
-        let (mut numbers, mut links) = (vec![NONE; hypotheses.len()], vec![NONE; plan.templates.len()]);
+        let hypotheses = self.nodes.items();
+        let goals = self.nodes.range(self.nodes.len() - 1);
+        let mut bundles = Bundles::default();
+        let mut edges = Vec::new();
+        let mut numbers = vec![NONE; hypotheses.len()];
+        let mut links = vec![NONE; plan.templates.len()];
         // Node 0 is the root, and all the goals are part of it.
-        let (mut agenda, mut nodes): (Vec<_>, Node) = (goals.map(|goal| (goal, 0)).collect(), 1);
+        let mut agenda: Vec<_> = goals.map(|goal| (goal, 0)).collect();
+        let mut nodes: Node = 1;
         while let Some((hypothesis, head)) = agenda.pop() {
             let mut next = hypotheses[hypothesis].arc as usize;
             while let Some(arc) = self.arcs.get(next) {
-                let (template, mut tails) = (&plan.templates[arc.template as usize], [NONE; 2]);
+                let template = &plan.templates[arc.template as usize];
+                let mut tails = [NONE; 2];
                 for &part in &template.parts {
                     let Part::Tail(place) = part else { continue };
                     let tail = self.tails[next][place as usize] as usize;
                     if numbers[tail] == NONE {
                         agenda.push((tail, nodes));
-                        (numbers[tail], nodes) = (nodes, nodes + 1);
+                        numbers[tail] = nodes;
+                        nodes += 1;
                     }
                     if tails[1] != NONE {
-                        edges.push((nodes as usize, Edge { tails, bundle: NONE }));
-                        (tails, nodes) = ([nodes, NONE], nodes + 1);
+                        edges.push((
+                            nodes as usize,
+                            Edge {
+                                tails,
+                                bundle: NONE,
+                            },
+                        ));
+                        tails = [nodes, NONE];
+                        nodes += 1;
                     }
                     tails[usize::from(tails[0] != NONE)] = numbers[tail];
                 }
-                let choice = template.choice.map_or(Choice::gathering(arc.own), |choice| {
-                    let links = &mut links[arc.template as usize];
-                    if *links == NONE {
-                        let written = term::link_order(grammar.term(choice.rule, side));
-                        let silent =
-                            (0..grammar.children(choice.rule).len()).filter(|link| !written.contains(link));
-                        *links =
-                            bundles.links.push(written.iter().copied().chain(silent).map(|link| link as u32))
-                                as u32;
-                    }
-                    Choice { links: *links, log_weight: arc.own, ..choice }
-                });
-                edges.push((head as usize, Edge { tails, bundle: bundles.push(&mut [choice]) }));
+                let choice = template
+                    .choice
+                    .map_or(Choice::gathering(arc.own), |choice| {
+                        let links = &mut links[arc.template as usize];
+                        if *links == NONE {
+                            let written = term::link_order(grammar.term(choice.rule, side));
+                            let empty_output = (0..grammar.children(choice.rule).len())
+                                .filter(|link| !written.contains(link));
+                            *links = bundles.links.push(
+                                written
+                                    .iter()
+                                    .copied()
+                                    .chain(empty_output)
+                                    .map(|link| link as u32),
+                            ) as u32;
+                        }
+                        Choice {
+                            links: *links,
+                            log_weight: arc.own,
+                            ..choice
+                        }
+                    });
+                edges.push((
+                    head as usize,
+                    Edge {
+                        tails,
+                        bundle: bundles.push(&mut [choice]),
+                    },
+                ));
                 next = arc.other as usize;
             }
         }
         let incoming = Lists::grouped(nodes as usize, edges.iter().copied());
-        Forest::new(nodes as usize, 0, |node| incoming[node as usize].iter().copied(), bundles.into())
+        Forest::new(
+            nodes as usize,
+            0,
+            |node| incoming[node as usize].iter().copied(),
+            bundles.into(),
+        )
     }
 }

@@ -41,7 +41,8 @@ pub struct Target<'a> {
 }
 
 impl Decoder {
-    /// The derivations that the search reaches, weighted with the model. With `best_only`, just the best.
+    /// The derivations that the search reaches, weighted with the model. With `best_only`, just the
+    /// best.
     pub fn search(
         &self,
         forest: &Forest,
@@ -53,22 +54,37 @@ impl Decoder {
         Ok(search::run(self, &plan, best_only, context)?.into_forest(&plan, target))
     }
 
-    /// Moves derivations to a grammar of their own, in which each one's first rule has the decoder's features.
+    /// Moves derivations to a grammar of their own, in which each one's first rule has the
+    /// decoder's features.
     pub fn featured(&self, derivations: &mut [Derivation], target: Target) -> Grammar {
         let mut grammar = target.grammar.excerpt(derivations, target.passed);
         let names = FEATURES.map(|name| {
             let symbol = grammar.symbols.intern(name);
-            grammar.feature_weights.insert(symbol, target.grammar.feature_weight(name).unwrap_or(0.0));
+            grammar
+                .feature_weights
+                .insert(symbol, target.grammar.feature_weight(name).unwrap_or(0.0));
             symbol
         });
         for derivation in derivations {
             let words = derivation.words(&grammar, target.side);
             let words = words.iter().map(|&(word, _)| &grammar.symbols[word]);
-            let scored = self.model.score(words.filter(|word| !SENTENCE_MARKS.contains(word)));
-            let rules = target.grammar.feature_weight(PHRASE_PENALTY).map_or(0, |_| derivation.steps().len());
-            let values =
-                [scored.log_probability, scored.unknown as f64, -(scored.words as f64) / LN_10, rules as f64];
-            let features = names.into_iter().zip(values).filter(|&(_, value)| value != 0.0);
+            let scored = self
+                .model
+                .score(words.filter(|word| !SENTENCE_MARKS.contains(word)));
+            let rules = target
+                .grammar
+                .feature_weight(PHRASE_PENALTY)
+                .map_or(0, |_| derivation.steps().len());
+            let values = [
+                scored.log_probability,
+                scored.unknown as f64,
+                -(scored.words as f64) / LN_10,
+                rules as f64,
+            ];
+            let features = names
+                .into_iter()
+                .zip(values)
+                .filter(|&(_, value)| value != 0.0);
             grammar.add_features(derivation, features);
         }
         grammar.apply_feature_weights();

@@ -15,7 +15,8 @@ use crate::support::error::{Error, Result};
 use crate::support::lists::Lists;
 use crate::text;
 
-/// A cycle is unrolled once for each of its nodes, within these bounds, after they all have a derivation.
+/// A cycle is unrolled once for each of its nodes, within these bounds, after they all have a
+/// derivation.
 const ROUNDS: (usize, usize) = (4, 12);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -72,7 +73,12 @@ struct Planner<'a> {
 }
 
 impl Plan {
-    pub fn new(decoder: &Decoder, forest: &Forest, target: Target, context: &Context) -> Result<Self> {
+    pub fn new(
+        decoder: &Decoder,
+        forest: &Forest,
+        target: Target,
+        context: &Context,
+    ) -> Result<Self> {
         let weight = |name| target.grammar.feature_weight(name).unwrap_or(0.0);
         let applies_rules = |node| forest.incoming(node).iter().any(|edge| edge.bundle != NONE);
         let mut planner = Planner {
@@ -83,7 +89,10 @@ impl Plan {
             word_score: -weight(WORD_PENALTY) / LN_10,
             unknown_score: weight(UNKNOWN_WORDS),
             rule_score: weight(PHRASE_PENALTY),
-            plan: Plan { model_weight: weight(LANGUAGE_MODEL), ..Plan::default() },
+            plan: Plan {
+                model_weight: weight(LANGUAGE_MODEL),
+                ..Plan::default()
+            },
             planned: vec![NONE; forest.len()],
             is_constituent: (0..forest.len())
                 .map(|node| node == forest.root() || applies_rules(node))
@@ -97,11 +106,18 @@ impl Plan {
                 Component::Cyclic(nodes) => planner.cycle(nodes)?,
             }
         }
-        let (mut plan, mut end) = (planner.plan, State::EMPTY);
+        let mut plan = planner.plan;
+        let mut end = State::EMPTY;
         let score = plan.model_weight * decoder.model.push(&mut end, "</s>").0;
-        let templates =
-            plan.add(Template { choice: None, score, parts: smallvec![Part::Tail(0), Part::Words(end)] });
-        plan.nodes.push([Cube { templates, tails: smallvec![planner.planned[forest.root()]] }]);
+        let templates = plan.add(Template {
+            choice: None,
+            score,
+            parts: smallvec![Part::Tail(0), Part::Words(end)],
+        });
+        plan.nodes.push([Cube {
+            templates,
+            tails: smallvec![planner.planned[forest.root()]],
+        }]);
         plan.find_initial();
         Ok(plan)
     }
@@ -151,13 +167,18 @@ impl Planner<'_> {
         for &edge in self.forest.incoming(node) {
             let templates = self.templates(edge)?;
             // The children found so far, last first, and the nodes still to be opened.
-            let mut open: SmallVec<[(Tails, Tails); 2]> = smallvec![(Tails::new(), edge.tails().collect())];
+            let mut open: SmallVec<[(Tails, Tails); 2]> =
+                smallvec![(Tails::new(), edge.tails().collect())];
             while let Some((mut tails, mut rest)) = open.pop() {
                 match rest.pop().map(|tail| tail as usize) {
                     Some(tail) if !self.is_constituent[tail] => {
-                        let longer = |edge: &Edge| rest.iter().copied().chain(edge.tails()).collect();
+                        let longer =
+                            |edge: &Edge| rest.iter().copied().chain(edge.tails()).collect();
                         open.extend(
-                            self.forest.incoming(tail).iter().map(|edge| (tails.clone(), longer(edge))),
+                            self.forest
+                                .incoming(tail)
+                                .iter()
+                                .map(|edge| (tails.clone(), longer(edge))),
                         );
                     }
                     Some(tail) if self.planned[tail] == NONE => {}
@@ -168,12 +189,20 @@ impl Planner<'_> {
                     None => {
                         tails.reverse();
                         if tails.len() > 2 && self.decoder.binarize {
-                            cubes.extend(templates.clone().map(|template| self.binarized(template, &tails)));
+                            cubes.extend(
+                                templates
+                                    .clone()
+                                    .map(|template| self.binarized(template, &tails)),
+                            );
                         } else {
-                            cubes.push(Cube { templates: templates.clone(), tails });
+                            cubes.push(Cube {
+                                templates: templates.clone(),
+                                tails,
+                            });
                         }
                         let bytes = self.plan.nodes.bytes() + size_of_val(&cubes[..]);
-                        self.context.check("the search", bytes + size_of_val(&self.plan.templates[..]))?;
+                        self.context
+                            .check("the search", bytes + size_of_val(&self.plan.templates[..]))?;
                     }
                 }
             }
@@ -189,21 +218,41 @@ impl Planner<'_> {
             return Ok(known.clone());
         }
         let choices = self.forest.bundles().choices(edge).iter();
-        let mut templates = choices.map(|&choice| self.template(choice)).collect::<Result<Vec<_>>>()?;
+        let mut templates = choices
+            .map(|&choice| self.template(choice))
+            .collect::<Result<Vec<_>>>()?;
         templates.sort_by(|a, b| b.score.total_cmp(&a.score));
         if edge.bundle == NONE {
-            templates.push(Template { choice: None, score: 0.0, parts: smallvec![Part::Tail(0)] });
+            templates.push(Template {
+                choice: None,
+                score: 0.0,
+                parts: smallvec![Part::Tail(0)],
+            });
         }
         let first = self.plan.templates.len() as u32;
         self.plan.templates.extend(templates);
-        Ok(self.bundles.entry(edge.bundle).or_insert(first..self.plan.templates.len() as u32).clone())
+        Ok(self
+            .bundles
+            .entry(edge.bundle)
+            .or_insert(first..self.plan.templates.len() as u32)
+            .clone())
     }
 
     fn template(&self, choice: Choice) -> Result<Template> {
-        let Target { grammar, side, passed } = self.target;
+        let Target {
+            grammar,
+            side,
+            passed,
+        } = self.target;
         let links = &self.forest.bundles().links[choice.links as usize];
-        let (mut parts, mut score) = (Parts::new(), choice.log_weight + self.rule_score);
-        let spelling = |word| passed.get(&word).copied().unwrap_or_else(|| &grammar.symbols[word]);
+        let mut parts = Parts::new();
+        let mut score = choice.log_weight + self.rule_score;
+        let spelling = |word| {
+            passed
+                .get(&word)
+                .copied()
+                .unwrap_or_else(|| &grammar.symbols[word])
+        };
         for &token in grammar.term(choice.rule, side) {
             match token {
                 // The search itself begins and ends each sentence.
@@ -215,13 +264,19 @@ impl Planner<'_> {
                         parts.pop();
                     }
 
-                    let (log_probability, is_unknown) = self.decoder.model.push(&mut state, spelling(word));
+                    let (log_probability, is_unknown) =
+                        self.decoder.model.push(&mut state, spelling(word));
                     score += self.plan.model_weight * log_probability + self.word_score;
                     score += if is_unknown { self.unknown_score } else { 0.0 };
                     parts.push(Part::Words(state));
                 }
                 Token::Call { link, piece: 0 } => {
-                    parts.extend(links.iter().position(|&own| own == link).map(|at| Part::Tail(at as u32)));
+                    parts.extend(
+                        links
+                            .iter()
+                            .position(|&own| own == link)
+                            .map(|at| Part::Tail(at as u32)),
+                    );
                 }
                 Token::Node(_) | Token::Close => {}
                 _ => {
@@ -242,13 +297,19 @@ impl Planner<'_> {
                 parts.push(tail);
             }
         }
-        Ok(Template { choice: Some(choice), score, parts })
+        Ok(Template {
+            choice: Some(choice),
+            score,
+            parts,
+        })
     }
 
     /// Joins links that are neighbours on both sides, by shift and reduce (Zhang et al. 2006).
     fn binarized(&mut self, template: u32, children: &[Node]) -> Cube {
         let whole = self.plan.templates[template as usize].clone();
-        let (mut parts, mut tails, mut left) = (Parts::new(), Tails::new(), children.len());
+        let mut parts = Parts::new();
+        let mut tails = Tails::new();
+        let mut left = children.len();
         let mut spans = SmallVec::<[Range<u32>; 4]>::new();
         for &part in &whole.parts {
             let Part::Tail(place) = part else {
@@ -262,9 +323,13 @@ impl Planner<'_> {
                 && left > 2
                 && (a.end == b.start || b.end == a.start)
             {
-                let (span, first) = (a.start.min(b.start)..a.end.max(b.end), tails.len() - 2);
+                let span = a.start.min(b.start)..a.end.max(b.end);
+                let first = tails.len() - 2;
                 parts.pop();
-                let between = parts.last().copied().filter(|part| matches!(part, Part::Words(_)));
+                let between = parts
+                    .last()
+                    .copied()
+                    .filter(|part| matches!(part, Part::Words(_)));
                 parts.truncate(parts.len() - usize::from(between.is_some()));
                 tails[first] = self.pair([tails[first], tails[first + 1]], between);
                 spans[first] = span;
@@ -273,15 +338,29 @@ impl Planner<'_> {
                 left -= 1;
             }
         }
-        Cube { templates: self.plan.add(Template { parts, ..whole }), tails }
+        Cube {
+            templates: self.plan.add(Template { parts, ..whole }),
+            tails,
+        }
     }
 
     /// The words between keep their own score in the whole rule, so only their state counts here.
     fn pair(&mut self, tails: [Node; 2], between: Option<Part>) -> Node {
         *self.pairs.entry((between, tails)).or_insert_with(|| {
-            let parts = [Part::Tail(0)].into_iter().chain(between).chain([Part::Tail(1)]).collect();
-            let templates = self.plan.add(Template { choice: None, score: 0.0, parts });
-            self.plan.nodes.push([Cube { templates, tails: tails[..].into() }]) as Node
+            let parts = [Part::Tail(0)]
+                .into_iter()
+                .chain(between)
+                .chain([Part::Tail(1)])
+                .collect();
+            let templates = self.plan.add(Template {
+                choice: None,
+                score: 0.0,
+                parts,
+            });
+            self.plan.nodes.push([Cube {
+                templates,
+                tails: tails[..].into(),
+            }]) as Node
         })
     }
 }

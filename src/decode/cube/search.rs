@@ -44,39 +44,71 @@ struct Scorer<'a> {
 }
 
 pub fn run(decoder: &Decoder, plan: &Plan, best_only: bool, context: &Context) -> Result<Graph> {
-    let (mut graph, mut queue, begin) = (Graph::default(), Queue::default(), decoder.model.begin());
-    let (mut found, mut by_state) = (Vec::<Hypothesis>::new(), FxHashMap::<State, usize>::default());
+    let mut graph = Graph::default();
+    let mut queue = Queue::default();
+    let begin = decoder.model.begin();
+    let mut found = Vec::<Hypothesis>::new();
+    let mut by_state = FxHashMap::<State, usize>::default();
     for (cubes, &is_initial) in plan.nodes.iter().zip(&plan.is_initial) {
         let start = if is_initial { begin } else { State::EMPTY };
-        let scorer = Scorer { model: &decoder.model, plan, hypotheses: graph.nodes.items(), start };
+        let scorer = Scorer {
+            model: &decoder.model,
+            plan,
+            hypotheses: graph.nodes.items(),
+            start,
+        };
         for (cube, number) in cubes.iter().zip(0..) {
             let at = queue.corners.len();
             queue.corners.extend([number, cube.templates.start]);
-            queue
-                .corners
-                .extend(cube.tails.iter().map(|&tail| graph.nodes.range(tail as usize).start as u32));
+            queue.corners.extend(
+                cube.tails
+                    .iter()
+                    .map(|&tail| graph.nodes.range(tail as usize).start as u32),
+            );
             queue.offer(at, &scorer);
         }
         for pops in 0..decoder.pop_limit {
             let Some(key) = queue.heap.pop() else { break };
-            let Candidate { corner, state, score, own } = queue.candidates[!(key as u32) as usize];
+            let Candidate {
+                corner,
+                state,
+                score,
+                own,
+            } = queue.candidates[!(key as u32) as usize];
             let corner = corner as usize;
             let cube = &cubes[queue.corners[corner] as usize];
             let place = *by_state.entry(state).or_insert_with(|| {
-                found.push(Hypothesis { state, score, arc: NONE });
+                found.push(Hypothesis {
+                    state,
+                    score,
+                    arc: NONE,
+                });
                 found.len() - 1
             });
             let hypothesis = &mut found[place];
             if !best_only || hypothesis.arc == NONE || score > hypothesis.score {
                 let other = if best_only { NONE } else { hypothesis.arc };
-                hypothesis.arc =
-                    graph.tails.push(queue.corners[corner + 2..][..cube.tails.len()].iter().copied()) as u32;
+                hypothesis.arc = graph.tails.push(
+                    queue.corners[corner + 2..][..cube.tails.len()]
+                        .iter()
+                        .copied(),
+                ) as u32;
                 hypothesis.score = hypothesis.score.max(score);
-                graph.arcs.push(Arc { template: queue.corners[corner + 1], other, own });
+                graph.arcs.push(Arc {
+                    template: queue.corners[corner + 1],
+                    other,
+                    own,
+                });
             }
-            queue.offer_neighbours(corner, cube, |tail| graph.nodes.range(tail as usize).end as u32, &scorer);
+            queue.offer_neighbours(
+                corner,
+                cube,
+                |tail| graph.nodes.range(tail as usize).end as u32,
+                &scorer,
+            );
             if pops % 1024 == 0 {
-                let waiting = size_of_val(&queue.corners[..]) + 2 * size_of_val(&queue.candidates[..]);
+                let waiting =
+                    size_of_val(&queue.corners[..]) + 2 * size_of_val(&queue.candidates[..]);
                 context.check("the search", graph.bytes() + waiting)?;
             }
         }
@@ -96,9 +128,17 @@ impl Queue {
         self.seen.clear();
     }
 
-    fn offer_neighbours(&mut self, corner: usize, cube: &Cube, end_of: impl Fn(u32) -> u32, scorer: &Scorer) {
+    fn offer_neighbours(
+        &mut self,
+        corner: usize,
+        cube: &Cube,
+        end_of: impl Fn(u32) -> u32,
+        scorer: &Scorer,
+    ) {
         let length = cube.tails.len() + 2;
-        let ends = [cube.templates.end].into_iter().chain(cube.tails.iter().map(|&tail| end_of(tail)));
+        let ends = [cube.templates.end]
+            .into_iter()
+            .chain(cube.tails.iter().map(|&tail| end_of(tail)));
         for (axis, end) in (1..).zip(ends) {
             if self.corners[corner + axis] + 1 == end {
                 continue;
@@ -108,8 +148,9 @@ impl Queue {
             self.corners[at + axis] += 1;
             let new = &self.corners[at..];
             let hash = FxBuildHasher.hash_one(new);
-            let is_it =
-                |&(own, start): &(u64, u32)| own == hash && self.corners[start as usize..].starts_with(new);
+            let is_it = |&(own, start): &(u64, u32)| {
+                own == hash && self.corners[start as usize..].starts_with(new)
+            };
             match self.seen.entry(hash, is_it, |&(hash, _)| hash) {
                 Entry::Occupied(_) => self.corners.truncate(at),
                 Entry::Vacant(vacant) => {
@@ -122,12 +163,15 @@ impl Queue {
 
     fn offer(&mut self, corner: usize, scorer: &Scorer) {
         let template = &scorer.plan.templates[self.corners[corner + 1] as usize];
-        let (mut state, mut below, mut change) = (scorer.start, 0.0, 0.0);
+        let mut state = scorer.start;
+        let mut below = 0.0;
+        let mut change = 0.0;
         for &part in &template.parts {
             let next = match part {
                 Part::Words(words) => words,
                 Part::Tail(place) => {
-                    let tail = &scorer.hypotheses[self.corners[corner + 2 + place as usize] as usize];
+                    let tail =
+                        &scorer.hypotheses[self.corners[corner + 2 + place as usize] as usize];
                     below += tail.score;
                     tail.state
                 }
@@ -137,8 +181,18 @@ impl Queue {
         let own = template.score + scorer.plan.model_weight * change;
         let score = own + below;
         // These bits sort as the numbers do.
-        let bits = if score.is_sign_negative() { !score.to_bits() } else { score.to_bits() | 1 << 63 };
-        self.heap.push(u128::from(bits) << 64 | u128::from(!(self.candidates.len() as u32)));
-        self.candidates.push(Candidate { corner: corner as u32, state, score, own });
+        let bits = if score.is_sign_negative() {
+            !score.to_bits()
+        } else {
+            score.to_bits() | 1 << 63
+        };
+        self.heap
+            .push(u128::from(bits) << 64 | u128::from(!(self.candidates.len() as u32)));
+        self.candidates.push(Candidate {
+            corner: corner as u32,
+            state,
+            score,
+            own,
+        });
     }
 }

@@ -46,16 +46,31 @@ type Link = Option<usize>;
 impl Index {
     /// Fails unless the grammar is a tree-to-string transducer from `side`.
     pub fn new(grammar: &Grammar, side: usize) -> Result<Self> {
-        let (mut next, mut ends, mut lexical) = (FxHashMap::default(), Vec::new(), Vec::new());
+        let mut next = FxHashMap::default();
+        let mut ends = Vec::new();
+        let mut lexical = Vec::new();
         // Neighbouring rules mostly begin alike, so the last path saves most of the hashing.
-        let (mut keys, mut path) = (Vec::new(), Vec::<(Key, State)>::new());
-        for rule in grammar.rule_ids().filter(|&rule| Some(grammar.rule(rule).head) != grammar.glue) {
+        let mut keys = Vec::new();
+        let mut path = Vec::<(Key, State)>::new();
+        for rule in grammar
+            .rule_ids()
+            .filter(|&rule| Some(grammar.rule(rule).head) != grammar.glue)
+        {
             source_keys(grammar, rule, side, &mut keys).map_err(|flaw| {
-                let name = grammar.rule_name(rule).map_or("a rule".into(), |name| format!("rule {name}"));
-                Error::unsupported(format!("a forest needs a tree-to-string grammar, but {name} {flaw}"))
-                    .help("such rules look like `NP(x1:DET N(frogs)) -> x1 mendhak`")
+                let name = grammar
+                    .rule_name(rule)
+                    .map_or("a rule".into(), |name| format!("rule {name}"));
+                Error::unsupported(format!(
+                    "a forest needs a tree-to-string grammar, but {name} {flaw}"
+                ))
+                .help("such rules look like `NP(x1:DET N(frogs)) -> x1 mendhak`")
             })?;
-            path.truncate(path.iter().zip(&keys).take_while(|((old, _), new)| old == *new).count());
+            path.truncate(
+                path.iter()
+                    .zip(&keys)
+                    .take_while(|((old, _), new)| old == *new)
+                    .count(),
+            );
             let mut state = path.last().map_or(0, |&(_, state)| state);
             for &key in &keys[path.len()..] {
                 let fresh = next.len() as State + 1;
@@ -81,10 +96,15 @@ impl Index {
     }
 
     pub(super) fn rules_of_word(&self, word: Symbol) -> &[RuleId] {
-        if (word.0 as usize) < self.lexical.len() { &self.lexical[word.0 as usize] } else { &[] }
+        if (word.0 as usize) < self.lexical.len() {
+            &self.lexical[word.0 as usize]
+        } else {
+            &[]
+        }
     }
 
-    /// Each source tree that fits at `root`, with the nodes under its variables, which are all `usable`.
+    /// Each source tree that fits at `root`, with the nodes under its variables, which are all
+    /// `usable`.
     pub(super) fn fits(
         &self,
         input: &Spelt,
@@ -92,10 +112,12 @@ impl Index {
         usable: impl Fn(usize) -> bool,
         context: &Context,
     ) -> Result<Vec<(State, Vec<usize>)>> {
-        // What is still to be read, where `None` is a closing bracket; and the variables so far, last first.
+        // What is still to be read, where `None` is a closing bracket; and the variables so far,
+        // last first.
         let mut unread: Vec<(Option<Child>, Link)> = vec![(Some(Child::Node(root)), None)];
         let mut variables: Vec<(usize, Link)> = Vec::new();
-        let (mut agenda, mut found) = (vec![(0, Some(0), None)], Vec::new());
+        let mut agenda = vec![(0, Some(0), None)];
+        let mut found = Vec::new();
         while let Some((state, ahead, behind)) = agenda.pop() {
             let Some((item, rest)) = ahead.map(|at| unread[at]) else {
                 let links = std::iter::successors(behind, |&at: &usize| variables[at].1);
@@ -108,7 +130,9 @@ impl Index {
             match item {
                 None => agenda.extend(step(Key::Close).map(|state| (state, rest, behind))),
                 Some(Child::Word(word)) => {
-                    let states = input.words[word].iter().filter_map(|&word| step(Key::Word(word)));
+                    let states = input.words[word]
+                        .iter()
+                        .filter_map(|&word| step(Key::Word(word)));
                     agenda.extend(states.map(|state| (state, rest, behind)));
                 }
                 Some(Child::Node(node)) => {
@@ -117,12 +141,14 @@ impl Index {
                             variables.push((node, behind));
                             agenda.push((state, rest, Some(variables.len() - 1)));
                         }
-                        let Some(state) = step(Key::Open(label)) else { continue };
+                        let Some(state) = step(Key::Open(label)) else {
+                            continue;
+                        };
                         for edge in &input.forest.nodes[node].edges {
                             unread.push((None, rest));
-                            edge.iter()
-                                .rev()
-                                .for_each(|&child| unread.push((Some(child), Some(unread.len() - 1))));
+                            for &child in edge.iter().rev() {
+                                unread.push((Some(child), Some(unread.len() - 1)));
+                            }
                             agenda.push((state, Some(unread.len() - 1), behind));
                         }
                         context.check("matching the rules", size_of_val(&unread[..]))?;
@@ -148,12 +174,23 @@ fn source_keys(
             _ if (0..labels.len()).any(|side| grammar.categories.fan_out(category, side) != 1) => {
                 Err(format!("uses `{}`, which has parameters or pieces", name()))
             }
-            Some(Label { name, .. }) if labels.iter().all(|label| *label == labels[side]) => Ok(name),
-            _ => Err(format!("uses `{}`, which does not have one label on all sides", name())),
+            Some(Label { name, .. }) if labels.iter().all(|label| *label == labels[side]) => {
+                Ok(name)
+            }
+            _ => Err(format!(
+                "uses `{}`, which does not have one label on all sides",
+                name()
+            )),
         }
     };
-    let (head, term) = (label(grammar.rule(rule).head)?, grammar.term(rule, side));
-    let no_tree = || format!("is not one tree under its head on {}", text::side(&grammar.sides, side));
+    let head = label(grammar.rule(rule).head)?;
+    let term = grammar.term(rule, side);
+    let no_tree = || {
+        format!(
+            "is not one tree under its head on {}",
+            text::side(&grammar.sides, side)
+        )
+    };
     let mut depth = 0;
     keys.clear();
     for (at, &token) in term.iter().enumerate() {
@@ -164,10 +201,16 @@ fn source_keys(
         keys.push(match token {
             Token::Node(label) => Key::Open(label),
             Token::Word(word) => Key::Word(word),
-            Token::Call { link, .. } => Key::Variable(label(grammar.children(rule)[link as usize])?),
+            Token::Call { link, .. } => {
+                Key::Variable(label(grammar.children(rule)[link as usize])?)
+            }
             Token::Close => Key::Close,
             _ => return Err("has an adjunction site or a parameter".to_owned()),
         });
     }
-    if keys.is_empty() { Err(no_tree()) } else { Ok(()) }
+    if keys.is_empty() {
+        Err(no_tree())
+    } else {
+        Ok(())
+    }
 }

@@ -17,11 +17,21 @@ impl<'a> Rules<'a> {
     pub fn new(whole: &'a Grammar, side: usize) -> Self {
         let mut copier = Copier::new(whole, Symbols::default());
         copier.feature_weights(whole.feature_weights.keys().copied().collect());
-        Self { whole, side, copier, bundles: Vec::new() }
+        Self {
+            whole,
+            side,
+            copier,
+            bundles: Vec::new(),
+        }
     }
 
-    /// A bundle of the grammar's live rules, if any is. Under a `tag` they take it as their head, as glue.
-    pub fn copies(&mut self, rules: impl Iterator<Item = RuleId>, tag: Option<&str>) -> Option<u32> {
+    /// A bundle of the grammar's live rules, if any is. Under a `tag` they take it as their head,
+    /// as glue.
+    pub fn copies(
+        &mut self,
+        rules: impl Iterator<Item = RuleId>,
+        tag: Option<&str>,
+    ) -> Option<u32> {
         let whole = self.whole;
         let live = rules.filter(|&rule| whole.is_live(rule));
         let copies: Vec<RuleId> = live.map(|rule| self.copy(rule, tag)).collect();
@@ -55,7 +65,14 @@ impl<'a> Rules<'a> {
         }
         let name = RuleName::Given(own.symbols.intern("glue"));
         let label = own.symbols.intern(label);
-        let rule = own.add_glue_rule(label, &categories, Origin::Written { name, span: Span::default() });
+        let rule = own.add_glue_rule(
+            label,
+            &categories,
+            Origin::Written {
+                name,
+                span: Span::default(),
+            },
+        );
         self.bundle(vec![rule])
     }
 
@@ -81,9 +98,17 @@ impl<'a> Rules<'a> {
         let mut bundles = Bundles::default();
         for rules in self.bundles {
             let choice = |rule| {
-                let links = grammar.term(rule, self.side).iter().filter_map(|token| token.link());
+                let links = grammar
+                    .term(rule, self.side)
+                    .iter()
+                    .filter_map(|token| token.link());
                 let links = bundles.links.push(links.map(|link| link as u32)) as u32;
-                Choice { rule, links, log_weight: grammar.rule(rule).log_weight, is_step: true }
+                Choice {
+                    rule,
+                    links,
+                    log_weight: grammar.rule(rule).log_weight,
+                    is_step: true,
+                }
             };
             let mut choices: Vec<Choice> = rules.into_iter().map(choice).collect();
             bundles.push(&mut choices);

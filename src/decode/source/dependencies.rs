@@ -17,19 +17,26 @@ impl Tree {
         context: &Context,
     ) -> Result<Self> {
         let heads = projective(heads, MAX_LIFTING_STEPS, context)?;
-        // With a no-break space, a form of several words stays one position in a bracketed tree too.
-        let words = sentence
-            .words
-            .iter()
-            .map(|word| word.form.replace('İ', "i").replace(' ', "\u{A0}").to_lowercase());
-        let mut tree = Self { words: words.collect(), phrases: Vec::new() };
+        // With a no-break space, a form of several words stays one position in a bracketed tree
+        // too.
+        let words = sentence.words.iter().map(|word| {
+            word.form
+                .replace('İ', "i")
+                .replace(' ', "\u{A0}")
+                .to_lowercase()
+        });
+        let mut tree = Self {
+            words: words.collect(),
+            phrases: Vec::new(),
+        };
         let (dependents, order) = top_down(&heads);
         let mut phrases = Vec::from_iter((0..heads.len()).map(Child::Word));
         for &word in order.iter().rev() {
             let tag = &sentence.words[word].tag;
             phrases[word] = tree.add(tag.clone(), vec![Child::Word(word)], 0);
             if !dependents[word].is_empty() {
-                let mut children = Vec::from_iter(dependents[word].iter().map(|&other| phrases[other]));
+                let mut children =
+                    Vec::from_iter(dependents[word].iter().map(|&other| phrases[other]));
                 let head = dependents[word].partition_point(|&other| other < word);
                 children.insert(head, phrases[word]);
                 phrases[word] = tree.add(format!("{tag}P"), children, head);
@@ -41,22 +48,34 @@ impl Tree {
 }
 
 /// Nivre and Nilsson 2005.
-fn projective(heads: &[Option<usize>], steps: usize, context: &Context) -> Result<Vec<Option<usize>>> {
+fn projective(
+    heads: &[Option<usize>],
+    steps: usize,
+    context: &Context,
+) -> Result<Vec<Option<usize>>> {
     let mut heads = heads.to_vec();
     for _ in 0..=steps / heads.len() {
         context.check_cancelled()?;
-        let Some(word) = shortest_crossing(&heads) else { return Ok(heads) };
+        let Some(word) = shortest_crossing(&heads) else {
+            return Ok(heads);
+        };
         heads[word] = heads[word].and_then(|head| heads[head]);
     }
-    Err(Error::limit("the sentence has too many crossing arcs for its length")
-        .help("make its tree projective, or split it into sentences of 500 words at most"))
+    Err(
+        Error::limit("the sentence has too many crossing arcs for its length")
+            .help("make its tree projective, or split it into sentences of 500 words at most"),
+    )
 }
 
 /// Each word's dependents, and the words in preorder.
 fn top_down(heads: &[Option<usize>]) -> (Lists<usize>, Vec<usize>) {
-    let arcs = heads.iter().enumerate().filter_map(|(word, head)| Some(((*head)?, word)));
+    let arcs = heads
+        .iter()
+        .enumerate()
+        .filter_map(|(word, head)| Some(((*head)?, word)));
     let dependents = Lists::grouped(heads.len(), arcs);
-    let (mut order, mut stack) = (Vec::new(), Vec::from_iter(heads.iter().position(Option::is_none)));
+    let mut order = Vec::new();
+    let mut stack = Vec::from_iter(heads.iter().position(Option::is_none));
     while let Some(word) = stack.pop() {
         order.push(word);
         stack.extend(&dependents[word]);
@@ -66,7 +85,8 @@ fn top_down(heads: &[Option<usize>]) -> (Lists<usize>, Vec<usize>) {
 
 /// The dependent of the shortest arc that passes over a word which its head does not dominate.
 fn shortest_crossing(heads: &[Option<usize>]) -> Option<usize> {
-    let (mut ranks, mut sizes) = (vec![0; heads.len()], vec![1; heads.len()]);
+    let mut ranks = vec![0; heads.len()];
+    let mut sizes = vec![1; heads.len()];
     for (rank, &word) in top_down(heads).1.iter().enumerate().rev() {
         ranks[word] = rank;
         if let Some(head) = heads[word] {
@@ -78,7 +98,11 @@ fn shortest_crossing(heads: &[Option<usize>]) -> Option<usize> {
     // The widest span around each word that it dominates throughout.
     let mut spans = Vec::from_iter((0..heads.len()).map(|word| word..word + 1));
     for word in 0..heads.len() {
-        while let Some(next) = spans[word].start.checked_sub(1).filter(|&next| dominates(word, next)) {
+        while let Some(next) = spans[word]
+            .start
+            .checked_sub(1)
+            .filter(|&next| dominates(word, next))
+        {
             spans[word].start = spans[next].start;
         }
     }
@@ -89,9 +113,14 @@ fn shortest_crossing(heads: &[Option<usize>]) -> Option<usize> {
             spans[word].end = spans[next].end;
         }
     }
-    let arcs = heads.iter().enumerate().filter_map(|(word, &head)| Some((word, head?)));
+    let arcs = heads
+        .iter()
+        .enumerate()
+        .filter_map(|(word, &head)| Some((word, head?)));
     let crossing = arcs.filter(|(word, head)| !spans[*head].contains(word));
-    crossing.min_by_key(|&(word, head)| word.abs_diff(head)).map(|(word, _)| word)
+    crossing
+        .min_by_key(|&(word, head)| word.abs_diff(head))
+        .map(|(word, _)| word)
 }
 
 #[cfg(test)]
@@ -100,7 +129,8 @@ mod tests {
 
     /// Each word hangs from one of the `reach` that came before it, in a random order.
     fn random_tree(words: usize, reach: usize, random: &mut fastrand::Rng) -> Vec<Option<usize>> {
-        let (mut order, mut heads) = (Vec::from_iter(0..words), vec![None; words]);
+        let mut order = Vec::from_iter(0..words);
+        let mut heads = vec![None; words];
         random.shuffle(&mut order);
         for nth in 1..words {
             heads[order[nth]] = Some(order[random.usize(nth.saturating_sub(reach)..nth)]);
@@ -113,13 +143,19 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..2_000 {
             let heads = random_tree(random.usize(1..12), random.usize(1..6), &mut random);
-            let dominates = |head, word| std::iter::successors(Some(word), |&w| heads[w]).any(|w| w == head);
+            let dominates =
+                |head, word| std::iter::successors(Some(word), |&w| heads[w]).any(|w| w == head);
             let crossing = heads.iter().enumerate().filter_map(|(word, &head)| {
                 let head = head?;
-                let crosses = (word.min(head)..word.max(head)).any(|between| !dominates(head, between));
+                let crosses =
+                    (word.min(head)..word.max(head)).any(|between| !dominates(head, between));
                 crosses.then_some((word.abs_diff(head), word))
             });
-            assert_eq!(shortest_crossing(&heads), crossing.min().map(|(_, word)| word), "{heads:?}");
+            assert_eq!(
+                shortest_crossing(&heads),
+                crossing.min().map(|(_, word)| word),
+                "{heads:?}"
+            );
         }
     }
 
@@ -130,6 +166,11 @@ mod tests {
             shortest_crossing(&projective(&heads, 40 * 40 * 40 / 2, &Context::default()).unwrap()),
             None
         );
-        assert!(projective(&heads, 400, &Context::default()).unwrap_err().message.contains("crossing arcs"));
+        assert!(
+            projective(&heads, 400, &Context::default())
+                .unwrap_err()
+                .message
+                .contains("crossing arcs")
+        );
     }
 }

@@ -33,7 +33,7 @@ pub struct SourceForest {
 
 pub struct Node {
     pub label: String,
-    /// Never empty.
+    /// The words under the node, of which there is at least one.
     pub span: Range<usize>,
     pub edges: Vec<Vec<Child>>,
 }
@@ -47,8 +47,15 @@ pub enum Child {
 
 impl SourceForest {
     pub fn new(tree: &Tree, how: Binarization, context: &Context) -> Result<Self> {
-        let forest = Self { words: tree.words.clone(), nodes: Vec::new() };
-        let mut growing = Growing { forest, bytes: 0, context };
+        let forest = Self {
+            words: tree.words.clone(),
+            nodes: Vec::new(),
+        };
+        let mut growing = Growing {
+            forest,
+            bytes: 0,
+            context,
+        };
         match how {
             Binarization::None => growing.copy(tree, |_| None),
             Binarization::Left => growing.copy(tree, |_| Some(0)),
@@ -59,7 +66,8 @@ impl SourceForest {
         Ok(growing.forest)
     }
 
-    /// Puts the `parts` of each word in its place. Binarizing comes first, and so never cuts through a word.
+    /// Puts the `parts` of each word in its place. Binarizing comes first, and so never cuts
+    /// through a word.
     pub fn split_words(&mut self, parts: impl Fn(&str) -> Vec<String>) {
         let mut starts = vec![0];
         for word in std::mem::take(&mut self.words) {
@@ -74,7 +82,9 @@ impl SourceForest {
             for edge in &mut node.edges {
                 for child in std::mem::take(edge) {
                     match child {
-                        Child::Word(word) => edge.extend((starts[word]..starts[word + 1]).map(Child::Word)),
+                        Child::Word(word) => {
+                            edge.extend((starts[word]..starts[word + 1]).map(Child::Word))
+                        }
                         Child::Node(_) => edge.push(child),
                     }
                 }
@@ -106,7 +116,9 @@ struct Growing<'a> {
 
 impl Growing<'_> {
     fn add(&mut self, label: String, span: Range<usize>, edges: Vec<Vec<Child>>) -> Result<Child> {
-        let edge_bytes = edges.iter().map(|edge| size_of::<Vec<Child>>() + size_of_val(&edge[..]));
+        let edge_bytes = edges
+            .iter()
+            .map(|edge| size_of::<Vec<Child>>() + size_of_val(&edge[..]));
         self.bytes += size_of::<Node>() + label.len() + edge_bytes.sum::<usize>();
         self.context.check("the binarized forest", self.bytes)?;
         self.forest.nodes.push(Node { label, span, edges });
@@ -121,14 +133,25 @@ impl Growing<'_> {
     fn copy(&mut self, tree: &Tree, pivot: impl Fn(&Phrase) -> Option<usize>) -> Result<()> {
         let mut copies = Vec::new();
         for phrase in &tree.phrases {
-            let copy = |&child: &Child| if let Child::Node(old) = child { copies[old] } else { child };
+            let copy = |&child: &Child| {
+                if let Child::Node(old) = child {
+                    copies[old]
+                } else {
+                    child
+                }
+            };
             let mut children: Vec<Child> = phrase.children.iter().map(copy).collect();
             if let Some(mut at) = pivot(phrase) {
                 while children.len() > 2 {
                     at = at.min(children.len() - 2);
-                    let (left, right) = (children[at], children.remove(at + 1));
+                    let left = children[at];
+                    let right = children.remove(at + 1);
                     let span = self.forest.span(left).start..self.forest.span(right).end;
-                    children[at] = self.add(self.joined_label(left, right), span, vec![vec![left, right]])?;
+                    children[at] = self.add(
+                        self.joined_label(left, right),
+                        span,
+                        vec![vec![left, right]],
+                    )?;
                 }
             }
             copies.push(self.add(phrase.label.clone(), phrase.span.clone(), vec![children])?);

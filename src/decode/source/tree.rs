@@ -18,7 +18,7 @@ pub struct Tree {
 pub(super) struct Phrase {
     pub label: String,
     pub span: Range<usize>,
-    /// Never empty.
+    /// The phrase has at least one child.
     pub children: Vec<Child>,
     /// A position in `children`.
     pub head: usize,
@@ -26,7 +26,9 @@ pub(super) struct Phrase {
 
 impl Tree {
     pub fn from_tokens(tokens: &[TreeToken]) -> Result<Self> {
-        let (mut tree, mut open, mut children) = (Self::default(), Vec::new(), Vec::new());
+        let mut tree = Self::default();
+        let mut open = Vec::new();
+        let mut children = Vec::new();
         for token in tokens {
             match token {
                 TreeToken::Open(label) => open.push((label, std::mem::take(&mut children))),
@@ -35,11 +37,15 @@ impl Tree {
                     tree.words.push(word.clone());
                 }
                 TreeToken::Close => {
-                    let Some((label, siblings)) = open.pop() else { break };
+                    let Some((label, siblings)) = open.pop() else {
+                        break;
+                    };
                     let own = std::mem::replace(&mut children, siblings);
                     if own.is_empty() {
-                        return Err(Error::malformed(format!("the node `{label}` has no words under it"))
-                            .help("remove empty nodes from the tree"));
+                        return Err(Error::malformed(format!(
+                            "the node `{label}` has no words under it"
+                        ))
+                        .help("remove empty nodes from the tree"));
                     }
                     let head = tree.guess_head(label, &own);
                     children.push(tree.add(label.clone(), own, head));
@@ -59,18 +65,24 @@ impl Tree {
     }
 
     pub fn has_traces(&self) -> bool {
-        self.phrases.iter().any(|phrase| phrase.label == treebank::TRACE)
+        self.phrases
+            .iter()
+            .any(|phrase| phrase.label == treebank::TRACE)
     }
 
-    /// `None` if the tree has nothing but traces.
+    /// The tree without its traces, or `None` if it has nothing else.
     pub fn without_traces(&self) -> Option<Self> {
         Self::from_tokens(&treebank::without_traces(self.tokens())).ok()
     }
 
     fn tokens(&self) -> Vec<TreeToken> {
         // `None` closes a phrase.
-        let mut agenda =
-            Vec::from_iter(self.phrases.len().checked_sub(1).map(|root| Some(Child::Node(root))));
+        let mut agenda = Vec::from_iter(
+            self.phrases
+                .len()
+                .checked_sub(1)
+                .map(|root| Some(Child::Node(root))),
+        );
         let mut tokens = Vec::new();
         while let Some(next) = agenda.pop() {
             tokens.push(match next {
@@ -78,7 +90,14 @@ impl Tree {
                 Some(Child::Word(word)) => TreeToken::Word(self.words[word].clone()),
                 Some(Child::Node(phrase)) => {
                     agenda.push(None);
-                    agenda.extend(self.phrases[phrase].children.iter().rev().copied().map(Some));
+                    agenda.extend(
+                        self.phrases[phrase]
+                            .children
+                            .iter()
+                            .rev()
+                            .copied()
+                            .map(Some),
+                    );
                     TreeToken::Open(self.phrases[phrase].label.clone())
                 }
             });
@@ -93,12 +112,22 @@ impl Tree {
             TreeToken::Word(word) => format!(" {}", quote(word)),
             TreeToken::Close => ")".to_owned(),
         };
-        self.tokens().iter().map(spell).collect::<String>().trim_start().to_owned()
+        self.tokens()
+            .iter()
+            .map(spell)
+            .collect::<String>()
+            .trim_start()
+            .to_owned()
     }
 
     pub(super) fn add(&mut self, label: String, children: Vec<Child>, head: usize) -> Child {
         let span = self.span(children[0]).start..self.span(children[children.len() - 1]).end;
-        self.phrases.push(Phrase { label, span, children, head });
+        self.phrases.push(Phrase {
+            label,
+            span,
+            children,
+            head,
+        });
         Child::Node(self.phrases.len() - 1)
     }
 
@@ -109,13 +138,17 @@ impl Tree {
         }
     }
 
-    /// The last child labelled as the phrase less its `P`, a preterminal if there is one; else the last
-    /// whose label begins so (`VBD` in `VP`); else the last child.
+    /// The last child labelled as the phrase less its `P`, a preterminal if there is one; else the
+    /// last whose label begins so (`VBD` in `VP`); else the last child.
     fn guess_head(&self, label: &str, children: &[Child]) -> usize {
-        let stem = label.strip_suffix(['P', 'p']).filter(|stem| !stem.is_empty());
+        let stem = label
+            .strip_suffix(['P', 'p'])
+            .filter(|stem| !stem.is_empty());
         let fitness = |&at: &usize| match (children[at], stem) {
             (Child::Node(child), Some(stem)) if self.phrases[child].label.starts_with(stem) => {
-                let Phrase { label, children, .. } = &self.phrases[child];
+                let Phrase {
+                    label, children, ..
+                } = &self.phrases[child];
                 Some((label == stem, matches!(children[..], [Child::Word(_)])))
             }
             _ => None,

@@ -1,4 +1,5 @@
-//! What Alto's algebras make of a term. A pair of strings and a tree context both have one parameter, the hole.
+//! What Alto's algebras make of a term. A pair of strings and a tree context both have one
+//! parameter, the hole.
 
 use super::Read;
 use super::syntax::{Item, Name, Rule};
@@ -66,8 +67,10 @@ impl Algebra {
 
     /// What a value is called.
     pub fn noun(self, has_hole: bool) -> &'static str {
-        [["a string", "a pair around a hole"], ["a tree", "a context"]][usize::from(self.builds_trees())]
-            [usize::from(has_hole)]
+        [
+            ["a string", "a pair around a hole"],
+            ["a tree", "a context"],
+        ][usize::from(self.builds_trees())][usize::from(has_hole)]
     }
 
     /// Whether a name, written as it is, means just that word or label.
@@ -78,16 +81,27 @@ impl Algebra {
     fn symbol(self, name: &str) -> &str {
         match self {
             Self::String | Self::WideString if name == STAR => "*",
-            Self::TreeWithArities | Self::TagTree | Self::TagTreeWithArities => match name.rsplit_once('_') {
-                Some((label, arity)) if !label.is_empty() && super::number(arity).is_some() => label,
-                _ => name,
-            },
+            Self::TreeWithArities | Self::TagTree | Self::TagTreeWithArities => {
+                match name.rsplit_once('_') {
+                    Some((label, arity)) if !label.is_empty() && super::number(arity).is_some() => {
+                        label
+                    }
+                    _ => name,
+                }
+            }
             _ => name,
         }
     }
 
     fn operation(self, name: &str, operands: u32) -> Operation {
-        match (self, if self == Self::TagTreeWithArities { self.symbol(name) } else { name }) {
+        match (
+            self,
+            if self == Self::TagTreeWithArities {
+                self.symbol(name)
+            } else {
+                name
+            },
+        ) {
             (Self::String, "*") | (Self::TagString, "*CONC11*") => Operation::Join(&[false, false]),
             (Self::WideString, _) if operands > 0 => Operation::JoinAll,
             (Self::TagString, "*CONC12*") => Operation::Join(&[false, true]),
@@ -95,14 +109,17 @@ impl Algebra {
             (Self::TagString, "*WRAP21*") => Operation::Fill(Some(false)),
             (Self::TagString, "*WRAP22*") => Operation::Fill(Some(true)),
             (Self::TagString, "*E*") => Operation::Join(&[]),
-            (Self::TagString, "*EE*") | (Self::TagTree | Self::TagTreeWithArities, "*") => Operation::Hole,
+            (Self::TagString, "*EE*") | (Self::TagTree | Self::TagTreeWithArities, "*") => {
+                Operation::Hole
+            }
             (Self::TagTree | Self::TagTreeWithArities, "@") => Operation::Fill(None),
             _ => Operation::Symbol,
         }
     }
 }
 
-/// Evaluates one term, whose variables are known to be sound. A token's link is a position among the children.
+/// Evaluates one term, whose variables are known to be sound. A token's link is a position among
+/// the children.
 pub struct Evaluation<'a, 'b> {
     pub algebra: Algebra,
     pub rule: &'b Rule<'a>,
@@ -116,12 +133,25 @@ pub struct Evaluation<'a, 'b> {
 impl<'a> Evaluation<'a, '_> {
     /// Writes the next term, and returns the name that gave it a hole, if it has one.
     pub fn value(&mut self, wants_hole: bool) -> Read<Option<Name<'a>>> {
-        let Some(&Item { name, operands, is_variable }) = self.items.next() else { return Ok(None) };
-        if let Some(child) = super::variable(name.text).filter(|_| is_variable).map(|nth| nth - 1) {
-            let (link, has_hole) = (child as u32, self.holes[child].unwrap_or(wants_hole));
-            match has_hole {
-                true => self.out.extend([Token::Apply { link }, Token::Param(0), Token::Close]),
-                false => self.out.push(Token::Call { link, piece: 0 }),
+        let Some(&Item {
+            name,
+            operands,
+            is_variable,
+        }) = self.items.next()
+        else {
+            return Ok(None);
+        };
+        if let Some(child) = super::variable(name.text)
+            .filter(|_| is_variable)
+            .map(|nth| nth - 1)
+        {
+            let link = child as u32;
+            let has_hole = self.holes[child].unwrap_or(wants_hole);
+            if has_hole {
+                self.out
+                    .extend([Token::Apply { link }, Token::Param(0), Token::Close])
+            } else {
+                self.out.push(Token::Call { link, piece: 0 })
             }
             return Ok(has_hole.then_some(name));
         }
@@ -142,7 +172,9 @@ impl<'a> Evaluation<'a, '_> {
             Operation::Fill(inner) => {
                 let start = self.out.len();
                 self.operand(name, true)?;
-                let at = self.out[start..].iter().position(|&token| token == Token::Param(0));
+                let at = self.out[start..]
+                    .iter()
+                    .position(|&token| token == Token::Param(0));
                 let after = self.out.split_off(start + at.unwrap_or_default());
                 hole = match inner {
                     Some(has_hole) => self.operand(name, has_hole)?,
@@ -152,10 +184,13 @@ impl<'a> Evaluation<'a, '_> {
             }
             Operation::Symbol if operands == 0 => {
                 let words = text::words(self.algebra.symbol(name.text));
-                self.out.extend(words.map(|word| Token::Word(self.symbols.intern(word))));
+                self.out
+                    .extend(words.map(|word| Token::Word(self.symbols.intern(word))));
             }
             Operation::Symbol => {
-                self.out.push(Token::Node(self.symbols.intern(self.algebra.symbol(name.text))));
+                self.out.push(Token::Node(
+                    self.symbols.intern(self.algebra.symbol(name.text)),
+                ));
                 for nth in 1..=operands {
                     let own = self.value(wants_hole && hole.is_none() && nth == operands)?;
                     if let (Some(first), Some(second)) = (hole, own) {
@@ -165,7 +200,10 @@ impl<'a> Evaluation<'a, '_> {
                             second.span,
                             "the second",
                         );
-                        return Err(Box::new(two.related(first.span, "the first").help("keep one of them")));
+                        return Err(Box::new(
+                            two.related(first.span, "the first")
+                                .help("keep one of them"),
+                        ));
                     }
                     hole = hole.or(own);
                 }
@@ -186,21 +224,29 @@ impl<'a> Evaluation<'a, '_> {
         if operands as usize == wanted {
             return Ok(());
         }
-        let (text, algebra) = (name.text, self.algebra.name());
+        let text = name.text;
+        let algebra = self.algebra.name();
         let message = match operation {
             Operation::Symbol => format!("{algebra} has no operation `{text}`"),
-            _ => format!("in {algebra}, `{text}` takes {}", text::plural(wanted, "operand")),
+            _ => format!(
+                "in {algebra}, `{text}` takes {}",
+                text::plural(wanted, "operand")
+            ),
         };
         let help = match self.algebra {
             Algebra::String if operands == 0 => "the word `*` is written `__*__`",
-            Algebra::String => "join two strings with `*(x, y)`; WideStringAlgebra joins more at once",
+            Algebra::String => {
+                "join two strings with `*(x, y)`; WideStringAlgebra joins more at once"
+            }
             Algebra::TagString => {
                 "`*CONC11*(x, y)` joins two strings, and `*WRAP21*(p, x)` puts one in a pair"
             }
             _ => "`*` is the hole, and `@(c, t)` fills the hole of `c` with `t`",
         };
         let label = format!("has {}", text::plural(operands as usize, "operand"));
-        Err(Box::new(Diagnostic::new(Code::Syntax, message, name.span, label).help(help)))
+        Err(Box::new(
+            Diagnostic::new(Code::Syntax, message, name.span, label).help(help),
+        ))
     }
 
     fn operand(&mut self, of: Name, has_hole: bool) -> Read<Option<Name<'a>>> {
@@ -209,10 +255,13 @@ impl<'a> Evaluation<'a, '_> {
         if hole.is_some() == has_hole {
             return Ok(hole);
         }
-        let (wanted, found) = (self.algebra.noun(has_hole), self.algebra.noun(!has_hole));
+        let wanted = self.algebra.noun(has_hole);
+        let found = self.algebra.noun(!has_hole);
         let message = format!("`{}` needs {wanted} here, but gets {found}", of.text);
         let mistake = Diagnostic::new(Code::StateRankMismatch, message, written.span, found);
         let child = super::variable(written.text).and_then(|nth| self.rule.children.get(nth - 1));
-        Err(Box::new(child.iter().fold(mistake, |d, c| d.related(c.span, format!("its rules make {found}")))))
+        Err(Box::new(child.iter().fold(mistake, |d, c| {
+            d.related(c.span, format!("its rules make {found}"))
+        })))
     }
 }

@@ -9,7 +9,7 @@ use crate::text;
 
 pub struct Terms<'a, 'b> {
     first: &'b Rule<'a>,
-    /// One for each side.
+    /// The term of each side.
     pub sides: Vec<Option<&'b [Item<'a>]>>,
     pub is_sound: bool,
 }
@@ -29,8 +29,13 @@ pub fn gather<'a, 'b>(
     let unread: rustc_hash::FxHashSet<&str> = file.broken.iter().flatten().copied().collect();
     let mut labels = FxHashMap::default();
     for rule in &file.rules {
-        let new = || Terms { first: rule, sides: vec![None; sides.len()], is_sound: true };
-        let (own, label) = (labels.entry(rule.label.text).or_insert_with(new), rule.label.text);
+        let new = || Terms {
+            first: rule,
+            sides: vec![None; sides.len()],
+            is_sound: true,
+        };
+        let own = labels.entry(rule.label.text).or_insert_with(new);
+        let label = rule.label.text;
         let clash = |what: &str, span, earlier| {
             Diagnostic::new(
                 Code::DuplicateName,
@@ -42,7 +47,11 @@ pub fn gather<'a, 'b>(
             .help("rules with one label share their terms; give this rule a label of its own")
         };
         if rule.children.len() != own.first.children.len() {
-            out.push(clash("numbers of children", rule.label.span, own.first.label.span));
+            out.push(clash(
+                "numbers of children",
+                rule.label.span,
+                own.first.label.span,
+            ));
             continue;
         }
         for (name, term) in &rule.terms {
@@ -51,11 +60,17 @@ pub fn gather<'a, 'b>(
                 let help = match text::nearest(name.text, sides.iter().copied()).first() {
                     Some(near) => format!("did you mean `{near}`?"),
                     None => {
-                        format!("the file declares {}", text::some_of(sides.iter().map(|s| s.to_string())))
+                        format!(
+                            "the file declares {}",
+                            text::some_of(sides.iter().map(|s| s.to_string()))
+                        )
                     }
                 };
-                let mistake = Diagnostic::new(Code::SideCount, message, name.span, "not declared").help(help);
-                out.extend((!unread.contains(name.text)).then_some(mistake));
+                let mistake =
+                    Diagnostic::new(Code::SideCount, message, name.span, "not declared").help(help);
+                if !unread.contains(name.text) {
+                    out.push(mistake);
+                }
                 own.is_sound = false;
                 continue;
             };
@@ -72,17 +87,28 @@ pub fn gather<'a, 'b>(
         }
     }
     for (label, own) in &mut labels {
-        let missing = sides.iter().zip(&own.sides).filter(|(_, term)| term.is_none());
+        let missing = sides
+            .iter()
+            .zip(&own.sides)
+            .filter(|(_, term)| term.is_none());
         let missing: Vec<String> = missing.map(|(side, _)| format!("`[{side}]`")).collect();
         if own.is_sound && !missing.is_empty() && !unread.contains(label) {
             let message = format!("`{label}` has no term for {}", text::list(&missing, "or"));
-            let mistake =
-                Diagnostic::new(Code::SideCount, message, own.first.label.span, "a side is missing");
+            let mistake = Diagnostic::new(
+                Code::SideCount,
+                message,
+                own.first.label.span,
+                "a side is missing",
+            );
             out.push(mistake.help("give it a term for each interpretation"));
         }
         let known = out.len();
         out.extend(
-            own.sides.iter().flatten().filter_map(|term| variables(own.first, term).err()).map(|d| *d),
+            own.sides
+                .iter()
+                .flatten()
+                .filter_map(|term| variables(own.first, term).err())
+                .map(|d| *d),
         );
         own.is_sound &= missing.is_empty() && out.len() == known;
     }
@@ -93,21 +119,44 @@ pub fn gather<'a, 'b>(
 fn variables(rule: &Rule, term: &[Item]) -> Read {
     let mut used = vec![None; rule.children.len()];
     let help = "use each child exactly once in each term";
-    for name in term.iter().filter(|item| item.is_variable).map(|item| item.name) {
-        let Some(slot) = super::variable(name.text).and_then(|nth| used.get_mut(nth.checked_sub(1)?)) else {
+    for name in term
+        .iter()
+        .filter(|item| item.is_variable)
+        .map(|item| item.name)
+    {
+        let Some(slot) =
+            super::variable(name.text).and_then(|nth| used.get_mut(nth.checked_sub(1)?))
+        else {
             let message = format!("`{}` stands for no child", name.text);
-            let mistake = Diagnostic::new(Code::UnboundVariable, message, name.span, "no such child")
-                .related(rule.label.span, format!("has {}", text::plural(rule.children.len(), "child")));
+            let mistake =
+                Diagnostic::new(Code::UnboundVariable, message, name.span, "no such child")
+                    .related(
+                        rule.label.span,
+                        format!("has {}", text::plural(rule.children.len(), "child")),
+                    );
             return Err(Box::new(mistake.help("children are numbered from `?1`")));
         };
         if let Some(first) = slot.replace(name.span) {
             let message = format!("`{}` is used twice", name.text);
-            let mistake = Diagnostic::new(Code::CopiedVariable, message, name.span, "and again here");
+            let mistake =
+                Diagnostic::new(Code::CopiedVariable, message, name.span, "and again here");
             return Err(Box::new(mistake.related(first, "used here").help(help)));
         }
     }
-    let Some(child) = used.iter().position(Option::is_none) else { return Ok(()) };
-    let (message, span) = (format!("`?{}` is never used", child + 1), term[0].name.span);
-    let mistake = Diagnostic::new(Code::DroppedVariable, message, span, "this term leaves it out");
-    Err(Box::new(mistake.related(rule.children[child].span, "it stands for this child").help(help)))
+    let Some(child) = used.iter().position(Option::is_none) else {
+        return Ok(());
+    };
+    let message = format!("`?{}` is never used", child + 1);
+    let span = term[0].name.span;
+    let mistake = Diagnostic::new(
+        Code::DroppedVariable,
+        message,
+        span,
+        "this term leaves it out",
+    );
+    Err(Box::new(
+        mistake
+            .related(rule.children[child].span, "it stands for this child")
+            .help(help),
+    ))
 }

@@ -1,4 +1,5 @@
-//! The declarations and rules of an `.irtg` file. After a mistake, reading goes on at the next of them.
+//! The declarations and rules of an `.irtg` file. After a mistake, reading goes on at the next of
+//! them.
 
 use std::collections::VecDeque;
 
@@ -36,7 +37,7 @@ pub struct Rule<'a> {
     pub label: Name<'a>,
     pub children: Vec<Name<'a>>,
     pub log_weight: f64,
-    /// Each with the name of its interpretation.
+    /// The rule's terms, each with the name of its interpretation.
     pub terms: Vec<(Name<'a>, Vec<Item<'a>>)>,
     pub span: Span,
 }
@@ -54,25 +55,42 @@ pub struct File<'a> {
 }
 
 pub fn parse<'a>(text: &'a str, id: FileId, context: &Context) -> Result<File<'a>> {
-    let (mut file, mut rest) = (File::default(), lexemes(text));
-    let (mut ahead, mut statement) = (VecDeque::new(), Vec::new());
+    let mut file = File::default();
+    let mut rest = lexemes(text);
+    let mut ahead = VecDeque::new();
+    let mut statement = Vec::new();
     loop {
         ahead.extend(rest.by_ref().take(3 - ahead.len()));
         if !statement.is_empty() && starts_statement(&ahead, &statement) {
-            let mut parser = Parser { id, all: &statement, at: 0, open: Vec::new(), file: &mut file };
+            let mut parser = Parser {
+                id,
+                all: &statement,
+                at: 0,
+                open: Vec::new(),
+                file: &mut file,
+            };
             if let Err(mistake) = parser.statement() {
                 if parser.open.len() > MAX_NESTING {
-                    let line = 1 + text[..mistake.mark.span.start as usize].matches('\n').count();
+                    let line = 1 + text[..mistake.mark.span.start as usize]
+                        .matches('\n')
+                        .count();
                     return Err(too_deep().at(format_args!("line {line}")));
                 }
                 file.mistakes.push(*mistake);
-                file.broken
-                    .push(statement.iter().filter(|l| l.kind == Kind::Name).map(|l| l.name()).collect());
+                file.broken.push(
+                    statement
+                        .iter()
+                        .filter(|l| l.kind == Kind::Name)
+                        .map(|l| l.name())
+                        .collect(),
+                );
             }
             statement.clear();
             context.check_cancelled()?;
         }
-        let Some(next) = ahead.pop_front() else { return Ok(file) };
+        let Some(next) = ahead.pop_front() else {
+            return Ok(file);
+        };
         statement.push(next);
     }
 }
@@ -81,11 +99,16 @@ pub fn parse<'a>(text: &'a str, id: FileId, context: &Context) -> Result<File<'a
 fn starts_statement(ahead: &VecDeque<Lexeme>, before: &[Lexeme]) -> bool {
     match [0, 1, 2].map(|nth| ahead.get(nth).map(|lexeme| lexeme.kind)) {
         [None, ..]
-        | [Some(Kind::Interpretation | Kind::Feature), Some(Kind::Name), Some(Kind::Mark(':'))] => true,
+        | [
+            Some(Kind::Interpretation | Kind::Feature),
+            Some(Kind::Name),
+            Some(Kind::Mark(':')),
+        ] => true,
         [Some(Kind::Name), Some(Kind::Arrow), _]
         | [Some(Kind::Name), Some(Kind::Mark('!')), Some(Kind::Arrow)] => {
             // In `A -> r -> s`, the label starts nothing.
-            before.last().is_none_or(|last| last.kind != Kind::Arrow) || ahead[1].kind != Kind::Arrow
+            before.last().is_none_or(|last| last.kind != Kind::Arrow)
+                || ahead[1].kind != Kind::Arrow
         }
         _ => false,
     }
@@ -111,42 +134,72 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn expect(&mut self, kind: Kind, wanted: &str) -> Read {
-        if self.eat(kind) { Ok(()) } else { Err(self.complaint(wanted)) }
+        if self.eat(kind) {
+            Ok(())
+        } else {
+            Err(self.complaint(wanted))
+        }
     }
 
     fn complaint(&self, wanted: &str) -> Box<Diagnostic> {
-        let say = |message: &str, span, label: &str| Diagnostic::new(Code::Syntax, message, span, label);
+        let say =
+            |message: &str, span, label: &str| Diagnostic::new(Code::Syntax, message, span, label);
         let next = self.all.get(self.at);
         let span = self.span(self.at.min(self.all.len() - 1));
-        Box::new(match (next.map(|next| (next.kind, next.text)), self.open.last()) {
-            (Some((Kind::Unclosed, text)), _) => {
-                let (what, length) = if text.starts_with('/') { ("comment", 2) } else { ("quote", 1) };
-                say(
-                    &format!("this {what} is never closed"),
-                    Span { end: span.start + length, ..span },
-                    "it opens here",
-                )
-            }
-            (None | Some((Kind::Mark('['), _)), Some(&open)) => {
-                say("this bracket is never closed", open, "it opens here").help("add a `)`")
-            }
-            (None, None) => say(&format!("{wanted} is missing"), span, "after this"),
-            (Some((Kind::Mark(')'), _)), None) => {
-                say("this `)` closes nothing", span, "one too many").help("remove it").fix(span, "")
-            }
-            (Some((kind, text)), _) => {
-                let help = match kind {
-                    Kind::Mark(mark) if !"()[],!".contains(mark) => "as part of a name it needs quotes",
-                    Kind::Interpretation | Kind::Feature if self.at > 0 => "as a name it needs quotes",
-                    _ => "a rule is written `S! -> r1(A, B) [0.5]`, and each term `[side] *(?1, ?2)`",
-                };
-                say(&format!("{wanted} must come here, not `{text}`"), span, "out of place").help(help)
-            }
-        })
+        Box::new(
+            match (next.map(|next| (next.kind, next.text)), self.open.last()) {
+                (Some((Kind::Unclosed, text)), _) => {
+                    let (what, length) = if text.starts_with('/') {
+                        ("comment", 2)
+                    } else {
+                        ("quote", 1)
+                    };
+                    say(
+                        &format!("this {what} is never closed"),
+                        Span {
+                            end: span.start + length,
+                            ..span
+                        },
+                        "it opens here",
+                    )
+                }
+                (None | Some((Kind::Mark('['), _)), Some(&open)) => {
+                    say("this bracket is never closed", open, "it opens here").help("add a `)`")
+                }
+                (None, None) => say(&format!("{wanted} is missing"), span, "after this"),
+                (Some((Kind::Mark(')'), _)), None) => {
+                    say("this `)` closes nothing", span, "one too many")
+                        .help("remove it")
+                        .fix(span, "")
+                }
+                (Some((kind, text)), _) => {
+                    let help = match kind {
+                        Kind::Mark(mark) if !"()[],!".contains(mark) => {
+                            "as part of a name it needs quotes"
+                        }
+                        Kind::Interpretation | Kind::Feature if self.at > 0 => {
+                            "as a name it needs quotes"
+                        }
+                        _ => {
+                            "a rule is written `S! -> r1(A, B) [0.5]`, and each term `[side] *(?1, ?2)`"
+                        }
+                    };
+                    say(
+                        &format!("{wanted} must come here, not `{text}`"),
+                        span,
+                        "out of place",
+                    )
+                    .help(help)
+                }
+            },
+        )
     }
 
     fn last(&self) -> Name<'a> {
-        Name { text: self.all[self.at - 1].name(), span: self.span(self.at - 1) }
+        Name {
+            text: self.all[self.at - 1].name(),
+            span: self.span(self.at - 1),
+        }
     }
 
     fn name(&mut self, wanted: &str) -> Read<Name<'a>> {
@@ -210,57 +263,97 @@ impl<'a> Parser<'a, '_> {
     fn declaration(&mut self) -> Read<Declaration<'a>> {
         let name = self.name("a name")?;
         self.expect(Kind::Mark(':'), "`:`")?;
-        Ok(Declaration { name, class: self.name("a class")?, arguments: Vec::new() })
+        Ok(Declaration {
+            name,
+            class: self.name("a class")?,
+            arguments: Vec::new(),
+        })
     }
 
     fn rule(&mut self) -> Read {
         let head = self.state()?;
         self.expect(Kind::Arrow, "`->`, with spaces round it,")?;
-        let (label, children) = (self.name("the rule's label")?, self.states()?);
-        let (log_weight, mut terms) = (self.weight()?, Vec::new());
+        let label = self.name("the rule's label")?;
+        let children = self.states()?;
+        let log_weight = self.weight()?;
+        let mut terms = Vec::new();
         while self.at < self.all.len() {
             self.expect(Kind::Mark('['), "`[side]` or the next rule")?;
-            let (side, mut term) = (self.name("an interpretation's name")?, Vec::new());
+            let side = self.name("an interpretation's name")?;
+            let mut term = Vec::new();
             self.expect(Kind::Mark(']'), "`]`")?;
             self.term(&mut term)?;
             terms.push((side, term));
         }
         let span = head.span.to(self.last().span);
-        self.file.rules.push(Rule { head, label, children, log_weight, terms, span });
+        self.file.rules.push(Rule {
+            head,
+            label,
+            children,
+            log_weight,
+            terms,
+            span,
+        });
         Ok(())
     }
 
     /// A bracket holds a weight if it starts like a number, or if no term follows it.
     fn weight(&mut self) -> Read<f64> {
-        let [open, first, ..] = self.all[self.at..] else { return Ok(0.0) };
-        let close = self.all[self.at..].iter().position(|next| next.kind == Kind::Mark(']'));
-        let (Kind::Mark('['), Some(close @ 2..)) = (open.kind, close) else { return Ok(0.0) };
+        let [open, first, ..] = self.all[self.at..] else {
+            return Ok(0.0);
+        };
+        let close = self.all[self.at..]
+            .iter()
+            .position(|next| next.kind == Kind::Mark(']'));
+        let (Kind::Mark('['), Some(close @ 2..)) = (open.kind, close) else {
+            return Ok(0.0);
+        };
         let inside = &self.all[self.at + 1..self.at + close];
-        let is_number = first.text.starts_with(|c: char| c.is_ascii_digit() || ".-".contains(c));
-        let has_no_term = self.all.get(self.at + close + 1).is_some_and(|next| next.kind == Kind::Mark('['));
+        let is_number = first
+            .text
+            .starts_with(|c: char| c.is_ascii_digit() || ".-".contains(c));
+        let has_no_term = self
+            .all
+            .get(self.at + close + 1)
+            .is_some_and(|next| next.kind == Kind::Mark('['));
         if !is_number && !has_no_term || inside.iter().any(|next| next.kind == Kind::Mark('[')) {
             return Ok(0.0);
         }
         let span = self.span(self.at + 1).to(self.span(self.at + close - 1));
         let mut written = first.text.to_owned();
         for pair in inside.windows(2) {
-            written += if pair[0].range().end < pair[1].start { " " } else { "" };
+            written += if pair[0].range().end < pair[1].start {
+                " "
+            } else {
+                ""
+            };
             written += pair[1].text;
         }
         self.at += close + 1;
-        Ok(number::log_weight(&written, span).unwrap_or_else(|mistake| {
-            self.file.mistakes.push(*mistake);
-            0.0
-        }))
+        Ok(
+            number::log_weight(&written, span).unwrap_or_else(|mistake| {
+                self.file.mistakes.push(*mistake);
+                0.0
+            }),
+        )
     }
 
     fn term(&mut self, items: &mut Vec<Item<'a>>) -> Read {
         if self.eat(Kind::Variable) {
-            items.push(Item { name: self.last(), operands: 0, is_variable: true });
+            items.push(Item {
+                name: self.last(),
+                operands: 0,
+                is_variable: true,
+            });
             return Ok(());
         }
-        let (name, at) = (self.name("a term")?, items.len());
-        items.push(Item { name, operands: 0, is_variable: false });
+        let name = self.name("a term")?;
+        let at = items.len();
+        items.push(Item {
+            name,
+            operands: 0,
+            is_variable: false,
+        });
         self.list(|parser| {
             items[at].operands += 1;
             parser.term(items)

@@ -15,13 +15,35 @@ const RULE: &str = "a rule is written `A -> B 'word' | C [0.5]`";
 
 pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)> {
     let source = builder.sources.get(table.file).clone();
-    let name = RuleName::Numbered { file: table.prefix, position: 0 };
-    let draft = Draft { one_head: true, foreign: true, ..Draft::new(name, Span::default(), 1) };
-    let mut reader = Reader { table, text: &source.text, builder, draft, rest: "", rules: 0, start: None };
+    let name = RuleName::Numbered {
+        file: table.prefix,
+        position: 0,
+    };
+    let draft = Draft {
+        one_head: true,
+        foreign: true,
+        ..Draft::new(name, Span::default(), 1)
+    };
+    let mut reader = NltkReader {
+        table,
+        text: &source.text,
+        builder,
+        draft,
+        rest: "",
+        rules: 0,
+        start: None,
+    };
     for statement in statements(&source.text) {
         reader.rest = statement;
-        let outcome = if statement.starts_with('%') { reader.directive() } else { reader.rule() };
-        reader.builder.diagnostics.extend(outcome.err().map(|mistake| *mistake));
+        let outcome = if statement.starts_with('%') {
+            reader.directive()
+        } else {
+            reader.rule()
+        };
+        reader
+            .builder
+            .diagnostics
+            .extend(outcome.err().map(|mistake| *mistake));
         reader.builder.context.check_cancelled()?;
     }
     Ok((reader.rules, reader.start))
@@ -30,16 +52,21 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
 /// Whether the text starts with something that NLTK writes and `.sg` does not.
 pub fn is_likely(text: &str) -> bool {
     let is_own = |token: &str| {
-        let weight = token.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+        let weight = token
+            .strip_prefix('[')
+            .and_then(|rest| rest.strip_suffix(']'));
         token.len() > 1 && token.starts_with('\'') && token.ends_with('\'')
             || weight.is_some_and(|weight| weight.contains('.') && weight.parse::<f64>().is_ok())
     };
     let is_rule = |statement: &&str| {
-        let right = statement[name_length(statement)..].trim_start().strip_prefix("->");
+        let right = statement[name_length(statement)..]
+            .trim_start()
+            .strip_prefix("->");
         right.is_some_and(|right| !right.trim_start().starts_with('<'))
     };
-    let mut first =
-        statements(text).take(1000).take_while(|line| line.starts_with("%start") || is_rule(line));
+    let mut first = statements(text)
+        .take(1000)
+        .take_while(|line| line.starts_with("%start") || is_rule(line));
     first.any(|line| line.starts_with('%') || text::words(code(line)).any(is_own))
 }
 
@@ -70,7 +97,8 @@ fn statements(mut rest: &str) -> impl Iterator<Item = &str> {
             let mut end = 0;
             let statement = loop {
                 let from = end;
-                end = memchr(b'\n', &rest.as_bytes()[from..]).map_or(rest.len(), |at| from + at + 1);
+                end =
+                    memchr(b'\n', &rest.as_bytes()[from..]).map_or(rest.len(), |at| from + at + 1);
                 let line = rest[from..end].trim_end_matches(text::is_space);
                 if !line.ends_with('\\') || is_comment(line) || end == rest.len() {
                     break &rest[..from + line.len()];
@@ -106,20 +134,25 @@ fn name_length(text: &str) -> usize {
     if !text.starts_with(|c| is_in_name(c, true)) {
         return 0;
     }
-    let ascii = text.bytes().position(|byte| !IN_NAME[byte as usize]).unwrap_or(text.len());
-    let goes_on =
-        |c: char| is_in_name(c, false) || !c.is_ascii() && unicode_normalization::char::is_combining_mark(c);
+    let ascii = text
+        .bytes()
+        .position(|byte| !IN_NAME[byte as usize])
+        .unwrap_or(text.len());
+    let goes_on = |c: char| {
+        is_in_name(c, false) || !c.is_ascii() && unicode_normalization::char::is_combining_mark(c)
+    };
     text.len() - text[ascii..].trim_start_matches(goes_on).len()
 }
 
 /// Whether the text starts with the `\` that continues a line.
 fn is_continued(text: &str) -> bool {
-    let after =
-        text.strip_prefix('\\').map(|after| after.trim_start_matches(|c| c != '\n' && text::is_space(c)));
+    let after = text
+        .strip_prefix('\\')
+        .map(|after| after.trim_start_matches(|c| c != '\n' && text::is_space(c)));
     after.is_some_and(|after| after.is_empty() || after.starts_with('\n'))
 }
 
-struct Reader<'a> {
+struct NltkReader<'a> {
     table: Table,
     text: &'a str,
     builder: &'a mut Builder,
@@ -130,7 +163,7 @@ struct Reader<'a> {
     start: Option<Start>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> NltkReader<'a> {
     /// Where a slice of the text lies.
     fn span(&self, part: &str) -> Span {
         Span::of_slice(self.table.file, self.text, part)
@@ -146,7 +179,11 @@ impl<'a> Reader<'a> {
             }
             rest = &rest[1..];
         }
-        self.rest = if rest.starts_with('#') { &rest[..0] } else { rest };
+        self.rest = if rest.starts_with('#') {
+            &rest[..0]
+        } else {
+            rest
+        };
         taken
     }
 
@@ -158,7 +195,8 @@ impl<'a> Reader<'a> {
 
     fn features(&self) -> Box<Diagnostic> {
         let end = self.rest.find(']').map_or(1, |at| at + 1);
-        let (message, span) = ("feature structures are not supported", self.span(&self.rest[..end]));
+        let message = "feature structures are not supported";
+        let span = self.span(&self.rest[..end]);
         let help = "give each combination of values a nonterminal of its own, such as `NP_sg`";
         Box::new(Diagnostic::new(Code::Unsupported, message, span, "features").help(help))
     }
@@ -174,13 +212,16 @@ impl<'a> Reader<'a> {
         if name.is_empty() || !self.rest.is_empty() {
             return Err(self.unexpected("`%start` takes one nonterminal", help));
         }
-        self.start =
-            Some(Start { labels: vec![self.builder.grammar.symbols.intern(name)], span: self.span(name) });
+        self.start = Some(Start {
+            labels: vec![self.builder.grammar.symbols.intern(name)],
+            span: self.span(name),
+        });
         Ok(())
     }
 
     fn rule(&mut self) -> Read {
-        let (statement, mut length) = (self.rest, name_length(self.rest));
+        let statement = self.rest;
+        let mut length = name_length(self.rest);
         if length == 0 {
             self.rules += 1;
             return Err(self.unexpected("a rule starts with a nonterminal", RULE));
@@ -194,7 +235,10 @@ impl<'a> Reader<'a> {
         }
         let name = &statement[..length];
         let head = Head::new(self.builder.grammar.symbols.intern(name), self.span(name));
-        self.start.get_or_insert_with(|| Start { labels: vec![head.label.name], span: head.span });
+        self.start.get_or_insert_with(|| Start {
+            labels: vec![head.label.name],
+            span: head.span,
+        });
         if !self.rest.starts_with("->") {
             self.rules += 1;
             self.builder.excuse([head.label.name], []);
@@ -206,18 +250,34 @@ impl<'a> Reader<'a> {
             });
         }
         let arrow = self.take(2);
-        let mut span = Span { end: self.span(arrow).end, ..head.span };
+        let mut span = Span {
+            end: self.span(arrow).end,
+            ..head.span
+        };
         loop {
             self.rules += 1;
-            self.draft.reuse(RuleName::Numbered { file: self.table.prefix, position: self.rules }, span);
+            self.draft.reuse(
+                RuleName::Numbered {
+                    file: self.table.prefix,
+                    position: self.rules,
+                },
+                span,
+            );
             match self.alternative(head) {
                 Ok(()) => self.builder.add(&self.draft),
                 Err(mistake) => {
-                    self.builder.excuse([head.label.name], self.draft.ends.iter().map(|end| end.label.name));
+                    self.builder.excuse(
+                        [head.label.name],
+                        self.draft.ends.iter().map(|end| end.label.name),
+                    );
                     self.builder.diagnostics.push(*mistake);
-                    let is_spaced = |&(at, _): &(usize, _)| self.rest[..at].ends_with(text::is_space);
+                    let is_spaced =
+                        |&(at, _): &(usize, _)| self.rest[..at].ends_with(text::is_space);
                     self.take(
-                        self.rest.match_indices('|').find(is_spaced).map_or(self.rest.len(), |(at, _)| at),
+                        self.rest
+                            .match_indices('|')
+                            .find(is_spaced)
+                            .map_or(self.rest.len(), |(at, _)| at),
                     );
                 }
             }
@@ -261,16 +321,22 @@ impl<'a> Reader<'a> {
         let name = self.take(name_length(self.rest));
         if name.is_empty() {
             return Err(if self.rest.starts_with("->") {
-                self.unexpected("this rule has a second `->`", "each rule has a line of its own")
+                self.unexpected(
+                    "this rule has a second `->`",
+                    "each rule has a line of its own",
+                )
             } else if self.rest.starts_with(['“', '‘']) {
                 self.unexpected("this quote is curly", "write a straight one, `'` or `\"`")
             } else {
-                let help = "quote a word, as in `'.'`; a name has letters, digits and `_ / ^ < > -`";
+                let help =
+                    "quote a word, as in `'.'`; a name has letters, digits and `_ / ^ < > -`";
                 self.unexpected("this is neither a nonterminal nor a quoted word", help)
             });
         }
-        let (tie, label) = (LinkName::Unlinked, self.builder.grammar.symbols.intern(name));
-        self.draft.push_end(0, End::new(tie, label, self.span(name)));
+        let link_name = LinkName::Unlinked;
+        let label = self.builder.grammar.symbols.intern(name);
+        self.draft
+            .push_end(0, End::new(link_name, label, self.span(name)));
         Ok(name)
     }
 
@@ -283,10 +349,12 @@ impl<'a> Reader<'a> {
         let quoted = self.take(length + 2);
         let mut inside = &quoted[1..=length];
         while !inside.is_empty() {
-            let continued =
-                inside.split_once('\n').map(|(line, next)| (line.trim_end().trim_end_matches('\\'), next));
+            let continued = inside
+                .split_once('\n')
+                .map(|(line, next)| (line.trim_end().trim_end_matches('\\'), next));
             let (line, next) = continued.unwrap_or((inside, ""));
-            let words = text::words(line).map(|word| Token::Word(self.builder.grammar.symbols.intern(word)));
+            let words = text::words(line)
+                .map(|word| Token::Word(self.builder.grammar.symbols.intern(word)));
             self.draft.terms[0].extend(words);
             inside = next;
         }
@@ -294,12 +362,18 @@ impl<'a> Reader<'a> {
     }
 
     fn weight(&mut self) -> Read<&'a str> {
-        let Some(end) = self.rest.find([']', '|']).filter(|&end| self.rest[end..].starts_with(']')) else {
+        let Some(end) = self
+            .rest
+            .find([']', '|'])
+            .filter(|&end| self.rest[end..].starts_with(']'))
+        else {
             return Err(self.unexpected("this `[` is never closed", RULE));
         };
         let number = self.rest[1..end].trim();
         if number.contains('=')
-            || number.strip_prefix(['+', '-']).is_some_and(|name| name.starts_with(char::is_alphabetic))
+            || number
+                .strip_prefix(['+', '-'])
+                .is_some_and(|name| name.starts_with(char::is_alphabetic))
         {
             return Err(self.features());
         }

@@ -20,16 +20,19 @@ pub struct Roots<'a> {
 /// Only a rule that reads nothing, `q.x0: -> …`, takes any root.
 fn root<'a>(rule: &Rule<'a>) -> Root<'a> {
     match *rule.left.first()? {
-        Item::Leaf(label) | Item::Open(label) | Item::Variable { label: Some(label), .. } => {
-            Some(unquoted(label))
-        }
+        Item::Leaf(label)
+        | Item::Open(label)
+        | Item::Variable {
+            label: Some(label), ..
+        } => Some(unquoted(label)),
         _ => None,
     }
 }
 
 impl<'a> Roots<'a> {
     pub fn new(start: &'a str, rules: &[&Rule<'a>]) -> Self {
-        let (mut roots, mut passing) = (Self::default(), FxHashMap::<&str, Vec<&Rule>>::default());
+        let mut roots = Self::default();
+        let mut passing = FxHashMap::<&str, Vec<&Rule>>::default();
         for rule in rules {
             let common = roots.common.entry(rule.state).or_insert(root(rule));
             *common = common.filter(|_| *common == root(rule));
@@ -46,7 +49,11 @@ impl<'a> Roots<'a> {
             if let Err(at) = known.binary_search(&root) {
                 known.insert(at, root);
                 agenda.extend(
-                    passing.get(state).into_iter().flatten().flat_map(|rule| roots.calls(rule, root)),
+                    passing
+                        .get(state)
+                        .into_iter()
+                        .flatten()
+                        .flat_map(|rule| roots.calls(rule, root)),
                 );
             }
         }
@@ -58,21 +65,41 @@ impl<'a> Roots<'a> {
         let demanded = self.demanded.get(rule.state).map_or(&[][..], Vec::as_slice);
         let copies = match root(rule) {
             None => demanded.to_vec(),
-            own => [None, own].into_iter().filter(|root| demanded.binary_search(root).is_ok()).collect(),
+            own => [None, own]
+                .into_iter()
+                .filter(|root| demanded.binary_search(root).is_ok())
+                .collect(),
         };
-        if copies.is_empty() { vec![None] } else { copies }
+        if copies.is_empty() {
+            vec![None]
+        } else {
+            copies
+        }
     }
 
     /// The state and root of each call from left to right, in the copy of a rule for `asked`.
     pub fn calls(&self, rule: &Rule<'a>, asked: Root<'a>) -> Vec<(&'a str, Root<'a>)> {
         let call = |item: &Item<'a>| {
-            let Item::Call { state, variable } = *item else { return None };
+            let Item::Call { state, variable } = *item else {
+                return None;
+            };
             let declared = rule.left.iter().find_map(|item| match *item {
                 Item::Variable { name, label } if name == variable => label.map(unquoted),
                 _ => None,
             });
-            let wanted = if root(rule).is_none() { asked } else { declared };
-            Some((state, wanted.filter(|_| self.common.get(state).is_some_and(|&common| common != wanted))))
+            let wanted = if root(rule).is_none() {
+                asked
+            } else {
+                declared
+            };
+            Some((
+                state,
+                wanted.filter(|_| {
+                    self.common
+                        .get(state)
+                        .is_some_and(|&common| common != wanted)
+                }),
+            ))
         };
         rule.right.iter().filter_map(call).collect()
     }

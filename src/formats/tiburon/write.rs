@@ -10,21 +10,41 @@ use crate::text::{self, comment};
 use crate::transform::convert::Changes;
 use crate::transform::{Failure, Production, WorkingGrammar};
 
-const TIBURON: Tool = Tool { name: "Tiburon", most_sides: 2 };
+const TIBURON: Tool = Tool {
+    name: "Tiburon",
+    most_sides: 2,
+};
 
-pub fn grammar(grammar: &Grammar, title: &str, context: &Context) -> Result<(String, Changes), Failure> {
+pub fn grammar(
+    grammar: &Grammar,
+    title: &str,
+    context: &Context,
+) -> Result<(String, Changes), Failure> {
     let mut working = WorkingGrammar::of(grammar).without_features();
     TIBURON.check(&working, context, |token| {
-        let (Token::Word(symbol) | Token::Node(symbol)) = token else { return None };
+        let (Token::Word(symbol) | Token::Node(symbol)) = token else {
+            return None;
+        };
         // Tiburon looks for comments and arrows before it looks for quotes.
         let symbol = &grammar.symbols[symbol];
-        let mark = ["%", "->", "\""].into_iter().find(|mark| symbol.contains(mark) && symbol != "\"")?;
-        Some(format!("Tiburon has no way to quote the `{mark}` in `{symbol}`"))
+        let mark = ["%", "->", "\""]
+            .into_iter()
+            .find(|mark| symbol.contains(mark) && symbol != "\"")?;
+        Some(format!(
+            "Tiburon has no way to quote the `{mark}` in `{symbol}`"
+        ))
     })?;
     working.link(|_| true);
-    let changes = Changes { rooted: make_trees(&mut working), ..Changes::default() };
+    let changes = Changes {
+        rooted: make_trees(&mut working),
+        ..Changes::default()
+    };
     // In a tree grammar only its name tells a state from a terminal.
-    let terminals = working.rules.iter().filter(|rule| rule.terms.len() == 1).flat_map(|rule| &rule.terms[0]);
+    let terminals = working
+        .rules
+        .iter()
+        .filter(|rule| rule.terms.len() == 1)
+        .flat_map(|rule| &rule.terms[0]);
     let terminals = terminals.filter_map(|&token| match token {
         Token::Word(symbol) | Token::Node(symbol) => Some(working.symbols[symbol].to_owned()),
         _ => None,
@@ -32,7 +52,11 @@ pub fn grammar(grammar: &Grammar, title: &str, context: &Context) -> Result<(Str
     let terminals: rustc_hash::FxHashSet<String> = terminals.collect();
     let states = names(&working, terminals.clone(), |name| {
         let name = name.replace(|c: char| !c.is_alphanumeric() && !"-+/'".contains(c), "_");
-        if name.is_empty() || terminals.contains(&name) { format!("q_{name}") } else { name }
+        if name.is_empty() || terminals.contains(&name) {
+            format!("q_{name}")
+        } else {
+            name
+        }
     });
     let mut out = format!("{}{}\n", comment('%', title), states[working.start]);
     for rule in &working.rules {
@@ -51,8 +75,8 @@ pub fn grammar(grammar: &Grammar, title: &str, context: &Context) -> Result<(Str
     Ok((out, changes))
 }
 
-/// Puts each sequence of trees under a node, unless it is an output with no node in any rule, and says
-/// whether there was one.
+/// Puts each sequence of trees under a node, unless it is an output with no node in any rule, and
+/// says whether there was one.
 fn make_trees(working: &mut WorkingGrammar) -> bool {
     let mut any = false;
     for side in 0..working.sides.len() {
@@ -61,10 +85,13 @@ fn make_trees(working: &mut WorkingGrammar) -> bool {
             continue;
         }
         for at in 0..working.rules.len() {
-            let Production { head, ref terms, .. } = working.rules[at];
+            let Production {
+                head, ref terms, ..
+            } = working.rules[at];
             if term::tree_end(&terms[side], 0) < terms[side].len() {
                 let label = working.name(head).replace(['%', '"', '>'], "_");
-                let (root, own) = (working.symbols.intern(&label), &mut working.rules[at].terms[side]);
+                let root = working.symbols.intern(&label);
+                let own = &mut working.rules[at].terms[side];
                 own.insert(0, Token::Node(root));
                 own.push(Token::Close);
                 any = true;
@@ -75,7 +102,8 @@ fn make_trees(working: &mut WorkingGrammar) -> bool {
 }
 
 fn side(working: &WorkingGrammar, term: &[Token], link: impl Fn(usize) -> String) -> String {
-    let (mut out, mut is_first) = (String::new(), true);
+    let mut out = String::new();
+    let mut is_first = true;
     for &token in term {
         if !is_first && token != Token::Close {
             out.push(' ');
@@ -88,10 +116,19 @@ fn side(working: &WorkingGrammar, term: &[Token], link: impl Fn(usize) -> String
         }
         is_first = token.opens();
     }
-    if term.is_empty() { "*e*".to_owned() } else { out }
+    if term.is_empty() {
+        "*e*".to_owned()
+    } else {
+        out
+    }
 }
 
 fn quoted(symbol: &str) -> Cow<'_, str> {
-    let is_bare = symbol != "*e*" && !symbol.contains(|c| text::is_space(c) || "().:\"#@".contains(c));
-    if is_bare { symbol.into() } else { format!("\"{symbol}\"").into() }
+    let is_bare =
+        symbol != "*e*" && !symbol.contains(|c| text::is_space(c) || "().:\"#@".contains(c));
+    if is_bare {
+        symbol.into()
+    } else {
+        format!("\"{symbol}\"").into()
+    }
 }

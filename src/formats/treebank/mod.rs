@@ -32,14 +32,19 @@ pub const TRACE: &str = "-NONE-";
 
 /// Whether a record is `(())`, which parsers write for a sentence that they cannot parse.
 pub fn is_failed_parse(text: &str) -> bool {
-    text.len() < 32 && matches!(&words(text).collect::<String>()[..], "(())" | "(ROOT())" | "(TOP())")
+    text.len() < 32
+        && matches!(
+            &words(text).collect::<String>()[..],
+            "(())" | "(ROOT())" | "(TOP())"
+        )
 }
 
 /// The tree without its `-NONE-` nodes and those that hold nothing else.
 pub fn without_traces(tokens: Vec<TreeToken>) -> Vec<TreeToken> {
     let mut kept = Vec::with_capacity(tokens.len());
     let mut traces = 0;
-    // For each open node: where it begins among the kept tokens, and how many traces came before it.
+    // For each open node: where it begins among the kept tokens, and how many traces came before
+    // it.
     let mut open = Vec::new();
     for token in tokens {
         if let TreeToken::Open(_) = token {
@@ -64,10 +69,12 @@ pub fn parse(text: &str) -> Result<Vec<TreeToken>> {
     parse_with(text, Commas::Separate)
 }
 
-/// As `parse`, where a comma may be a symbol.
+/// Like `parse`, where a comma may be a symbol.
 pub fn parse_with(text: &str, commas: Commas) -> Result<Vec<TreeToken>> {
     if is_failed_parse(text) {
-        return Err(Error::malformed("this is no tree, but what a parser writes when it fails"));
+        return Err(Error::malformed(
+            "this is no tree, but what a parser writes when it fails",
+        ));
     }
     if words(text).next().is_none() {
         return Err(Error::malformed("the tree is empty")
@@ -75,21 +82,26 @@ pub fn parse_with(text: &str, commas: Commas) -> Result<Vec<TreeToken>> {
     }
     match parse_prefix(text, commas)? {
         (tokens, 0) => Ok(tokens),
-        (_, unclosed) => {
-            Err(Error::malformed(format!("unbalanced brackets: the tree lacks {unclosed} closing `)`")))
-        }
+        (_, unclosed) => Err(Error::malformed(format!(
+            "unbalanced brackets: the tree lacks {unclosed} closing `)`"
+        ))),
     }
 }
 
 /// The beginning of a side, and how many brackets are open at its end.
 pub fn parse_prefix(text: &str, commas: Commas) -> Result<(Vec<TreeToken>, usize)> {
     let mut lexer = Lexer(text);
-    let (mut tokens, mut open) = (Vec::new(), Vec::new());
+    let mut tokens = Vec::new();
+    let mut open = Vec::new();
     let mut after_term = false;
     loop {
-        let in_term = open.last().map_or(after_term, |&inner| inner == Bracket::Term);
+        let in_term = open
+            .last()
+            .map_or(after_term, |&inner| inner == Bracket::Term);
         let is_symbol = commas == Commas::MayBeSymbols && lexer.is_at_lone_comma(text);
-        let Some(lexeme) = lexer.next(in_term && !is_symbol) else { break };
+        let Some(lexeme) = lexer.next(in_term && !is_symbol) else {
+            break;
+        };
         match lexeme {
             Lexeme::Comma => {}
             Lexeme::Open => match lexer.clone().next(false) {
@@ -98,19 +110,26 @@ pub fn parse_prefix(text: &str, commas: Commas) -> Result<(Vec<TreeToken>, usize
                     tokens.push(TreeToken::Open(label.text()));
                     open.push(Bracket::Treebank);
                 }
-                Some(Lexeme::Close) => return Err(Error::malformed("the tree has an empty bracket, `()`")),
+                Some(Lexeme::Close) => {
+                    return Err(Error::malformed("the tree has an empty bracket, `()`"));
+                }
                 Some(_) if !open.is_empty() => {
                     return Err(Error::malformed("a bracket inside the tree has no label"));
                 }
                 _ => open.push(Bracket::Unlabelled),
             },
             Lexeme::Close => {
-                let unopened = || Error::malformed("unbalanced brackets: a `)` in the tree closes nothing");
+                let unopened =
+                    || Error::malformed("unbalanced brackets: a `)` in the tree closes nothing");
                 let bracket = open.pop().ok_or_else(unopened)?;
-                tokens.extend((bracket != Bracket::Unlabelled).then_some(TreeToken::Close));
+                if bracket != Bracket::Unlabelled {
+                    tokens.push(TreeToken::Close);
+                }
                 after_term = bracket == Bracket::Term;
             }
-            Lexeme::Atom(label) if lexer.0.starts_with('(') && open.last() != Some(&Bracket::Treebank) => {
+            Lexeme::Atom(label)
+                if lexer.0.starts_with('(') && open.last() != Some(&Bracket::Treebank) =>
+            {
                 lexer.next(false);
                 tokens.push(TreeToken::Open(label.text()));
                 open.push(Bracket::Term);
@@ -162,25 +181,31 @@ impl Atom<'_> {
 struct Lexer<'a>(&'a str);
 
 impl<'a> Lexer<'a> {
-    /// Whether a comma comes next, with a space or a bracket on each side. `whole` is all of the text.
+    /// Whether a comma comes next, with a space or a bracket on each side. `whole` is all of the
+    /// text.
     fn is_at_lone_comma(&self, whole: &str) -> bool {
         let rest = self.0.trim_start_matches(is_space);
         let before = &whole[..whole.len() - rest.len()];
-        rest.strip_prefix(',').is_some_and(|after| after.starts_with(|c| is_space(c) || c == '(' || c == ')'))
+        rest.strip_prefix(',')
+            .is_some_and(|after| after.starts_with(|c| is_space(c) || c == '(' || c == ')'))
             && before.ends_with(|c| is_space(c) || c == '(')
     }
 
-    /// The word that begins with the atom just read, and goes on across no-break spaces as in `(CD 9 000)`.
+    /// The word that begins with the atom just read, and goes on across no-break spaces as in
+    /// `(CD 9 000)`.
     fn rest_of_word(&mut self, whole: &'a str, start: &str) -> &'a str {
         let from = whole.len() - self.0.len() - start.len();
-        let length = whole[from..].find([' ', '\t', '\n', '(', ')']).unwrap_or(whole.len() - from);
+        let length = whole[from..]
+            .find([' ', '\t', '\n', '(', ')'])
+            .unwrap_or(whole.len() - from);
         self.0 = &whole[from + length..];
         whole[from..from + length].trim_end_matches(is_space)
     }
 
     fn next(&mut self, commas_separate: bool) -> Option<Lexeme<'a>> {
         let text = self.0.trim_start_matches(is_space);
-        let ends_atom = |c: char| is_space(c) || c == '(' || c == ')' || (c == ',' && commas_separate);
+        let ends_atom =
+            |c: char| is_space(c) || c == '(' || c == ')' || (c == ',' && commas_separate);
         let (lexeme, length) = match text.chars().next()? {
             '(' => (Lexeme::Open, 1),
             ')' => (Lexeme::Close, 1),
@@ -200,7 +225,8 @@ impl<'a> Lexer<'a> {
     }
 }
 
-/// The inside of the quotation that starts `text`. The marks of `(" ")` and `(X ") (Y ")` are words.
+/// The inside of the quotation that starts `text`. The marks of `(" ")` and `(X ") (Y ")` are
+/// words.
 fn quoted(text: &str) -> Option<&str> {
     let rest = text.strip_prefix('"')?;
     let mut escaped = false;
@@ -224,13 +250,20 @@ mod tests {
             TreeToken::Word(word) => word,
             TreeToken::Close => "]".into(),
         };
-        parse(text)
-            .map_or_else(|e| e.message, |tokens| tokens.into_iter().map(spell).collect::<Vec<_>>().join(" "))
+        parse(text).map_or_else(
+            |e| e.message,
+            |tokens| tokens.into_iter().map(spell).collect::<Vec<_>>().join(" "),
+        )
     }
 
     #[test]
     fn both_spellings_agree() {
-        for text in ["(S (NP a) (V) b)", "S(NP(a), V(), b)", "S(NP(a) V(ε) b)", "( (S(NP a)(V ε)b) )"] {
+        for text in [
+            "(S (NP a) (V) b)",
+            "S(NP(a), V(), b)",
+            "S(NP(a) V(ε) b)",
+            "( (S(NP a)(V ε)b) )",
+        ] {
             assert_eq!(read(text), "[S [NP a ] [V ] b ]");
         }
         assert_eq!(read("ε"), "");
@@ -242,13 +275,20 @@ mod tests {
             read(r#"(S (, ,) (" ") (X ") (# #) (Y "))"#),
             r#"[S [, , ] [" " ] [X " ] [# # ] [Y " ] ]"#
         );
-        assert_eq!(read(r#"","(",") ("(" ")" "\"" "\\" "a b" "ε")"#), r#"[, , ] [( ) " \ a b ε ]"#);
+        assert_eq!(
+            read(r#"","(",") ("(" ")" "\"" "\\" "a b" "ε")"#),
+            r#"[, , ] [( ) " \ a b ε ]"#
+        );
     }
 
     #[test]
     fn faults_are_named() {
-        for (text, fault) in [("(S a", "lacks 1"), ("a)", "closes nothing"), ("()", "empty"), (" ", "empty")]
-        {
+        for (text, fault) in [
+            ("(S a", "lacks 1"),
+            ("a)", "closes nothing"),
+            ("()", "empty"),
+            (" ", "empty"),
+        ] {
             assert!(read(text).contains(fault), "{text}");
         }
         let nested = |depth| "(A ".repeat(depth) + &")".repeat(depth);

@@ -29,13 +29,19 @@ struct Line {
 
 impl Line {
     fn new(text: String) -> Self {
-        let (mut lexer, mut balance, mut lowest) = (Lexer(&text), 0, 0);
+        let mut lexer = Lexer(&text);
+        let mut balance = 0;
+        let mut lowest = 0;
         while let Some(lexeme) = lexer.next(true) {
-            balance +=
-                isize::from(matches!(lexeme, Lexeme::Open)) - isize::from(matches!(lexeme, Lexeme::Close));
+            balance += isize::from(matches!(lexeme, Lexeme::Open))
+                - isize::from(matches!(lexeme, Lexeme::Close));
             lowest = balance.min(lowest);
         }
-        Self { text, balance, lowest }
+        Self {
+            text,
+            balance,
+            lowest,
+        }
     }
 
     fn is_blank(&self) -> bool {
@@ -53,7 +59,11 @@ impl Line {
     /// The label of the tree that starts in column 0, if one does. An unlabelled bracket has "".
     fn root(&self) -> Option<String> {
         let mut lexer = Lexer(&self.text);
-        match (lexer.next(false)?, lexer.0.starts_with('('), lexer.next(false)) {
+        match (
+            lexer.next(false)?,
+            lexer.0.starts_with('('),
+            lexer.next(false),
+        ) {
             _ if self.is_indented() => None,
             (Lexeme::Open, _, Some(Lexeme::Atom(label))) | (Lexeme::Atom(label), true, _) => {
                 Some(label.text())
@@ -66,7 +76,12 @@ impl Line {
 
 impl<I: Iterator<Item = Result<String>>> Trees<I> {
     pub fn new(lines: I) -> Self {
-        Self { lines: lines.fuse(), ahead: VecDeque::new(), taken: 0, broken: false }
+        Self {
+            lines: lines.fuse(),
+            ahead: VecDeque::new(),
+            taken: 0,
+            broken: false,
+        }
     }
 
     fn peek(&mut self, index: usize) -> Option<&Result<Line>> {
@@ -88,8 +103,9 @@ impl<I: Iterator<Item = Result<String>>> Trees<I> {
         let mut follows_blank = false;
         for index in 0..LOOKAHEAD {
             let line = self.peek(index)?.as_ref().ok()?;
-            let starts_record =
-                line.root().is_some_and(|own| own.is_empty() || follows_blank && Some(own) == *root);
+            let starts_record = line
+                .root()
+                .is_some_and(|own| own.is_empty() || follows_blank && Some(own) == *root);
             if depth + line.lowest < 0 || starts_record {
                 return None;
             }
@@ -104,7 +120,8 @@ impl<I: Iterator<Item = Result<String>>> Trees<I> {
 
     /// Drops the indented lines that close brackets of a record that has had its error.
     fn skip_remains(&mut self) {
-        let (mut depth, mut index) = (0, 0);
+        let mut depth = 0;
+        let mut index = 0;
         while index < LOOKAHEAD {
             match self.peek(index) {
                 Some(Ok(line)) if line.is_indented() => depth += line.balance,
@@ -115,14 +132,17 @@ impl<I: Iterator<Item = Result<String>>> Trees<I> {
             if depth < 0 {
                 self.ahead.drain(..index);
                 self.taken += index;
-                (depth, index) = (0, 0);
+                depth = 0;
+                index = 0;
             }
         }
     }
 
     fn record(&mut self, mut line: Line) -> Result<String> {
         let root = line.root();
-        let (mut text, mut depth, mut indented) = (String::new(), 0, false);
+        let mut text = String::new();
+        let mut depth = 0;
+        let mut indented = false;
         // The lines to come that are known to belong to this record.
         let mut certain = 0;
         loop {
@@ -135,21 +155,30 @@ impl<I: Iterator<Item = Result<String>>> Trees<I> {
             }
             match self.peek(0) {
                 Some(Ok(next)) if next.is_blank() && certain == 0 => {
-                    let count = if depth > 0 { self.lines_to_close(depth, &root) } else { None };
+                    let count = if depth > 0 {
+                        self.lines_to_close(depth, &root)
+                    } else {
+                        None
+                    };
                     let Some(count) = count else { return Ok(text) };
                     certain = count;
                 }
                 Some(Ok(next)) if certain == 0 && !side_follows && next.root().is_some() => {
-                    // A tree that indents its lines, or is followed by one like it, is simply unclosed.
+                    // A tree that indents its lines, or is followed by one like it, is simply
+                    // unclosed.
                     if indented || (line.ends_in(")") && next.root() == root) {
                         return Ok(text);
                     }
-                    let Some(count) = self.lines_to_close(depth, &root) else { return Ok(text) };
+                    let Some(count) = self.lines_to_close(depth, &root) else {
+                        return Ok(text);
+                    };
                     certain = count;
                 }
                 _ => {}
             }
-            let Some(next) = self.take_line() else { return Ok(text) };
+            let Some(next) = self.take_line() else {
+                return Ok(text);
+            };
             line = next.inspect_err(|_| self.broken = true)?;
             indented |= line.is_indented();
             certain = certain.saturating_sub(1);
@@ -182,9 +211,13 @@ mod tests {
 
     /// The first line of each record. A line with `!` cannot be read.
     fn starts(text: &str) -> Vec<usize> {
-        let lines = text
-            .lines()
-            .map(|line| if line.contains('!') { Err(Error::malformed("bad")) } else { Ok(line.into()) });
+        let lines = text.lines().map(|line| {
+            if line.contains('!') {
+                Err(Error::malformed("bad"))
+            } else {
+                Ok(line.into())
+            }
+        });
         Trees::new(lines).map(|(line, _)| line).collect()
     }
 
@@ -198,7 +231,13 @@ mod tests {
 
     #[test]
     fn a_bad_tree_is_one_record() {
-        assert_eq!(starts("(S (A a)\n(S b)\n(S c))\n(S d\n\n(S e\n(T f)"), [1, 2, 3, 4, 6, 7]);
-        assert_eq!(starts("(S\n  (A !)\n  (B b)\n  (C c))\n(S !)\n (S d)"), [1, 5, 6]);
+        assert_eq!(
+            starts("(S (A a)\n(S b)\n(S c))\n(S d\n\n(S e\n(T f)"),
+            [1, 2, 3, 4, 6, 7]
+        );
+        assert_eq!(
+            starts("(S\n  (A !)\n  (B b)\n  (C c))\n(S !)\n (S d)"),
+            [1, 5, 6]
+        );
     }
 }

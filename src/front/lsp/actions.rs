@@ -13,7 +13,8 @@ const MAX_STEPS_IN_TITLE: usize = 3;
 
 /// The fixes for the diagnostics on the lines that the cursor touches.
 pub fn quick_fixes(cursor: &Cursor) -> Vec<CodeAction> {
-    let (grammar, source) = (&**cursor.grammar, cursor.grammar.checked.sources.get(cursor.at.file));
+    let grammar = &**cursor.grammar;
+    let source = cursor.grammar.checked.sources.get(cursor.at.file);
     let line = |offset: u32| source.line_at(offset as usize).0;
     let is_near = |span: Span| {
         span.file == cursor.at.file
@@ -21,14 +22,26 @@ pub fn quick_fixes(cursor: &Cursor) -> Vec<CodeAction> {
             && line(cursor.at.start) <= line(span.end)
     };
     let mut actions = Vec::new();
-    for diagnostic in grammar.lint().iter().filter(|diagnostic| is_near(diagnostic.mark.span)) {
+    for diagnostic in grammar
+        .lint()
+        .iter()
+        .filter(|diagnostic| is_near(diagnostic.mark.span))
+    {
         let mut add = |title: String, marks: &[Mark], is_preferred: bool| {
             actions.push(CodeAction {
                 title,
                 kind: Some(CodeActionKind::QUICKFIX),
                 is_preferred: Some(is_preferred),
-                diagnostics: Some(vec![diagnostics::describe(cursor.workspace, grammar, diagnostic)]),
-                edit: Some(cursor.workspace.edit(marks.iter().map(|mark| (grammar, mark)))),
+                diagnostics: Some(vec![diagnostics::describe(
+                    cursor.workspace,
+                    grammar,
+                    diagnostic,
+                )]),
+                edit: Some(
+                    cursor
+                        .workspace
+                        .edit(marks.iter().map(|mark| (grammar, mark))),
+                ),
                 ..CodeAction::default()
             });
         };
@@ -38,10 +51,16 @@ pub fn quick_fixes(cursor: &Cursor) -> Vec<CodeAction> {
         }
         if diagnostic.code.severity() != Severity::Error && !grammar.is_table(cursor.at.file) {
             let code = diagnostic.code.name();
-            add(format!("Allow `{code}` for this rule"), &[allowance(cursor, diagnostic)], false);
+            add(
+                format!("Allow `{code}` for this rule"),
+                &[allowance(cursor, diagnostic)],
+                false,
+            );
             let top = body_start(cursor.text());
-            let mark =
-                Mark { span: Span::new(cursor.at.file, top..top), text: format!("# allow-file: {code}\n") };
+            let mark = Mark {
+                span: Span::new(cursor.at.file, top..top),
+                text: format!("# allow-file: {code}\n"),
+            };
             add(format!("Allow `{code}` in this file"), &[mark], false);
         }
     }
@@ -49,7 +68,10 @@ pub fn quick_fixes(cursor: &Cursor) -> Vec<CodeAction> {
 }
 
 fn title(cursor: &Cursor, fix: &[Mark]) -> String {
-    let step = |mark: &Mark| match (cursor.grammar.checked.sources.text(mark.span).trim(), mark.text.trim()) {
+    let step = |mark: &Mark| match (
+        cursor.grammar.checked.sources.text(mark.span).trim(),
+        mark.text.trim(),
+    ) {
         ("", new) => format!("insert `{new}`"),
         (old, "") => format!("remove `{old}`"),
         (old, new) => format!("replace `{old}` with `{new}`"),
@@ -65,18 +87,33 @@ fn title(cursor: &Cursor, fix: &[Mark]) -> String {
     title
 }
 
-/// Adds the code to the line's `# allow:`, or gives it one: at its end, or above it if that is taken.
+/// Adds the code to the line's `# allow:`, or gives it one: at its end, or above it if that is
+/// taken.
 fn allowance(cursor: &Cursor, diagnostic: &Diagnostic) -> Mark {
-    let (text, code, span) = (cursor.text(), diagnostic.code.name(), diagnostic.mark.span);
-    let (_, line) = cursor.grammar.checked.sources.get(span.file).line_at(span.start as usize);
-    let insert = |at: usize, text: String| Mark { span: Span::new(span.file, at..at), text };
-    let Some(comment) = scan::tokens(text, line.clone()).find(|token| token.kind == scan::Kind::Comment)
+    let text = cursor.text();
+    let code = diagnostic.code.name();
+    let span = diagnostic.mark.span;
+    let (_, line) = cursor
+        .grammar
+        .checked
+        .sources
+        .get(span.file)
+        .line_at(span.start as usize);
+    let insert = |at: usize, text: String| Mark {
+        span: Span::new(span.file, at..at),
+        text,
+    };
+    let Some(comment) =
+        scan::tokens(text, line.clone()).find(|token| token.kind == scan::Kind::Comment)
     else {
         return insert(line.end, format!("  # allow: {code}"));
     };
     match text[comment.range][1..].trim_start().strip_prefix("allow:") {
         Some(codes) => insert(line.end - codes.len(), format!(" {code},")),
-        None => insert(line.start.max(body_start(text)), format!("# allow: {code}\n")),
+        None => insert(
+            line.start.max(body_start(text)),
+            format!("# allow: {code}\n"),
+        ),
     }
 }
 
@@ -85,19 +122,34 @@ fn body_start(text: &str) -> usize {
     text.len() - text.trim_start_matches('\u{FEFF}').len()
 }
 
-/// `None` for text that does not parse, whose diagnostics already say why.
+/// The edits that format the document. Text that does not parse gives `None`, since its diagnostics
+/// already say why.
 pub fn format(cursor: &Cursor) -> Option<Vec<TextEdit>> {
-    let (text, file) = (cursor.text(), cursor.at.file);
+    let text = cursor.text();
+    let file = cursor.at.file;
     let start = body_start(text);
     let old = Some(&text[start..]).filter(|_| !cursor.grammar.is_table(file))?;
     let new = syntax::format(old).ok()?;
-    // Leaving alone the lines that agree at either end keeps the editor's cursor and marks in place.
+    // Leaving alone the lines that agree at either end keeps the editor's cursor and marks in
+    // place.
     let same = |(a, b): (&str, &str)| (a == b).then_some(a.len());
-    let head: usize = old.split_inclusive('\n').zip(new.split_inclusive('\n')).map_while(same).sum();
-    let (old, new) = (&old[head..], &new[head..]);
-    let tail: usize =
-        old.split_inclusive('\n').rev().zip(new.split_inclusive('\n').rev()).map_while(same).sum();
+    let head: usize = old
+        .split_inclusive('\n')
+        .zip(new.split_inclusive('\n'))
+        .map_while(same)
+        .sum();
+    let old = &old[head..];
+    let new = &new[head..];
+    let tail: usize = old
+        .split_inclusive('\n')
+        .rev()
+        .zip(new.split_inclusive('\n').rev())
+        .map_while(same)
+        .sum();
     let replacement = new[..new.len() - tail].replace('\n', cursor.document.line_end);
-    let edit = cursor.grammar.edit(Span::new(file, start + head..text.len() - tail), &replacement);
+    let edit = cursor.grammar.edit(
+        Span::new(file, start + head..text.len() - tail),
+        &replacement,
+    );
     Some(if old == new { Vec::new() } else { vec![edit] })
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::mentions::{Mentions, Nonterminal};
 use super::{position, skim};
 use crate::check::Diagnostic;
-use crate::check::lower::Heads;
+use crate::check::heads::Heads;
 use crate::grammar::Symbols;
 use crate::load::{Buffers, Checked, Files, Stamp, Unit};
 use crate::support::context::Context;
@@ -21,7 +21,7 @@ use crate::syntax::printed;
 pub struct Analysis {
     pub checked: Checked,
     pub heads: Heads,
-    /// Each with the identity of its file, the main one first.
+    /// The grammar's files, each with its identity, the main one first.
     pub units: Vec<(PathBuf, Unit)>,
     /// The imports that were read or tried.
     pub stamps: Vec<Stamp>,
@@ -33,7 +33,8 @@ pub struct Analysis {
 impl Analysis {
     pub fn of(path: &Path, buffers: &Buffers, context: &Context) -> Result<Self> {
         let files = Files::from_buffers(path, buffers.clone(), context)?;
-        let (units, stamps) = (files.units().to_vec(), files.stamps().to_vec());
+        let units = files.units().to_vec();
+        let stamps = files.stamps().to_vec();
         let checked = files.link()?;
         let mut heads = Heads::default();
         heads.one_side_declared = checked.grammar().sides.len() == 1;
@@ -41,7 +42,11 @@ impl Analysis {
             heads.add_statement(statement, &FxHashSet::default(), &checked.grammar().symbols);
         }
         heads.add_grammar(checked.grammar());
-        let path_of = |unit: &Unit| context.files.identity(Path::new(&checked.sources.get(unit.file).name));
+        let path_of = |unit: &Unit| {
+            context
+                .files
+                .identity(Path::new(&checked.sources.get(unit.file).name))
+        };
         // Linking has interned every symbol that resolving needs, so the copy gains none.
         let mut symbols = checked.grammar().symbols.clone();
         let mut resolved = |unit: Unit| {
@@ -50,7 +55,10 @@ impl Analysis {
                 printed::resolve(statement, text, &mut symbols, &|name| heads.contains(name))
             })
         };
-        let units = units.into_iter().map(|unit| (path_of(&unit), resolved(unit))).collect();
+        let units = units
+            .into_iter()
+            .map(|unit| (path_of(&unit), resolved(unit)))
+            .collect();
         Ok(Self {
             checked,
             heads,
@@ -72,11 +80,19 @@ impl Analysis {
     }
 
     pub fn file_at(&self, path: &Path) -> Option<FileId> {
-        self.units.iter().find(|(own, _)| own == path).map(|(_, unit)| unit.file)
+        self.units
+            .iter()
+            .find(|(own, _)| own == path)
+            .map(|(_, unit)| unit.file)
     }
 
     pub fn path(&self, file: FileId) -> &Path {
-        &self.units.iter().find(|(_, unit)| unit.file == file).unwrap_or(&self.units[0]).0
+        &self
+            .units
+            .iter()
+            .find(|(_, unit)| unit.file == file)
+            .unwrap_or(&self.units[0])
+            .0
     }
 
     pub fn text(&self, file: FileId) -> &str {
@@ -89,34 +105,52 @@ impl Analysis {
 
     pub fn mentions(&self, statement: &Statement) -> Mentions {
         match statement.kind {
-            Kind::Broken(_) => skim::mentions(self.text(statement.span.file), statement.span, self.symbols()),
+            Kind::Broken(_) => skim::mentions(
+                self.text(statement.span.file),
+                statement.span,
+                self.symbols(),
+            ),
             _ => Mentions::of(statement, &self.heads, &self.checked),
         }
     }
 
     /// Every place where a nonterminal is written, in reading order.
     pub fn nonterminals(&self) -> &[Nonterminal] {
-        self.nonterminals
-            .get_or_init(|| self.statements().flat_map(|s| self.mentions(s).nonterminals).collect())
+        self.nonterminals.get_or_init(|| {
+            self.statements()
+                .flat_map(|s| self.mentions(s).nonterminals)
+                .collect()
+        })
     }
 
     pub fn named(&self, name: &str) -> impl Iterator<Item = &Nonterminal> {
         let symbol = self.symbols().get(name);
-        self.nonterminals().iter().filter(move |mention| Some(mention.symbol) == symbol)
+        self.nonterminals()
+            .iter()
+            .filter(move |mention| Some(mention.symbol) == symbol)
     }
 
     /// The rules for a nonterminal that come from other tools' files, which have no statements.
     pub fn table_rules(&self, name: &str) -> Vec<Span> {
-        let (grammar, symbol) = (self.checked.grammar(), self.symbols().get(name));
+        let grammar = self.checked.grammar();
+        let symbol = self.symbols().get(name);
         let rules = grammar.written_rules().filter(|&rule| {
             let labels = grammar.categories.labels(grammar.rule(rule).head);
-            labels.iter().flatten().any(|label| Some(label.name) == symbol)
+            labels
+                .iter()
+                .flatten()
+                .any(|label| Some(label.name) == symbol)
         });
-        rules.filter_map(|rule| grammar.span(rule)).filter(|span| self.is_table(span.file)).collect()
+        rules
+            .filter_map(|rule| grammar.span(rule))
+            .filter(|span| self.is_table(span.file))
+            .collect()
     }
 
     pub fn is_table(&self, file: FileId) -> bool {
-        self.units.iter().any(|(_, unit)| unit.file == file && unit.is_table())
+        self.units
+            .iter()
+            .any(|(_, unit)| unit.file == file && unit.is_table())
     }
 
     pub fn range(&self, span: Span) -> Range {

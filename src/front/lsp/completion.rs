@@ -22,22 +22,36 @@ struct Offer {
 }
 
 fn offer(text: impl Into<String>, icon: CompletionItemKind, detail: impl Into<String>) -> Offer {
-    Offer { text: text.into(), icon, detail: detail.into() }
+    Offer {
+        text: text.into(),
+        icon,
+        detail: detail.into(),
+    }
 }
 
 pub fn complete(cursor: &Cursor) -> Vec<CompletionItem> {
-    let (text, at) = (cursor.text(), cursor.at.start as usize);
+    let text = cursor.text();
+    let at = cursor.at.start as usize;
     let line = text[..at].rfind('\n').map_or(0, |end| end + 1);
-    let last = scan::tokens(text, line..at).last().filter(|token| token.range.end == at);
+    let last = scan::tokens(text, line..at)
+        .last()
+        .filter(|token| token.range.end == at);
     let (start, offers) = match last.map(|token| (token.kind, token.range.start)) {
         Some((Kind::Comment, start)) => (
-            text[..at].trim_end_matches(|c: char| c.is_alphanumeric() || c == '-').len(),
+            text[..at]
+                .trim_end_matches(|c: char| c.is_alphanumeric() || c == '-')
+                .len(),
             codes(&text[start..at]),
         ),
         Some((Kind::Quoted | Kind::Unclosed, _)) => (at, Vec::new()),
         Some((Kind::Bare, start)) => {
-            let label = text[start..at].split_once(':').filter(|_| text[start..].starts_with('x'));
-            (label.map_or(start, |(_, label)| at - label.len()), symbols(cursor, line, start))
+            let label = text[start..at]
+                .split_once(':')
+                .filter(|_| text[start..].starts_with('x'));
+            (
+                label.map_or(start, |(_, label)| at - label.len()),
+                symbols(cursor, line, start),
+            )
         }
         _ => (at, symbols(cursor, line, at)),
     };
@@ -57,8 +71,12 @@ fn codes(comment: &str) -> Vec<Offer> {
     if !comment.contains("allow:") && !comment.contains("allow-file:") {
         return Vec::new();
     }
-    let warnings = Code::ALL.iter().filter(|code| code.severity() == Severity::Warning);
-    warnings.map(|code| offer(code.name(), CODE, code.summary())).collect()
+    let warnings = Code::ALL
+        .iter()
+        .filter(|code| code.severity() == Severity::Warning);
+    warnings
+        .map(|code| offer(code.name(), CODE, code.summary()))
+        .collect()
 }
 
 /// What may stand at `start`, on the line that begins at `line`.
@@ -78,15 +96,35 @@ fn symbols(cursor: &Cursor, line: usize, start: usize) -> Vec<Offer> {
         [.., last] if last.kind == Kind::Arrow => keywords(&["join"]),
         _ => Vec::new(),
     };
-    let links = unpaired(cursor, line, start).into_iter().map(|(label, link)| format!("{label}[{link}]"));
-    offers.splice(..0, links.chain(unused(cursor, line)).map(|link| offer(link, LINK, "still unpaired")));
+    let links = unpaired(cursor, line, start)
+        .into_iter()
+        .map(|(label, link)| format!("{label}[{link}]"));
+    offers.splice(
+        ..0,
+        links
+            .chain(unused(cursor, line))
+            .map(|link| offer(link, LINK, "still unpaired")),
+    );
     let symbols = cursor.grammar.symbols();
-    let heads = cursor.grammar.nonterminals().iter().filter(|m| m.is_head && !m.span.contains(cursor.at));
-    let mut names: Vec<&str> =
-        cursor.grammar.heads.names().chain(heads.map(|m| m.symbol)).map(|name| &symbols[name]).collect();
+    let heads = cursor
+        .grammar
+        .nonterminals()
+        .iter()
+        .filter(|m| m.is_head && !m.span.contains(cursor.at));
+    let mut names: Vec<&str> = cursor
+        .grammar
+        .heads
+        .names()
+        .chain(heads.map(|m| m.symbol))
+        .map(|name| &symbols[name])
+        .collect();
     names.sort_unstable();
     names.dedup();
-    offers.extend(names.into_iter().map(|name| offer(syntax::quote(name), NONTERMINAL, "nonterminal")));
+    offers.extend(
+        names
+            .into_iter()
+            .map(|name| offer(syntax::quote(name), NONTERMINAL, "nonterminal")),
+    );
     offers
 }
 
@@ -96,17 +134,26 @@ fn statement<'a>(cursor: &'a Cursor, line: usize) -> Option<&'a syntax::ast::Sta
         .grammar
         .statements()
         .filter(|s| s.span.file == cursor.at.file && s.span.start <= cursor.at.start);
-    begun
-        .last()
-        .filter(|s| s.span.end as usize > line || syntax::is_unfinished(&cursor.text()[s.span.range()]))
+    begun.last().filter(|s| {
+        s.span.end as usize > line || syntax::is_unfinished(&cursor.text()[s.span.range()])
+    })
 }
 
 /// The label and name of each link that this alternative has, but not on the side where `at` is.
 fn unpaired(cursor: &Cursor, line: usize, at: usize) -> Vec<(String, String)> {
-    let Some(span) = statement(cursor, line).map(|statement| statement.span) else { return Vec::new() };
+    let Some(span) = statement(cursor, line).map(|statement| statement.span) else {
+        return Vec::new();
+    };
     let text = cursor.text();
-    let (_, here) = skim::symbols(text, Span { end: span.start.max(at as u32), ..span });
-    let (mut links, mut paired) = (Vec::new(), Vec::new());
+    let (_, here) = skim::symbols(
+        text,
+        Span {
+            end: span.start.max(at as u32),
+            ..span
+        },
+    );
+    let mut links = Vec::new();
+    let mut paired = Vec::new();
     for symbol in skim::symbols(text, span).0 {
         match symbol.link {
             Some((_, link)) if symbol.label.to(link).contains(cursor.at) => {}
@@ -127,13 +174,21 @@ fn unpaired(cursor: &Cursor, line: usize, at: usize) -> Vec<(String, String)> {
 
 /// The variables that are declared and not yet used.
 fn unused(cursor: &Cursor, line: usize) -> Vec<String> {
-    let Some(statement) = statement(cursor, line) else { return Vec::new() };
+    let Some(statement) = statement(cursor, line) else {
+        return Vec::new();
+    };
     let mentions = cursor.grammar.mentions(statement);
     let (_, here) = skim::symbols(cursor.text(), statement.span.to(cursor.at));
-    let ends = || mentions.ends.iter().filter(|end| end.alternative == here.alternative);
+    let ends = || {
+        mentions
+            .ends
+            .iter()
+            .filter(|end| end.alternative == here.alternative)
+    };
     let lone = ends().filter(|end| {
         matches!(end.bond, Bond::Variable { .. })
             && ends().filter(|other| other.bond == end.bond).count() == 1
     });
-    lone.map(|end| cursor.text()[end.name.range()].to_owned()).collect()
+    lone.map(|end| cursor.text()[end.name.range()].to_owned())
+        .collect()
 }

@@ -1,7 +1,8 @@
 //! Where a statement names a nonterminal, a link or a variable, in whatever notation. Drafts know
 //! this only for sound rules, and an editor's rules are often not.
 
-use crate::check::lower::{Form, Heads, is_numbered};
+use crate::check::form::{Form, is_numbered};
+use crate::check::heads::Heads;
 use crate::grammar::{Symbol, Symbols};
 use crate::load::Checked;
 use crate::support::span::Span;
@@ -14,7 +15,7 @@ pub struct Nonterminal {
     pub symbol: Symbol,
     /// The label alone.
     pub span: Span,
-    /// With its links or its star.
+    /// The place of the label with its links or its star.
     pub whole: Span,
     pub is_head: bool,
 }
@@ -51,34 +52,59 @@ pub struct Mentions {
 
 impl Mentions {
     pub fn of(statement: &Statement, heads: &Heads, checked: &Checked) -> Self {
-        let (symbols, text) =
-            (&checked.grammar().symbols, &checked.sources.get(statement.span.file).text[..]);
-        let mut walk = Walk { heads, symbols, text, scope: Scope::default(), found: Self::default() };
+        let symbols = &checked.grammar().symbols;
+        let text = &checked.sources.get(statement.span.file).text[..];
+        let mut walk = Walk {
+            heads,
+            symbols,
+            text,
+            scope: Scope::default(),
+            found: Self::default(),
+        };
         match &statement.kind {
             Kind::Start(labels) => {
-                labels.iter().for_each(|&label| walk.nonterminal(label, label.span, false))
+                for &label in labels.iter() {
+                    walk.nonterminal(label, label.span, false);
+                }
             }
-            Kind::Test(test) => test.sides.iter().for_each(|side| walk.tested(&side.items)),
+            Kind::Test(test) => {
+                for side in test.sides.iter() {
+                    walk.tested(&side.items);
+                }
+            }
             Kind::Rule(rule) => {
                 for (nth, alternative) in rule.alternatives.iter().enumerate() {
                     let form = Form::of(rule, alternative, heads, symbols);
-                    walk.scope = Scope { alternative: nth, one_sided: form.sides() == 1, ..Scope::default() };
+                    walk.scope = Scope {
+                        alternative: nth,
+                        one_sided: form.sides() == 1,
+                        ..Scope::default()
+                    };
                     walk.form(form);
                 }
             }
             _ => {}
         }
         let mut found = walk.found;
-        found.nonterminals.sort_by_key(|mention| (mention.span, !mention.is_head));
+        found
+            .nonterminals
+            .sort_by_key(|mention| (mention.span, !mention.is_head));
         found.nonterminals.dedup_by_key(|mention| mention.span);
         found
     }
 
     /// The ends of every link that has an end at one of these places, in reading order.
     pub fn partners(&self, places: &[Span]) -> Vec<End> {
-        let given: Vec<&End> = self.ends.iter().filter(|end| places.contains(&end.name)).collect();
-        let is_partner =
-            |end: &End| given.iter().any(|g| (g.bond, g.alternative) == (end.bond, end.alternative));
+        let given: Vec<&End> = self
+            .ends
+            .iter()
+            .filter(|end| places.contains(&end.name))
+            .collect();
+        let is_partner = |end: &End| {
+            given
+                .iter()
+                .any(|g| (g.bond, g.alternative) == (end.bond, end.alternative))
+        };
         let mut ends: Vec<End> = self.ends.iter().copied().filter(is_partner).collect();
         ends.sort_by_key(|end| end.name);
         ends.dedup_by_key(|end| end.name);
@@ -88,9 +114,15 @@ impl Mentions {
 
 /// The name within a link: `1` of `[1.2]`, and all of a subscript.
 pub fn link_name(text: &str, link: Span) -> Span {
-    let Some(inside) = text[link.range()].strip_prefix('[') else { return link };
+    let Some(inside) = text[link.range()].strip_prefix('[') else {
+        return link;
+    };
     let length = inside.find(['.', '!', ']']).unwrap_or(inside.len());
-    Span { start: link.start + 1, end: link.start + 1 + length as u32, ..link }
+    Span {
+        start: link.start + 1,
+        end: link.start + 1 + length as u32,
+        ..link
+    }
 }
 
 #[derive(Default)]
@@ -102,7 +134,7 @@ struct Scope {
     states: bool,
     in_pattern: bool,
     variables: Vec<Symbol>,
-    /// Those of a macro transducer's variables that states are called on.
+    /// The variables of a macro transducer that states are called on.
     inputs: Vec<Symbol>,
 }
 
@@ -116,15 +148,32 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     fn nonterminal(&mut self, name: Name, whole: Span, is_head: bool) {
-        self.found.nonterminals.push(Nonterminal { symbol: name.symbol, span: name.span, whole, is_head });
+        self.found.nonterminals.push(Nonterminal {
+            symbol: name.symbol,
+            span: name.span,
+            whole,
+            is_head,
+        });
     }
 
     fn end(&mut self, bond: Bond, name: Span, whole: Span) {
-        self.found.ends.push(End { bond, alternative: self.scope.alternative, name, whole });
+        self.found.ends.push(End {
+            bond,
+            alternative: self.scope.alternative,
+            name,
+            whole,
+        });
     }
 
     fn variable(&mut self, name: Name, whole: Span) {
-        self.end(Bond::Variable { name: name.symbol, side: self.scope.side }, name.span, whole);
+        self.end(
+            Bond::Variable {
+                name: name.symbol,
+                side: self.scope.side,
+            },
+            name.span,
+            whole,
+        );
     }
 
     fn declare(&mut self, params: &[Item]) {
@@ -135,12 +184,20 @@ impl Walk<'_> {
     }
 
     fn form(&mut self, form: Form) {
-        form.heads().iter().for_each(|head| self.nonterminal(head.name, head.name.span, true));
+        for head in form.heads().iter() {
+            self.nonterminal(head.name, head.name.span, true);
+        }
         match form {
-            Form::Sides { rows, .. } => rows.iter().for_each(|row| self.items(&row.items)),
+            Form::Sides { rows, .. } => {
+                for row in rows.iter() {
+                    self.items(&row.items);
+                }
+            }
             Form::Itg { items, .. } => self.itg(items),
             Form::Join { orders, rows, .. } => {
-                rows.iter().enumerate().for_each(|(side, row)| self.join_row(row, orders.get(side)))
+                for (side, row) in rows.iter().enumerate() {
+                    self.join_row(row, orders.get(side));
+                }
             }
             Form::Transducer { pattern, target } => {
                 self.scope.in_pattern = true;
@@ -158,9 +215,13 @@ impl Walk<'_> {
             }
             Form::Tuple { states, sides } => {
                 for (side, Side { head, body }) in sides.iter().enumerate() {
-                    (self.scope.states, self.scope.side, self.scope.variables) = (states, side, Vec::new());
+                    self.scope.states = states;
+                    self.scope.side = side;
+                    self.scope.variables = Vec::new();
                     let heads = head.iter().flat_map(|head| &head.items).filter(|_| states);
-                    heads.for_each(|head| self.declare(head.children()));
+                    for head in heads {
+                        self.declare(head.children());
+                    }
                     self.items(&body.items);
                 }
             }
@@ -173,13 +234,19 @@ impl Walk<'_> {
             self.scope.inputs.push(name.symbol);
             self.declare(std::slice::from_ref(pattern));
         }
-        pattern.children().iter().for_each(|child| self.inputs(child));
+        for child in pattern.children().iter() {
+            self.inputs(child);
+        }
     }
 
     fn itg(&mut self, items: &[Item]) {
         for group in items.chunk_by(Item::touches) {
             match group {
-                [Item::Bracket(bracket)] => bracket.rows.iter().for_each(|row| self.itg(&row.items)),
+                [Item::Bracket(bracket)] => {
+                    for row in bracket.rows.iter() {
+                        self.itg(&row.items);
+                    }
+                }
                 [_] => self.items(group),
                 _ => {}
             }
@@ -188,16 +255,21 @@ impl Walk<'_> {
 
     fn join_row(&mut self, row: &Row, order: Option<&Order>) {
         self.items(&row.items);
-        let (mut column, mut filled) = (0, 0);
+        let mut column = 0;
+        let mut filled = 0;
         for item in &row.items {
-            let cells = item.plain().map_or(1, |name| match &self.symbols[name.symbol] {
-                phrase if name.quoted => text::words(phrase).count(),
-                word => usize::from(!syntax::is_nothing(word)),
-            });
+            let cells = item
+                .plain()
+                .map_or(1, |name| match &self.symbols[name.symbol] {
+                    phrase if name.quoted => text::words(phrase).count(),
+                    word => usize::from(!syntax::is_nothing(word)),
+                });
             filled += cells;
             if let Some(name) = item.bare().filter(|name| self.heads.contains(name.symbol)) {
-                let numbers =
-                    order.iter().flat_map(|order| &order.numbers).filter(|number| number.0 == filled);
+                let numbers = order
+                    .iter()
+                    .flat_map(|order| &order.numbers)
+                    .filter(|number| number.0 == filled);
                 for span in numbers.map(|number| number.1).chain([name.span]) {
                     self.end(Bond::Column(column), span, span);
                 }
@@ -216,7 +288,11 @@ impl Walk<'_> {
                 }
                 (_, Some(name)) if !name.quoted => self.leaf(name),
                 (Item::Tree(tree), None) => self.tree(tree),
-                (Item::Bracket(bracket), _) => bracket.rows.iter().for_each(|row| self.items(&row.items)),
+                (Item::Bracket(bracket), _) => {
+                    for row in bracket.rows.iter() {
+                        self.items(&row.items);
+                    }
+                }
                 _ => {}
             }
         }
@@ -237,8 +313,15 @@ impl Walk<'_> {
 
     /// The label that a name starts with.
     fn prefix(&self, name: Name, label: &str) -> Option<Name> {
-        let span = Span { end: name.span.start + label.len() as u32, ..name.span };
-        Some(Name { symbol: self.symbols.get(label)?, span, ..name })
+        let span = Span {
+            end: name.span.start + label.len() as u32,
+            ..name.span
+        };
+        Some(Name {
+            symbol: self.symbols.get(label)?,
+            span,
+            ..name
+        })
     }
 
     /// Whether a node of a tree with this label may be the root of a rule.
@@ -247,16 +330,25 @@ impl Walk<'_> {
     }
 
     fn tree(&mut self, tree: &Tree) {
-        let (label, below) = (tree.label, tree.children.as_deref().unwrap_or_default());
-        let is_call =
-            below.first().and_then(Item::bare).is_some_and(|first| self.scope.inputs.contains(&first.symbol))
-                || self.scope.one_sided && !label.quoted && self.heads.is_state(label.symbol);
-        let is_meant = if self.scope.states { is_call } else { self.is_root(label.symbol) };
+        let label = tree.label;
+        let below = tree.children.as_deref().unwrap_or_default();
+        let is_call = below
+            .first()
+            .and_then(Item::bare)
+            .is_some_and(|first| self.scope.inputs.contains(&first.symbol))
+            || self.scope.one_sided && !label.quoted && self.heads.is_state(label.symbol);
+        let is_meant = if self.scope.states {
+            is_call
+        } else {
+            self.is_root(label.symbol)
+        };
         if is_meant || tree.starred || !tree.links.is_empty() {
             self.nonterminal(label, tree.top(), false);
         }
         for (nth, &Link { name, span, .. }) in tree.links.iter().enumerate() {
-            if let Some(name) = name.filter(|&name| !syntax::forbids_adjunction(&self.symbols[name])) {
+            if let Some(name) =
+                name.filter(|&name| !syntax::forbids_adjunction(&self.symbols[name]))
+            {
                 let whole = if nth == 0 { label.span.to(span) } else { span };
                 self.end(Bond::Link(name), link_name(self.text, span), whole);
             }
@@ -267,11 +359,20 @@ impl Walk<'_> {
     /// The inner nodes of a test's trees, where a piece stands under `Neg.1`.
     fn tested(&mut self, items: &[Item]) {
         for item in items {
-            let Item::Tree(Tree { label, children: Some(below), .. }) = item else { continue };
-            let piece =
-                self.text[label.span.range()].rsplit_once('.').filter(|(_, n)| n.parse::<u16>().is_ok());
-            let mut readings =
-                [*label].into_iter().chain(piece.and_then(|(head, _)| self.prefix(*label, head)));
+            let Item::Tree(Tree {
+                label,
+                children: Some(below),
+                ..
+            }) = item
+            else {
+                continue;
+            };
+            let piece = self.text[label.span.range()]
+                .rsplit_once('.')
+                .filter(|(_, n)| n.parse::<u16>().is_ok());
+            let mut readings = [*label]
+                .into_iter()
+                .chain(piece.and_then(|(head, _)| self.prefix(*label, head)));
             if let Some(name) = readings.find(|name| self.is_root(name.symbol)) {
                 self.nonterminal(name, label.span, false);
             }

@@ -23,9 +23,10 @@ use std::time::Duration;
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use lsp_types::{
-    CodeActionKind, CodeActionOptions, CompletionOptions, InitializeResult, OneOf, PositionEncodingKind,
-    RenameOptions, SaveOptions, ServerCapabilities, ServerInfo, TextDocumentSyncKind,
-    TextDocumentSyncOptions, WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
+    CodeActionKind, CodeActionOptions, CompletionOptions, InitializeResult, OneOf,
+    PositionEncodingKind, RenameOptions, SaveOptions, ServerCapabilities, ServerInfo,
+    TextDocumentSyncKind, TextDocumentSyncOptions, WorkspaceFoldersServerCapabilities,
+    WorkspaceServerCapabilities,
 };
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -58,21 +59,30 @@ struct Server {
 
 /// Serves until the editor leaves, and says whether it asked for a shutdown first.
 pub fn serve() -> Result<bool> {
-    let (inbox, mut server) = (transport::listen()?, Server::default());
+    let inbox = transport::listen()?;
+    let mut server = Server::default();
     loop {
-        let next =
-            if server.is_behind { inbox.recv_timeout(PAUSE) } else { inbox.recv().map_err(Into::into) };
+        let next = if server.is_behind {
+            inbox.recv_timeout(PAUSE)
+        } else {
+            inbox.recv().map_err(Into::into)
+        };
         let sent = match next {
             Err(RecvTimeoutError::Disconnected) => break,
             Err(RecvTimeoutError::Timeout) => {
                 server.is_behind = false;
-                server.published.update(&mut server.workspace).into_iter().try_for_each(transport::send)
+                server
+                    .published
+                    .update(&mut server.workspace)
+                    .into_iter()
+                    .try_for_each(transport::send)
             }
             Ok(Err(fault)) => transport::reject(&fault),
             Ok(Ok(Message::Request(request))) => transport::send(server.answer(request)),
             Ok(Ok(Message::Notification(notice))) if notice.method == "exit" => break,
             Ok(Ok(Message::Notification(notice))) => {
-                server.is_behind |= server.phase == Phase::Running && server.note(&notice).is_some();
+                server.is_behind |=
+                    server.phase == Phase::Running && server.note(&notice).is_some();
                 Ok(())
             }
             Ok(Ok(Message::Response(_))) => Ok(()),
@@ -101,7 +111,10 @@ impl Server {
         let params::Document { uri, version, text } = params.text_document;
         match method.as_str() {
             "textDocument/didOpen" => self.workspace.open(&uri, &text?, version),
-            "textDocument/didChange" => self.workspace.change(&uri, &params.content_changes?, version)?,
+            "textDocument/didChange" => {
+                self.workspace
+                    .change(&uri, &params.content_changes?, version)?
+            }
             "textDocument/didSave" => self.workspace.save(&uri),
             "textDocument/didClose" => self.workspace.close(&uri),
             _ => return None,
@@ -116,7 +129,11 @@ impl Server {
         }
     }
 
-    fn outcome(&mut self, method: &str, params: &Value) -> std::result::Result<Value, (ErrorCode, String)> {
+    fn outcome(
+        &mut self,
+        method: &str,
+        params: &Value,
+    ) -> std::result::Result<Value, (ErrorCode, String)> {
         let handler: fn(&Cursor) -> Result<Value> = match (self.phase, method) {
             (Phase::Starting, "initialize") => {
                 self.phase = Phase::Running;
@@ -124,16 +141,25 @@ impl Server {
                 return Ok(to_json(introduction()));
             }
             (Phase::Starting, _) => {
-                return Err((ErrorCode::ServerNotInitialized, "`initialize` must come first".into()));
+                return Err((
+                    ErrorCode::ServerNotInitialized,
+                    "`initialize` must come first".into(),
+                ));
             }
             (Phase::ShutDown, _) | (_, "initialize") => {
-                return Err((ErrorCode::InvalidRequest, format!("it is too late for `{method}`")));
+                return Err((
+                    ErrorCode::InvalidRequest,
+                    format!("it is too late for `{method}`"),
+                ));
             }
             (_, "shutdown") => {
-                (self.phase, self.is_behind) = (Phase::ShutDown, false);
+                self.phase = Phase::ShutDown;
+                self.is_behind = false;
                 return Ok(Value::Null);
             }
-            (_, "textDocument/documentHighlight") => |cursor| Ok(to_json(navigate::highlight(cursor))),
+            (_, "textDocument/documentHighlight") => {
+                |cursor| Ok(to_json(navigate::highlight(cursor)))
+            }
             (_, "textDocument/definition") => |cursor| Ok(to_json(navigate::definition(cursor))),
             (_, "textDocument/references") => |cursor| Ok(to_json(navigate::references(cursor))),
             (_, "textDocument/hover") => |cursor| Ok(to_json(hover::hover(cursor))),
@@ -142,12 +168,22 @@ impl Server {
             (_, "textDocument/rename") => |cursor| rename::rename(cursor).map(to_json),
             (_, "textDocument/codeAction") => |cursor| Ok(to_json(actions::quick_fixes(cursor))),
             (_, "textDocument/formatting") => |cursor| Ok(to_json(actions::format(cursor))),
-            _ => return Err((ErrorCode::MethodNotFound, format!("there is no method `{method}`"))),
+            _ => {
+                return Err((
+                    ErrorCode::MethodNotFound,
+                    format!("there is no method `{method}`"),
+                ));
+            }
         };
-        let params = AboutDocument::deserialize(params)
-            .map_err(|cause| (ErrorCode::InvalidParams, format!("the request is malformed: {cause}")))?;
+        let params = AboutDocument::deserialize(params).map_err(|cause| {
+            (
+                ErrorCode::InvalidParams,
+                format!("the request is malformed: {cause}"),
+            )
+        })?;
         self.workspace.refresh();
-        let answer = Cursor::new(&self.workspace, &params).map_or(Ok(Value::Null), |cursor| handler(&cursor));
+        let answer = Cursor::new(&self.workspace, &params)
+            .map_or(Ok(Value::Null), |cursor| handler(&cursor));
         answer.map_err(|error| (ErrorCode::RequestFailed, error.to_string()))
     }
 }
@@ -160,14 +196,26 @@ fn introduction() -> InitializeResult {
     let sync = TextDocumentSyncOptions {
         open_close: Some(true),
         change: Some(TextDocumentSyncKind::FULL),
-        save: Some(SaveOptions { include_text: Some(false) }.into()),
+        save: Some(
+            SaveOptions {
+                include_text: Some(false),
+            }
+            .into(),
+        ),
         ..Default::default()
     };
-    let completion = CompletionOptions { trigger_characters: Some(vec!["[".into()]), ..Default::default() };
-    let rename =
-        RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
-    let actions =
-        CodeActionOptions { code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]), ..Default::default() };
+    let completion = CompletionOptions {
+        trigger_characters: Some(vec!["[".into()]),
+        ..Default::default()
+    };
+    let rename = RenameOptions {
+        prepare_provider: Some(true),
+        work_done_progress_options: Default::default(),
+    };
+    let actions = CodeActionOptions {
+        code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]),
+        ..Default::default()
+    };
     let folders = WorkspaceFoldersServerCapabilities {
         supported: Some(true),
         change_notifications: Some(OneOf::Left(true)),
@@ -189,6 +237,12 @@ fn introduction() -> InitializeResult {
         }),
         ..Default::default()
     };
-    let server_info = ServerInfo { name: "lockstep".into(), version: Some(env!("CARGO_PKG_VERSION").into()) };
-    InitializeResult { capabilities, server_info: Some(server_info) }
+    let server_info = ServerInfo {
+        name: "lockstep".into(),
+        version: Some(env!("CARGO_PKG_VERSION").into()),
+    };
+    InitializeResult {
+        capabilities,
+        server_info: Some(server_info),
+    }
 }

@@ -1,5 +1,5 @@
-//! The parameters that the server reads. They are more lenient than those of `lsp_types`, which refuse a whole
-//! message for a field that is of no use here, or for a bracket in a URI.
+//! The parameters that the server reads. They are more lenient than those of `lsp_types`, which
+//! refuse a whole message for a field that is of no use here, or for a bracket in a URI.
 
 use std::path::PathBuf;
 
@@ -68,5 +68,8 @@ impl Initialize {
 }
 
 pub fn paths(folders: &[Folder]) -> Vec<PathBuf> {
-    folders.iter().filter_map(|folder| uri::to_path(&folder.uri)).collect()
+    folders
+        .iter()
+        .filter_map(|folder| uri::to_path(&folder.uri))
+        .collect()
 }

@@ -6,7 +6,11 @@ use crate::text::Source;
 
 /// A position past the end of its line, or of the text, means that end.
 pub fn offset(text: &str, position: Position) -> usize {
-    let mut offset: usize = text.split_inclusive('\n').take(position.line as usize).map(str::len).sum();
+    let mut offset: usize = text
+        .split_inclusive('\n')
+        .take(position.line as usize)
+        .map(str::len)
+        .sum();
     let mut units = 0;
     for c in text[offset..].chars() {
         units += c.len_utf16();

@@ -9,14 +9,19 @@ pub fn probe(text: &str) {
     let mut input = text.as_bytes();
     while transport::frame(&mut input).is_some() {}
     uri::well_formed(text);
-    if let Some(path) = uri::to_path(text).filter(|path| !path.to_string_lossy().starts_with("//")) {
+    if let Some(path) = uri::to_path(text).filter(|path| !path.to_string_lossy().starts_with("//"))
+    {
         assert_eq!(uri::to_path(&uri::from_path(&path)), Some(path));
     }
-    let mut server = Server { phase: Phase::Running, ..Server::default() };
+    let mut server = Server {
+        phase: Phase::Running,
+        ..Server::default()
+    };
     server.workspace.open("untitled:1", text, None);
     // The length chooses the place, so that the fuzzer can move it.
     let position = json!({ "line": text.len() % 2, "character": text.len() / 2 % 32 });
-    let params = json!({ "textDocument": { "uri": "untitled:1" }, "position": position, "newName": "z" });
+    let params =
+        json!({ "textDocument": { "uri": "untitled:1" }, "position": position, "newName": "z" });
     for method in [
         "documentHighlight",
         "definition",

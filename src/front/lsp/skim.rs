@@ -9,7 +9,7 @@ use crate::syntax::{forbids_adjunction, subscript_digits, without_subscript};
 /// A bare symbol with the link that follows it, if any.
 pub struct Skimmed {
     pub label: Span,
-    /// Its name, and where the link stands.
+    /// The link's name, and where it stands.
     pub link: Option<(String, Span)>,
     pub is_head: bool,
     pub place: Place,
@@ -23,17 +23,29 @@ pub struct Place {
 
 /// The symbols of a stretch of a statement from its start, and the place where that ends.
 pub fn symbols(text: &str, span: Span) -> (Vec<Skimmed>, Place) {
-    let tokens: Vec<_> = scan::tokens(text, span.range()).filter(scan::Token::matters).collect();
-    let (mut found, mut place, mut depth, mut resume) = (Vec::new(), Place::default(), 0usize, 0);
+    let tokens: Vec<_> = scan::tokens(text, span.range())
+        .filter(scan::Token::matters)
+        .collect();
+    let mut found = Vec::new();
+    let mut place = Place::default();
+    let mut depth = 0usize;
+    let mut resume = 0;
     for (nth, token) in tokens.iter().enumerate() {
         match token.kind {
             _ if nth < resume => {}
             Kind::Open(_) => depth += 1,
             Kind::Close(_) => depth = depth.saturating_sub(1),
             Kind::Comma if depth == 1 => place.side += 1,
-            Kind::Bar => (place, depth) = (Place { alternative: place.alternative + 1, side: 0 }, 0),
+            Kind::Bar => {
+                place = Place {
+                    alternative: place.alternative + 1,
+                    side: 0,
+                };
+                depth = 0;
+            }
             Kind::Bare => {
-                let (word, after) = (&text[token.range.clone()], &tokens[nth + 1..]);
+                let word = &text[token.range.clone()];
+                let after = &tokens[nth + 1..];
                 let stem = without_subscript(word);
                 let label = Span::new(span.file, token.range.start..token.range.start + stem.len());
                 let is_open = after.first().is_some_and(|open| {
@@ -51,19 +63,29 @@ pub fn symbols(text: &str, span: Span) -> (Vec<Skimmed>, Place) {
                     }
                     _ if stem.len() < word.len() => {
                         let digits = subscript_digits(&word[stem.len()..]);
-                        Some((digits, Span::new(span.file, label.end as usize..token.range.end)))
+                        Some((
+                            digits,
+                            Span::new(span.file, label.end as usize..token.range.end),
+                        ))
                     }
                     _ => {
-                        // A link that is not yet closed must not swallow the comma between the sides.
-                        let is_closed =
-                            after.get(1).is_some_and(|next| next.kind == Kind::Close(Bracket::Square));
+                        // A link that is not yet closed must not swallow the comma between the
+                        // sides.
+                        let is_closed = after
+                            .get(1)
+                            .is_some_and(|next| next.kind == Kind::Close(Bracket::Square));
                         resume = nth + 1 + usize::from(is_open && !is_closed);
                         None
                     }
                 };
                 let link = link.filter(|(name, _)| !name.is_empty() && !forbids_adjunction(name));
                 let is_head = after.first().is_some_and(|next| next.kind == Kind::Arrow);
-                found.push(Skimmed { label, link, is_head, place });
+                found.push(Skimmed {
+                    label,
+                    link,
+                    is_head,
+                    place,
+                });
             }
             _ => {}
         }
@@ -76,12 +98,21 @@ pub fn mentions(text: &str, span: Span, known: &Symbols) -> Mentions {
     let mut found = Mentions::default();
     // A link's name may be in no rule that parses, and so have no symbol yet.
     let mut names = Symbols::default();
-    for Skimmed { label, link, is_head, place } in symbols(text, span).0 {
+    for Skimmed {
+        label,
+        link,
+        is_head,
+        place,
+    } in symbols(text, span).0
+    {
         let whole = link.as_ref().map_or(label, |(_, link)| label.to(*link));
         match known.get(&text[label.range()]) {
-            Some(symbol) if is_head || link.is_some() => {
-                found.nonterminals.push(Nonterminal { symbol, span: label, whole, is_head })
-            }
+            Some(symbol) if is_head || link.is_some() => found.nonterminals.push(Nonterminal {
+                symbol,
+                span: label,
+                whole,
+                is_head,
+            }),
             word => found.words.extend(word),
         }
         found.ends.extend(link.map(|(name, link)| End {

@@ -8,7 +8,10 @@ use lsp_types::Uri;
 pub fn well_formed(uri: &str) -> Uri {
     let mended = || escaped(uri, b"/-._~:%").parse();
     let opaque = || escaped(uri, b"").parse();
-    uri.parse().or_else(|_| mended()).or_else(|_| opaque()).expect("letters, digits and escapes are a path")
+    uri.parse()
+        .or_else(|_| mended())
+        .or_else(|_| opaque())
+        .expect("letters, digits and escapes are a path")
 }
 
 fn escaped(text: &str, kept: &[u8]) -> String {
@@ -19,14 +22,21 @@ fn escaped(text: &str, kept: &[u8]) -> String {
     text.bytes().map(escape).collect()
 }
 
-/// `None` for another scheme, and for a file on another host.
+/// The path of a URI. Another scheme, and a file on another host, give `None`.
 pub fn to_path(uri: &str) -> Option<PathBuf> {
-    let (_, rest) = uri.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("file"))?;
-    let rest = rest.strip_prefix("//").map_or(rest, |rest| rest.strip_prefix("localhost").unwrap_or(rest));
+    let (_, rest) = uri
+        .split_once(':')
+        .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("file"))?;
+    let rest = rest
+        .strip_prefix("//")
+        .map_or(rest, |rest| rest.strip_prefix("localhost").unwrap_or(rest));
     let mut parts = rest.starts_with('/').then(|| rest.split('%'))?;
     let mut bytes = parts.next()?.as_bytes().to_vec();
     for part in parts {
-        match part.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
+        match part
+            .get(..2)
+            .and_then(|digits| u8::from_str_radix(digits, 16).ok())
+        {
             Some(byte) => bytes.extend([byte].into_iter().chain(part.bytes().skip(2))),
             None => bytes.extend("%".bytes().chain(part.bytes())),
         }
@@ -37,6 +47,12 @@ pub fn to_path(uri: &str) -> Option<PathBuf> {
 }
 
 pub fn from_path(path: &Path) -> String {
-    let path = path.to_string_lossy().trim_start_matches(r"\\?\").replace(std::path::MAIN_SEPARATOR, "/");
-    format!("file:///{}", escaped(path.trim_start_matches('/'), b"/-._~"))
+    let path = path
+        .to_string_lossy()
+        .trim_start_matches(r"\\?\")
+        .replace(std::path::MAIN_SEPARATOR, "/");
+    format!(
+        "file:///{}",
+        escaped(path.trim_start_matches('/'), b"/-._~")
+    )
 }

@@ -20,7 +20,7 @@ use crate::text;
 const MAX_ENTRIES: usize = 20_000;
 
 pub struct Document {
-    /// As the editor spells it.
+    /// The document's URI, as the editor spells it.
     pub uri: String,
     pub version: Option<i32>,
     pub line_end: &'static str,
@@ -55,7 +55,10 @@ impl Document {
 
     fn reads(&self, path: &Path, context: &Context) -> bool {
         self.grammar().is_some_and(|grammar| {
-            grammar.stamps.iter().any(|stamp| context.files.identity(&stamp.path) == path)
+            grammar
+                .stamps
+                .iter()
+                .any(|stamp| context.files.identity(&stamp.path) == path)
         })
     }
 }
@@ -75,7 +78,8 @@ impl Workspace {
             failed_tests: Vec::new(),
             tests_are_due: true,
         };
-        self.buffers.insert(self.key(uri), with_line_feeds(text).into());
+        self.buffers
+            .insert(self.key(uri), with_line_feeds(text).into());
         self.documents.insert(self.key(uri), document);
         self.invalidate(&self.key(uri), true);
     }
@@ -87,7 +91,8 @@ impl Workspace {
         version: Option<i32>,
     ) -> Option<()> {
         let path = self.key(uri);
-        let (document, mut text) = (self.documents.get_mut(&path)?, self.buffers.get(&path)?.to_string());
+        let document = self.documents.get_mut(&path)?;
+        let mut text = self.buffers.get(&path)?.to_string();
         for change in changes {
             let new = &change.text;
             let range = change.range.map(|range| position::offsets(&text, range));
@@ -126,10 +131,15 @@ impl Workspace {
     /// Checks each document that has changed, or whose imports have, in the editor or on disk.
     pub fn refresh(&mut self) {
         for (path, document) in &mut self.documents {
-            let is_stale =
-                |grammar: &Rc<Analysis>| !grammar.stamps.iter().all(|stamp| stamp.is_current(&self.context));
+            let is_stale = |grammar: &Rc<Analysis>| {
+                !grammar
+                    .stamps
+                    .iter()
+                    .all(|stamp| stamp.is_current(&self.context))
+            };
             if document.analysis.is_none() || document.grammar().is_some_and(is_stale) {
-                document.analysis = Some(Analysis::of(path, &self.buffers, &self.context).map(Rc::new));
+                document.analysis =
+                    Some(Analysis::of(path, &self.buffers, &self.context).map(Rc::new));
                 document.failed_tests.clear();
             }
         }
@@ -139,24 +149,45 @@ impl Workspace {
     pub fn run_tests(&mut self) {
         for document in self.documents.values_mut() {
             if std::mem::take(&mut document.tests_are_due)
-                && let Some(grammar) = document.grammar().filter(|grammar| !grammar.checked.tests.is_empty())
+                && let Some(grammar) = document
+                    .grammar()
+                    .filter(|grammar| !grammar.checked.tests.is_empty())
             {
-                document.failed_tests = grammar.checked.review(&self.context).unwrap_or_else(|error| {
-                    let message = format!("the tests could not be run: {error}");
-                    vec![Diagnostic::new(Code::TestFailed, message, Span::default(), "")]
-                });
-                document.failed_tests.retain(|found| found.code == Code::TestFailed);
+                document.failed_tests =
+                    grammar
+                        .checked
+                        .review(&self.context)
+                        .unwrap_or_else(|error| {
+                            let message = format!("the tests could not be run: {error}");
+                            vec![Diagnostic::new(
+                                Code::TestFailed,
+                                message,
+                                Span::default(),
+                                "",
+                            )]
+                        });
+                document
+                    .failed_tests
+                    .retain(|found| found.code == Code::TestFailed);
             }
         }
     }
 
-    /// The grammars of the documents that no other imports. A lexicon makes sense only as part of one.
+    /// The grammars of the documents that no other imports. A lexicon makes sense only as part of
+    /// one.
     pub fn grammars(&self) -> Vec<&Rc<Analysis>> {
-        let mut all: Vec<_> = self.documents.values().filter_map(Document::grammar).collect();
+        let mut all: Vec<_> = self
+            .documents
+            .values()
+            .filter_map(Document::grammar)
+            .collect();
         all.sort_by_key(|grammar| std::cmp::Reverse(grammar.units.len()));
         let mut whole: Vec<&Rc<Analysis>> = Vec::new();
         for grammar in all {
-            if whole.iter().all(|larger| larger.file_at(&grammar.units[0].0).is_none()) {
+            if whole
+                .iter()
+                .all(|larger| larger.file_at(&grammar.units[0].0).is_none())
+            {
                 whole.push(grammar);
             }
         }
@@ -165,21 +196,31 @@ impl Workspace {
 
     /// The grammars that import something and are not open, in the project or else in `folder`.
     pub fn closed_importers(&self, folder: Option<&Path>) -> Vec<Rc<Analysis>> {
-        let mut folders: Vec<PathBuf> =
-            self.roots.iter().map(|root| self.context.files.identity(root)).collect();
+        let mut folders: Vec<PathBuf> = self
+            .roots
+            .iter()
+            .map(|root| self.context.files.identity(root))
+            .collect();
         // A file of one workspace folder may import a file of another, so all are searched.
-        let is_in_project = folders.iter().any(|root| folder.is_some_and(|folder| folder.starts_with(root)));
+        let is_in_project = folders
+            .iter()
+            .any(|root| folder.is_some_and(|folder| folder.starts_with(root)));
         if !is_in_project {
             folders = folder.map(Path::to_owned).into_iter().collect();
         }
-        let (mut paths, mut left) = (Vec::new(), MAX_ENTRIES);
+        let mut paths = Vec::new();
+        let mut left = MAX_ENTRIES;
         while let Some(folder) = folders.pop() {
             for entry in folder.read_dir().into_iter().flatten().flatten().take(left) {
                 left -= 1;
-                let (path, is_hidden) = (entry.path(), entry.file_name().to_string_lossy().starts_with('.'));
-                if is_in_project && !is_hidden && entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                let path = entry.path();
+                let is_hidden = entry.file_name().to_string_lossy().starts_with('.');
+                if is_in_project && !is_hidden && entry.file_type().is_ok_and(|kind| kind.is_dir())
+                {
                     folders.insert(0, path);
-                } else if path.extension().is_some_and(|extension| extension == "sg") && path.is_file() {
+                } else if path.extension().is_some_and(|extension| extension == "sg")
+                    && path.is_file()
+                {
                     paths.push(self.context.files.identity(&path));
                 }
             }
@@ -189,18 +230,28 @@ impl Workspace {
         let imports = |path: &Path| {
             text::read(path, None, &self.context).is_ok_and(|text| text.content.contains("import"))
         };
-        let closed = paths.iter().filter(|path| !self.documents.contains_key(*path) && imports(path));
-        closed.filter_map(|path| Analysis::of(path, &self.buffers, &self.context).ok().map(Rc::new)).collect()
+        let closed = paths
+            .iter()
+            .filter(|path| !self.documents.contains_key(*path) && imports(path));
+        closed
+            .filter_map(|path| {
+                Analysis::of(path, &self.buffers, &self.context)
+                    .ok()
+                    .map(Rc::new)
+            })
+            .collect()
     }
 
-    /// Whether the editor would see the text that was read. It would edit the bytes of a gzipped file.
+    /// Whether the editor would see the text that was read. It would edit the bytes of a gzipped
+    /// file.
     pub fn is_editable(&self, grammar: &Analysis, file: FileId) -> bool {
         let path = grammar.path(file);
         let is_plain = |bytes: Vec<u8>| {
             !text::is_gzip(&bytes)
                 && text::decode(bytes, None).is_ok_and(|text| !saved::is_model(&text.content))
         };
-        self.documents.contains_key(path) || text::read_bytes(path, &self.context).is_ok_and(is_plain)
+        self.documents.contains_key(path)
+            || text::read_bytes(path, &self.context).is_ok_and(is_plain)
     }
 
     pub fn uri(&self, path: &Path) -> Uri {
@@ -215,17 +266,25 @@ impl Workspace {
     }
 
     /// An edit of several files, in which each place is changed once.
-    pub fn edit<'a>(&self, replacements: impl Iterator<Item = (&'a Analysis, &'a Mark)>) -> WorkspaceEdit {
+    pub fn edit<'a>(
+        &self,
+        replacements: impl Iterator<Item = (&'a Analysis, &'a Mark)>,
+    ) -> WorkspaceEdit {
         let mut files = BTreeMap::<&Path, BTreeMap<u32, TextEdit>>::new();
         for (grammar, Mark { span, text }) in replacements {
             let path = grammar.path(span.file);
-            let line_end = self.documents.get(path).map_or("\n", |document| document.line_end);
-            files
-                .entry(path)
-                .or_default()
-                .insert(span.start, grammar.edit(*span, &text.replace('\n', line_end)));
+            let line_end = self
+                .documents
+                .get(path)
+                .map_or("\n", |document| document.line_end);
+            files.entry(path).or_default().insert(
+                span.start,
+                grammar.edit(*span, &text.replace('\n', line_end)),
+            );
         }
-        let changes = files.into_iter().map(|(path, edits)| (self.uri(path), edits.into_values().collect()));
+        let changes = files
+            .into_iter()
+            .map(|(path, edits)| (self.uri(path), edits.into_values().collect()));
         WorkspaceEdit::new(changes.collect())
     }
 }

@@ -23,12 +23,17 @@ pub struct Console {
 impl Console {
     pub fn new(colour: Colour) -> Self {
         let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-        let allowed = !is_set("NO_COLOR") && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+        let allowed =
+            !is_set("NO_COLOR") && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
         let palette = |is_terminal| Palette {
             colour: colour == Colour::Always || colour == Colour::Auto && is_terminal && allowed,
         };
         let is_terminal = io::stdout().is_terminal();
-        Self { palette: palette(is_terminal), messages: palette(io::stderr().is_terminal()), is_terminal }
+        Self {
+            palette: palette(is_terminal),
+            messages: palette(io::stderr().is_terminal()),
+            is_terminal,
+        }
     }
 
     /// Writes a result, in which a terminal is sent only the palette's own escapes.
@@ -68,9 +73,10 @@ impl Sink for Console {
         let no_colour = Screen::PLAIN.palette;
         match part {
             Part::Text(text) => self.print(&text, no_colour),
-            Part::Bytes(bytes) if self.is_terminal => {
-                self.print(&String::from_utf8_lossy(&bytes).replace("\r\n", "\n"), no_colour)
-            }
+            Part::Bytes(bytes) if self.is_terminal => self.print(
+                &String::from_utf8_lossy(&bytes).replace("\r\n", "\n"),
+                no_colour,
+            ),
             Part::Bytes(bytes) => self.write(&bytes),
             Part::Drawing(draw) => self.print(&draw(screen(self.palette)), self.palette),
             Part::Message(message) => self.tell(&message),
@@ -97,7 +103,8 @@ fn screen(palette: Palette) -> Screen {
     }
 }
 
-/// The last guard before a terminal: only tabs, line ends and the palette's kind of escape get through.
+/// The last guard before a terminal: only tabs, line ends and the palette's kind of escape get
+/// through.
 fn harmless(mut text: &str, palette: Palette) -> String {
     let mut out = String::with_capacity(text.len());
     while let Some(at) = text.find(['\t', '\x1b']) {
@@ -105,10 +112,19 @@ fn harmless(mut text: &str, palette: Palette) -> String {
         let codes = rest
             .strip_prefix("\x1b[")
             .map(|codes| codes.trim_start_matches(|c| matches!(c, '0'..='9' | ';')));
-        let after_colour = codes.and_then(|codes| codes.strip_prefix('m')).filter(|_| palette.colour);
+        let after_colour = codes
+            .and_then(|codes| codes.strip_prefix('m'))
+            .filter(|_| palette.colour);
         text = after_colour.unwrap_or(&rest[1..]);
         let mark = &rest[..rest.len() - text.len()];
-        out.extend([text::visible(before), if mark == "\x1b" { text::visible(mark) } else { mark.into() }]);
+        out.extend([
+            text::visible(before),
+            if mark == "\x1b" {
+                text::visible(mark)
+            } else {
+                mark.into()
+            },
+        ]);
     }
     out + &text::visible(text)
 }
@@ -116,6 +132,12 @@ fn harmless(mut text: &str, palette: Palette) -> String {
 #[test]
 fn only_colour_and_layout_reach_a_terminal() {
     let text = "\x1b[1;31ma\t\x1b[2J\x07\u{9b}\n";
-    assert_eq!(harmless(text, Palette { colour: true }), "\x1b[1;31ma\t␛[2J␇\u{FFFD}\n");
-    assert_eq!(harmless(text, Palette { colour: false }), "␛[1;31ma\t␛[2J␇\u{FFFD}\n");
+    assert_eq!(
+        harmless(text, Palette { colour: true }),
+        "\x1b[1;31ma\t␛[2J␇\u{FFFD}\n"
+    );
+    assert_eq!(
+        harmless(text, Palette { colour: false }),
+        "␛[1;31ma\t␛[2J␇\u{FFFD}\n"
+    );
 }

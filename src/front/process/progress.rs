@@ -21,7 +21,11 @@ const ERASE: &str = "\r\x1b[K";
 /// The observer that draws bars, if standard error is a terminal that can erase them.
 pub fn bars() -> Option<Arc<dyn Observer>> {
     let can_erase = std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-    if can_erase && io::stderr().is_terminal() { Some(Arc::new(Bars)) } else { None }
+    if can_erase && io::stderr().is_terminal() {
+        Some(Arc::new(Bars))
+    } else {
+        None
+    }
 }
 
 struct Bars;
@@ -49,11 +53,18 @@ impl Tracker for Bar {
         if done < self.next_look.load(Ordering::Relaxed) {
             return;
         }
-        self.next_look.store(done + self.total / STEPS, Ordering::Relaxed);
-        let Ok(mut last_drawn) = self.last_drawn.try_lock() else { return };
-        if last_drawn.map_or_else(|| self.started.elapsed() >= DELAY, |at| at.elapsed() >= REDRAW) {
+        self.next_look
+            .store(done + self.total / STEPS, Ordering::Relaxed);
+        let Ok(mut last_drawn) = self.last_drawn.try_lock() else {
+            return;
+        };
+        if last_drawn.map_or_else(
+            || self.started.elapsed() >= DELAY,
+            |at| at.elapsed() >= REDRAW,
+        ) {
             *last_drawn = Some(Instant::now());
-            let width = terminal_size::terminal_size_of(io::stderr()).map_or(80, |size| size.0.0.into());
+            let width =
+                terminal_size::terminal_size_of(io::stderr()).map_or(80, |size| size.0.0.into());
             _ = io::stderr().write_all(format!("{ERASE}{}", self.line(done, width)).as_bytes());
         }
     }

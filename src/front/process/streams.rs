@@ -33,7 +33,8 @@ impl FileSystem for DiskAndStreams {
     }
 
     fn write(&self, path: &Path, bytes: &[u8]) -> io::Result<()> {
-        // Opened anew, standard output would have a position of its own, and later output would overwrite this.
+        // Opened anew, standard output would have a position of its own, and later output would
+        // overwrite this.
         if path != Path::new("-") && !disk::is_standard_output(path) {
             return Disk.write(path, bytes);
         }
@@ -53,8 +54,10 @@ impl FileSystem for DiskAndStreams {
 
     fn standard_input(&self) -> Result<Stream> {
         if self.is_input_taken.swap(true, Ordering::Relaxed) {
-            return Err(Error::usage("standard input is in use already, by the prompt or for another `-`")
-                .help("name a file"));
+            return Err(Error::usage(
+                "standard input is in use already, by the prompt or for another `-`",
+            )
+            .help("name a file"));
         }
         Ok(Box::new(io::stdin()))
     }

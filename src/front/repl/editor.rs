@@ -13,7 +13,8 @@ use crate::render::Palette;
 use crate::text;
 
 pub struct Helper {
-    /// `None` while a command runs, so that no old grammar is kept alive.
+    /// The names to complete. They are dropped while a command runs, so that no old grammar is kept
+    /// alive.
     pub scope: Option<Scope>,
     /// The earlier lines of an entry whose brackets are still open.
     pub earlier: String,
@@ -24,7 +25,12 @@ pub struct Helper {
 
 impl Helper {
     pub fn new(palette: Palette) -> Self {
-        Self { scope: None, earlier: String::new(), palette, is_final: Cell::new(false) }
+        Self {
+            scope: None,
+            earlier: String::new(),
+            palette,
+            is_final: Cell::new(false),
+        }
     }
 }
 
@@ -39,14 +45,27 @@ impl Completer for Helper {
     ) -> rustyline::Result<(usize, Vec<Pair>)> {
         let block = format!("{}{}", self.earlier, &line[..cursor]);
         let entry = prompt::entries(&block).pop().unwrap_or_default();
-        let Completion { start, offers, joins } =
-            self.scope.as_ref().map(|scope| scope.complete(entry)).unwrap_or_default();
+        let Completion {
+            start,
+            offers,
+            joins,
+        } = self
+            .scope
+            .as_ref()
+            .map(|scope| scope.complete(entry))
+            .unwrap_or_default();
         let pair = |offer: String| {
             let display = text::visible(&offer).into_owned();
             let is_whole = !joins && !offer.ends_with('/') && !line[cursor..].starts_with(' ');
-            Pair { replacement: format!("{display}{}", if is_whole { " " } else { "" }), display }
+            Pair {
+                replacement: format!("{display}{}", if is_whole { " " } else { "" }),
+                display,
+            }
         };
-        Ok((cursor.saturating_sub(entry.len() - start), offers.into_iter().map(pair).collect()))
+        Ok((
+            cursor.saturating_sub(entry.len() - start),
+            offers.into_iter().map(pair).collect(),
+        ))
     }
 }
 

@@ -28,8 +28,14 @@ enum Role {
 /// `entry[from..]` in colour. What comes before it is on earlier lines.
 pub fn paint(entry: &str, from: usize, cursor: Option<usize>, palette: Palette) -> String {
     // The editor has measured the text, so nothing may be put in the place of a tab.
-    let plain = |text: &str| text.split('\t').map(text::visible).collect::<Vec<_>>().join("\t");
-    let (mut out, mut at) = (String::new(), from);
+    let plain = |text: &str| {
+        text.split('\t')
+            .map(text::visible)
+            .collect::<Vec<_>>()
+            .join("\t")
+    };
+    let mut out = String::new();
+    let mut at = from;
     for (range, role) in roles(entry, cursor) {
         if range.start < at || entry[range.clone()].contains('\t') {
             continue;
@@ -49,16 +55,23 @@ pub fn paint(entry: &str, from: usize, cursor: Option<usize>, palette: Palette) 
     out + &plain(&entry[at..])
 }
 
-/// In order of position.
+/// The stretches of an entry that have a colour, from left to right.
 fn roles(entry: &str, cursor: Option<usize>) -> Vec<(Range<usize>, Role)> {
     let tokens: Vec<Token> = scan::tokens(entry, 0..entry.len()).collect();
-    let command = text::words(entry).next().and_then(Command::named).filter(|_| !prompt::is_statement(entry));
+    let command = text::words(entry)
+        .next()
+        .and_then(Command::named)
+        .filter(|_| !prompt::is_statement(entry));
     let mut roles = brackets(&tokens, cursor);
     match command {
         Some(command) => {
             // In a sentence, a bracket may be just a word.
             roles.retain(|&(_, role)| role != Role::Stray);
-            roles.extend(tokens.first().map(|name| (name.range.clone(), Role::Strong)));
+            roles.extend(
+                tokens
+                    .first()
+                    .map(|name| (name.range.clone(), Role::Strong)),
+            );
             let usage = command.for_prompt();
             roles.extend(arguments::parts(entry, &usage).into_iter().filter_map(
                 |(start, part)| match part {
@@ -76,19 +89,33 @@ fn roles(entry: &str, cursor: Option<usize>) -> Vec<(Range<usize>, Role)> {
 
 fn brackets(tokens: &[Token], cursor: Option<usize>) -> Vec<(Range<usize>, Role)> {
     let is_bracket = |token: &&Token| matches!(token.kind, Kind::Open(_) | Kind::Close(_));
-    let under = tokens.iter().filter(is_bracket).find(|token| Some(token.range.start) == cursor);
-    let chosen = under.or_else(|| tokens.iter().filter(is_bracket).find(|t| Some(t.range.end) == cursor));
-    let (mut open, mut roles) = (Vec::<&Token>::new(), Vec::new());
+    let under = tokens
+        .iter()
+        .filter(is_bracket)
+        .find(|token| Some(token.range.start) == cursor);
+    let chosen = under.or_else(|| {
+        tokens
+            .iter()
+            .filter(is_bracket)
+            .find(|t| Some(t.range.end) == cursor)
+    });
+    let mut open = Vec::<&Token>::new();
+    let mut roles = Vec::new();
     for token in tokens {
         match token.kind {
             Kind::Open(_) => open.push(token),
-            Kind::Close(bracket) => match open.pop_if(|opener| opener.kind == Kind::Open(bracket)) {
-                Some(opener) if chosen.is_some_and(|c| c.range == opener.range || c.range == token.range) => {
-                    roles.extend([opener, token].map(|end| (end.range.clone(), Role::Paired)));
+            Kind::Close(bracket) => {
+                match open.pop_if(|opener| opener.kind == Kind::Open(bracket)) {
+                    Some(opener)
+                        if chosen
+                            .is_some_and(|c| c.range == opener.range || c.range == token.range) =>
+                    {
+                        roles.extend([opener, token].map(|end| (end.range.clone(), Role::Paired)));
+                    }
+                    Some(_) => {}
+                    None => roles.push((token.range.clone(), Role::Stray)),
                 }
-                Some(_) => {}
-                None => roles.push((token.range.clone(), Role::Stray)),
-            },
+            }
             _ => {}
         }
     }
@@ -97,7 +124,9 @@ fn brackets(tokens: &[Token], cursor: Option<usize>) -> Vec<(Range<usize>, Role)
 
 fn statement(entry: &str, tokens: &[Token]) -> Vec<(Range<usize>, Role)> {
     let is_rule = tokens.iter().any(|token| token.kind == Kind::Arrow);
-    let (mut links, mut roles, mut in_weight) = (Vec::new(), Vec::new(), false);
+    let mut links = Vec::new();
+    let mut roles = Vec::new();
+    let mut in_weight = false;
     for (index, token) in tokens.iter().enumerate() {
         in_weight = token.kind == Kind::At || in_weight && token.kind == Kind::Bare;
         let role = match token.kind {
@@ -105,13 +134,19 @@ fn statement(entry: &str, tokens: &[Token]) -> Vec<(Range<usize>, Role)> {
             Kind::Comment => Role::Aside,
             Kind::Arrow | Kind::Bar => Role::Strong,
             Kind::Quoted | Kind::Unclosed => Role::Quoted,
-            Kind::Bare if index == 0 && !is_rule && KEYWORDS.contains(&&entry[token.range.clone()]) => {
+            Kind::Bare
+                if index == 0 && !is_rule && KEYWORDS.contains(&&entry[token.range.clone()]) =>
+            {
                 Role::Strong
             }
             Kind::Bare => {
-                let Some((name, inside)) = link(entry, &tokens[index..]) else { continue };
+                let Some((name, inside)) = link(entry, &tokens[index..]) else {
+                    continue;
+                };
                 let known = links.iter().position(|&other| other == name);
-                links.extend(known.is_none().then_some(name));
+                if known.is_none() {
+                    links.push(name);
+                }
                 let role = Role::Link(known.map_or(links.len(), |position| position + 1));
                 roles.push((inside, role));
                 role
@@ -125,7 +160,9 @@ fn statement(entry: &str, tokens: &[Token]) -> Vec<(Range<usize>, Role)> {
 
 /// If the tokens begin like `NP[1]` or `Neg[1.2]`: the link's name, and what the brackets hold.
 fn link<'a>(entry: &'a str, tokens: &[Token]) -> Option<(&'a str, Range<usize>)> {
-    let [label, open, inside, ..] = tokens else { return None };
+    let [label, open, inside, ..] = tokens else {
+        return None;
+    };
     let is_link = open.kind == Kind::Open(Bracket::Square)
         && open.range.start == label.range.end
         && inside.kind == Kind::Bare;
@@ -138,8 +175,12 @@ mod tests {
     use super::*;
 
     fn with_role(entry: &str, cursor: Option<usize>, wanted: Role) -> Vec<(usize, &str)> {
-        let roles = roles(entry, cursor).into_iter().filter(|&(_, role)| role == wanted);
-        roles.map(|(range, _)| (range.start, &entry[range])).collect()
+        let roles = roles(entry, cursor)
+            .into_iter()
+            .filter(|&(_, role)| role == wanted);
+        roles
+            .map(|(range, _)| (range.start, &entry[range]))
+            .collect()
     }
 
     #[test]
@@ -151,16 +192,27 @@ mod tests {
     #[test]
     fn brackets_pair_across_arrows_and_quotes() {
         let entry = "<A -> \">\", B -> b>)";
-        assert_eq!(with_role(entry, Some(0), Role::Paired), [(0, "<"), (17, ">")]);
+        assert_eq!(
+            with_role(entry, Some(0), Role::Paired),
+            [(0, "<"), (17, ">")]
+        );
         assert_eq!(with_role(entry, Some(3), Role::Paired), []);
         assert_eq!(with_role(entry, None, Role::Stray), [(18, ")")]);
     }
 
     #[test]
     fn painting_changes_no_text() {
-        for entry in ["S → ⟨é[1]\t\"a, é[1]⟩ @ 1 #\tc", "parse (a -k 3 ||| b) --(", "A[B[1]]", " "] {
+        for entry in [
+            "S → ⟨é[1]\t\"a, é[1]⟩ @ 1 #\tc",
+            "parse (a -k 3 ||| b) --(",
+            "A[B[1]]",
+            " ",
+        ] {
             for cursor in 0..=entry.len() {
-                assert_eq!(paint(entry, 0, Some(cursor), Palette { colour: false }), entry);
+                assert_eq!(
+                    paint(entry, 0, Some(cursor), Palette { colour: false }),
+                    entry
+                );
             }
         }
     }

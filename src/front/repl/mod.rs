@@ -13,7 +13,12 @@ use crate::load::Options;
 use crate::support::error::Result;
 use crate::text::Lines;
 
-pub fn run(env: &mut Environment, console: Console, files: &[PathBuf], options: &Options) -> Result<Status> {
+pub fn run(
+    env: &mut Environment,
+    console: Console,
+    files: &[PathBuf],
+    options: &Options,
+) -> Result<Status> {
     env.open_session();
     let input = env.context.files.standard_input()?;
     let mut worst = Status::Yes;

@@ -31,7 +31,9 @@ pub fn run(env: &mut Environment, console: Console) -> Result<Status> {
     loop {
         match terminal.read(env, &unfinished) {
             Ok(line) => {
-                unfinished = interrupt::during(&cancellation, || terminal.execute(env, &(unfinished + &line)))
+                unfinished = interrupt::during(&cancellation, || {
+                    terminal.execute(env, &(unfinished + &line))
+                })
             }
             Err(ReadlineError::Interrupted) => unfinished.clear(),
             // As at the end of a file, the open bracket is reported.
@@ -76,7 +78,10 @@ impl Terminal {
 
     /// A line, or several if they are pasted or come from the history.
     fn read(&mut self, env: &mut Environment, earlier: &str) -> rustyline::Result<String> {
-        let scope = env.session.as_mut().and_then(|session| Scope::of(session, &env.context).ok());
+        let scope = env
+            .session
+            .as_mut()
+            .and_then(|session| Scope::of(session, &env.context).ok());
         let prompt = match &scope {
             _ if !earlier.is_empty() => "  … ".to_owned(),
             Some(scope) => format!("{}> ", text::visible(scope.name())),
@@ -90,7 +95,8 @@ impl Terminal {
 
     fn inform(&mut self, scope: Option<Scope>, earlier: &str) {
         if let Some(helper) = self.editor.helper_mut() {
-            (helper.scope, helper.earlier) = (scope, earlier.to_owned());
+            helper.scope = scope;
+            helper.earlier = earlier.to_owned();
         }
     }
 
@@ -98,7 +104,10 @@ impl Terminal {
     fn execute(&mut self, env: &mut Environment, block: &str) -> String {
         let mut entries = prompt::entries(block);
         let unfinished = entries.pop_if(|last| prompt::is_unfinished(last));
-        for entry in entries.into_iter().filter(|entry| text::words(entry).next().is_some()) {
+        for entry in entries
+            .into_iter()
+            .filter(|entry| text::words(entry).next().is_some())
+        {
             if env.context.check_cancelled().is_err() {
                 env.note("interrupted; the rest of the block is left out");
                 return String::new();
@@ -108,26 +117,41 @@ impl Terminal {
                 return String::new();
             }
         }
-        unfinished.map(|entry| format!("{entry}\n")).unwrap_or_default()
+        unfinished
+            .map(|entry| format!("{entry}\n"))
+            .unwrap_or_default()
     }
 
     fn execute_entry(&mut self, env: &mut Environment, entry: &str) {
         _ = self.editor.add_history_entry(entry);
-        self.history.iter().for_each(|file| _ = self.editor.append_history(file));
+        for file in self.history.iter() {
+            _ = self.editor.append_history(file);
+        }
         let outcome = prompt::execute(env, entry);
         env.settle(outcome);
     }
 
     /// Asks, if rules would be lost.
     fn may_leave(&mut self, env: &mut Environment) -> Result<bool> {
-        let names: Vec<_> = env.session()?.unsaved().iter().map(|name| format!("`{name}`")).collect();
+        let names: Vec<_> = env
+            .session()?
+            .unsaved()
+            .iter()
+            .map(|name| format!("`{name}`"))
+            .collect();
         if names.is_empty() {
             return Ok(true);
         }
-        let (names, verb) = (text::list(&names, "and"), if names.len() == 1 { "has" } else { "have" });
-        env.note(format!("{names} {verb} unsaved changes; `save FILE` keeps a grammar."));
+        let verb = if names.len() == 1 { "has" } else { "have" };
+        let names = text::list(&names, "and");
+        env.note(format!(
+            "{names} {verb} unsaved changes; `save FILE` keeps a grammar."
+        ));
         match self.editor.readline("Leave without saving? [y/N] ") {
-            Ok(reply) => Ok(matches!(text::fold_case(reply.trim()).as_str(), "y" | "yes")),
+            Ok(reply) => Ok(matches!(
+                text::fold_case(reply.trim()).as_str(),
+                "y" | "yes"
+            )),
             Err(ReadlineError::Interrupted) => Ok(false),
             // A second Ctrl-D insists, and a terminal that has closed can give no other answer.
             Err(ReadlineError::Eof) => Ok(true),
@@ -141,8 +165,12 @@ fn unusable(error: ReadlineError) -> Error {
 }
 
 fn history_file() -> Option<PathBuf> {
-    let state = std::env::var_os("XDG_STATE_HOME").filter(|folder| !folder.is_empty()).map(PathBuf::from);
-    let folder = state.or_else(|| Some(std::env::home_dir()?.join(".local/state")))?.join("lockstep");
+    let state = std::env::var_os("XDG_STATE_HOME")
+        .filter(|folder| !folder.is_empty())
+        .map(PathBuf::from);
+    let folder = state
+        .or_else(|| Some(std::env::home_dir()?.join(".local/state")))?
+        .join("lockstep");
     std::fs::create_dir_all(&folder).ok()?;
     Some(folder.join("history"))
 }

@@ -32,9 +32,13 @@ impl Factoring {
         let terms: Vec<&[Token]> = terms.iter().copied().filter(has_links).collect();
         let orders: Vec<Vec<usize>> = terms.iter().map(|term| term::link_order(term)).collect();
         let mut sides_with = FxHashMap::<usize, usize>::default();
-        orders.iter().flatten().for_each(|&link| *sides_with.entry(link).or_default() += 1);
+        for &link in orders.iter().flatten() {
+            *sides_with.entry(link).or_default() += 1;
+        }
         let first = orders.first().into_iter().flatten().copied();
-        let shared: Vec<usize> = first.filter(|link| sides_with[link] == terms.len()).collect();
+        let shared: Vec<usize> = first
+            .filter(|link| sides_with[link] == terms.len())
+            .collect();
         let mut blocks = Vec::new();
         let mut top = reduce(&terms, &shared, &mut blocks);
         if shared.len() < sides_with.len() {
@@ -48,8 +52,14 @@ impl Factoring {
 
     /// Factors only the order of the links, whatever trees stand around them.
     pub fn of_orders(orders: &[Vec<usize>]) -> Self {
-        let call = |&link: &usize| Token::Call { link: link as u32, piece: 0 };
-        let terms: Vec<Vec<Token>> = orders.iter().map(|order| order.iter().map(call).collect()).collect();
+        let call = |&link: &usize| Token::Call {
+            link: link as u32,
+            piece: 0,
+        };
+        let terms: Vec<Vec<Token>> = orders
+            .iter()
+            .map(|order| order.iter().map(call).collect())
+            .collect();
         Self::new(&terms.iter().map(Vec::as_slice).collect::<Vec<_>>())
     }
 
@@ -111,7 +121,11 @@ pub fn both(a: Extent, b: Extent) -> Extent {
 /// Where each link of a term stands.
 pub fn extents(term: &[Token]) -> FxHashMap<usize, Extent> {
     let mut extents = FxHashMap::default();
-    for (at, link) in term.iter().enumerate().filter_map(|(at, token)| Some((at, token.link()?))) {
+    for (at, link) in term
+        .iter()
+        .enumerate()
+        .filter_map(|(at, token)| Some((at, token.link()?)))
+    {
         extents.entry(link).or_insert((at, at)).1 = at;
     }
     extents
@@ -127,7 +141,8 @@ fn needs(terms: &[&[Token]], order: &[usize]) -> Vec<Extent> {
     let mut needs: Vec<Extent> = (1..order.len()).map(|next| (next - 1, next)).collect();
     let positions: FxHashMap<usize, usize> = order.iter().copied().zip(0..).collect();
     for &side in terms {
-        let (outline, extents) = (Outline::new(side), extents(side));
+        let outline = Outline::new(side);
+        let extents = extents(side);
         let need = |&token: &Token| match token.link().map(|link| (link, positions.get(&link))) {
             Some((_, Some(&position))) => (position, position),
             // A block must not part the pieces of an unlinked nonterminal.
@@ -137,13 +152,26 @@ fn needs(terms: &[&[Token]], order: &[usize]) -> Vec<Extent> {
         };
         let mut levels = vec![Vec::from_iter(side.iter().map(need))];
         while 1 << levels.len() <= side.len() {
-            let (below, half) = (&levels[levels.len() - 1], 1 << (levels.len() - 1));
-            levels.push(below.iter().zip(&below[half..]).map(|(&a, &b)| both(a, b)).collect());
+            let below = &levels[levels.len() - 1];
+            let half = 1 << (levels.len() - 1);
+            levels.push(
+                below
+                    .iter()
+                    .zip(&below[half..])
+                    .map(|(&a, &b)| both(a, b))
+                    .collect(),
+            );
         }
         for (need, pair) in needs.iter_mut().zip(order.windows(2)) {
             let run = outline.run(both(extents[&pair[0]], extents[&pair[1]]));
             let level = run.len().ilog2() as usize;
-            *need = both(*need, both(levels[level][run.start], levels[level][run.end - (1 << level)]));
+            *need = both(
+                *need,
+                both(
+                    levels[level][run.start],
+                    levels[level][run.end - (1 << level)],
+                ),
+            );
         }
     }
     needs
@@ -153,7 +181,8 @@ fn needs(terms: &[&[Token]], order: &[usize]) -> Vec<Extent> {
 pub struct Outline {
     /// The token that opens the enclosing node or call, and which argument of it this is in.
     parents: Vec<Option<(usize, usize)>>,
-    /// A further ancestor, so chosen that any other is a logarithmic number of steps away (Myers 1983).
+    /// A further ancestor, so chosen that any other is a logarithmic number of steps away (Myers
+    /// 1983).
     jumps: Vec<usize>,
     depths: Vec<usize>,
     ends: Vec<usize>,
@@ -161,15 +190,22 @@ pub struct Outline {
 
 impl Outline {
     pub fn new(term: &[Token]) -> Self {
-        let (mut parents, mut ends) = (Vec::new(), Vec::from_iter(1..=term.len()));
-        let (mut jumps, mut depths) = (Vec::<usize>::new(), Vec::<usize>::new());
+        let mut parents = Vec::new();
+        let mut ends = Vec::from_iter(1..=term.len());
+        let mut jumps = Vec::<usize>::new();
+        let mut depths = Vec::<usize>::new();
         let mut open: Vec<(usize, usize)> = Vec::new();
         for (at, &token) in term.iter().enumerate() {
             parents.push(open.last().copied());
             depths.push(open.len());
             jumps.push(open.last().map_or(at, |&(parent, _)| {
-                let (near, far) = (jumps[parent], jumps[jumps[parent]]);
-                if depths[parent] - depths[near] == depths[near] - depths[far] { far } else { parent }
+                let near = jumps[parent];
+                let far = jumps[jumps[parent]];
+                if depths[parent] - depths[near] == depths[near] - depths[far] {
+                    far
+                } else {
+                    parent
+                }
             }));
             match (token, open.last_mut()) {
                 (Token::Comma, Some((_, argument))) => *argument += 1,
@@ -181,14 +217,26 @@ impl Outline {
                 _ => {}
             }
         }
-        Self { parents, jumps, depths, ends }
+        Self {
+            parents,
+            jumps,
+            depths,
+            ends,
+        }
     }
 
     /// The shortest run of sister trees that holds the trees at both ends of an extent.
     pub fn run(&self, (first, last): Extent) -> Range<usize> {
-        let (mut first, mut last) = (self.highest_without(first, last), self.highest_without(last, first));
+        let (mut first, mut last) = (
+            self.highest_without(first, last),
+            self.highest_without(last, first),
+        );
         while self.parents[first] != self.parents[last] {
-            let deeper = if self.depths[first] >= self.depths[last] { &mut first } else { &mut last };
+            let deeper = if self.depths[first] >= self.depths[last] {
+                &mut first
+            } else {
+                &mut last
+            };
             *deeper = self.parents[*deeper].map_or(*deeper, |(parent, _)| parent);
         }
         first..self.ends[last]
@@ -197,8 +245,8 @@ impl Outline {
     /// The highest ancestor of `at` whose tree does not hold `other`, or else `at` itself.
     fn highest_without(&self, mut at: usize, other: usize) -> usize {
         let lacks = |&tree: &usize| !(tree..self.ends[tree]).contains(&other);
-        while let Some(higher) =
-            self.parents[at].and_then(|(parent, _)| [self.jumps[at], parent].into_iter().find(lacks))
+        while let Some(higher) = self.parents[at]
+            .and_then(|(parent, _)| [self.jumps[at], parent].into_iter().find(lacks))
         {
             at = higher;
         }
@@ -213,14 +261,22 @@ pub fn crossing_links(orders: &[Vec<usize>]) -> Option<Vec<usize>> {
     let block = whole.blocks.iter().find(|block| block.len() > 2)?;
     let stuck = |links: &[usize], more: &[usize]| {
         let chosen: rustc_hash::FxHashSet<&usize> = links.iter().chain(more).collect();
-        let keep = |order: &Vec<usize>| order.iter().filter(|link| chosen.contains(link)).copied().collect();
+        let keep = |order: &Vec<usize>| {
+            order
+                .iter()
+                .filter(|link| chosen.contains(link))
+                .copied()
+                .collect()
+        };
         Factoring::of_orders(&orders.iter().map(keep).collect::<Vec<_>>()).rank() > 2
     };
     let mut candidates: Vec<usize> = block.iter().map(|&part| whole.some_link(part)).collect();
     let mut needed = Vec::new();
     // The shortest prefix that is still stuck cannot do without its last link.
     while !stuck(&needed, &[]) {
-        let mut doubled = (2..).map(|power| 1 << power).take_while(|&length| length < candidates.len());
+        let mut doubled = (2..)
+            .map(|power| 1 << power)
+            .take_while(|&length| length < candidates.len());
         let enough = doubled.find(|&length| stuck(&needed, &candidates[..length]));
         let lengths: Vec<usize> = (1..enough.unwrap_or(candidates.len())).collect();
         let last = lengths.partition_point(|&length| !stuck(&needed, &candidates[..length]));
@@ -232,13 +288,21 @@ pub fn crossing_links(orders: &[Vec<usize>]) -> Option<Vec<usize>> {
 
 /// The order of some links on a later side, by their places on the first: `3 1 4 2`.
 fn pattern(links: &[usize], order: &[usize]) -> String {
-    let places = order.iter().filter_map(|link| links.iter().position(|chosen| chosen == link));
-    places.map(|place| (place + 1).to_string()).collect::<Vec<_>>().join(" ")
+    let places = order
+        .iter()
+        .filter_map(|link| links.iter().position(|chosen| chosen == link));
+    places
+        .map(|place| (place + 1).to_string())
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// How some links are reordered: "4 links in the order 1 2 3 4 become 3 1 4 2".
 pub fn describe(links: &[usize], orders: &[Vec<usize>]) -> String {
-    let later: Vec<String> = orders[1..].iter().map(|order| pattern(links, order)).collect();
+    let later: Vec<String> = orders[1..]
+        .iter()
+        .map(|order| pattern(links, order))
+        .collect();
     format!(
         "{} links in the order {} become {}",
         links.len(),
@@ -250,8 +314,14 @@ pub fn describe(links: &[usize], orders: &[Vec<usize>]) -> String {
 /// Whether every side keeps or inverts the order of the links that all sides have.
 pub fn keeps_or_inverts(orders: &[Vec<usize>]) -> bool {
     let mut sides_with = FxHashMap::<usize, usize>::default();
-    orders.iter().flatten().for_each(|&link| *sides_with.entry(link).or_default() += 1);
-    let shared = |side: usize| orders[side].iter().filter(|link| sides_with[link] == orders.len());
+    for &link in orders.iter().flatten() {
+        *sides_with.entry(link).or_default() += 1;
+    }
+    let shared = |side: usize| {
+        orders[side]
+            .iter()
+            .filter(|link| sides_with[link] == orders.len())
+    };
     (1..orders.len()).all(|side| shared(side).eq(shared(0)) || shared(side).rev().eq(shared(0)))
 }
 

@@ -44,17 +44,33 @@ pub fn place(
     top: &[Part],
 ) -> (Vec<Vec<Part>>, Vec<Part>) {
     let shared: FxHashSet<usize> = shared.iter().copied().collect();
-    let (mut placer, mut in_pieces) = (Placer { sides: Vec::new(), blocks: Vec::new() }, BTreeSet::new());
+    let mut placer = Placer {
+        sides: Vec::new(),
+        blocks: Vec::new(),
+    };
+    let mut in_pieces = BTreeSet::new();
     for &term in terms {
-        let (extents, mut loose, mut ties) = (extents(term), BTreeSet::new(), vec![0]);
+        let extents = extents(term);
+        let mut loose = BTreeSet::new();
+        let mut ties = vec![0];
         for (at, &token) in term.iter().enumerate() {
             let unlinked = token.link().filter(|link| !shared.contains(link));
             let is_loose = unlinked.is_some_and(|link| extents[&link] == (at, at));
-            loose.extend(is_loose.then_some(at));
+            if is_loose {
+                loose.insert(at);
+            }
             in_pieces.extend(unlinked.filter(|_| !is_loose));
-            ties.push(ties[at] + usize::from(is_fixed(token) || token.link().is_some() && !is_loose));
+            ties.push(
+                ties[at] + usize::from(is_fixed(token) || token.link().is_some() && !is_loose),
+            );
         }
-        placer.sides.push(Side { term, outline: Outline::new(term), extents, loose, ties });
+        placer.sides.push(Side {
+            term,
+            outline: Outline::new(term),
+            extents,
+            loose,
+            ties,
+        });
     }
     let mut placed: Vec<Placed> = Vec::new();
     for block in blocks {
@@ -70,24 +86,29 @@ pub fn place(
 impl Placer<'_> {
     /// What some parts have become, and where they stand together.
     fn gather(&mut self, parts: &[Part], placed: &[Placed]) -> (Vec<Part>, Vec<Extent>) {
-        let (mut gathered, mut whole) = (Vec::new(), vec![NOTHING; self.sides.len()]);
+        let mut gathered = Vec::new();
+        let mut whole = vec![NOTHING; self.sides.len()];
         for &part in parts {
             let (part, extents) = match part {
                 Part::Block(block) => placed[block].clone(),
                 Part::Link(link) => self.link(link),
             };
             gathered.push(part);
-            whole.iter_mut().zip(extents).for_each(|(whole, extent)| *whole = both(*whole, extent));
+            for (whole, extent) in whole.iter_mut().zip(extents) {
+                *whole = both(*whole, extent);
+            }
         }
         (gathered, whole)
     }
 
-    /// A link takes in others only if nothing else is tied down between its pieces or in its arguments.
+    /// A link takes in others only if nothing else is tied down between its pieces or in its
+    /// arguments.
     fn link(&mut self, link: usize) -> Placed {
         let extents: Vec<Extent> = self.sides.iter().map(|side| side.extents[&link]).collect();
         let is_alone = |(side, &(first, last)): (&Side, &Extent)| {
-            let is_free =
-                |at: usize| side.term[at].link() == Some(link) || side.ties[at] == side.ties[at + 1];
+            let is_free = |at: usize| {
+                side.term[at].link() == Some(link) || side.ties[at] == side.ties[at + 1]
+            };
             side.outline.run((first, last)).all(is_free)
         };
         if self.sides.iter().zip(&extents).all(is_alone) {
@@ -97,20 +118,34 @@ impl Placer<'_> {
         }
     }
 
-    /// Makes one part of some that fill a run on every side, with what is loose in and around the runs.
+    /// Makes one part of some that fill a run on every side, with what is loose in and around the
+    /// runs.
     fn close(&mut self, mut parts: Vec<Part>, mut extents: Vec<Extent>) -> Placed {
-        let runs = self.sides.iter().zip(&extents).map(|(side, &extent)| side.outline.run(extent));
+        let runs = self
+            .sides
+            .iter()
+            .zip(&extents)
+            .map(|(side, &extent)| side.outline.run(extent));
         parts.extend(self.take(runs.enumerate().collect()));
         let mut part = self.block(parts);
         for (nth, extent) in extents.iter_mut().enumerate() {
             loop {
                 let side = &self.sides[nth];
-                let nearest = [side.loose.range(..extent.0).next_back(), side.loose.range(extent.1..).next()];
-                let wider = nearest.into_iter().flatten().map(|&at| both(*extent, (at, at)));
+                let nearest = [
+                    side.loose.range(..extent.0).next_back(),
+                    side.loose.range(extent.1..).next(),
+                ];
+                let wider = nearest
+                    .into_iter()
+                    .flatten()
+                    .map(|&at| both(*extent, (at, at)));
                 let open = wider.filter(|&wider| side.ties_in(wider) == side.ties_in(*extent));
-                let Some(wider) = open.min_by_key(|&wider| side.outline.run(wider).len()) else { break };
+                let Some(wider) = open.min_by_key(|&wider| side.outline.run(wider).len()) else {
+                    break;
+                };
                 let taken = self.take(vec![(nth, side.outline.run(wider))]);
-                (part, *extent) = (self.block([vec![part], taken].concat()), wider);
+                part = self.block([vec![part], taken].concat());
+                *extent = wider;
             }
         }
         (part, extents)
@@ -119,7 +154,8 @@ impl Placer<'_> {
     /// What is loose in a run of each of some sides, in as few parts as it can be.
     fn take(&mut self, runs: Vec<(usize, Range<usize>)>) -> Vec<Part> {
         // Runs on different sides can share a helper, which calls over other links cannot.
-        let (mut free, mut tied) = (Vec::<Part>::new(), Vec::new());
+        let mut free = Vec::<Part>::new();
+        let mut tied = Vec::new();
         for (nth, run) in runs {
             let side = &mut self.sides[nth];
             let mut groups: Vec<Extent> = Vec::new();

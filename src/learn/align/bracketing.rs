@@ -31,26 +31,38 @@ impl Bracketing {
             other => vec![other],
         });
         let mut parts: Vec<Self> = flattened.collect();
-        if parts.len() > 1 { Some(Self::Brackets(kind, parts)) } else { parts.pop() }
+        if parts.len() > 1 {
+            Some(Self::Brackets(kind, parts))
+        } else {
+            parts.pop()
+        }
     }
 
     /// The same further along its sentences, and then with the sides swapped if need be.
     pub(super) fn moved(self, offsets: [usize; 2], swap: bool) -> Self {
         match self {
             Self::Block(spans) => {
-                let moved = |side: usize| spans[side].start + offsets[side]..spans[side].end + offsets[side];
+                let moved = |side: usize| {
+                    spans[side].start + offsets[side]..spans[side].end + offsets[side]
+                };
                 Self::Block([0, 1].map(|side| moved(side ^ usize::from(swap))))
             }
             Self::Brackets(kind, mut parts) => {
                 if swap && kind == Kind::Inverted {
                     parts.reverse();
                 }
-                Self::Brackets(kind, parts.into_iter().map(|part| part.moved(offsets, swap)).collect())
+                Self::Brackets(
+                    kind,
+                    parts
+                        .into_iter()
+                        .map(|part| part.moved(offsets, swap))
+                        .collect(),
+                )
             }
         }
     }
 
-    /// In source order.
+    /// The blocks of the bracketing, in source order.
     pub(super) fn blocks(&self) -> Vec<Spans> {
         match self {
             Self::Block(spans) => vec![spans.clone()],
@@ -59,7 +71,11 @@ impl Bracketing {
     }
 
     pub fn links(&self) -> Vec<(usize, usize)> {
-        self.blocks().into_iter().flat_map(links).map(<(usize, usize)>::from).collect()
+        self.blocks()
+            .into_iter()
+            .flat_map(links)
+            .map(<(usize, usize)>::from)
+            .collect()
     }
 
     /// `[a/x <b/y c/z>]`
@@ -68,7 +84,11 @@ impl Bracketing {
             Self::Block(spans) => word_pair([0, 1].map(|side| &words[side][spans[side].clone()])),
             Self::Brackets(kind, parts) => {
                 let inner = Vec::from_iter(parts.iter().map(|part| part.spelt(words))).join(" ");
-                if *kind == Kind::Inverted { format!("<{inner}>") } else { format!("[{inner}]") }
+                if *kind == Kind::Inverted {
+                    format!("<{inner}>")
+                } else {
+                    format!("[{inner}]")
+                }
             }
         }
     }

@@ -11,28 +11,41 @@ pub struct Grid {
 
 impl Grid {
     pub fn new(rows: usize, columns: usize) -> Self {
-        Self { rows, columns, cells: vec![0.0; rows * columns] }
+        Self {
+            rows,
+            columns,
+            cells: vec![0.0; rows * columns],
+        }
     }
 
     pub fn from_fn(rows: usize, columns: usize, mut cell: impl FnMut(usize, usize) -> f32) -> Self {
         let mut grid = Self::new(rows, columns);
-        (0..rows).for_each(|row| {
-            grid[row].iter_mut().enumerate().for_each(|(column, own)| *own = cell(row, column))
-        });
+        for row in 0..rows {
+            for (column, own) in grid[row].iter_mut().enumerate() {
+                *own = cell(row, column);
+            }
+        }
         grid
     }
 
     /// Every cell, with its row and its column.
     pub fn cells(&self) -> impl Iterator<Item = ([usize; 2], f32)> {
         (0..self.rows).flat_map(move |row| {
-            self[row].iter().enumerate().map(move |(column, &cell)| ([row, column], cell))
+            self[row]
+                .iter()
+                .enumerate()
+                .map(move |(column, &cell)| ([row, column], cell))
         })
     }
 
     /// The sum of each row, and of each column.
     pub fn margins(&self) -> [Vec<f32>; 2] {
         let mut margins = [vec![0.0; self.rows], vec![0.0; self.columns]];
-        self.cells().for_each(|(at, cell)| (0..2).for_each(|side| margins[side][at[side]] += cell));
+        for (at, cell) in self.cells() {
+            for side in 0..2 {
+                margins[side][at[side]] += cell;
+            }
+        }
         margins
     }
 }

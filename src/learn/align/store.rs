@@ -41,7 +41,11 @@ impl WordModel {
             let vocabulary = &self.lexicon.vocabularies[side];
             let word = Symbol(at as u32);
             let nulls = counts.nulls[side].get(at).copied().unwrap_or(0.0);
-            let jumps = self.jumps[1 - side].by_word.get(at).copied().unwrap_or([0.0; BUCKETS]);
+            let jumps = self.jumps[1 - side]
+                .by_word
+                .get(at)
+                .copied()
+                .unwrap_or([0.0; BUCKETS]);
             SavedWord(
                 vocabulary.words[word].to_owned(),
                 Count(vocabulary.count(word)),
@@ -49,12 +53,17 @@ impl WordModel {
                 jumps.map(Count),
             )
         };
-        let words =
-            |side: usize| (0..self.lexicon.vocabularies[side].len()).map(|at| word(side, at)).collect();
+        let words = |side: usize| {
+            (0..self.lexicon.vocabularies[side].len())
+                .map(|at| word(side, at))
+                .collect()
+        };
         let links = counts.sorted_links().into_iter();
         SavedWordModel {
             words: [words(0), words(1)],
-            links: links.map(|([source, target], count)| (source.0, target.0, Count(count))).collect(),
+            links: links
+                .map(|([source, target], count)| (source.0, target.0, Count(count)))
+                .collect(),
         }
     }
 
@@ -75,7 +84,10 @@ impl WordModel {
             model.jumps[1 - side] = Jumps::new(by_word);
         }
         for (source, target, count) in saved.links {
-            let words = model.word(0, source).zip(model.word(1, target)).ok_or_else(malformed)?;
+            let words = model
+                .word(0, source)
+                .zip(model.word(1, target))
+                .ok_or_else(malformed)?;
             counts.links.insert(words.into(), count.0);
         }
         model.lexicon.update(counts);
@@ -88,8 +100,12 @@ impl WordModel {
     }
 
     fn block(&self, positions: &[Vec<u32>; 2]) -> Option<Pair> {
-        let words =
-            |side: usize| positions[side].iter().map(|&at| self.word(side, at)).collect::<Option<_>>();
+        let words = |side: usize| {
+            positions[side]
+                .iter()
+                .map(|&at| self.word(side, at))
+                .collect::<Option<_>>()
+        };
         let mut lengths = positions.each_ref().map(Vec::len);
         lengths.sort_unstable();
         matches!(lengths, [1, 1..=MAX_BLOCK]).then_some([words(0)?, words(1)?])
@@ -103,9 +119,18 @@ impl Aligner {
         let positions = |words: &Vec<Symbol>| words.iter().map(|word| word.0).collect();
         let model = SavedAligner {
             reversed: self.is_reversed,
-            structure: self.structure.clone().numbers().map(|count| Count(*count as f32)).collect(),
+            structure: self
+                .structure
+                .clone()
+                .numbers()
+                .map(|count| Count(*count as f32))
+                .collect(),
             lexical: self.words.save(),
-            blocks: self.blocks.iter().map(|block| block.each_ref().map(positions)).collect(),
+            blocks: self
+                .blocks
+                .iter()
+                .map(|block| block.each_ref().map(positions))
+                .collect(),
         };
         saved::write(Self::KIND, model)
     }
@@ -116,15 +141,29 @@ impl Aligner {
 
         let mut structure = Structure::prior();
         let is_possible: Vec<bool> = structure.numbers().map(|prior| *prior > 0.0).collect();
-        if saved.structure.iter().map(|count| count.0 > 0.0).ne(is_possible) {
+        if saved
+            .structure
+            .iter()
+            .map(|count| count.0 > 0.0)
+            .ne(is_possible)
+        {
             return Err(damaged("its bracketing rules are malformed"));
         }
         for (number, count) in structure.numbers().zip(saved.structure) {
             *number = count.0.into();
         }
 
-        let blocks: Option<_> = saved.blocks.iter().map(|block| words.block(block)).collect();
+        let blocks: Option<_> = saved
+            .blocks
+            .iter()
+            .map(|block| words.block(block))
+            .collect();
         let blocks = blocks.ok_or_else(|| damaged("its blocks are malformed"))?;
-        Ok(Self { words, structure, blocks, is_reversed: saved.reversed })
+        Ok(Self {
+            words,
+            structure,
+            blocks,
+            is_reversed: saved.reversed,
+        })
     }
 }

@@ -34,12 +34,23 @@ impl Vocabulary {
         let word = self.words.intern(text);
         if word.0 as usize == self.entries.len() {
             let letters: Box<[char]> = self.words[word].chars().take(64).collect();
-            let stem = self.stems.intern(&letters.iter().take(STEM_LETTERS).collect::<String>());
-            let letter_set = letters.iter().fold(0, |set, &letter| set | 1 << (letter as u32 % 64));
+            let stem = self
+                .stems
+                .intern(&letters.iter().take(STEM_LETTERS).collect::<String>());
+            let letter_set = letters
+                .iter()
+                .fold(0, |set, &letter| set | 1 << (letter as u32 % 64));
             let ending = || String::from_iter(self.words[word].chars().rev().take(ENDING_LETTERS));
-            let ending =
-                (letters.len() >= STEM_LETTERS).then(ending).map(|ending| self.endings.intern(&ending));
-            self.entries.push(Entry { ending, stem, count: 0.0, letters, letter_set });
+            let ending = (letters.len() >= STEM_LETTERS)
+                .then(ending)
+                .map(|ending| self.endings.intern(&ending));
+            self.entries.push(Entry {
+                ending,
+                stem,
+                count: 0.0,
+                letters,
+                letter_set,
+            });
             self.stem_counts.resize(self.stems.len(), 0.0);
         }
         let entry = &mut self.entries[word.0 as usize];
@@ -65,7 +76,7 @@ impl Vocabulary {
         self.entries[word.0 as usize].count
     }
 
-    /// Its share of the text, where a new word counts as half of one.
+    /// A word's share of the text, where a new word counts as half of one.
     pub fn probability(&self, word: Symbol) -> f32 {
         self.count(word).max(0.5) / self.length.max(1.0)
     }
@@ -74,22 +85,32 @@ impl Vocabulary {
         self.count(word).max(0.5) / self.stem_counts[self.stem(word).0 as usize].max(0.5)
     }
 
-    /// From 0 to 1: the longest common subsequence of a word and one of another language, against the
-    /// longer of the two (Melamed 1995). Below a half it is 0.
+    /// From 0 to 1: the longest common subsequence of a word and one of another language, against
+    /// the longer of the two (Melamed 1995). Below a half it is 0.
     pub fn likeness(&self, word: Symbol, others: &Self, other: Symbol) -> f32 {
-        let (a, b) = (&self.entries[word.0 as usize], &others.entries[other.0 as usize]);
+        let a = &self.entries[word.0 as usize];
+        let b = &others.entries[other.0 as usize];
         let longer = a.letters.len().max(b.letters.len());
         let shared = (a.letter_set & b.letter_set).count_ones();
         if a.letters == b.letters {
             return 1.0;
-        } else if shared < 3 || 2 * shared < a.letter_set.count_ones().max(b.letter_set.count_ones()) {
+        } else if shared < 3
+            || 2 * shared < a.letter_set.count_ones().max(b.letter_set.count_ones())
+        {
             return 0.0;
         }
-        // Bit-parallel, after Crochemore and others (2001): a zero marks each letter of the subsequence.
+        // Bit-parallel, after Crochemore and others (2001): a zero marks each letter of the
+        // subsequence.
         let unmatched = b.letters.iter().fold(u64::MAX, |row, letter| {
-            let places = a.letters.iter().rev().fold(0, |places, own| places << 1 | u64::from(own == letter));
+            let places = a
+                .letters
+                .iter()
+                .rev()
+                .fold(0, |places, own| places << 1 | u64::from(own == letter));
             row.wrapping_add(row & places) | row & !places
         });
-        Some(unmatched.count_zeros() as f32 / longer as f32).filter(|&ratio| ratio >= 0.5).unwrap_or(0.0)
+        Some(unmatched.count_zeros() as f32 / longer as f32)
+            .filter(|&ratio| ratio >= 0.5)
+            .unwrap_or(0.0)
     }
 }

@@ -16,14 +16,15 @@ pub const LEAST_POSTERIOR: f32 = 0.005;
 #[derive(Default)]
 pub struct WordModel {
     pub lexicon: Lexicon,
-    /// By the side whose words are generated.
+    /// The jump models, by the side whose words are generated.
     pub jumps: [Jumps; 2],
 }
 
 /// What both directions say of a pair.
 pub struct Posteriors {
     pub emissions: Emissions,
-    /// For each side, the probability that each of its words (a row) comes from each of the other's.
+    /// For each side, the probability that each of its words (a row) comes from each of the
+    /// other's.
     pub directions: [Grid; 2],
     pub jumps: [Vec<Buckets>; 2],
 }
@@ -43,19 +44,32 @@ impl WordModel {
     pub fn posteriors(&self, pair: &Pair, own: &[Link]) -> Posteriors {
         let emissions = self.lexicon.emissions(pair, own);
         let [(source, source_jumps), (target, target_jumps)] = [0, 1].map(|side| {
-            self.jumps[side].posteriors(&pair[1 - side], &emissions.linked[side], &emissions.null[side])
+            self.jumps[side].posteriors(
+                &pair[1 - side],
+                &emissions.linked[side],
+                &emissions.null[side],
+            )
         });
-        Posteriors { emissions, directions: [source, target], jumps: [source_jumps, target_jumps] }
+        Posteriors {
+            emissions,
+            directions: [source, target],
+            jumps: [source_jumps, target_jumps],
+        }
     }
 
     fn model_one(&self, pair: &Pair, own: &[Link]) -> Posteriors {
         let emissions = self.lexicon.emissions(pair, own);
-        let directions = [0, 1].map(|side| hmm::model_one(&emissions.linked[side], &emissions.null[side]));
-        Posteriors { emissions, directions, jumps: Default::default() }
+        let directions =
+            [0, 1].map(|side| hmm::model_one(&emissions.linked[side], &emissions.null[side]));
+        Posteriors {
+            emissions,
+            directions,
+            jumps: Default::default(),
+        }
     }
 
-    /// Expectation maximization. Returns each pair's links as they were last counted. No side may be
-    /// empty, or longer than `MAX_PART`.
+    /// Expectation maximization. Returns each pair's links as they were last counted. No side may
+    /// be empty, or longer than `MAX_PART`.
     pub fn train(
         &mut self,
         pairs: &[Pair],
@@ -64,18 +78,29 @@ impl WordModel {
     ) -> Result<Vec<Vec<Link>>> {
         let mut counted = vec![Vec::new(); pairs.len()];
         for pass in 0..PASSES {
-            let (mut counts, mut jumps, mut all) = (Counts::default(), [Vec::new(), Vec::new()], Vec::new());
-            let model = if pass < MODEL_ONE_PASSES { Self::model_one } else { Self::posteriors };
+            let mut counts = Counts::default();
+            let mut jumps = [Vec::new(), Vec::new()];
+            let mut all = Vec::new();
+            let model = if pass < MODEL_ONE_PASSES {
+                Self::model_one
+            } else {
+                Self::posteriors
+            };
             let expect = |nth: usize| {
                 let found = model(self, &pairs[nth], &counted[nth]);
                 let mean = found.mean();
                 let likely = mean.cells().filter(|&(_, own)| own > LEAST_POSTERIOR);
                 progress.advance();
-                Ok((Vec::from_iter(likely.map(|(at, own)| (at.map(|at| at as u8), own))), found.jumps))
+                Ok((
+                    Vec::from_iter(likely.map(|(at, own)| (at.map(|at| at as u8), own))),
+                    found.jumps,
+                ))
             };
             pool::for_each(0..pairs.len(), context, expect, |nth, (links, own)| {
                 counts.add(&pairs[nth], &links);
-                (0..2).for_each(|side| Jumps::count(&mut jumps[side], &pairs[nth][1 - side], &own[side]));
+                for side in 0..2 {
+                    Jumps::count(&mut jumps[side], &pairs[nth][1 - side], &own[side]);
+                }
                 all.push(links);
             })?;
             counted = all;

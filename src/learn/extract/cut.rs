@@ -15,9 +15,9 @@ pub type Phrase = [Range<usize>; 2];
 /// A phrase with smaller ones cut out of it.
 pub struct Cut<'a> {
     pub phrase: Phrase,
-    /// In source order.
+    /// The holes of the rule, in source order.
     pub holes: SmallVec<[Phrase; 2]>,
-    /// The head's label, and then each hole's.
+    /// The label of the head, and then that of each hole.
     pub labels: SmallVec<[&'a str; 4]>,
     /// The source fragment as it is written, if the rule has one.
     pub tree: Option<&'a str>,
@@ -34,7 +34,11 @@ pub enum Leaf<'a> {
 
 impl Cut<'_> {
     /// The leaves of one side, each with the position where it starts.
-    pub fn leaves<'p>(&self, pair: &'p Pair, side: usize) -> impl Iterator<Item = (usize, Leaf<'p>)> {
+    pub fn leaves<'p>(
+        &self,
+        pair: &'p Pair,
+        side: usize,
+    ) -> impl Iterator<Item = (usize, Leaf<'p>)> {
         let mut rest = self.phrase[side].clone();
         std::iter::from_fn(move || {
             let at = rest.next()?;
@@ -46,7 +50,8 @@ impl Cut<'_> {
         })
     }
 
-    /// The rule without its features. Every word has quotes, so that none is taken for a label or a variable.
+    /// The rule without its features. Every word has quotes, so that none is taken for a label or a
+    /// variable.
     pub fn spelt(&self, [source, target]: &[Vec<Leaf>; 2]) -> String {
         let row = |leaves: &[Leaf], before: &str, after: &str| {
             let mut out = String::new();
@@ -61,7 +66,11 @@ impl Cut<'_> {
         };
         match self.tree {
             Some(tree) => format!("{tree} -> {}", row(target, "x", "")),
-            None => format!("X -> <{}, {}>", row(source, "X[", "]"), row(target, "X[", "]")),
+            None => format!(
+                "X -> <{}, {}>",
+                row(source, "X[", "]"),
+                row(target, "X[", "]")
+            ),
         }
     }
 }
@@ -69,5 +78,9 @@ impl Cut<'_> {
 /// A label, in quotes if it could be read as anything else.
 pub fn label(name: &str) -> Cow<'_, str> {
     let is_like_variable = matches!(name.as_bytes(), [b'x', b'0'..=b'9', ..]);
-    if is_like_variable || name.contains('/') { in_quotes(name).into() } else { quote(name) }
+    if is_like_variable || name.contains('/') {
+        in_quotes(name).into()
+    } else {
+        quote(name)
+    }
 }

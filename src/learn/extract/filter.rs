@@ -35,6 +35,8 @@ impl<'a> Filter<'a> {
             };
             runs().try_fold(0, place).is_some()
         };
-        holders.min_by_key(|inputs| inputs.len()).is_none_or(|inputs| inputs.iter().any(fits))
+        holders
+            .min_by_key(|inputs| inputs.len())
+            .is_none_or(|inputs| inputs.iter().any(fits))
     }
 }

@@ -1,4 +1,5 @@
-//! Minimal and composed tree fragments over a source forest (Galley et al. 2006; Zhang, Fang, Xu and Wu 2011).
+//! Minimal and composed tree fragments over a source forest (Galley et al. 2006; Zhang, Fang, Xu
+//! and Wu 2011).
 
 use std::fmt::Write;
 use std::ops::Range;
@@ -13,18 +14,20 @@ use crate::support::error::Result;
 use crate::support::limits;
 use crate::syntax::in_quotes;
 
-/// These two limit composed fragments. A minimal one is as large as the links make it.
+/// This limit and the next are on composed fragments. A minimal one is as large as the links make
+/// it.
 const MAX_VARIABLES: u32 = 4;
 const MAX_WORDS: u32 = 12;
 /// How many unlinked target words a rule may take in at each end.
 const MAX_ATTACHED: usize = 2;
 
-/// The smaller, the better. Minimal fragments come first, because every other sentence may need them.
+/// The smaller, the better. Minimal fragments come first, because every other sentence may need
+/// them.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Size {
     is_composed: bool,
-    /// The admissible nodes between the root and the deepest variable. A subtree of words alone adds none, so
-    /// that whole phrases are among the best.
+    /// The admissible nodes between the root and the deepest variable. A subtree of words alone
+    /// adds none, so that whole phrases are among the best.
     height: u32,
     variables: u32,
     words: u32,
@@ -62,8 +65,8 @@ struct Fragment {
     frontier: SmallVec<[usize; 4]>,
 }
 
-/// Adds a fragment to a sorted list of the best. Those with one frontier differ only in how they bracket the
-/// same leaves, so they share a place.
+/// Adds a fragment to a sorted list of the best. Those with one frontier differ only in how they
+/// bracket the same leaves, so they share a place.
 fn offer(best: &mut Vec<Fragment>, keep: usize, new: Fragment) {
     match best.iter().position(|old| old.frontier == new.frontier) {
         Some(at) if best[at].size <= new.size => return,
@@ -78,7 +81,7 @@ struct Fragments<'a> {
     forest: &'a SourceForest,
     /// The target span of each admissible node.
     images: Vec<Option<Range<usize>>>,
-    /// For each node so far.
+    /// The best fragments of each node so far.
     best: Vec<Vec<Fragment>>,
     keep: usize,
 }
@@ -87,18 +90,45 @@ impl Fragments<'_> {
     /// What may stand at a child, with its size and its frontier.
     fn choices<'s>(&'s self, child: &'s Child) -> Vec<(Part, Size, &'s [usize])> {
         let node = match child {
-            Child::Word(at) => return vec![(Part::Word(*at), Size { words: 1, ..Size::default() }, &[])],
+            Child::Word(at) => {
+                return vec![(
+                    Part::Word(*at),
+                    Size {
+                        words: 1,
+                        ..Size::default()
+                    },
+                    &[],
+                )];
+            }
             Child::Node(node) => node,
         };
         let is_admissible = self.images[*node].is_some();
-        let variable =
-            (Part::Variable(*node), Size { variables: 1, ..Size::default() }, std::slice::from_ref(node));
-        let inner = self.best[*node].iter().enumerate().map(|(nth, Fragment { size, frontier, .. })| {
-            let height = size.height + u32::from(is_admissible && size.variables > 0);
-            let size = Size { is_composed: size.is_composed || is_admissible, height, ..*size };
-            (Part::Fragment(*node, nth), size, &frontier[..])
-        });
-        is_admissible.then_some(variable).into_iter().chain(inner).collect()
+        let variable = (
+            Part::Variable(*node),
+            Size {
+                variables: 1,
+                ..Size::default()
+            },
+            std::slice::from_ref(node),
+        );
+        let inner =
+            self.best[*node]
+                .iter()
+                .enumerate()
+                .map(|(nth, Fragment { size, frontier, .. })| {
+                    let height = size.height + u32::from(is_admissible && size.variables > 0);
+                    let size = Size {
+                        is_composed: size.is_composed || is_admissible,
+                        height,
+                        ..*size
+                    };
+                    (Part::Fragment(*node, nth), size, &frontier[..])
+                });
+        is_admissible
+            .then_some(variable)
+            .into_iter()
+            .chain(inner)
+            .collect()
     }
 
     /// Offers `best` each of the `starts` with each choice at the next child.
@@ -106,10 +136,22 @@ impl Fragments<'_> {
         for (part, size, frontier) in self.choices(child) {
             for start in starts {
                 let size = start.size.beside(size);
-                if size.is_allowed() && best.get(self.keep - 1).is_none_or(|worst| size < worst.size) {
+                if size.is_allowed()
+                    && best
+                        .get(self.keep - 1)
+                        .is_none_or(|worst| size < worst.size)
+                {
                     let parts = start.parts.iter().copied().chain([part]).collect();
                     let frontier = start.frontier.iter().chain(frontier).copied().collect();
-                    offer(best, self.keep, Fragment { size, parts, frontier });
+                    offer(
+                        best,
+                        self.keep,
+                        Fragment {
+                            size,
+                            parts,
+                            frontier,
+                        },
+                    );
                 }
             }
         }
@@ -118,18 +160,27 @@ impl Fragments<'_> {
     fn grow(&self, edges: &[Vec<Child>]) -> Vec<Fragment> {
         let mut best = Vec::new();
         for (last, others) in edges.iter().filter_map(|edge| edge.split_last()) {
-            let starts = others.iter().fold(vec![Fragment::default()], |starts, child| {
-                let mut longer = Vec::new();
-                self.extend(&starts, child, &mut longer);
-                longer
-            });
+            let starts = others
+                .iter()
+                .fold(vec![Fragment::default()], |starts, child| {
+                    let mut longer = Vec::new();
+                    self.extend(&starts, child, &mut longer);
+                    longer
+                });
             self.extend(&starts, last, &mut best);
         }
         best
     }
 
-    fn spell(&self, node: usize, nth: usize, labels: &[impl AsRef<str>], out: &mut String) -> Result<()> {
-        let (root, mut variables) = ([Part::Fragment(node, nth)], 0);
+    fn spell(
+        &self,
+        node: usize,
+        nth: usize,
+        labels: &[impl AsRef<str>],
+        out: &mut String,
+    ) -> Result<()> {
+        let root = [Part::Fragment(node, nth)];
+        let mut variables = 0;
         let mut open = vec![root.iter()];
         while let Some(parts) = open.last_mut() {
             match parts.next() {
@@ -148,16 +199,21 @@ impl Fragments<'_> {
                 }
                 None => {
                     open.pop();
-                    out.extend((!open.is_empty()).then_some(')'));
+                    if !open.is_empty() {
+                        out.push(')');
+                    }
                 }
             }
-            out.extend(open.last().is_some_and(|parts| parts.len() > 0).then_some(' '));
+            if open.last().is_some_and(|parts| parts.len() > 0) {
+                out.push(' ');
+            }
         }
         Ok(())
     }
 }
 
-/// The rules of each admissible node's `keep` best fragments. A node's come after those of its variables.
+/// The rules of each admissible node's `keep` best fragments. A node's come after those of its
+/// variables.
 pub fn cuts(
     forest: &SourceForest,
     pair: &Pair,
@@ -168,14 +224,23 @@ pub fn cuts(
     let nodes = &forest.nodes;
     let images = nodes.iter().map(|node| pair.image(&node.span)).collect();
     let labels = Vec::from_iter(nodes.iter().map(|node| cut::label(&node.label)));
-    let (mut all, mut tree) = (Fragments { forest, images, best: Vec::new(), keep }, String::new());
+    let mut all = Fragments {
+        forest,
+        images,
+        best: Vec::new(),
+        keep,
+    };
+    let mut tree = String::new();
     for (at, node) in nodes.iter().enumerate() {
         context.check_cancelled()?;
         all.best.push(all.grow(&node.edges));
-        let Some(image) = &all.images[at] else { continue };
-        let targets = match at + 1 == nodes.len() {
-            true => Vec::from_iter(std::iter::once(0..pair.words[1].len())),
-            false => pair.widenings(image, MAX_ATTACHED),
+        let Some(image) = &all.images[at] else {
+            continue;
+        };
+        let targets = if at + 1 == nodes.len() {
+            Vec::from_iter(std::iter::once(0..pair.words[1].len()))
+        } else {
+            pair.widenings(image, MAX_ATTACHED)
         };
         for (nth, Fragment { frontier, .. }) in all.best[at].iter().enumerate() {
             tree.clear();
@@ -185,7 +250,11 @@ pub fn cuts(
                 take(&Cut {
                     phrase: [node.span.clone(), target.clone()],
                     holes: frontier.iter().filter_map(hole).collect(),
-                    labels: [at].iter().chain(frontier).map(|&node| nodes[node].label.as_str()).collect(),
+                    labels: [at]
+                        .iter()
+                        .chain(frontier)
+                        .map(|&node| nodes[node].label.as_str())
+                        .collect(),
                     tree: Some(&tree),
                     share: 1.0 / targets.len() as f64,
                 });

@@ -27,26 +27,40 @@ impl Pair {
         !self.partners[side][at].is_empty()
     }
 
-    /// The least target span that holds the partners of these source words, if they have some and no other
-    /// source word has one there.
+    /// The least target span that holds the partners of these source words, if they have some and
+    /// no other source word has one there.
     pub fn image(&self, source: &Range<usize>) -> Option<Range<usize>> {
         let partners = self.partners[0][source.clone()].iter().flatten();
         let image = *partners.clone().min()?..partners.max()? + 1;
-        self.partners[1][image.clone()].iter().flatten().all(|at| source.contains(at)).then_some(image)
+        self.partners[1][image.clone()]
+            .iter()
+            .flatten()
+            .all(|at| source.contains(at))
+            .then_some(image)
     }
 
     /// A target span, and then each that adds at most `limit` unlinked words at either end.
     pub fn widenings(&self, target: &Range<usize>, limit: usize) -> Vec<Range<usize>> {
         let is_free = |at: &usize| !self.is_linked(1, *at);
-        let left = (0..target.start).rev().take(limit).take_while(is_free).count();
-        let right = (target.end..self.words[1].len()).take(limit).take_while(is_free).count();
-        let with_left = |left| (0..=right).map(move |right| target.start - left..target.end + right);
+        let left = (0..target.start)
+            .rev()
+            .take(limit)
+            .take_while(is_free)
+            .count();
+        let right = (target.end..self.words[1].len())
+            .take(limit)
+            .take_while(is_free)
+            .count();
+        let with_left =
+            |left| (0..=right).map(move |right| target.start - left..target.end + right);
         (0..=left).flat_map(with_left).collect()
     }
 
     /// The words that a word is linked to, or the null word, which is empty.
     fn givers(&self, side: usize, at: usize) -> impl Iterator<Item = &str> + Clone {
-        let linked = self.partners[side][at].iter().map(move |&other| self.words[1 - side][other].as_str());
+        let linked = self.partners[side][at]
+            .iter()
+            .map(move |&other| self.words[1 - side][other].as_str());
         linked.chain((!self.is_linked(side, at)).then_some(""))
     }
 }
@@ -72,13 +86,14 @@ impl<'a> Lexicon<'a> {
         lexicon
     }
 
-    /// The log probability of each word given its partners. No link leaves a rule, so a rule's lexical weight
-    /// is the sum over its words.
+    /// The log probability of each word given its partners. No link leaves a rule, so a rule's
+    /// lexical weight is the sum over its words.
     pub fn scores(&self, pair: &'a Pair) -> [Vec<f64>; 2] {
         [0, 1].map(|side| {
             let score = |(at, word): (usize, &'a String)| {
                 let givers = pair.givers(side, at);
-                let given = |giver| self.together[side][&[word.as_str(), giver]] / self.givers[side][giver];
+                let given =
+                    |giver| self.together[side][&[word.as_str(), giver]] / self.givers[side][giver];
                 (givers.clone().map(given).sum::<f64>() / givers.count() as f64).ln()
             };
             pair.words[side].iter().enumerate().map(score).collect()

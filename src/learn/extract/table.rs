@@ -9,51 +9,56 @@ use smallvec::SmallVec;
 /// The most targets that one source side keeps.
 const MAX_TARGETS: usize = 20;
 
-/// Stands for a side or a label, so that rules that are filtered out are counted without being stored.
-pub type Print = u64;
+/// Stands for a side or a label, so that rules that are filtered out are counted without being
+/// stored.
+pub type Fingerprint = u64;
 
-pub fn print(value: impl Hash) -> Print {
+pub fn fingerprint(value: impl Hash) -> Fingerprint {
     BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
 }
 
 /// A rule as one pair has it, or as the whole corpus does.
 pub struct Rule {
     /// The source side with any tree that it has.
-    pub source: Print,
+    pub source: Fingerprint,
     /// The words and holes of each side.
-    pub leaves: [Print; 2],
-    /// The head's, and then each hole's.
-    pub labels: SmallVec<[Print; 4]>,
+    pub leaves: [Fingerprint; 2],
+    /// The label of the head, and then that of each hole.
+    pub labels: SmallVec<[Fingerprint; 4]>,
     pub count: f64,
     /// The log lexical weight of each side given the other.
     pub lexical: [f32; 2],
     /// Whether the filter admits it.
     pub is_wanted: bool,
-    /// Empty if it will not be written.
+    /// The rule as `.sg`, or nothing if it will not be written.
     pub text: Box<str>,
 }
 
 #[derive(Default)]
 pub struct Table {
     rules: Vec<Rule>,
-    /// By source and target. A rule that is not stored has no number.
-    numbers: FxHashMap<[Print; 2], Option<u32>>,
-    sources: FxHashMap<Print, f64>,
+    /// The number of each rule, by its source and its target. A rule that is not stored has no
+    /// number.
+    numbers: FxHashMap<[Fingerprint; 2], Option<u32>>,
+    sources: FxHashMap<Fingerprint, f64>,
     /// The counts of strings of leaves, whatever trees stand over them: of each side, and of both.
-    strings: [FxHashMap<Print, f64>; 2],
-    string_pairs: FxHashMap<[Print; 2], f64>,
-    /// The first rule of each label. Its holes' labels have earlier ones, so these rules always finish.
-    founders: FxHashMap<Print, usize>,
+    strings: [FxHashMap<Fingerprint, f64>; 2],
+    string_pairs: FxHashMap<[Fingerprint; 2], f64>,
+    /// The first rule of each label. Its holes' labels have earlier ones, so these rules always
+    /// finish.
+    founders: FxHashMap<Fingerprint, usize>,
     pub bytes: usize,
 }
 
 impl Table {
-    /// `is_new_string` is false if these very leaves of the pair have been counted under another tree.
+    /// `is_new_string` is false if these very leaves of the pair have been counted under another
+    /// tree.
     pub fn add(&mut self, rule: Rule, is_new_string: bool) {
         if is_new_string {
             *self.strings[1].entry(rule.leaves[1]).or_default() += rule.count;
         }
-        let (key, is_founder) = ([rule.source, rule.leaves[1]], !self.founders.contains_key(&rule.labels[0]));
+        let key = [rule.source, rule.leaves[1]];
+        let is_founder = !self.founders.contains_key(&rule.labels[0]);
         let number = self.numbers.entry(key).or_insert_with(|| {
             self.bytes += 64;
             None
@@ -72,13 +77,15 @@ impl Table {
             known.lexical = [0, 1].map(|side| known.lexical[side].max(rule.lexical[side]));
         } else {
             *number = Some(self.rules.len() as u32);
-            self.founders.entry(rule.labels[0]).or_insert(self.rules.len());
+            self.founders
+                .entry(rule.labels[0])
+                .or_insert(self.rules.len());
             self.bytes += 2 * (size_of::<Rule>() + rule.text.len());
             self.rules.push(rule);
         }
     }
 
-    pub fn has_label(&self, label: Print) -> bool {
+    pub fn has_label(&self, label: Fingerprint) -> bool {
         self.founders.contains_key(&label)
     }
 
@@ -87,9 +94,9 @@ impl Table {
         self.numbers.len()
     }
 
-    /// The most frequent targets of each wanted source side, in the order of their text, and whatever else it
-    /// takes for the `roots` and every label in use to derive something.
-    pub fn kept(&self, roots: impl Iterator<Item = Print>) -> Vec<&Rule> {
+    /// The most frequent targets of each wanted source side, in the order of their text, and
+    /// whatever else it takes for the `roots` and every label in use to derive something.
+    pub fn kept(&self, roots: impl Iterator<Item = Fingerprint>) -> Vec<&Rule> {
         let mut wanted = Vec::from_iter(self.rules.iter().filter(|rule| rule.is_wanted));
         let lexical = |rule: &Rule| rule.lexical[0] + rule.lexical[1];
         wanted.sort_by(|a, b| {
@@ -97,12 +104,17 @@ impl Table {
             by_count.then(lexical(b).total_cmp(&lexical(a)))
         });
         let groups = wanted.chunk_by(|a, b| a.source == b.source);
-        let mut kept = Vec::from_iter(groups.flat_map(|group| group.iter().copied().take(MAX_TARGETS)));
-        let (mut finishing, mut waiting) = (FxHashSet::default(), kept.clone());
+        let mut kept =
+            Vec::from_iter(groups.flat_map(|group| group.iter().copied().take(MAX_TARGETS)));
+        let mut finishing = FxHashSet::default();
+        let mut waiting = kept.clone();
         loop {
             let known = finishing.len();
             waiting.retain(|rule| {
-                if rule.labels[1..].iter().all(|label| finishing.contains(label)) {
+                if rule.labels[1..]
+                    .iter()
+                    .all(|label| finishing.contains(label))
+                {
                     finishing.insert(rule.labels[0]);
                     return false;
                 }
@@ -112,10 +124,19 @@ impl Table {
                 break;
             }
         }
-        let mut needed =
-            Vec::from_iter(waiting.iter().flat_map(|rule| &rule.labels[1..]).copied().chain(roots));
+        let mut needed = Vec::from_iter(
+            waiting
+                .iter()
+                .flat_map(|rule| &rule.labels[1..])
+                .copied()
+                .chain(roots),
+        );
         while let Some(label) = needed.pop() {
-            if let Some(&founder) = self.founders.get(&label).filter(|_| finishing.insert(label)) {
+            if let Some(&founder) = self
+                .founders
+                .get(&label)
+                .filter(|_| finishing.insert(label))
+            {
                 kept.push(&self.rules[founder]);
                 needed.extend(&self.rules[founder].labels[1..]);
             }
@@ -128,7 +149,11 @@ impl Table {
     /// Writes the rule's line.
     pub fn write(&self, rule: &Rule, has_tree: bool, out: &mut String) {
         let together = self.string_pairs[&rule.leaves];
-        let given = |side: usize| (together / self.strings[side][&rule.leaves[side]]).ln().min(0.0);
+        let given = |side: usize| {
+            (together / self.strings[side][&rule.leaves[side]])
+                .ln()
+                .min(0.0)
+        };
         let features = [
             ("Forward", given(0)),
             ("Backward", given(1)),
@@ -136,12 +161,21 @@ impl Table {
             ("LexBackward", rule.lexical[0].into()),
             ("Rarity", 1.0 / together.max(1.0)),
         ];
-        let of_tree = has_tree.then(|| ("TreeForward", (rule.count / self.sources[&rule.source]).ln()));
+        let of_tree = has_tree.then(|| {
+            (
+                "TreeForward",
+                (rule.count / self.sources[&rule.source]).ln(),
+            )
+        });
         out.extend([&rule.text, " @ Rule=1"]);
         for (name, value) in features.into_iter().chain(of_tree) {
-            // Whole numbers print much faster than fractions do.
+            // Whole numbers fingerprint much faster than fractions do.
             let hundredths = (value.abs() * 100.0).round() as u64;
-            let sign = if value < 0.0 && hundredths > 0 { "-" } else { "" };
+            let sign = if value < 0.0 && hundredths > 0 {
+                "-"
+            } else {
+                ""
+            };
             _ = match (hundredths / 100, hundredths % 100) {
                 (whole, 0) => write!(out, " {name}={sign}{whole}"),
                 (whole, rest) => write!(out, " {name}={sign}{whole}.{rest:02}"),

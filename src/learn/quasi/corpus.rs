@@ -32,7 +32,10 @@ impl Model {
         }
         let sources = conllu::read(paths[0], encoding, context)?;
         let targets = conllu::read(paths[1], encoding, context)?;
-        let lengths = [Length::of(paths[0], &sources, |_| false), Length::of(paths[1], &targets, |_| false)];
+        let lengths = [
+            Length::of(paths[0], &sources, |_| false),
+            Length::of(paths[1], &targets, |_| false),
+        ];
         bitext::common_length(&lengths, "sentence")?;
         for source in &sources {
             source.require_tree(paths[0])?;
@@ -52,9 +55,15 @@ pub fn check_length(path: &Path, sentence: &Sentence) -> Result<()> {
         return Ok(());
     }
     let words = text::plural(sentence.words.len(), "word");
-    let error = Error::limit(format!("the sentence has {words}, and this model's limit is {MAX_WORDS}"));
+    let error = Error::limit(format!(
+        "the sentence has {words}, and this model's limit is {MAX_WORDS}"
+    ));
     let help = Hint::from("split it, or use `") + Setting::with_value("model", "itg") + "`";
-    Err(error.help(help).at(format_args!("{}:{}", path.display(), sentence.words[0].line)))
+    Err(error.help(help).at(format_args!(
+        "{}:{}",
+        path.display(),
+        sentence.words[0].line
+    )))
 }
 
 fn check_tags(path: &Path, sentences: &[Sentence]) -> Result<()> {
@@ -67,5 +76,7 @@ fn check_tags(path: &Path, sentences: &[Sentence]) -> Result<()> {
         "with `{}` the file has more than {MAX_TAGS} tags, which is the limit",
         word.tag
     ));
-    Err(error.help("write coarser ones in column 4").at(format_args!("{}:{}", path.display(), word.line)))
+    Err(error
+        .help("write coarser ones in column 4")
+        .at(format_args!("{}:{}", path.display(), word.line)))
 }

@@ -14,7 +14,10 @@ pub struct Table {
 
 impl Clone for Table {
     fn clone(&self) -> Self {
-        let mut copy = Self::new((self.cells.len() - LANES) / LANES / self.width, self.width * LANES);
+        let mut copy = Self::new(
+            (self.cells.len() - LANES) / LANES / self.width,
+            self.width * LANES,
+        );
         let length = self.cells.len() - LANES;
         copy.cells[copy.start..][..length].copy_from_slice(&self.cells[self.start..][..length]);
         copy
@@ -25,7 +28,11 @@ impl Table {
     pub fn new(rows: usize, columns: usize) -> Self {
         let width = columns.div_ceil(LANES);
         let cells = vec![0.0; (rows * width + 1) * LANES];
-        Self { width, start: cells.as_ptr().align_offset(size_of::<Lanes>()).min(LANES), cells }
+        Self {
+            width,
+            start: cells.as_ptr().align_offset(size_of::<Lanes>()).min(LANES),
+            cells,
+        }
     }
 
     /// Zeroes the first so many rows.
@@ -46,8 +53,12 @@ impl Table {
     /// Two different rows.
     #[inline(always)]
     pub fn rows_mut(&mut self, [a, b]: [usize; 2]) -> [&mut [Lanes]; 2] {
-        let (low, high) = self.cells[self.start..].as_chunks_mut().0.split_at_mut(a.max(b) * self.width);
-        let (low, high) = (&mut low[a.min(b) * self.width..][..self.width], &mut high[..self.width]);
+        let (low, high) = self.cells[self.start..]
+            .as_chunks_mut()
+            .0
+            .split_at_mut(a.max(b) * self.width);
+        let low = &mut low[a.min(b) * self.width..][..self.width];
+        let high = &mut high[..self.width];
         if a < b { [low, high] } else { [high, low] }
     }
 
@@ -83,12 +94,18 @@ pub fn add_product<S: Semiring<Weight = f64>, const N: usize>(
 
 /// The places in a row that are not all 0.
 pub fn used(row: &[Lanes]) -> Vec<usize> {
-    (0..row.len()).filter(|&nth| row[nth] != [0.0; LANES]).collect()
+    (0..row.len())
+        .filter(|&nth| row[nth] != [0.0; LANES])
+        .collect()
 }
 
 /// Adds rows of a table, each times its factor, to `sums`, which stay in registers meanwhile.
 #[inline(always)]
-pub fn add_rows<S: Semiring<Weight = f64>>(sums: &mut [Lanes], table: &Table, terms: &[(usize, f64)]) {
+pub fn add_rows<S: Semiring<Weight = f64>>(
+    sums: &mut [Lanes],
+    table: &Table,
+    terms: &[(usize, f64)],
+) {
     #[inline(always)]
     fn block<S: Semiring<Weight = f64>, const N: usize>(
         sums: &mut [Lanes],
@@ -104,7 +121,8 @@ pub fn add_rows<S: Semiring<Weight = f64>>(sums: &mut [Lanes], table: &Table, te
                     *sum = std::array::from_fn(|lane| S::plus(sum[lane], factor * lanes[lane]));
                 }
             }
-            (*block, *done) = (own, *done + N);
+            *block = own;
+            *done += N;
         }
     }
     let mut done = 0;
@@ -125,12 +143,14 @@ pub fn dot(a: &[Lanes], b: &[Lanes], places: &[usize]) -> f64 {
 
 #[inline(always)]
 pub fn largest(row: &[Lanes]) -> f64 {
-    let lanes = row
-        .iter()
-        .fold([0.0; LANES], |most, own| std::array::from_fn(|lane| Viterbi::plus(most[lane], own[lane])));
+    let lanes = row.iter().fold([0.0; LANES], |most, own| {
+        std::array::from_fn(|lane| Viterbi::plus(most[lane], own[lane]))
+    });
     lanes.into_iter().fold(0.0, Viterbi::plus)
 }
 
 pub fn scale(row: &mut [Lanes], factor: f64) {
-    row.as_flattened_mut().iter_mut().for_each(|cell| *cell *= factor);
+    for cell in row.as_flattened_mut().iter_mut() {
+        *cell *= factor;
+    }
 }

@@ -29,23 +29,42 @@ impl Model {
     pub fn save(&mut self) -> String {
         let model = SavedModel {
             reversed: self.is_reversed,
-            configurations: self.allowed.0.iter().map(|own| own.name().to_owned()).collect(),
-            tags: (0..self.tags.len() as u32).map(|tag| self.tags[Symbol(tag)].to_owned()).collect(),
+            configurations: self
+                .allowed
+                .0
+                .iter()
+                .map(|own| own.name().to_owned())
+                .collect(),
+            tags: (0..self.tags.len() as u32)
+                .map(|tag| self.tags[Symbol(tag)].to_owned())
+                .collect(),
             weights: self.numbers().map(|weight| Count(*weight as f32)).collect(),
             lexical: self.words.save(),
-            tagged: self.tagged.iter().map(|&(word, tag)| (word.0, tag)).collect(),
+            tagged: self
+                .tagged
+                .iter()
+                .map(|&(word, tag)| (word.0, tag))
+                .collect(),
         };
         saved::write(Self::KIND, model)
     }
 
     pub fn load(json: &Value) -> Result<Self> {
         let saved: SavedModel = saved::parts(json)?;
-        let allowed: Option<_> = saved.configurations.iter().map(|name| Configuration::named(name)).collect();
+        let allowed: Option<_> = saved
+            .configurations
+            .iter()
+            .map(|name| Configuration::named(name))
+            .collect();
         let allowed = allowed.ok_or_else(|| damaged("its configurations are malformed"))?;
         let mut model = Self::new(Allowed(allowed), saved.reversed);
         model.words = WordModel::load(saved.lexical)?;
-        model.load_tags(&saved.tags, &saved.tagged).ok_or_else(|| damaged("its tags are malformed"))?;
-        model.load_weights(&saved.weights).ok_or_else(|| damaged("its weights are malformed"))?;
+        model
+            .load_tags(&saved.tags, &saved.tagged)
+            .ok_or_else(|| damaged("its tags are malformed"))?;
+        model
+            .load_weights(&saved.weights)
+            .ok_or_else(|| damaged("its weights are malformed"))?;
         Ok(model)
     }
 
@@ -56,7 +75,8 @@ impl Model {
         for &(word, tag) in tagged {
             self.tagged.insert((self.words.word(1, word)?, tag));
         }
-        let is_sound = self.tags.len() == tags.len() && tagged.iter().all(|&(_, tag)| tag < tags.len());
+        let is_sound =
+            self.tags.len() == tags.len() && tagged.iter().all(|&(_, tag)| tag < tags.len());
         is_sound.then_some(())
     }
 

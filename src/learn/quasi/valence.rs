@@ -6,11 +6,12 @@ pub const RIGHT: usize = 1;
 /// Counts, or probabilities.
 #[derive(Clone, Debug)]
 pub struct Valence {
-    /// By the root's tag.
+    /// The probability of each tag at the root.
     pub root: Vec<f64>,
     /// `pchoose`: by the head's tag, the direction and the child's tag.
     pub choose: Vec<[Vec<f64>; 2]>,
-    /// `pstop`: by the head's tag, the direction and whether there is a child there yet, to go on and to stop.
+    /// `pstop`: by the head's tag, the direction and whether there is a child there yet, to go on
+    /// and to stop.
     pub stops: Vec<[[[f64; 2]; 2]; 2]>,
 }
 
@@ -20,17 +21,28 @@ pub fn direction(head: usize, child: usize) -> usize {
 
 pub fn normalize(counts: &mut [f64]) {
     let total: f64 = counts.iter().sum();
-    counts.iter_mut().filter(|_| total > 0.0).for_each(|count| *count /= total);
+    for count in counts.iter_mut().filter(|_| total > 0.0) {
+        *count /= total;
+    }
 }
 
 impl Valence {
     pub fn filled(tags: usize, value: f64) -> Self {
         let choose = vec![[vec![value; tags], vec![value; tags]]; tags];
-        Self { root: vec![value; tags], choose, stops: vec![[[[value; 2]; 2]; 2]; tags] }
+        Self {
+            root: vec![value; tags],
+            choose,
+            stops: vec![[[[value; 2]; 2]; 2]; tags],
+        }
     }
 
     pub fn distributions(&mut self) -> impl Iterator<Item = &mut [f64]> {
-        let stops = self.stops.iter_mut().flatten().flatten().map(|own| &mut own[..]);
+        let stops = self
+            .stops
+            .iter_mut()
+            .flatten()
+            .flatten()
+            .map(|own| &mut own[..]);
         [&mut self.root[..]]
             .into_iter()
             .chain(self.choose.iter_mut().flatten().map(|own| &mut own[..]))
@@ -38,10 +50,13 @@ impl Valence {
     }
 
     pub fn add(&mut self, mut other: Self) {
-        self.distributions()
+        for (sum, count) in self
+            .distributions()
             .flatten()
             .zip(other.distributions().flatten())
-            .for_each(|(sum, count)| *sum += *count);
+        {
+            *sum += *count;
+        }
     }
 
     /// Counts the decisions that make a given tree.
@@ -58,7 +73,9 @@ impl Valence {
         }
         for (&tag, children) in tags.iter().zip(children) {
             for (stops, children) in self.stops[tag].iter_mut().zip(children) {
-                (0..=children).for_each(|nth: usize| stops[nth.min(1)][usize::from(nth == children)] += 1.0);
+                for nth in 0..=children {
+                    stops[nth.min(1)][usize::from(nth == children)] += 1.0;
+                }
             }
         }
     }
@@ -80,7 +97,9 @@ impl Valence {
             for (stops, children) in self.stops[tag].iter_mut().zip(children) {
                 let none = (-children).exp();
                 let counts = [1.0 - none, none, children - (1.0 - none), 1.0 - none];
-                stops.as_flattened_mut().iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+                for (sum, count) in stops.as_flattened_mut().iter_mut().zip(counts) {
+                    *sum += count;
+                }
             }
         }
     }

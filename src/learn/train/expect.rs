@@ -16,10 +16,11 @@ use crate::support::pool;
 /// Examples, and as many of their forests as the memory limit holds.
 pub struct Corpus<'a> {
     parser: &'a Parser,
-    /// Of the file, for messages.
+    /// The name of the file, for messages.
     name: &'a str,
     examples: &'a [Example],
-    /// `None` for an example that does not parse. One that is not kept is parsed again.
+    /// The kept forest of each example, which is `None` if it does not parse. One that is not kept
+    /// is parsed again.
     forests: Vec<OnceLock<Option<Unweighted>>>,
     /// The bytes left for keeping forests.
     room: AtomicUsize,
@@ -42,11 +43,23 @@ enum Outcome {
 
 impl<'a> Corpus<'a> {
     /// Forests are kept only if `is_reused`.
-    pub fn new(parser: &'a Parser, read: &'a Examples, context: &'a Context, is_reused: bool) -> Self {
+    pub fn new(
+        parser: &'a Parser,
+        read: &'a Examples,
+        context: &'a Context,
+        is_reused: bool,
+    ) -> Self {
         let Examples { name, examples, .. } = read;
         let forests = examples.iter().map(|_| OnceLock::new()).collect();
         let room = AtomicUsize::new(if is_reused { context.max_memory } else { 0 });
-        Self { parser, name, examples, forests, room, context }
+        Self {
+            parser,
+            name,
+            examples,
+            forests,
+            room,
+            context,
+        }
     }
 
     /// Counts each example under the first of these log weights that give it a finite sum.
@@ -68,42 +81,62 @@ impl<'a> Corpus<'a> {
                 .help(Hint::from(cause) + Setting::named("iterations")))
         };
         let work = |at: usize| {
-            count(at).map_err(|error| error.at(format_args!("{}:{}", self.name, self.examples[at].line)))
+            count(at)
+                .map_err(|error| error.at(format_args!("{}:{}", self.name, self.examples[at].line)))
         };
-        let mut pass =
-            Pass { counts: Counts::new(self.parser.grammar()), skipped: Vec::new(), diverged: Vec::new() };
+        let mut pass = Pass {
+            counts: Counts::new(self.parser.grammar()),
+            skipped: Vec::new(),
+            diverged: Vec::new(),
+        };
         // Sums are taken in the corpus's order, so that they round alike for any number of jobs.
-        pool::for_each(0..self.examples.len(), self.context, work, |at, counted| match counted {
-            Some((expectation, has_diverged)) => {
-                pass.counts.add(&expectation, self.examples[at].times);
-                pass.diverged.extend(has_diverged.then_some(self.examples[at].line));
-            }
-            None => {
-                pass.counts.skipped += 1;
-                pass.skipped.push(self.examples[at].line);
-            }
-        })?;
+        pool::for_each(
+            0..self.examples.len(),
+            self.context,
+            work,
+            |at, counted| match counted {
+                Some((expectation, has_diverged)) => {
+                    pass.counts.add(&expectation, self.examples[at].times);
+                    if has_diverged {
+                        pass.diverged.push(self.examples[at].line);
+                    }
+                }
+                None => {
+                    pass.counts.skipped += 1;
+                    pass.skipped.push(self.examples[at].line);
+                }
+            },
+        )?;
         Ok(pass)
     }
 
     /// The expected counts of one example, given a log weight for each rule of the grammar.
     fn expect(&self, at: usize, log_weights: &[f64]) -> Result<Outcome> {
         let outcome = |forest: &Option<Unweighted>| match forest {
-            Some(forest) => {
-                Ok(forest.expect(log_weights, self.context)?.map_or(Outcome::Infinite, Outcome::Counted))
-            }
+            Some(forest) => Ok(forest
+                .expect(log_weights, self.context)?
+                .map_or(Outcome::Infinite, Outcome::Counted)),
             None => Ok(Outcome::Rejected),
         };
         if let Some(kept) = self.forests[at].get() {
             return outcome(kept);
         }
-        let forest = match self.parser.expect(&self.examples[at].given, log_weights, self.context)? {
-            Expected::Counted(expectation) => return Ok(Outcome::Counted(expectation)),
-            Expected::Forest(forest) => forest,
-        };
-        let (outcome, bytes) = (outcome(&forest)?, forest.as_ref().map_or(0, Unweighted::bytes));
+        let forest =
+            match self
+                .parser
+                .expect(&self.examples[at].given, log_weights, self.context)?
+            {
+                Expected::Counted(expectation) => return Ok(Outcome::Counted(expectation)),
+                Expected::Forest(forest) => forest,
+            };
+        let outcome = outcome(&forest)?;
+        let bytes = forest.as_ref().map_or(0, Unweighted::bytes);
         // Its arrays grew by doubling.
-        if self.room.fetch_update(Relaxed, Relaxed, |room| room.checked_sub(2 * bytes)).is_ok() {
+        if self
+            .room
+            .fetch_update(Relaxed, Relaxed, |room| room.checked_sub(2 * bytes))
+            .is_ok()
+        {
             _ = self.forests[at].set(forest);
         }
         Ok(outcome)

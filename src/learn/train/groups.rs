@@ -15,39 +15,58 @@ pub enum Normalization {
     Conditional,
 }
 
-/// The rules whose weights sum to 1. The helper rules of optional sites are in no group, and keep weight 1.
+/// The rules whose weights sum to 1. The helper rules of optional sites are in no group, and keep
+/// weight 1.
 pub struct Groups {
     groups: Lists<RuleId>,
-    /// Each copy of a one-sided rule, and the copy that stands for it, since the text has one weight for all.
+    /// Each copy of a one-sided rule, and the copy that stands for it, since the text has one
+    /// weight for all.
     tied: Vec<(RuleId, RuleId)>,
 }
 
 impl Groups {
     pub fn new(grammar: &Grammar, normalization: Normalization) -> Self {
-        let written = grammar.rule_ids().filter_map(|rule| Some((rule, grammar.span(rule)?)));
+        let written = grammar
+            .rule_ids()
+            .filter_map(|rule| Some((rule, grammar.span(rule)?)));
         let is_copy = |rule: RuleId| grammar.categories.is_unlinked(grammar.rule(rule).head);
         // A copy on a later side has nothing to be conditioned on, so its group is the widest.
         let mut copies = Vec::from_iter(written.clone().filter(|&(rule, _)| is_copy(rule)));
         copies.sort_by_key(|&(rule, _)| {
-            grammar.categories.labels(grammar.rule(rule).head).iter().position(Option::is_some)
+            grammar
+                .categories
+                .labels(grammar.rule(rule).head)
+                .iter()
+                .position(Option::is_some)
         });
         let last: FxHashMap<_, _> = copies.iter().map(|&(rule, span)| (span, rule)).collect();
-        let tied =
-            copies.iter().map(|(rule, span)| (*rule, last[span])).filter(|(copy, own)| copy != own).collect();
-        let (mut numbers, mut members) = (FxHashMap::default(), Vec::new());
+        let tied = copies
+            .iter()
+            .map(|(rule, span)| (*rule, last[span]))
+            .filter(|(copy, own)| copy != own)
+            .collect();
+        let mut numbers = FxHashMap::default();
+        let mut members = Vec::new();
         for (rule, _) in written.filter(|(rule, span)| !is_copy(*rule) || last[span] == *rule) {
-            let (condition, next) =
-                (Condition::of(grammar, rule, normalization == Normalization::Joint), numbers.len());
+            let condition = Condition::of(grammar, rule, normalization == Normalization::Joint);
+            let next = numbers.len();
             members.push((*numbers.entry(condition).or_insert(next), rule));
         }
-        Self { groups: Lists::grouped(numbers.len(), members.iter().copied()), tied }
+        Self {
+            groups: Lists::grouped(numbers.len(), members.iter().copied()),
+            tied,
+        }
     }
 
     /// Whether no group sums to more than 1, which is what keeps the likelihood from falling.
     pub fn are_bounded(&self, log_weights: &[f64]) -> bool {
-        self.groups
-            .iter()
-            .all(|rules| rules.iter().map(|rule| log_weights[rule.index()].exp()).sum::<f64>() <= 1.0 + 1e-9)
+        self.groups.iter().all(|rules| {
+            rules
+                .iter()
+                .map(|rule| log_weights[rule.index()].exp())
+                .sum::<f64>()
+                <= 1.0 + 1e-9
+        })
     }
 
     /// The same proportions, with this sum in each group.
@@ -55,29 +74,40 @@ impl Groups {
         let mut scaled = log_weights.to_vec();
         for rules in self.groups.iter() {
             let excess = Log::sum(rules.iter().map(|rule| log_weights[rule.index()])) - sum.ln();
-            // Less than this is rounding. A group of zeros has no proportions, and its excess is NaN.
+            // Less than this is rounding. A group of zeros has no proportions, and its excess is
+            // NaN.
             if excess.abs() > 1e-14 {
-                rules.iter().for_each(|rule| scaled[rule.index()] -= excess);
+                for rule in rules.iter() {
+                    scaled[rule.index()] -= excess;
+                }
             }
         }
         self.with_copies(scaled)
     }
 
-    /// The log weights under which the counts are likeliest. A group that was never used keeps its proportions.
+    /// The log weights under which the counts are likeliest. A group that was never used keeps its
+    /// proportions.
     pub fn maximize(&self, log_weights: &[f64], counts: &[f64]) -> Vec<f64> {
-        let (mut best, mut counts) = (self.scaled(log_weights, 1.0), counts.to_vec());
-        self.tied.iter().for_each(|(copy, own)| counts[own.index()] += counts[copy.index()]);
+        let mut best = self.scaled(log_weights, 1.0);
+        let mut counts = counts.to_vec();
+        for (copy, own) in self.tied.iter() {
+            counts[own.index()] += counts[copy.index()];
+        }
         for rules in self.groups.iter() {
             let sum: f64 = rules.iter().map(|rule| counts[rule.index()]).sum();
             if sum > 0.0 {
-                rules.iter().for_each(|rule| best[rule.index()] = (counts[rule.index()] / sum).ln());
+                for rule in rules.iter() {
+                    best[rule.index()] = (counts[rule.index()] / sum).ln();
+                }
             }
         }
         self.with_copies(best)
     }
 
     fn with_copies(&self, mut log_weights: Vec<f64>) -> Vec<f64> {
-        self.tied.iter().for_each(|(copy, own)| log_weights[copy.index()] = log_weights[own.index()]);
+        for (copy, own) in self.tied.iter() {
+            log_weights[copy.index()] = log_weights[own.index()];
+        }
         log_weights
     }
 }

@@ -1,4 +1,5 @@
-//! Learning the weights of any grammar by expectation maximization (Dempster, Laird and Rubin 1977).
+//! Learning the weights of any grammar by expectation maximization (Dempster, Laird and Rubin
+//! 1977).
 
 mod counts;
 pub mod examples;
@@ -32,7 +33,8 @@ pub enum Event<'a> {
         lines: &'a [usize],
         of: usize,
     },
-    /// The examples on these lines had an infinite sum, so the first weights were scaled down for them.
+    /// The examples on these lines had an infinite sum, so the first weights were scaled down for
+    /// them.
     ScaledDown {
         lines: &'a [usize],
     },
@@ -66,13 +68,21 @@ impl Training {
         let first = first_pass(&corpus, examples, &groups, &weights, &mut report)?;
         let is_normalized = first.diverged.is_empty() && groups.are_bounded(&weights);
         let mut counts = usable(first.counts)?;
-        report(Event::Iteration { number: 1, log_likelihood: counts.log_likelihood, is_normalized });
+        report(Event::Iteration {
+            number: 1,
+            log_likelihood: counts.log_likelihood,
+            is_normalized,
+        });
 
         for number in 2..=self.iterations {
             let before = counts.log_likelihood;
             weights = groups.maximize(&weights, &counts.rules);
             counts = corpus.pass(std::slice::from_ref(&weights), number)?.counts;
-            report(Event::Iteration { number, log_likelihood: counts.log_likelihood, is_normalized: true });
+            report(Event::Iteration {
+                number,
+                log_likelihood: counts.log_likelihood,
+                is_normalized: true,
+            });
             let is_comparable = is_normalized || number > 2;
             if is_comparable && counts.log_likelihood - before <= self.tolerance * before.abs() {
                 report(Event::Converged { iterations: number });
@@ -92,17 +102,28 @@ impl Training {
     ) -> Result<Counts> {
         let groups = Groups::new(parser.grammar(), self.normalization);
         let corpus = Corpus::new(parser, examples, context, false);
-        Ok(first_pass(&corpus, examples, &groups, &log_weights(parser.grammar()), &mut report)?.counts)
+        Ok(first_pass(
+            &corpus,
+            examples,
+            &groups,
+            &log_weights(parser.grammar()),
+            &mut report,
+        )?
+        .counts)
     }
 
     /// The M-step alone, from the summed counts of all the shards.
     pub fn maximize(&self, grammar: &Grammar, counts: Counts) -> Result<Vec<f64>> {
-        Ok(Groups::new(grammar, self.normalization).maximize(&log_weights(grammar), &usable(counts)?.rules))
+        Ok(Groups::new(grammar, self.normalization)
+            .maximize(&log_weights(grammar), &usable(counts)?.rules))
     }
 }
 
 fn log_weights(grammar: &Grammar) -> Vec<f64> {
-    grammar.rule_ids().map(|rule| grammar.rule(rule).log_weight).collect()
+    grammar
+        .rule_ids()
+        .map(|rule| grammar.rule(rule).log_weight)
+        .collect()
 }
 
 fn first_pass(
@@ -113,16 +134,29 @@ fn first_pass(
     report: &mut impl FnMut(Event),
 ) -> Result<Pass> {
     // The first counts are only a start, so any weights that give a finite sum will do.
-    let starts = [given.to_vec(), groups.scaled(given, 1.0), groups.scaled(given, 0.5)];
+    let starts = [
+        given.to_vec(),
+        groups.scaled(given, 1.0),
+        groups.scaled(given, 0.5),
+    ];
     let pass = corpus.pass(&starts, 1)?;
-    if let Some(refusal) = examples.refusal.as_ref().filter(|_| pass.counts.parsed == 0) {
+    if let Some(refusal) = examples
+        .refusal
+        .as_ref()
+        .filter(|_| pass.counts.parsed == 0)
+    {
         return Err(refusal.clone());
     }
     if !pass.skipped.is_empty() {
-        report(Event::Skipped { lines: &pass.skipped, of: pass.counts.parsed + pass.counts.skipped });
+        report(Event::Skipped {
+            lines: &pass.skipped,
+            of: pass.counts.parsed + pass.counts.skipped,
+        });
     }
     if !pass.diverged.is_empty() {
-        report(Event::ScaledDown { lines: &pass.diverged });
+        report(Event::ScaledDown {
+            lines: &pass.diverged,
+        });
     }
     Ok(pass)
 }
@@ -130,8 +164,10 @@ fn first_pass(
 fn usable(counts: Counts) -> Result<Counts> {
     match (counts.parsed, counts.skipped) {
         (0, 0) => Err(Error::usage("there is no example to learn from")),
-        (0, _) => Err(Error::usage("no example parses, so there is nothing to learn from")
-            .help("`parse` says why one is rejected")),
+        (0, _) => Err(
+            Error::usage("no example parses, so there is nothing to learn from")
+                .help("`parse` says why one is rejected"),
+        ),
         _ => Ok(counts),
     }
 }

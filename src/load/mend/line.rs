@@ -20,7 +20,12 @@ pub fn tokens(line: &str) -> Vec<Token<'_>> {
         if matches!(kind, Kind::Close(_)) {
             depth = depth.saturating_sub(1);
         }
-        tokens.push(Token { kind, text: &line[range.clone()], range, depth });
+        tokens.push(Token {
+            kind,
+            text: &line[range.clone()],
+            range,
+            depth,
+        });
         if matches!(kind, Kind::Open(_)) {
             depth += 1;
         }
@@ -49,7 +54,7 @@ pub fn text_of<'a>(line: &'a str, tokens: &[Token]) -> &'a str {
 
 /// A rule cut at its outer arrow and its outer bars.
 pub struct Parts<'a> {
-    /// Empty if there is no outer arrow.
+    /// The text before the outer arrow, which is empty if there is no such arrow.
     pub left: &'a str,
     pub alternatives: Vec<&'a str>,
 }
@@ -59,16 +64,24 @@ impl<'a> Parts<'a> {
         let tokens = tokens(line);
         let arrow = tokens.iter().position(|token| token.is_outer(Kind::Arrow));
         let right = &tokens[arrow.map_or(0, |arrow| arrow + 1)..];
-        let alternatives = right.split(|token| token.is_outer(Kind::Bar)).map(|own| text_of(line, own));
-        Self { left: text_of(line, &tokens[..arrow.unwrap_or(0)]), alternatives: alternatives.collect() }
+        let alternatives = right
+            .split(|token| token.is_outer(Kind::Bar))
+            .map(|own| text_of(line, own));
+        Self {
+            left: text_of(line, &tokens[..arrow.unwrap_or(0)]),
+            alternatives: alternatives.collect(),
+        }
     }
 
     /// The rule with what `mend` gives in place of each alternative, if it gives anything.
     pub fn map(&self, mend: impl Fn(&str) -> Option<String>) -> Option<String> {
         let mended: Vec<Option<String>> = self.alternatives.iter().map(|own| mend(own)).collect();
         mended.iter().flatten().next()?;
-        let right: Vec<&str> =
-            mended.iter().zip(&self.alternatives).map(|(new, old)| new.as_deref().unwrap_or(old)).collect();
+        let right: Vec<&str> = mended
+            .iter()
+            .zip(&self.alternatives)
+            .map(|(new, old)| new.as_deref().unwrap_or(old))
+            .collect();
         Some(match self.left {
             "" => right.join(" | "),
             left => format!("{left} -> {}", right.join(" | ")),
@@ -78,10 +91,14 @@ impl<'a> Parts<'a> {
 
 /// An alternative without its weight, and the weight with the space before it.
 pub fn split_weight(alternative: &str) -> (&str, String) {
-    match tokens(alternative).iter().find(|token| token.is_outer(Kind::At)) {
-        Some(at) => {
-            (alternative[..at.range.start].trim_end(), format!(" {}", &alternative[at.range.start..]))
-        }
+    match tokens(alternative)
+        .iter()
+        .find(|token| token.is_outer(Kind::At))
+    {
+        Some(at) => (
+            alternative[..at.range.start].trim_end(),
+            format!(" {}", &alternative[at.range.start..]),
+        ),
         None => (alternative, String::new()),
     }
 }

@@ -1,18 +1,21 @@
-//! Rules that differ from Lockstep's only in their arrow, their brackets or the place of their weight.
+//! Rules that differ from Lockstep's only in their arrow, their brackets or the place of their
+//! weight.
 
 use std::collections::BTreeMap;
 
 use unicode_normalization::UnicodeNormalization;
 
 use super::line::{Parts, Token, split_weight, text_of, tokens};
+use super::weights::{is_weight, with_weight_after_pair, with_weight_last, with_weight_marked};
 use crate::formats::brackets;
 use crate::syntax::scan::{Bracket, Kind};
 use crate::syntax::{angled, in_quotes, printed, quote, without_subscript};
 use crate::text::{Splices, spliced};
 
 /// What other notations put between a head and its body.
-const ARROWS: [&str; 15] =
-    ["->", "→", "::=", ":=", "=>", "==>", "⇒", "⟶", "-->", "–>", "—>", ":-", "←", "=", ":"];
+const ARROWS: [&str; 15] = [
+    "->", "→", "::=", ":=", "=>", "==>", "⇒", "⟶", "-->", "–>", "—>", ":-", "←", "=", ":",
+];
 /// What they put between the sides.
 const SEPARATORS: [&str; 5] = ["/", ":", "↔", "⇔", "="];
 
@@ -31,18 +34,24 @@ pub fn mend(
         (with_arrow, None),
         (from_bnf, None),
         (with_weight_last, Some("a weight follows `@`")),
-        (|line| Parts::of(line).map(with_weight_marked), Some("a weight follows `@`")),
+        (
+            |line| Parts::of(line).map(with_weight_marked),
+            Some("a weight follows `@`"),
+        ),
         (without_terminator, Some("a rule needs no mark at its end")),
         (|line| Parts::of(line).map(with_and_without_option), None),
         (with_links_after_labels, None),
         (with_commas_for_bars, None),
-        (with_angled_sides, Some("a comma that is a word is written \",\"")),
+        (
+            with_angled_sides,
+            Some("a comma that is a word is written \",\""),
+        ),
     ];
     let mut mended;
     let mut remark = None;
     if lacks_a_side {
-        mended =
-            Parts::of(line).map(|own| with_comma_for_separator(own).or_else(|| with_weight_after_pair(own)));
+        mended = Parts::of(line)
+            .map(|own| with_comma_for_separator(own).or_else(|| with_weight_after_pair(own)));
     } else {
         mended = with_indices_attached(line, is_head);
     }
@@ -70,43 +79,79 @@ fn without_latex(line: &str) -> Option<String> {
         ("\\varepsilon", "ε"),
         ("\\epsilon", "ε"),
     ];
-    let plain =
-        commands.into_iter().fold(line.to_owned(), |line, (command, mark)| line.replace(command, mark));
-    (plain != line).then(|| plain.replace('$', "").split_whitespace().collect::<Vec<_>>().join(" "))
+    let plain = commands
+        .into_iter()
+        .fold(line.to_owned(), |line, (command, mark)| {
+            line.replace(command, mark)
+        });
+    (plain != line).then(|| {
+        plain
+            .replace('$', "")
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ")
+    })
 }
 
 fn with_own_comment(line: &str) -> Option<String> {
     let tokens = tokens(line);
-    let is_mark = |token: &&Token| token.depth == 0 && matches!(token.text, "//" | "%" | "/*" | "--");
+    let is_mark =
+        |token: &&Token| token.depth == 0 && matches!(token.text, "//" | "%" | "/*" | "--");
     let mark = tokens
         .iter()
         .skip(1)
         .find(is_mark)
         .filter(|mark| line[..mark.range.start].trim_end().ends_with('>'))?;
-    Some(format!("{}#{}", &line[..mark.range.start], &line[mark.range.end..]))
+    Some(format!(
+        "{}#{}",
+        &line[..mark.range.start],
+        &line[mark.range.end..]
+    ))
 }
 
 fn without_terminator(line: &str) -> Option<String> {
-    let rule = line
-        .strip_suffix(';')
-        .or_else(|| line.strip_suffix('.').filter(|rest| rest.trim_end().ends_with('>')))?;
+    let rule = line.strip_suffix(';').or_else(|| {
+        line.strip_suffix('.')
+            .filter(|rest| rest.trim_end().ends_with('>'))
+    })?;
     Some(rule.trim_end().to_owned())
 }
 
 /// `[Det] N`, as extended BNF has it.
 fn with_and_without_option(alternative: &str) -> Option<String> {
     let tokens = tokens(alternative);
-    let open = tokens.iter().position(|token| token.kind == Kind::Open(Bracket::Square))?;
-    let close = tokens.iter().position(|token| token.kind == Kind::Close(Bracket::Square))?;
-    let (before, option, after) = (&tokens[..open], tokens.get(open + 1..close)?, &tokens[close + 1..]);
+    let open = tokens
+        .iter()
+        .position(|token| token.kind == Kind::Open(Bracket::Square))?;
+    let close = tokens
+        .iter()
+        .position(|token| token.kind == Kind::Close(Bracket::Square))?;
+    let before = &tokens[..open];
+    let option = tokens.get(open + 1..close)?;
+    let after = &tokens[close + 1..];
     let is_word = |token: &Token| token.kind == Kind::Bare && !is_weight(token.text);
-    let is_link = before.last().is_some_and(|label| label.touches(&tokens[open]));
-    if is_link || before.len() + after.len() == 0 || ![before, option, after].concat().iter().all(is_word) {
+    let is_link = before
+        .last()
+        .is_some_and(|label| label.touches(&tokens[open]));
+    if is_link
+        || before.len() + after.len() == 0
+        || ![before, option, after].concat().iter().all(is_word)
+    {
         return None;
     }
-    let spell =
-        |parts: &[&[Token]]| parts.concat().iter().map(|token| token.text).collect::<Vec<_>>().join(" ");
-    Some(format!("{} | {}", spell(&[before, option, after]), spell(&[before, after])))
+    let spell = |parts: &[&[Token]]| {
+        parts
+            .concat()
+            .iter()
+            .map(|token| token.text)
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    Some(format!(
+        "{} | {}",
+        spell(&[before, option, after]),
+        spell(&[before, after])
+    ))
 }
 
 /// `X 1`, `X ①`, `X [1]` or `X<1>`, where `X` is a head.
@@ -114,11 +159,16 @@ pub fn with_indices_attached(line: &str, is_head: &dyn Fn(&str) -> bool) -> Opti
     let tokens = tokens(line);
     let mut splices = Splices::new();
     let mut seen = BTreeMap::<String, usize>::new();
-    for (nth, label) in tokens.iter().enumerate().filter(|(_, token)| token.depth > 0 && is_head(token.text))
+    for (nth, label) in tokens
+        .iter()
+        .enumerate()
+        .filter(|(_, token)| token.depth > 0 && is_head(token.text))
     {
         let (index, last) = match &tokens[nth + 1..] {
             [open, index, close, ..] if open.text == "<" && close.text == ">" => (index, close),
-            [open, index, close, ..] if open.text == "[" && close.text == "]" && !label.touches(open) => {
+            [open, index, close, ..]
+                if open.text == "[" && close.text == "]" && !label.touches(open) =>
+            {
                 (index, close)
             }
             [index, ..] => (index, index),
@@ -133,18 +183,18 @@ pub fn with_indices_attached(line: &str, is_head: &dyn Fn(&str) -> bool) -> Opti
     (seen.values().any(|&count| count > 1)).then(|| spliced(line, splices))
 }
 
-/// `a/b 0.3`
-fn with_weight_after_pair(alternative: &str) -> Option<String> {
-    let (pair, weight) = alternative.split_once(' ')?;
-    let weight = weight.trim_matches([' ', '(', ')']);
-    (pair.contains('/') && is_weight(weight)).then(|| format!("{pair} @ {weight}"))
-}
-
 /// `s --> np, [likes], np.` is a definite clause grammar's rule.
 fn from_prolog(line: &str) -> Option<String> {
     let (head, body) = line.strip_suffix('.')?.split_once("-->")?;
-    let body = body.replace("[]", "ε").replace(['[', ']', ','], " ").replace(';', " | ");
-    Some(format!("{} -> {}", head.trim(), body.split_whitespace().collect::<Vec<_>>().join(" ")))
+    let body = body
+        .replace("[]", "ε")
+        .replace(['[', ']', ','], " ")
+        .replace(';', " | ");
+    Some(format!(
+        "{} -> {}",
+        head.trim(),
+        body.split_whitespace().collect::<Vec<_>>().join(" ")
+    ))
 }
 
 fn with_arrow(line: &str) -> Option<String> {
@@ -152,9 +202,13 @@ fn with_arrow(line: &str) -> Option<String> {
     if let Some(head) = words.first()?.strip_suffix(':') {
         words.splice(..1, [head, ":"]);
     }
-    let at = 1 + words[1..].iter().position(|word| ARROWS.contains(word) || *word == "<-")?;
+    let at = 1 + words[1..]
+        .iter()
+        .position(|word| ARROWS.contains(word) || *word == "<-")?;
     if matches!(words[at], "->" | "→")
-        || tokens(&words[..at].join(" ")).iter().any(|token| token.kind == Kind::Arrow)
+        || tokens(&words[..at].join(" "))
+            .iter()
+            .any(|token| token.kind == Kind::Arrow)
     {
         return None;
     }
@@ -165,8 +219,11 @@ fn with_arrow(line: &str) -> Option<String> {
         .strip_suffix(';')
         .or_else(|| line.strip_suffix('.').filter(|rest| rest.ends_with(')')))
         .unwrap_or(&line);
-    let in_double_quotes = |word: &str| Some(in_quotes(word.strip_prefix('\'')?.strip_suffix('\'')?));
-    let words = line.split_whitespace().map(|word| in_double_quotes(word).unwrap_or_else(|| word.to_owned()));
+    let in_double_quotes =
+        |word: &str| Some(in_quotes(word.strip_prefix('\'')?.strip_suffix('\'')?));
+    let words = line
+        .split_whitespace()
+        .map(|word| in_double_quotes(word).unwrap_or_else(|| word.to_owned()));
     Some(words.collect::<Vec<_>>().join(" "))
 }
 
@@ -182,65 +239,17 @@ fn from_bnf(line: &str) -> Option<String> {
     }
     let mut splices = Splices::new();
     for three in tokens.windows(3).filter(|three| is_name(three)) {
-        let space = if line[three[2].range.end..].starts_with(['<', '"']) { " " } else { "" };
-        splices.push((three[0].range.start..three[2].range.end, format!("{}{space}", three[1].text)));
+        let space = if line[three[2].range.end..].starts_with(['<', '"']) {
+            " "
+        } else {
+            ""
+        };
+        splices.push((
+            three[0].range.start..three[2].range.end,
+            format!("{}{space}", three[1].text),
+        ));
     }
     Some(spliced(line, splices))
-}
-
-fn is_weight(word: &str) -> bool {
-    let is_number = |part: &str| {
-        part.starts_with(|c: char| c.is_ascii_digit() || c == '.') && part.parse::<f64>().is_ok()
-    };
-    word.splitn(2, '/').all(is_number)
-}
-
-/// `0.5 S -> a`, `0.5: S -> a` or `S -0.5-> a`.
-fn with_weight_last(line: &str) -> Option<String> {
-    if let Some((left, right)) = line.split_once("->")
-        && let Some((head, weight)) = left.rsplit_once(" -").filter(|(_, weight)| is_weight(weight))
-    {
-        return Some(format!("{head} ->{right} @ {weight}"));
-    }
-    let (first, rule) = line.split_once(char::is_whitespace)?;
-    let weight = first.trim_matches(['[', ']', ':']);
-    let rule = rule.trim_start_matches([' ', '\t', ':']);
-    (is_weight(weight) && !Parts::of(rule).left.is_empty()).then(|| format!("{rule} @ {weight}"))
-}
-
-/// `owls [0.7]`, `<a, b> 0.5`, `<a, b> (0.5)` or `<a, b> : 0.5`.
-fn with_weight_marked(alternative: &str) -> Option<String> {
-    let tokens = tokens(alternative);
-    let ends_in_bracket =
-        |body: &[Token]| body.last().is_some_and(|last| matches!(last.kind, Kind::Close(_)));
-    let (body, weight) = match &tokens[..] {
-        [body @ .., open, weight, close]
-            if open.is_outer(Kind::Open(Bracket::Square)) && close.text == "]" =>
-        {
-            // `A[1.2]` is a piece of a link, and `A [1]` a link with a stray space.
-            let is_link =
-                body.last()?.touches(open) && !weight.text.starts_with("0.") && weight.text != "1.0";
-            let is_sure = !is_link && weight.text.contains(['.', '/', 'e']) || body.last()?.text == ">";
-            is_sure.then_some((body, weight.text))?
-        }
-        [body @ .., open, weight, close]
-            if open.text == "(" && close.text == ")" && ends_in_bracket(body) =>
-        {
-            (body, weight.text)
-        }
-        [body @ .., mark, weight]
-            if matches!(mark.text, ":" | "/" | "," | ";" | "=") && ends_in_bracket(body) =>
-        {
-            (body, weight.text)
-        }
-        [body @ .., weight]
-            if body.first()?.depth == 0 && matches!(body[0].kind, Kind::Open(_)) && ends_in_bracket(body) =>
-        {
-            (body, weight.text.trim_start_matches([':', '/']))
-        }
-        _ => return None,
-    };
-    is_weight(weight).then(|| format!("{} @ {weight}", text_of(alternative, body)))
 }
 
 /// `[X,1]`, as a rule table has it.
@@ -249,7 +258,10 @@ fn with_links_after_labels(line: &str) -> Option<String> {
     let mut splices = Splices::new();
     for five in tokens.windows(5) {
         if let Some((label, Some(index))) = brackets::bracketed(text_of(line, five)) {
-            splices.push((five[0].range.start..five[4].range.end, format!("{}[{index}]", quote(label))));
+            splices.push((
+                five[0].range.start..five[4].range.end,
+                format!("{}[{index}]", quote(label)),
+            ));
         }
     }
     (!splices.is_empty()).then(|| spliced(line, splices))
@@ -262,24 +274,48 @@ fn with_commas_for_bars(line: &str) -> Option<String> {
 /// `the box / hako`, in a grammar with several sides.
 fn with_comma_for_separator(alternative: &str) -> Option<String> {
     let tokens = tokens(alternative);
-    let mut separators = tokens.iter().filter(|token| token.depth <= 1 && SEPARATORS.contains(&token.text));
+    let mut separators = tokens
+        .iter()
+        .filter(|token| token.depth <= 1 && SEPARATORS.contains(&token.text));
     let only = separators.next().filter(|_| separators.next().is_none())?;
-    Some(format!("{},{}", alternative[..only.range.start].trim_end(), &alternative[only.range.end..]))
+    Some(format!(
+        "{},{}",
+        alternative[..only.range.start].trim_end(),
+        &alternative[only.range.end..]
+    ))
 }
 
-/// `A -> a, b`, `A -> (a, b)` or `A -> a, B -> b`. On the right of a transducer, the commas only go.
+/// `A -> a, b`, `A -> (a, b)` or `A -> a, B -> b`. On the right of a transducer, the commas only
+/// go.
 fn with_angled_sides(line: &str) -> Option<String> {
     let is_transducer = Parts::of(line).left.ends_with(')') && !line.starts_with('(');
-    let has_two_heads = tokens(line).iter().filter(|token| token.kind == Kind::Arrow).count() > 1;
-    let parts = if has_two_heads { Parts { left: "", alternatives: vec![line] } } else { Parts::of(line) };
+    let has_two_heads = tokens(line)
+        .iter()
+        .filter(|token| token.kind == Kind::Arrow)
+        .count()
+        > 1;
+    let parts = if has_two_heads {
+        Parts {
+            left: "",
+            alternatives: vec![line],
+        }
+    } else {
+        Parts::of(line)
+    };
     parts.map(|alternative| {
         let (body, weight) = split_weight(alternative);
         let tokens = tokens(body);
-        let has_comma = |depth| tokens.iter().any(|token| token.kind == Kind::Comma && token.depth == depth);
+        let has_comma = |depth| {
+            tokens
+                .iter()
+                .any(|token| token.kind == Kind::Comma && token.depth == depth)
+        };
         let is_one_bracket =
             tokens.iter().filter(|token| token.depth == 0).count() == 2 && body.starts_with('(');
         let body = if has_comma(0) && is_transducer {
-            let words = tokens.split(|token| token.is_outer(Kind::Comma)).map(|words| text_of(body, words));
+            let words = tokens
+                .split(|token| token.is_outer(Kind::Comma))
+                .map(|words| text_of(body, words));
             words.collect::<Vec<_>>().join(" ")
         } else if has_comma(0) {
             angled(body)
@@ -292,9 +328,13 @@ fn with_angled_sides(line: &str) -> Option<String> {
     })
 }
 
-/// Links each bare nonterminal that all the sides have. With `in_order`, one that stands several times is
-/// linked first to first, as Aho and Ullman (1969) do.
-pub fn link_names(line: &str, is_nonterminal: &dyn Fn(&str) -> bool, in_order: bool) -> Option<String> {
+/// Links each bare nonterminal that all the sides have. With `in_order`, one that stands several
+/// times is linked first to first, as Aho and Ullman (1969) do.
+pub fn link_names(
+    line: &str,
+    is_nonterminal: &dyn Fn(&str) -> bool,
+    in_order: bool,
+) -> Option<String> {
     Parts::of(line).map(|alternative| {
         let tokens = tokens(alternative);
         if tokens.first()?.kind != Kind::Open(Bracket::Angle) {
@@ -303,27 +343,43 @@ pub fn link_names(line: &str, is_nonterminal: &dyn Fn(&str) -> bool, in_order: b
         let mut last_link = 0;
         let mut sides = vec![BTreeMap::<&str, Vec<usize>>::new()];
         for three in tokens.windows(3) {
-            let [before, token, after] = three else { continue };
-            let is_linked =
-                printed::name_and_index(token.text).is_some() || without_subscript(token.text) != token.text;
+            let [before, token, after] = three else {
+                continue;
+            };
+            let is_linked = printed::name_and_index(token.text).is_some()
+                || without_subscript(token.text) != token.text;
             let is_bare = !is_linked
                 && after.kind != Kind::Arrow
                 && !(token.touches(after) && matches!(after.kind, Kind::Open(_)));
             if before.text == "[" {
-                last_link = token.text.parse::<u32>().map_or(0, u64::from).max(last_link);
+                last_link = token
+                    .text
+                    .parse::<u32>()
+                    .map_or(0, u64::from)
+                    .max(last_link);
             } else if token.kind == Kind::Comma && token.depth == 1 {
                 sides.push(BTreeMap::new());
-            } else if token.kind == Kind::Bare && before.text != "(" && is_bare && is_nonterminal(token.text)
+            } else if token.kind == Kind::Bare
+                && before.text != "("
+                && is_bare
+                && is_nonterminal(token.text)
             {
-                sides.last_mut()?.entry(token.text).or_default().push(token.range.end);
+                sides
+                    .last_mut()?
+                    .entry(token.text)
+                    .or_default()
+                    .push(token.range.end);
             }
         }
         let mut links: Vec<Vec<usize>> = Vec::new();
         for (name, places) in &sides[0] {
-            let is_shared =
-                sides.iter().all(|side| side.get(name).is_some_and(|own| own.len() == places.len()));
+            let is_shared = sides
+                .iter()
+                .all(|side| side.get(name).is_some_and(|own| own.len() == places.len()));
             if is_shared && sides.len() > 1 && (in_order || places.len() == 1) {
-                links.extend((0..places.len()).map(|nth| sides.iter().map(|side| side[name][nth]).collect()));
+                links.extend(
+                    (0..places.len()).map(|nth| sides.iter().map(|side| side[name][nth]).collect()),
+                );
             }
         }
         links.sort();

@@ -37,22 +37,36 @@ impl Passives {
 
     #[inline]
     pub fn get(&self, label: Label) -> Option<Node> {
-        (self.present[label as usize / 64] >> (label % 64) & 1 == 1).then(|| self.nodes[label as usize])
+        (self.present[label as usize / 64] >> (label % 64) & 1 == 1)
+            .then(|| self.nodes[label as usize])
     }
 
     pub fn insert(&mut self, label: Label, node: Node) {
         self.present[label as usize / 64] |= 1 << (label % 64);
-        (self.nodes[label as usize], self.is_empty) = (node, false);
+        self.nodes[label as usize] = node;
+        self.is_empty = false;
     }
 
     /// The first label that is present, from `from` on.
     pub fn next(&self, from: Label) -> Option<Label> {
         let first = from as usize / 64;
         let masked = |(at, &bits): (usize, &u64)| {
-            (at, if at == first { bits >> (from % 64) << (from % 64) } else { bits })
+            (
+                at,
+                if at == first {
+                    bits >> (from % 64) << (from % 64)
+                } else {
+                    bits
+                },
+            )
         };
-        let (at, bits) =
-            self.present.iter().enumerate().skip(first).map(masked).find(|&(_, bits)| bits != 0)?;
+        let (at, bits) = self
+            .present
+            .iter()
+            .enumerate()
+            .skip(first)
+            .map(masked)
+            .find(|&(_, bits)| bits != 0)?;
         Some(64 * at as Label + bits.trailing_zeros())
     }
 }
@@ -75,7 +89,11 @@ impl Nodes {
         self.best.clear();
         self.edges.truncate(0);
         self.pending.clear();
-        self.limit = if let Keep::Best(k) = keep { k.max(1) } else { usize::MAX };
+        self.limit = if let Keep::Best(k) = keep {
+            k.max(1)
+        } else {
+            usize::MAX
+        };
     }
 
     /// A node with its first edge.
@@ -91,7 +109,7 @@ impl Nodes {
         node
     }
 
-    /// Of two equal edges, the first stays the better.
+    /// Adds an edge to a node. Of two equal edges, the first stays the better.
     #[inline]
     pub fn add_edge(&mut self, node: Node, edge: Edge, score: Score) {
         if self.limit > 1 {
@@ -99,7 +117,9 @@ impl Nodes {
         }
         if score.compare(self.scores[node as usize]).is_gt() {
             self.scores[node as usize] = score;
-            self.best.get_mut(node as usize).into_iter().for_each(|best| *best = edge);
+            if let Some(best) = self.best.get_mut(node as usize) {
+                *best = edge;
+            }
         }
     }
 
@@ -109,13 +129,18 @@ impl Nodes {
             return;
         }
         let first = self.edges.len();
-        let pending = self.pending.iter().map(|&(node, edge, score)| (node as usize - first, (edge, score)));
+        let pending = self
+            .pending
+            .iter()
+            .map(|&(node, edge, score)| (node as usize - first, (edge, score)));
         let mut grouped = Lists::grouped(self.scores.len() - first, pending);
         for node in 0..grouped.len() {
             let mut edges = grouped.list_mut(node);
             if edges.len() > self.limit {
                 // Rounded, since a sort needs a total order and near ties must still go by size.
-                edges.sort_by_key(|(_, score)| (-(score.log_weight * 1e8).round() as i64, score.size));
+                edges.sort_by_key(|(_, score)| {
+                    (-(score.log_weight * 1e8).round() as i64, score.size)
+                });
                 edges = &mut edges[..self.limit];
             }
             // A forest has the latest edge first.
@@ -132,10 +157,13 @@ impl Nodes {
         }
     }
 
-    /// With the forest that will be made of them.
+    /// The memory of the nodes, and of the forest that will be made of them.
     pub fn bytes(&self) -> usize {
         let pending = 2 * size_of_val(&self.pending[..]);
-        size_of_val(&self.scores[..]) * 3 / 2 + size_of_val(&self.best[..]) + 2 * self.edges.bytes() + pending
+        size_of_val(&self.scores[..]) * 3 / 2
+            + size_of_val(&self.best[..])
+            + 2 * self.edges.bytes()
+            + pending
     }
 }
 
@@ -143,7 +171,7 @@ impl Nodes {
 #[derive(Default)]
 pub struct Scratch {
     pub nodes: Nodes,
-    /// For the spans that end at the current word, by their length less one.
+    /// The passive items of the spans that end at the current word, by their length less one.
     pub column: Vec<Passives>,
     /// For each state, the node that gathers it in the current span, or `NONE`.
     pub gathering: Vec<Node>,

@@ -49,13 +49,32 @@ impl Table {
         let mut scratch = spare().pop().unwrap_or_default();
         scratch.nodes.clear(keep);
         scratch.gathering.resize(self.scanned.len(), NONE);
-        let word =
-            |terminal: &Terminal| if let Next::Word(word) = terminal.meaning() { Some(word) } else { None };
-        let words: Vec<Vec<Symbol>> = input.iter().map(|all| all.iter().filter_map(word).collect()).collect();
-        let top = self.fill(&mut scratch, &words, max_span.unwrap_or(usize::MAX), context)?;
+        let word = |terminal: &Terminal| {
+            if let Next::Word(word) = terminal.meaning() {
+                Some(word)
+            } else {
+                None
+            }
+        };
+        let words: Vec<Vec<Symbol>> = input
+            .iter()
+            .map(|all| all.iter().filter_map(word).collect())
+            .collect();
+        let top = self.fill(
+            &mut scratch,
+            &words,
+            max_span.unwrap_or(usize::MAX),
+            context,
+        )?;
         let forest = top.map(|top| {
             let nodes = &mut scratch.nodes;
-            let root = nodes.push(Edge { tails: [top, NONE], bundle: NONE }, Score::default());
+            let root = nodes.push(
+                Edge {
+                    tails: [top, NONE],
+                    bundle: NONE,
+                },
+                Score::default(),
+            );
             nodes.finish_span();
             Forest::new(
                 nodes.scores.len(),
@@ -76,15 +95,27 @@ impl Table {
         max_span: usize,
         context: &Context,
     ) -> Result<Option<Node>> {
-        let Scratch { nodes, column, gathering, gathered } = scratch;
+        let Scratch {
+            nodes,
+            column,
+            gathering,
+            gathered,
+        } = scratch;
         let length = words.len() - 1;
         let mut rows: Vec<Row> = (0..length).map(|_| Row::default()).collect();
         // One more place, for the glue's span from the first word.
-        column.resize_with(column.len().max(length.min(max_span) + 1), Passives::default);
+        column.resize_with(
+            column.len().max(length.min(max_span) + 1),
+            Passives::default,
+        );
 
-        let (mut top, mut waiting_items) = (None, 0);
+        let mut top = None;
+        let mut waiting_items = 0;
         for end in 1..=length {
-            let next = words[end].iter().fold(0, |next, &word| next | bit(word)).max(1);
+            let next = words[end]
+                .iter()
+                .fold(0, |next, &word| next | bit(word))
+                .max(1);
             let first = end.saturating_sub(max_span);
             if first > 0 {
                 let past = &mut rows[first - 1];
@@ -98,12 +129,15 @@ impl Table {
                 }
                 past.waiting.retain(|(_, items)| !items.is_empty());
             }
-            rows[end - 1].scanning.push(Active { state: ROOT, node: NONE });
+            rows[end - 1].scanning.push(Active {
+                state: ROOT,
+                node: NONE,
+            });
             for start in (first..end).rev().chain((first > 0).then_some(0)) {
                 let (shorter, own) = column.split_at_mut((end - start - 1).min(max_span));
                 own[0].clear(self.first_calls.len());
-                let (passives, is_initial) = (&mut own[0], start == 0);
-                let (waiting, scanning) = Default::default();
+                let passives = &mut own[0];
+                let is_initial = start == 0;
                 let mut span = Span {
                     table: self,
                     nodes,
@@ -113,12 +147,15 @@ impl Table {
                     is_initial,
                     is_too_long: start < first,
                     next,
-                    waiting,
-                    scanning,
+                    waiting: Vec::new(),
+                    scanning: Vec::new(),
                 };
                 span.scan(&rows[start].scanning, &words[end - 1]);
-                for (middle, items) in
-                    rows[start].waiting.iter().rev().take_while(|(middle, _)| *middle >= first)
+                for (middle, items) in rows[start]
+                    .waiting
+                    .iter()
+                    .rev()
+                    .take_while(|(middle, _)| *middle >= first)
                 {
                     span.combine(items, &shorter[end - middle - 1]);
                 }
@@ -126,8 +163,13 @@ impl Table {
                 top = span.passives.get(self.start);
                 waiting_items += span.waiting.len();
                 rows[start].scanning = span.scanning;
-                rows[start].waiting.extend((!span.waiting.is_empty()).then_some((end, span.waiting)));
-                context.check("the chart", nodes.bytes() + waiting_items * size_of::<Active>())?;
+                if !span.waiting.is_empty() {
+                    rows[start].waiting.push((end, span.waiting));
+                }
+                context.check(
+                    "the chart",
+                    nodes.bytes() + waiting_items * size_of::<Active>(),
+                )?;
             }
         }
         Ok(top)
@@ -137,11 +179,18 @@ impl Table {
 impl Span<'_> {
     #[inline]
     fn score(&self, node: Node) -> Score {
-        self.nodes.scores.get(node as usize).copied().unwrap_or_default()
+        self.nodes
+            .scores
+            .get(node as usize)
+            .copied()
+            .unwrap_or_default()
     }
 
     fn scan(&mut self, items: &[Active], words: &[Symbol]) {
-        for (item, &word) in items.iter().flat_map(|item| words.iter().map(move |word| (item, word))) {
+        for (item, &word) in items
+            .iter()
+            .flat_map(|item| words.iter().map(move |word| (item, word)))
+        {
             if let Some(&state) = self.table.scans.get(&(item.state, word)) {
                 self.arrive(Active { state, ..*item });
             }
@@ -154,17 +203,29 @@ impl Span<'_> {
         for item in items.iter().filter(|_| !rest.is_empty) {
             let before = self.score(item.node);
             for call in &table.calls[item.state as usize] {
-                let Some(child) = rest.get(call.label).filter(|_| call.next & self.next != 0) else {
+                let Some(child) = rest.get(call.label).filter(|_| call.next & self.next != 0)
+                else {
                     continue;
                 };
                 if item.node == NONE {
-                    self.arrive(Active { state: call.target, node: child });
+                    self.arrive(Active {
+                        state: call.target,
+                        node: child,
+                    });
                     continue;
                 }
-                let (tails, score) = ([item.node, child], before + self.score(child));
+                let tails = [item.node, child];
+                let score = before + self.score(child);
                 self.accept(call.target, tails, score);
                 if self.goes_on(call.target) != (false, false) {
-                    self.gather(call.target, Edge { tails, bundle: NONE }, score);
+                    self.gather(
+                        call.target,
+                        Edge {
+                            tails,
+                            bundle: NONE,
+                        },
+                        score,
+                    );
                 }
             }
         }
@@ -202,35 +263,52 @@ impl Span<'_> {
     #[inline]
     fn keep(&mut self, item: Active) {
         let (waits, scans) = self.goes_on(item.state);
-        self.waiting.extend(waits.then_some(item));
-        self.scanning.extend(scans.then_some(item));
+        if waits {
+            self.waiting.push(item);
+        }
+        if scans {
+            self.scanning.push(item);
+        }
     }
 
     #[inline]
     fn accept(&mut self, state: State, tails: [Node; 2], below: Score) {
         for accept in &self.table.accepts[state as usize] {
-            let (edge, score) = (
-                Edge { tails, bundle: accept.bundle },
-                below + Score { log_weight: accept.log_weight, size: 1 },
-            );
+            let edge = Edge {
+                tails,
+                bundle: accept.bundle,
+            };
+            let score = below
+                + Score {
+                    log_weight: accept.log_weight,
+                    size: 1,
+                };
             match self.passives.get(accept.head) {
                 Some(node) => self.nodes.add_edge(node, edge, score),
                 None if !self.is_initial && self.table.is_initial[accept.head as usize] => {}
                 None if self.is_too_long && Some(accept.head) != self.table.glue => {}
-                None => self.passives.insert(accept.head, self.nodes.push(edge, score)),
+                None => self
+                    .passives
+                    .insert(accept.head, self.nodes.push(edge, score)),
             }
         }
     }
 
-    /// Starts the rules that begin with one of the span's labels. Those that are nothing more add later labels.
+    /// Starts the rules that begin with one of the span's labels. Those that are nothing more add
+    /// later labels.
     fn close(&mut self) {
-        self.gathered.drain(..).for_each(|state| self.gathering[state as usize] = NONE);
+        for state in self.gathered.drain(..) {
+            self.gathering[state as usize] = NONE;
+        }
         let mut from = 0;
         while let Some(label) = self.passives.next(from) {
             if let Some(call) =
                 self.table.first_calls[label as usize].filter(|call| call.next & self.next != 0)
             {
-                self.arrive(Active { state: call.target, node: self.passives.nodes[label as usize] });
+                self.arrive(Active {
+                    state: call.target,
+                    node: self.passives.nodes[label as usize],
+                });
             }
             from = label + 1;
         }

@@ -1,8 +1,9 @@
-//! CKY+ (Chappelier and Rajman 1998) for one sentence, where every category is one non-empty stretch.
+//! CKY+ (Chappelier and Rajman 1998) for one sentence, where every category is one non-empty
+//! stretch.
 //!
 //! Under a glue rule nearly every category can start at every word, so Earley's predictions filter
-//! nothing, and cost thousands of searches a word. Here all rules share one trie, whatever their heads,
-//! and each span has a bit set of its labels.
+//! nothing, and cost thousands of searches a word. Here all rules share one trie, whatever their
+//! heads, and each span has a bit set of its labels.
 
 mod cell;
 mod fill;
@@ -10,7 +11,8 @@ mod table;
 
 pub use table::Table;
 
-/// Every span up to this length is visited, which for longer ones costs more than Earley's algorithm.
+/// Every span up to this length is visited, which for longer ones costs more than Earley's
+/// algorithm.
 pub const MAX_SPAN: usize = 256;
 
 /// Which derivations a forest must have.
@@ -48,17 +50,23 @@ mod tests {
             }
             let source = items.join(" ");
             rng.shuffle(&mut items);
-            format!("N{head} -> <{source}, {}> @ {}\n", items.join(" "), [0.25, 0.5, 1.0][rng.usize(..3)])
+            format!(
+                "N{head} -> <{source}, {}> @ {}\n",
+                items.join(" "),
+                [0.25, 0.5, 1.0][rng.usize(..3)]
+            )
         };
         (0..16).map(rule).collect()
     }
 
     #[test]
     fn it_agrees_with_the_general_parser() {
-        let (context, mut ambiguous) = (&Context::default(), 0);
+        let context = &Context::default();
+        let mut ambiguous = 0;
         for seed in 0..200 {
             let mut rng = fastrand::Rng::with_seed(seed);
-            let (text, side) = (random_grammar(&mut rng), rng.usize(..2));
+            let text = random_grammar(&mut rng);
+            let side = rng.usize(..2);
             let options = Options {
                 glue: seed % 3 > 0,
                 max_span: rng.usize(..6).try_into().ok(),
@@ -69,10 +77,13 @@ mod tests {
                 .link()
                 .unwrap()
                 .parser;
-            let (grammar, Some(table)) = (parser.grammar(), Table::new(parser.grammar(), side)) else {
+            let (grammar, Some(table)) = (parser.grammar(), Table::new(parser.grammar(), side))
+            else {
                 continue;
             };
-            let words: Vec<&str> = (0..rng.usize(..9)).map(|_| ["a", "b"][rng.usize(..2)]).collect();
+            let words: Vec<&str> = (0..rng.usize(..9))
+                .map(|_| ["a", "b"][rng.usize(..2)])
+                .collect();
             let mut given = Restriction::anything(&parser);
             given.sides[side] = Some(Input::sentence(words.iter().copied()));
             given.max_span = parser.max_span.map(|words| MaxSpan { side, words });
@@ -81,25 +92,41 @@ mod tests {
             let general = chart::parse(&plan, &input, given.span_limit(), context).unwrap();
             for (keep, k) in [(Keep::All, 9), (Keep::Best(1), 1), (Keep::Best(4), 4)] {
                 let summary = |forest: &crate::forest::Forest| {
-                    let best = Query { k, ..Query::new(given.clone()) }.best(forest, grammar, context);
+                    let best = Query {
+                        k,
+                        ..Query::new(given.clone())
+                    }
+                    .best(forest, grammar, context);
                     let sentence = words.join(" ");
                     let best = best
                         .unwrap()
                         .into_iter()
                         .inspect(|own| assert_eq!(own.sentence(grammar, side), sentence));
-                    let costs = Vec::from_iter(
-                        best.map(|own| (format!("{:.6}", own.log_weight(grammar)), own.steps().len())),
-                    );
+                    let costs =
+                        Vec::from_iter(best.map(|own| {
+                            (format!("{:.6}", own.log_weight(grammar)), own.steps().len())
+                        }));
                     (
                         costs,
                         (keep == Keep::All).then(|| {
                             let totals = forest.totals(context).unwrap();
-                            (totals.count, format!("{:.6}", totals.log_total.unwrap() + 0.1))
+                            (
+                                totals.count,
+                                format!("{:.6}", totals.log_total.unwrap() + 0.1),
+                            )
                         }),
                     )
                 };
-                let fast = table.parse(&input, parser.max_span, keep, context).unwrap().as_ref().map(summary);
-                assert_eq!(fast, general.as_ref().map(summary), "seed {seed}, {keep:?}\n{text}");
+                let fast = table
+                    .parse(&input, parser.max_span, keep, context)
+                    .unwrap()
+                    .as_ref()
+                    .map(summary);
+                assert_eq!(
+                    fast,
+                    general.as_ref().map(summary),
+                    "seed {seed}, {keep:?}\n{text}"
+                );
                 ambiguous += usize::from(fast.is_some_and(|(best, _)| best.len() == 9));
             }
         }

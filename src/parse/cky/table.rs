@@ -24,7 +24,8 @@ pub fn bit(word: Symbol) -> Words {
 pub struct Call {
     pub label: Label,
     pub target: State,
-    /// The words that can come next; all of them if a rule can end or have another nonterminal there.
+    /// The words that can come next; all of them if a rule can end or have another nonterminal
+    /// there.
     pub next: Words,
 }
 
@@ -33,7 +34,7 @@ pub struct Call {
 pub struct Accept {
     pub head: Label,
     pub bundle: u32,
-    /// That of the best of them.
+    /// The log weight of the best of the rules.
     pub log_weight: f64,
 }
 
@@ -66,8 +67,8 @@ fn leaves(grammar: &Grammar, rule: RuleId, side: usize) -> impl Iterator<Item = 
 }
 
 impl Table {
-    /// `None` unless each category is one stretch of at least one word on the side, none derives itself
-    /// alone there, and predictions would rule out few rules.
+    /// Builds the table if each category is one stretch of at least one word on the side, none
+    /// derives itself alone there, and predictions would rule out few rules.
     pub fn new(grammar: &Grammar, side: usize) -> Option<Self> {
         let categories = &grammar.categories;
         let is_one_stretch =
@@ -76,61 +77,94 @@ impl Table {
         let shape = Shape::new(grammar, side)?;
         let labels = &shape.labels;
         // Only the spans from the first word are filled past the longest span.
-        grammar.glue.is_none_or(|glue| shape.is_initial[labels[glue.index()] as usize]).then_some(())?;
+        grammar
+            .glue
+            .is_none_or(|glue| shape.is_initial[labels[glue.index()] as usize])
+            .then_some(())?;
         let mut glue_states = FxHashSet::default();
         let rules = grammar.rule_ids().filter(|&rule| grammar.is_live(rule));
-        let (mut scans, mut steps) = (FxHashMap::default(), FxHashMap::default());
+        let mut scans = FxHashMap::default();
+        let mut steps = FxHashMap::default();
         steps.reserve(grammar.rule_ids().len());
-        let (mut scanned, mut calls, mut ends) = (vec![0], Vec::new(), Vec::new());
-        let (mut bundles, mut orders, mut order) = (Bundles::default(), FxHashMap::default(), Vec::new());
+        let mut scanned = vec![0];
+        let mut calls = Vec::new();
+        let mut ends = Vec::new();
+        let mut bundles = Bundles::default();
+        let mut orders = FxHashMap::default();
+        let mut order = Vec::new();
         for rule in rules {
             let mut state = ROOT;
             order.clear();
             for token in leaves(grammar, rule, side) {
-                let (from, fresh) = (state, scanned.len() as State);
+                let from = state;
+                let fresh = scanned.len() as State;
                 if let Token::Word(word) = token {
                     scanned[from as usize] |= bit(word);
                     state = *scans.entry((from, word)).or_insert(fresh);
                 } else if let Token::Call { link, .. } = token {
                     let label = labels[grammar.children(rule)[link as usize].index()];
                     state = *steps.entry((from, label)).or_insert(fresh);
-                    calls.extend(
-                        (state == fresh).then_some((from as usize, Call { label, target: fresh, next: 0 })),
-                    );
+                    if state == fresh {
+                        calls.push((
+                            from as usize,
+                            Call {
+                                label,
+                                target: fresh,
+                                next: 0,
+                            },
+                        ));
+                    }
                     order.push(link);
                 }
-                scanned.extend((state == fresh).then_some(0));
+                if state == fresh {
+                    scanned.push(0);
+                }
                 if Some(grammar.rule(rule).head) == grammar.glue {
                     glue_states.insert(state);
                 }
             }
             let links = orders.get(&order).copied().unwrap_or_else(|| {
-                *orders.entry(order.clone()).or_insert(bundles.links.push(order.iter().copied()) as u32)
+                *orders
+                    .entry(order.clone())
+                    .or_insert(bundles.links.push(order.iter().copied()) as u32)
             });
             ends.push((
                 state as usize,
-                Choice { rule, links, log_weight: grammar.rule(rule).log_weight, is_step: true },
+                Choice {
+                    rule,
+                    links,
+                    log_weight: grammar.rule(rule).log_weight,
+                    is_step: true,
+                },
             ));
         }
         drop(steps);
-        let (mut ends, mut accepts) = (Lists::grouped(scanned.len(), ends.iter().copied()), Lists::default());
+        let mut ends = Lists::grouped(scanned.len(), ends.iter().copied());
+        let mut accepts = Lists::default();
         let head = |choice: &Choice| labels[grammar.rule(choice.rule).head.index()];
         for state in 0..ends.len() {
             ends.list_mut(state).sort_by_key(head);
-            accepts.push(ends.list_mut(state).chunk_by_mut(|a, b| head(a) == head(b)).map(|choices| {
-                Accept {
-                    bundle: bundles.push(choices),
-                    head: head(&choices[0]),
-                    log_weight: choices[0].log_weight,
-                }
-            }));
+            accepts.push(
+                ends.list_mut(state)
+                    .chunk_by_mut(|a, b| head(a) == head(b))
+                    .map(|choices| Accept {
+                        bundle: bundles.push(choices),
+                        head: head(&choices[0]),
+                        log_weight: choices[0].log_weight,
+                    }),
+            );
         }
         let mut is_open: Vec<bool> = accepts.iter().map(|own| !own.is_empty()).collect();
-        calls.iter().for_each(|&(from, _)| is_open[from] = true);
+        for &(from, _) in calls.iter() {
+            is_open[from] = true;
+        }
         let mut first_calls = vec![None; labels.len()];
         for (from, call) in &mut calls {
-            call.next =
-                if is_open[call.target as usize] { Words::MAX } else { scanned[call.target as usize] };
+            call.next = if is_open[call.target as usize] {
+                Words::MAX
+            } else {
+                scanned[call.target as usize]
+            };
             if *from == ROOT as usize {
                 first_calls[call.label as usize] = Some(*call);
             }
@@ -153,44 +187,59 @@ impl Table {
 
 /// What the rules' first symbols tell about the categories.
 struct Shape {
-    /// By category.
+    /// The label of each category.
     labels: Vec<Label>,
-    /// By label.
+    /// For each label, whether it can stand only at the start of a sentence.
     is_initial: Vec<bool>,
 }
 
 impl Shape {
     fn new(grammar: &Grammar, side: usize) -> Option<Self> {
         let count = grammar.categories.len();
-        let (mut corners, mut chains, mut later) = (Vec::new(), Vec::new(), vec![false; count]);
+        let mut corners = Vec::new();
+        let mut chains = Vec::new();
+        let mut later = vec![false; count];
         let mut sizes = vec![0usize; count];
         for rule in grammar.rule_ids().filter(|&rule| grammar.is_live(rule)) {
-            let (head, children) = (grammar.rule(rule).head.index(), grammar.children(rule));
+            let head = grammar.rule(rule).head.index();
+            let children = grammar.children(rule);
             let mut rest = leaves(grammar, rule, side);
             let corner = rest.next()?.link().map(|link| (head, children[link].0));
             corners.extend(corner);
             chains.extend(corner.filter(|_| rest.clone().next().is_none()));
-            rest.filter_map(Token::link).for_each(|link| later[children[link].index()] = true);
+            for link in rest.filter_map(Token::link) {
+                later[children[link].index()] = true;
+            }
             sizes[head] += 1;
         }
         let corners = Lists::grouped(count, corners.iter().copied());
         let below = |roots: &mut dyn Iterator<Item = u32>| {
-            graph::components(count, roots, |category| corners[category as usize].iter().copied())
+            graph::components(count, roots, |category| {
+                corners[category as usize].iter().copied()
+            })
         };
-        let predicted: usize =
-            below(&mut [grammar.start.0].into_iter()).items().iter().map(|&c| sizes[c as usize]).sum();
+        let predicted: usize = below(&mut [grammar.start.0].into_iter())
+            .items()
+            .iter()
+            .map(|&c| sizes[c as usize])
+            .sum();
         (10 * predicted >= 9 * sizes.iter().sum::<usize>()).then_some(())?;
         let chains = Lists::grouped(count, chains.iter().copied());
-        let order =
-            graph::components(count, 0..count as u32, |category| chains[category as usize].iter().copied());
+        let order = graph::components(count, 0..count as u32, |category| {
+            chains[category as usize].iter().copied()
+        });
         order
             .iter()
             .all(|members| members.len() == 1 && !chains[members[0] as usize].contains(&members[0]))
             .then_some(())?;
         let mut labels = vec![NONE; count];
-        order.items().iter().zip(0..).for_each(|(&category, label)| labels[category as usize] = label);
+        for (&category, label) in order.items().iter().zip(0..) {
+            labels[category as usize] = label;
+        }
         let mut is_initial = vec![true; count];
-        for &category in below(&mut (0..count as u32).filter(|&category| later[category as usize])).items() {
+        for &category in
+            below(&mut (0..count as u32).filter(|&category| later[category as usize])).items()
+        {
             is_initial[labels[category as usize] as usize] = false;
         }
         Some(Self { labels, is_initial })

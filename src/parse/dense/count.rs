@@ -23,9 +23,10 @@ fn modulo(prime: f64) -> impl Fn(f64) -> f64 + Copy {
 }
 
 impl Dense<'_> {
-    /// `None` if it is beyond the range of an `f64`.
+    /// The number of derivations, or `None` if it is beyond the range of an `f64`.
     pub fn count(&self) -> Result<Option<BigUint>> {
-        let (ones, mut chart) = (self.values(|_| 1.0), Vec::new());
+        let ones = self.values(|_| 1.0);
+        let mut chart = Vec::new();
         self.fill::<Real>(identity, &ones, &mut chart)?;
         let estimate = self.at_root(&chart);
         if !estimate.is_finite() {
@@ -38,8 +39,12 @@ impl Dense<'_> {
         // A cell sums one product of two remainders for each split before it is settled.
         let [n, m] = self.kernel.layout.words;
         let largest = 2 * (EXACT / ((n + 1) * (m + 1)) as f64).sqrt() as u64 - 4;
-        let (mut count, mut modulus) = (BigUint::ZERO, BigUint::from(1u8));
-        for prime in (2..largest).rev().filter(|&number| (2..=number.isqrt()).all(|by| number % by != 0)) {
+        let mut count = BigUint::ZERO;
+        let mut modulus = BigUint::from(1u8);
+        for prime in (2..largest)
+            .rev()
+            .filter(|&number| (2..=number.isqrt()).all(|by| number % by != 0))
+        {
             self.fill::<Real>(modulo(prime as f64), &ones, &mut chart)?;
             let remainder = self.at_root(&chart).rem_euclid(prime as f64) as u64;
             let missing = (remainder + prime - &count % prime) % prime;

@@ -1,7 +1,9 @@
-//! Wu's O(n⁶) bitext parser (1997), for an ITG in normal form and a pair that fills most of its chart.
+//! Wu's O(n⁶) bitext parser (1997), for an ITG in normal form and a pair that fills most of its
+//! chart.
 //!
-//! The general parser stores every edge, and there are n⁶ of them. Here only the n⁴ cells are stored, in
-//! flat arrays, and each question is another pass of one vectorised kernel, in another semiring.
+//! The general parser stores every edge, and there are n⁶ of them. Here only the n⁴ cells are
+//! stored, in flat arrays, and each question is another pass of one vectorised kernel, in another
+//! semiring.
 
 mod best;
 mod count;
@@ -35,7 +37,9 @@ impl Leaf {
     /// The side and the position of each of its words.
     fn words(&self) -> impl Iterator<Item = (usize, usize)> + Clone {
         let spans = [self.cell.source, self.cell.target].into_iter().enumerate();
-        spans.filter(|(_, [start, end])| start < end).map(|(side, [start, _])| (side, start))
+        spans
+            .filter(|(_, [start, end])| start < end)
+            .map(|(side, [start, _])| (side, start))
     }
 }
 
@@ -57,51 +61,91 @@ struct Values {
 impl Values {
     fn map(&self, change: impl Fn(f64) -> f64) -> Self {
         let map = |values: &[f64]| values.iter().map(|&value| change(value)).collect();
-        let rules = Weights { binary: map(&self.rules.binary), unary: map(&self.rules.unary) };
-        Self { rules, leaves: map(&self.leaves) }
+        let rules = Weights {
+            binary: map(&self.rules.binary),
+            unary: map(&self.rules.unary),
+        };
+        Self {
+            rules,
+            leaves: map(&self.leaves),
+        }
     }
 
     fn iter(&self) -> impl Iterator<Item = f64> {
-        self.rules.binary.iter().chain(&self.rules.unary).chain(&self.leaves).copied()
+        self.rules
+            .binary
+            .iter()
+            .chain(&self.rules.unary)
+            .chain(&self.leaves)
+            .copied()
     }
 }
 
 impl<'a> Dense<'a> {
     /// The pair for the dense kernel, if that is the faster way to parse it.
-    pub fn if_worthwhile(parser: &'a Parser, query: &Restriction, context: &'a Context) -> Option<Self> {
-        let [Some(source), Some(target)] = &query.sides[..] else { return None };
+    pub fn if_worthwhile(
+        parser: &'a Parser,
+        query: &Restriction,
+        context: &'a Context,
+    ) -> Option<Self> {
+        let [Some(source), Some(target)] = &query.sides[..] else {
+            return None;
+        };
         if (source.tokens.len() + 1) * (target.tokens.len() + 1) < MIN_POSITIONS {
             return None;
         }
         Self::new(parser, query, context).filter(Self::is_worthwhile)
     }
 
-    /// `None` unless the grammar has the shape, the query is two sentences, and the charts fit in memory.
+    /// Prepares the kernel if the grammar has the shape, the input is two sentences, and the charts
+    /// fit in memory.
     fn new(parser: &'a Parser, query: &Restriction, context: &'a Context) -> Option<Self> {
-        let [Some(source), Some(target)] = &query.sides[..] else { return None };
+        let [Some(source), Some(target)] = &query.sides[..] else {
+            return None;
+        };
         if source.is_tree || target.is_tree || query.max_span.is_some() {
             return None;
         }
-        let shape = parser.shape.get_or_init(|| Shape::of(&parser.grammar)).as_ref()?;
+        let shape = parser
+            .shape
+            .get_or_init(|| Shape::of(&parser.grammar))
+            .as_ref()?;
         let [n, m] = [source.tokens.len(), target.tokens.len()];
-        let layout = Layout { categories: shape.rules.widths.len(), words: [n, m] };
+        let layout = Layout {
+            categories: shape.rules.widths.len(),
+            words: [n, m],
+        };
         // Two charts are alive at a time.
-        let spare = context.max_memory.checked_sub(layout.len().checked_mul(2 * size_of::<f64>())?)?;
+        let spare = context
+            .max_memory
+            .checked_sub(layout.len().checked_mul(2 * size_of::<f64>())?)?;
         let terminals = parser.terminals(query);
         let stretches = |first: usize, words: usize| -> Vec<([usize; 2], Option<Symbol>)> {
             let symbols = (0..words).flat_map(|at| {
-                terminals[first + at].iter().filter_map(move |terminal| match terminal.meaning() {
-                    Next::Word(word) => Some(([at, at + 1], Some(word))),
-                    _ => None,
-                })
+                terminals[first + at]
+                    .iter()
+                    .filter_map(move |terminal| match terminal.meaning() {
+                        Next::Word(word) => Some(([at, at + 1], Some(word))),
+                        _ => None,
+                    })
             });
-            symbols.chain((0..=words).map(|at| ([at, at], None))).collect()
+            symbols
+                .chain((0..=words).map(|at| ([at, at], None)))
+                .collect()
         };
-        let (targets, mut leaves) = (stretches(n + 1, m), Vec::new());
+        let targets = stretches(n + 1, m);
+        let mut leaves = Vec::new();
         for (source, a) in stretches(0, n) {
             for &(target, b) in &targets {
                 for &(rule, category) in shape.lexical.get(&[a, b]).into_iter().flatten() {
-                    leaves.push(Leaf { rule, cell: Cell { category, source, target } });
+                    leaves.push(Leaf {
+                        rule,
+                        cell: Cell {
+                            category,
+                            source,
+                            target,
+                        },
+                    });
                 }
                 // A leaf's values take as much again.
                 if 2 * size_of_val(&leaves[..]) > spare {
@@ -110,15 +154,27 @@ impl<'a> Dense<'a> {
             }
         }
         let check = Box::new(|| context.check_cancelled());
-        let kernel = Kernel { rules: &shape.rules, layout, instructions: Instructions::fastest(), check };
-        Some(Self { grammar: &parser.grammar, shape, kernel, leaves, context })
+        let kernel = Kernel {
+            rules: &shape.rules,
+            layout,
+            instructions: Instructions::fastest(),
+            check,
+        };
+        Some(Self {
+            grammar: &parser.grammar,
+            shape,
+            kernel,
+            leaves,
+            context,
+        })
     }
 
-    /// The chart fills where most words can do without a partner, or where those of one side can and most
-    /// pairs of words match.
+    /// The chart fills where most words can do without a partner, or where those of one side can
+    /// and most pairs of words match.
     fn is_worthwhile(&self) -> bool {
         let [n, m] = self.kernel.layout.words;
-        let (mut alone, mut paired) = ([vec![false; n], vec![false; m]], vec![false; n * m]);
+        let mut alone = [vec![false; n], vec![false; m]];
+        let mut paired = vec![false; n * m];
         for leaf in &self.leaves {
             match (leaf.words().next(), leaf.words().nth(1)) {
                 (Some((_, i)), Some((_, j))) => paired[i * m + j] = true,
@@ -126,14 +182,19 @@ impl<'a> Dense<'a> {
                 _ => {}
             }
         }
-        let mostly = |flags: &[bool]| 4 * flags.iter().filter(|&&flag| flag).count() >= 3 * flags.len();
+        let mostly =
+            |flags: &[bool]| 4 * flags.iter().filter(|&&flag| flag).count() >= 3 * flags.len();
         let conditions = [mostly(&alone[0]), mostly(&alone[1]), mostly(&paired)];
         self.shape.branches_freely() && conditions.into_iter().filter(|&holds| holds).count() >= 2
     }
 
     fn root(&self) -> Cell {
         let [n, m] = self.kernel.layout.words;
-        Cell { category: 0, source: [0, n], target: [0, m] }
+        Cell {
+            category: 0,
+            source: [0, n],
+            target: [0, m],
+        }
     }
 
     fn at_root(&self, chart: &[f64]) -> f64 {
@@ -142,8 +203,14 @@ impl<'a> Dense<'a> {
 
     fn values(&self, value: impl Fn(RuleId) -> f64) -> Values {
         let map = |rules: &[RuleId]| rules.iter().map(|&rule| value(rule)).collect();
-        let rules = Weights { binary: map(&self.shape.binary), unary: map(&self.shape.unary) };
-        Values { rules, leaves: self.leaves.iter().map(|leaf| value(leaf.rule)).collect() }
+        let rules = Weights {
+            binary: map(&self.shape.binary),
+            unary: map(&self.shape.unary),
+        };
+        Values {
+            rules,
+            leaves: self.leaves.iter().map(|leaf| value(leaf.rule)).collect(),
+        }
     }
 
     /// Makes `chart` the inside chart, reusing its memory.

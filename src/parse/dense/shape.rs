@@ -51,27 +51,43 @@ fn form(grammar: &Grammar, rule: RuleId) -> Option<Form> {
 }
 
 impl Shape {
-    /// `None` if a rule has another form, or rules of one link make a cycle.
+    /// The shape of a grammar, or `None` if a rule has another form or rules of one link make a
+    /// cycle.
     pub fn of(grammar: &Grammar) -> Option<Self> {
-        let (by_head, mut categories) = (grammar.rules_by_head(), vec![grammar.start]);
-        let (mut shape, mut binary, mut unary) = (Self::default(), Vec::new(), Vec::new());
+        let by_head = grammar.rules_by_head();
+        let mut categories = vec![grammar.start];
+        let mut shape = Self::default();
+        let mut binary = Vec::new();
+        let mut unary = Vec::new();
         let mut head = 0;
         while let Some(category) = categories.get(head) {
             for &rule in &by_head[category.index()] {
                 let form = form(grammar, rule)?;
                 let mut child = |link: usize| {
                     let child = grammar.children(rule)[link];
-                    categories.iter().position(|&known| known == child).unwrap_or_else(|| {
-                        categories.push(child);
-                        categories.len() - 1
-                    })
+                    categories
+                        .iter()
+                        .position(|&known| known == child)
+                        .unwrap_or_else(|| {
+                            categories.push(child);
+                            categories.len() - 1
+                        })
                 };
                 match form {
-                    Form::Lexical(words) => shape.lexical.entry(words).or_default().push((rule, head)),
-                    Form::Unary => unary.push(((child(0), head), rule)),
-                    Form::Binary { inverted } => {
-                        binary.push(((Pair { children: [0, 1].map(child), inverted }, head), rule))
+                    Form::Lexical(words) => {
+                        shape.lexical.entry(words).or_default().push((rule, head))
                     }
+                    Form::Unary => unary.push(((child(0), head), rule)),
+                    Form::Binary { inverted } => binary.push((
+                        (
+                            Pair {
+                                children: [0, 1].map(child),
+                                inverted,
+                            },
+                            head,
+                        ),
+                        rule,
+                    )),
                 }
                 if categories.len() > MAX_CATEGORIES {
                     return None;
@@ -83,7 +99,9 @@ impl Shape {
         (shape.rules.binary, shape.binary) = binary.into_iter().unzip();
         let mut depths = vec![0; categories.len()];
         for _ in 0..categories.len() {
-            unary.iter().for_each(|&((child, head), _)| depths[head] = depths[head].max(depths[child] + 1));
+            for &((child, head), _) in unary.iter() {
+                depths[head] = depths[head].max(depths[child] + 1);
+            }
         }
         if depths.iter().any(|&depth| depth >= categories.len()) {
             return None;
@@ -97,7 +115,10 @@ impl Shape {
     /// Whether some rule joins two children of any size. Without one, few spans have many splits.
     pub fn branches_freely(&self) -> bool {
         let is_free = |child: &usize| self.rules.widths[*child] == usize::MAX;
-        self.rules.binary.iter().any(|(pair, _)| pair.children.iter().all(is_free))
+        self.rules
+            .binary
+            .iter()
+            .any(|(pair, _)| pair.children.iter().all(is_free))
     }
 }
 
@@ -105,7 +126,14 @@ impl Shape {
 fn widths(rules: &Rules, categories: usize) -> Vec<usize> {
     (0..categories).fold(vec![usize::MAX; categories], |known, _| {
         let mut widths = vec![1; categories];
-        for &(Pair { children: [left, right], .. }, head) in &rules.binary {
+        for &(
+            Pair {
+                children: [left, right],
+                ..
+            },
+            head,
+        ) in &rules.binary
+        {
             widths[head] = widths[head].max(known[left].saturating_add(known[right]));
         }
         for &(child, head) in &rules.unary {

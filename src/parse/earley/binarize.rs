@@ -28,11 +28,19 @@ pub fn best_pair(sequence: &[Atom], fan_outs: &[usize]) -> [u32; 2] {
     }
     let cost = |&(pair, meetings): &([u32; 2], usize)| {
         let [a, b] = pair.map(|child| fan_outs[child as usize]);
-        // Growth first, so that a wide child takes in its neighbours rather than letting others widen.
+        // Growth first, so that a wide child takes in its neighbours rather than letting others
+        // widen.
         let merged = a + b - meetings;
-        (merged.saturating_sub(a.max(b)), merged, pair.map(|child| first_at[child as usize]))
+        (
+            merged.saturating_sub(a.max(b)),
+            merged,
+            pair.map(|child| first_at[child as usize]),
+        )
     };
-    meetings.into_iter().min_by_key(cost).map_or([0, 1], |(pair, _)| pair)
+    meetings
+        .into_iter()
+        .min_by_key(cost)
+        .map_or([0, 1], |(pair, _)| pair)
 }
 
 /// Moves a pair of children, with the terminals between them, into a helper that takes the place

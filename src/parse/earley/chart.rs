@@ -34,7 +34,7 @@ struct Progress {
     allowance: u32,
     /// A list of the items that go on with it.
     paused: u32,
-    /// Its latest search, and where that began.
+    /// The child's latest search, and where that began.
     search: u32,
     searched_at: u32,
 }
@@ -113,14 +113,18 @@ pub(in crate::parse) fn parse(
     max_span: Option<SpanLimit>,
     context: &Context,
 ) -> Result<Option<Forest>> {
-    let Some(goal) = plan.goal else { return Ok(None) };
+    let Some(goal) = plan.goal else {
+        return Ok(None);
+    };
     let mut chart = Chart::new(plan, max_span);
     let whole = chart.search(goal.0);
     for position in 0..=input.len() {
         chart.move_to(input, position);
         chart.close(context)?;
     }
-    Ok(chart.found_here(whole).map(|root| chart.into_forest(root, plan)))
+    Ok(chart
+        .found_here(whole)
+        .map(|root| chart.into_forest(root, plan)))
 }
 
 /// How many positions at the start of the input also start some input that has a derivation.
@@ -141,7 +145,9 @@ pub fn viable_prefix(plan: &Plan, input: &Lists<Terminal>, context: &Context) ->
 
 /// The terminals that can follow a prefix, sorted.
 pub fn expected(plan: &Plan, prefix: &Lists<Terminal>, context: &Context) -> Result<Vec<Terminal>> {
-    let Some(goal) = plan.goal else { return Ok(Vec::new()) };
+    let Some(goal) = plan.goal else {
+        return Ok(Vec::new());
+    };
     let mut chart = Chart::new(plan, None);
     chart.search(goal.0);
     for position in 0..=prefix.len() {
@@ -152,7 +158,9 @@ pub fn expected(plan: &Plan, prefix: &Lists<Terminal>, context: &Context) -> Res
     let mut states = chart.trace.unwrap_or_default().states;
     states.sort_unstable();
     states.dedup();
-    let scans = states.iter().flat_map(|&state| &plan.trie.scans[state as usize]);
+    let scans = states
+        .iter()
+        .flat_map(|&state| &plan.trie.scans[state as usize]);
     let mut terminals: Vec<Terminal> = scans.map(|&(terminal, _)| terminal).collect();
     terminals.sort();
     terminals.dedup();
@@ -161,7 +169,8 @@ pub fn expected(plan: &Plan, prefix: &Lists<Terminal>, context: &Context) -> Res
 
 impl<'a> Chart<'a> {
     pub fn new(plan: &'a Plan, max_span: Option<SpanLimit>) -> Self {
-        let (trie, limit) = (&plan.trie, max_span.and_then(|limit| u32::try_from(limit.words).ok()));
+        let trie = &plan.trie;
+        let limit = max_span.and_then(|limit| u32::try_from(limit.words).ok());
         let unstarted = |next_segment| Progress {
             next_segment,
             allowance: limit
@@ -195,17 +204,26 @@ impl<'a> Chart<'a> {
 
     pub fn move_to(&mut self, input: &'a Lists<Terminal>, position: usize) {
         let terminals = |at: usize| if at < input.len() { &input[at] } else { &[] };
-        let set = |at: usize| terminals(at).iter().map(|&t| lookahead(t)).reduce(|a, b| a | b);
-        [self.ahead, self.after] = [position, position + 1].map(|at| set(at).unwrap_or(Lookahead::MAX));
+        let set = |at: usize| {
+            terminals(at)
+                .iter()
+                .map(|&t| lookahead(t))
+                .reduce(|a, b| a | b)
+        };
+        [self.ahead, self.after] =
+            [position, position + 1].map(|at| set(at).unwrap_or(Lookahead::MAX));
         match self.here.first().map(|terminal| terminal.meaning()) {
             Some(Next::Word(_)) if self.limited_view == Some(self.view) => self.words += 1,
             Some(Next::End) => self.view += 1,
             _ => {}
         }
-        (self.position, self.here) = (position as u32, terminals(position));
+        self.position = position as u32;
+        self.here = terminals(position);
         self.agenda.append(&mut self.scanned);
         self.merged.clear();
-        self.trace.iter_mut().for_each(|trace| trace.states.clear());
+        for trace in self.trace.iter_mut() {
+            trace.states.clear();
+        }
     }
 
     /// Proves everything that ends at this position.
@@ -228,8 +246,9 @@ impl<'a> Chart<'a> {
     fn bytes(&self) -> usize {
         // The forest is a second copy of the nodes and edges.
         let forest = 2 * size_of_val(&self.edges[..]) + 8 * size_of_val(&self.nodes[..]);
-        let lists =
-            size_of_val(&self.parked[..]) + size_of_val(&self.agenda[..]) + size_of_val(&self.scanned[..]);
+        let lists = size_of_val(&self.parked[..])
+            + size_of_val(&self.agenda[..])
+            + size_of_val(&self.scanned[..]);
         // So is a trace of the searches and their results.
         let copies = if self.trace.is_some() { 3 } else { 1 };
         forest
@@ -250,13 +269,18 @@ impl<'a> Chart<'a> {
             return;
         }
         let trie = self.trie;
-        self.trace.iter_mut().for_each(|trace| trace.states.push(item.state));
+        for trace in self.trace.iter_mut() {
+            trace.states.push(item.state);
+        }
         let scans = &trie.scans[item.state as usize];
         for terminal in self.here {
             if let Ok(at) = scans.binary_search_by_key(terminal, |&(terminal, _)| terminal)
                 && trie.states[scans[at].1 as usize].lookahead & self.after != 0
             {
-                self.scanned.push(Item { state: scans[at].1, ..item });
+                self.scanned.push(Item {
+                    state: scans[at].1,
+                    ..item
+                });
             }
         }
         for call in &trie.calls[item.state as usize] {
@@ -270,8 +294,14 @@ impl<'a> Chart<'a> {
                 item.open[call.slot as usize]
             });
             let search = &mut self.searches[id as usize];
-            let waiter =
-                Parked { item: Item { state: call.target, ..item }, slot: call.slot, next: search.waiting };
+            let waiter = Parked {
+                item: Item {
+                    state: call.target,
+                    ..item
+                },
+                slot: call.slot,
+                next: search.waiting,
+            };
             search.waiting = self.parked.len() as u32;
             self.parked.push(waiter);
             // The segment can be empty, and has been found already.
@@ -281,7 +311,13 @@ impl<'a> Chart<'a> {
         }
         let state = &trie.states[item.state as usize];
         if let Some(bundle) = state.accept {
-            self.accept(item.search, Edge { tails: [item.node, NONE], bundle });
+            self.accept(
+                item.search,
+                Edge {
+                    tails: [item.node, NONE],
+                    bundle,
+                },
+            );
         }
         if let Some(state) = state.pause {
             self.pause(Item { state, ..item });
@@ -295,9 +331,13 @@ impl<'a> Chart<'a> {
             return progress.search;
         }
         let search = self.searches.len() as u32;
-        (progress.search, progress.searched_at) = (search, self.position);
-        self.trace.iter_mut().for_each(|trace| trace.origins.push((from, self.position)));
-        let (segment, mut paused) = (progress.next_segment, progress.paused);
+        progress.search = search;
+        progress.searched_at = self.position;
+        for trace in self.trace.iter_mut() {
+            trace.origins.push((from, self.position));
+        }
+        let segment = progress.next_segment;
+        let mut paused = progress.paused;
         self.searches.push(Search {
             segment,
             deadline: progress.allowance.saturating_add(self.words),
@@ -307,7 +347,12 @@ impl<'a> Chart<'a> {
             announced_at: NONE,
         });
         if let Some(state) = self.trie.segments[segment as usize].root {
-            self.push(Item { state, search, open: [NONE; 2], node: NONE });
+            self.push(Item {
+                state,
+                search,
+                open: [NONE; 2],
+                node: NONE,
+            });
         }
         while let Some(&Parked { item, next, .. }) = self.parked.get(paused as usize) {
             self.push(Item { search, ..item });
@@ -330,7 +375,8 @@ impl<'a> Chart<'a> {
                 self.nodes.push(NONE);
             } else {
                 search.found = self.progress.len() as u32;
-                let (next_segment, allowance) = (search.segment + 1, search.deadline - self.words);
+                let next_segment = search.segment + 1;
+                let allowance = search.deadline - self.words;
                 self.progress.push(Progress {
                     next_segment,
                     allowance,
@@ -340,9 +386,15 @@ impl<'a> Chart<'a> {
                 });
             }
             self.unannounced.push(id);
-            let found =
-                Found { search: id, segment: search.segment, end: self.position, result: search.found };
-            self.trace.iter_mut().for_each(|trace| trace.results.push(found));
+            let found = Found {
+                search: id,
+                segment: search.segment,
+                end: self.position,
+                result: search.found,
+            };
+            for trace in self.trace.iter_mut() {
+                trace.results.push(found);
+            }
         }
         Some(search.found)
     }
@@ -354,9 +406,15 @@ impl<'a> Chart<'a> {
     }
 
     fn pause(&mut self, item: Item) {
-        let Some(progress) = self.result(item.search) else { return };
+        let Some(progress) = self.result(item.search) else {
+            return;
+        };
         let progress = &mut self.progress[progress as usize];
-        self.parked.push(Parked { item, slot: 0, next: progress.paused });
+        self.parked.push(Parked {
+            item,
+            slot: 0,
+            next: progress.paused,
+        });
         progress.paused = self.parked.len() as u32 - 1;
         if progress.searched_at == self.position {
             let search = progress.search;
@@ -394,14 +452,29 @@ impl<'a> Chart<'a> {
         }
         // A first child in one segment can lie only one way, so it needs no node to gather it.
         if item.node == NONE && segment.root.is_some() {
-            return self.agenda.push(Item { node: found, ..item });
+            return self.agenda.push(Item {
+                node: found,
+                ..item
+            });
         }
-        let node = *self.merged.entry((item.state, item.search, item.open)).or_insert_with(|| {
-            self.agenda.push(Item { node: self.nodes.len() as Node, ..item });
-            self.nodes.push(NONE);
-            self.nodes.len() as Node - 1
-        });
-        self.add_edge(node, Edge { tails, bundle: NONE });
+        let node = *self
+            .merged
+            .entry((item.state, item.search, item.open))
+            .or_insert_with(|| {
+                self.agenda.push(Item {
+                    node: self.nodes.len() as Node,
+                    ..item
+                });
+                self.nodes.push(NONE);
+                self.nodes.len() as Node - 1
+            });
+        self.add_edge(
+            node,
+            Edge {
+                tails,
+                bundle: NONE,
+            },
+        );
     }
 
     fn add_edge(&mut self, node: Node, edge: Edge) {
@@ -411,7 +484,9 @@ impl<'a> Chart<'a> {
 
     /// The result of a search, if it ends at the current position.
     pub fn found_here(&self, search: u32) -> Option<u32> {
-        let Search { found, found_at, .. } = self.searches[search as usize];
+        let Search {
+            found, found_at, ..
+        } = self.searches[search as usize];
         (found_at == self.position).then_some(found)
     }
 
@@ -422,11 +497,17 @@ impl<'a> Chart<'a> {
     /// The edges into a node, the latest first.
     pub fn incoming(&self, node: Node) -> impl Iterator<Item = Edge> {
         let latest = self.edges.get(self.nodes[node as usize] as usize);
-        std::iter::successors(latest, |(_, before)| self.edges.get(*before as usize)).map(|&(edge, _)| edge)
+        std::iter::successors(latest, |(_, before)| self.edges.get(*before as usize))
+            .map(|&(edge, _)| edge)
     }
 
     fn into_forest(mut self, root: Node, plan: &Plan) -> Forest {
         self.parked = Vec::new();
-        Forest::new(self.nodes(), root, |node| self.incoming(node), plan.bundles.clone())
+        Forest::new(
+            self.nodes(),
+            root,
+            |node| self.incoming(node),
+            plan.bundles.clone(),
+        )
     }
 }

@@ -53,29 +53,43 @@ struct Sought<'a> {
 }
 
 impl Parser {
-    /// The items, shorter ones first. The compiled grammar has a memory limit of its own, since it is kept.
-    pub fn chart(&self, query: &Restriction, for_plan: &Context, context: &Context) -> Result<Vec<Item>> {
+    /// The items, shorter ones first. The compiled grammar has a memory limit of its own, since it
+    /// is kept.
+    pub fn chart(
+        &self,
+        query: &Restriction,
+        for_plan: &Context,
+        context: &Context,
+    ) -> Result<Vec<Item>> {
         query.check_length()?;
-        let (plan, input) = (self.plan(query, Reach::Everything, for_plan)?, self.terminals(query));
+        let plan = self.plan(query, Reach::Everything, for_plan)?;
+        let input = self.terminals(query);
         let sought = sought(self.grammar(), query, &plan);
         let mut chart = Chart::new(&plan, query.span_limit());
         chart.trace = Some(Trace::default());
         let whole = plan.goal.map(|goal| chart.search(goal.0));
         // For each view, the `Progress` of whatever has its next segment there.
         let mut pending = vec![Vec::new(); query.sides.len()];
-        let firsts = plan.categories.iter().map(|standing| standing.nonterminal.0);
+        let firsts = plan
+            .categories
+            .iter()
+            .map(|standing| standing.nonterminal.0);
         pending[0].extend(firsts.filter(|&first| sought[first as usize].is_some()));
-        let (mut view, mut seen) = (0, 0);
+        let mut view = 0;
+        let mut seen = 0;
         for position in 0..input.len() {
             chart.move_to(&input, position);
             let mut next = 0;
             loop {
-                pending[view][next..].iter().for_each(|&progress| _ = chart.search(progress));
+                for &progress in pending[view][next..].iter() {
+                    _ = chart.search(progress);
+                }
                 next = pending[view].len();
                 chart.close(context)?;
                 let results = chart.trace.as_ref().map_or(&[][..], |trace| &trace.results);
-                for found in
-                    results[seen..].iter().filter(|f| !plan.trie.segments[f.segment as usize].is_last)
+                for found in results[seen..]
+                    .iter()
+                    .filter(|f| !plan.trie.segments[f.segment as usize].is_last)
                 {
                     if let Some(Sought { view, .. }) = sought[found.segment as usize + 1] {
                         pending[view].push(found.result);
@@ -92,22 +106,34 @@ impl Parser {
         chart.close(context)?;
         let root = whole.and_then(|whole| chart.found_here(whole));
         let trace = chart.trace.take().unwrap_or_default();
-        let finder =
-            ItemFinder { grammar: self.grammar(), query, plan: &plan, chart: &chart, sought: &sought };
+        let finder = ItemFinder {
+            grammar: self.grammar(),
+            query,
+            plan: &plan,
+            chart: &chart,
+            sought: &sought,
+        };
         finder.items(&trace, root, context)
     }
 }
 
-/// By segment. Optional sites are left out: they are helpers, and fit between any two words.
+/// What each segment of the plan seeks. Optional sites are left out: they are helpers, and fit
+/// between any two words.
 fn sought<'a>(grammar: &Grammar, query: &Restriction, plan: &'a Plan) -> Vec<Option<Sought<'a>>> {
     let mut sought = vec![None; plan.trie.segments.len()];
-    for standing in plan.categories.iter().filter(|s| grammar.categories.site_for(s.category).is_none()) {
+    for standing in plan
+        .categories
+        .iter()
+        .filter(|s| grammar.categories.site_for(s.category).is_none())
+    {
         let first = standing.nonterminal.0 as usize;
         sought[first] = Some(Sought { standing, view: 0 });
         let views = query.given().enumerate().flat_map(|(view, (side, _))| {
             std::iter::repeat_n(view, grammar.categories.fan_out(standing.category, side))
         });
-        views.zip(first..).for_each(|(view, segment)| sought[segment] = Some(Sought { standing, view }));
+        for (view, segment) in views.zip(first..) {
+            sought[segment] = Some(Sought { standing, view });
+        }
     }
     sought
 }
@@ -123,46 +149,72 @@ struct ItemFinder<'a> {
 impl ItemFinder<'_> {
     fn items(&self, trace: &Trace, root: Option<Node>, context: &Context) -> Result<Vec<Item>> {
         let is_last = |found: &&Found| self.plan.trie.segments[found.segment as usize].is_last;
-        let earlier: FxHashMap<u32, Found> =
-            trace.results.iter().filter(|f| !is_last(f)).map(|&found| (found.result, found)).collect();
+        let earlier: FxHashMap<u32, Found> = trace
+            .results
+            .iter()
+            .filter(|f| !is_last(f))
+            .map(|&found| (found.result, found))
+            .collect();
         let words_before = words_before(self.query);
-        // Several nodes are one item if they differ only in the order of parameters, or in brackets.
+        // Several nodes are one item if they differ only in the order of parameters, or in
+        // brackets.
         let mut nodes = FxHashMap::<(Category, Spans), Vec<Node>>::default();
         for last in trace.results.iter().filter(is_last) {
-            let Some(Sought { standing, .. }) = self.sought[last.segment as usize] else { continue };
+            let Some(Sought { standing, .. }) = self.sought[last.segment as usize] else {
+                continue;
+            };
             let origin = |found: &Found| trace.origins[found.search as usize];
             let segments = std::iter::successors(Some(last), |found| earlier.get(&origin(found).0));
-            let span =
-                |found: &Found| words_before[origin(found).1 as usize]..words_before[found.end as usize];
+            let span = |found: &Found| {
+                words_before[origin(found).1 as usize]..words_before[found.end as usize]
+            };
             let spans = self.spans(standing, segments.map(span).collect());
-            nodes.entry((standing.category, spans)).or_default().push(last.result);
+            nodes
+                .entry((standing.category, spans))
+                .or_default()
+                .push(last.result);
             context.check("the chart", nodes.len() * 512)?;
         }
         let mut found: Vec<_> = nodes.into_iter().collect();
         found.sort_by_key(|((_, spans), nodes)| {
-            (spans.iter().flatten().map(Range::len).sum::<usize>(), nodes[0])
+            (
+                spans.iter().flatten().map(Range::len).sum::<usize>(),
+                nodes[0],
+            )
         });
         let mut item_of = vec![None; self.chart.nodes()];
         for (item, (_, nodes)) in found.iter().enumerate() {
-            nodes.iter().for_each(|&node| item_of[node as usize] = Some(item));
+            for &node in nodes.iter() {
+                item_of[node as usize] = Some(item);
+            }
         }
         let mut useful = vec![false; found.len()];
         let below = |node| self.chart.incoming(node).flat_map(Edge::tails);
         for &node in graph::components(self.chart.nodes(), root, below).items() {
-            item_of[node as usize].into_iter().for_each(|item| useful[item] = true);
+            if let Some(item) = item_of[node as usize] {
+                useful[item] = true;
+            }
         }
-        let item = |(((category, spans), nodes), useful): (((Category, Spans), Vec<Node>), bool)| {
-            let mut proofs = self.proofs(&nodes, &item_of);
-            let more = proofs.len() > MAX_PROOFS;
-            proofs.truncate(MAX_PROOFS);
-            Item { category, spans, useful, proofs, more }
-        };
+        let item =
+            |(((category, spans), nodes), useful): (((Category, Spans), Vec<Node>), bool)| {
+                let mut proofs = self.proofs(&nodes, &item_of);
+                let more = proofs.len() > MAX_PROOFS;
+                proofs.truncate(MAX_PROOFS);
+                Item {
+                    category,
+                    spans,
+                    useful,
+                    proofs,
+                    more,
+                }
+            };
         Ok(found.into_iter().zip(useful).map(item).collect())
     }
 
     /// Sorts the segments, which come last one first, into sides and pieces.
     fn spans(&self, standing: &Standing, mut segments: Vec<Range<usize>>) -> Spans {
-        let (categories, mut pieces) = (&self.grammar.categories, standing.pieces.iter());
+        let categories = &self.grammar.categories;
+        let mut pieces = standing.pieces.iter();
         let mut spans = vec![Vec::new(); self.query.sides.len()];
         for (side, _) in self.query.given() {
             let count = categories.fan_out(standing.category, side);
@@ -171,25 +223,30 @@ impl ItemFinder<'_> {
                 spans[side] = own.clone();
             }
             if categories.pieces(standing.category, side) > 1 {
-                own.into_iter()
-                    .zip(&mut pieces)
-                    .for_each(|(span, &piece)| spans[side][piece as usize] = span);
+                for (span, &piece) in own.into_iter().zip(&mut pieces) {
+                    spans[side][piece as usize] = span;
+                }
             }
         }
         spans
     }
 
-    /// One more than `MAX_PROOFS`, if there are as many.
+    /// An item's proofs, up to one more than `MAX_PROOFS`.
     fn proofs(&self, nodes: &[Node], item_of: &[Option<usize>]) -> Vec<Proof> {
         let mut proofs = Vec::new();
         for edge in nodes.iter().flat_map(|&node| self.chart.incoming(node)) {
             for gathered in self.ways(edge, item_of) {
                 for choice in self.plan.bundles.choices(edge) {
-                    let mut by_link: Vec<_> =
-                        self.plan.bundles.links[choice.links as usize].iter().zip(&gathered).collect();
+                    let mut by_link: Vec<_> = self.plan.bundles.links[choice.links as usize]
+                        .iter()
+                        .zip(&gathered)
+                        .collect();
                     by_link.sort_unstable();
                     let items = by_link.into_iter().filter_map(|(_, &item)| item).collect();
-                    let proof = Proof { rule: choice.rule, items };
+                    let proof = Proof {
+                        rule: choice.rule,
+                        items,
+                    };
                     if !proofs.contains(&proof) {
                         proofs.push(proof);
                     }
@@ -213,12 +270,17 @@ impl ItemFinder<'_> {
                 Some(_) => self.ways(edge, item_of),
                 None => vec![vec![None]],
             };
-            self.chart.incoming(tail).flat_map(through).take(MAX_PROOFS + 1).collect()
+            self.chart
+                .incoming(tail)
+                .flat_map(through)
+                .take(MAX_PROOFS + 1)
+                .collect()
         };
         edge.tails().fold(vec![Vec::new()], |before, tail| {
             let own = of_tail(tail);
-            let joined =
-                before.iter().flat_map(|before| own.iter().map(move |own| [&before[..], own].concat()));
+            let joined = before
+                .iter()
+                .flat_map(|before| own.iter().map(move |own| [&before[..], own].concat()));
             joined.take(MAX_PROOFS + 1).collect()
         })
     }
@@ -230,7 +292,8 @@ fn words_before(query: &Restriction) -> Vec<usize> {
     for (_, input) in query.given() {
         counts.push(0);
         for token in &input.tokens {
-            counts.push(counts[counts.len() - 1] + usize::from(matches!(token, TreeToken::Word(_))));
+            counts
+                .push(counts[counts.len() - 1] + usize::from(matches!(token, TreeToken::Word(_))));
         }
     }
     counts.push(0);

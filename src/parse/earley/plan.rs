@@ -22,14 +22,14 @@ pub struct Plan {
     pub bundles: Arc<Bundles>,
     /// The nonterminals that stand for categories rather than helpers, in order.
     pub categories: Vec<Standing>,
-    /// Those that may cover any number of words: the goal, and the glue.
+    /// The nonterminals that may cover any number of words: the goal, and the glue.
     pub unlimited: Vec<Nonterminal>,
 }
 
 /// Which categories a plan can find.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reach {
-    /// Those that the start leads to, where it leads to them.
+    /// The categories that the start leads to, where it leads to them.
     Start,
     Everything,
 }
@@ -53,7 +53,7 @@ struct Variant {
 #[derive(Clone)]
 struct Child {
     nonterminal: Nonterminal,
-    /// In the order in which the parser finishes them.
+    /// The links, in the order in which the parser finishes them.
     links: SmallVec<[u32; 4]>,
 }
 
@@ -74,8 +74,11 @@ struct Compiler<'a> {
 impl Plan {
     pub fn new(grammar: &Grammar, views: &[View], reach: Reach, context: &Context) -> Result<Self> {
         let orders = Orders::new(grammar, views, context)?;
-        let by_head =
-            orders.instances.iter().enumerate().map(|(instance, &(_, head))| (head as usize, instance));
+        let by_head = orders
+            .instances
+            .iter()
+            .enumerate()
+            .map(|(instance, &(_, head))| (head as usize, instance));
         let by_head = Lists::grouped(orders.categories.len(), by_head);
         let mut compiler = Compiler {
             grammar,
@@ -89,16 +92,30 @@ impl Plan {
             bundles: Bundles::default(),
             sequence: Vec::new(),
         };
-        let goal = orders.forms[grammar.start.index()].first().map(|&start| compiler.goal(start));
+        let goal = orders.forms[grammar.start.index()]
+            .first()
+            .map(|&start| compiler.goal(start));
         compiler.add_agenda(&by_head, context)?;
         if reach == Reach::Everything {
-            let reached: FxHashSet<u32> = compiler.variants.keys().map(|variant| variant.ordered).collect();
-            for ordered in (0..orders.categories.len() as u32).filter(|ordered| !reached.contains(ordered)) {
+            let reached: FxHashSet<u32> = compiler
+                .variants
+                .keys()
+                .map(|variant| variant.ordered)
+                .collect();
+            for ordered in
+                (0..orders.categories.len() as u32).filter(|ordered| !reached.contains(ordered))
+            {
                 compiler.variant_in_order(ordered);
             }
             compiler.add_agenda(&by_head, context)?;
         }
-        let Compiler { mut trie, choices, mut bundles, variants, .. } = compiler;
+        let Compiler {
+            mut trie,
+            choices,
+            mut bundles,
+            variants,
+            ..
+        } = compiler;
         let standing = |(Variant { ordered, pieces }, nonterminal)| Standing {
             nonterminal,
             category: orders.categories[ordered as usize].category,
@@ -112,11 +129,25 @@ impl Plan {
                 trie.accept(state, bundles.push(choices.list_mut(state)));
             }
         }
-        let sought = categories.iter().filter(|_| reach == Reach::Everything).map(|s| s.nonterminal);
+        let sought = categories
+            .iter()
+            .filter(|_| reach == Reach::Everything)
+            .map(|s| s.nonterminal);
         let trie = trie.finish(sought.chain(goal));
-        let glue = categories.iter().filter(|standing| Some(standing.category) == grammar.glue);
-        let unlimited = glue.map(|standing| standing.nonterminal).chain(goal).collect();
-        Ok(Self { trie, goal, bundles: Arc::new(bundles), categories, unlimited })
+        let glue = categories
+            .iter()
+            .filter(|standing| Some(standing.category) == grammar.glue);
+        let unlimited = glue
+            .map(|standing| standing.nonterminal)
+            .chain(goal)
+            .collect();
+        Ok(Self {
+            trie,
+            goal,
+            bundles: Arc::new(bundles),
+            categories,
+            unlimited,
+        })
     }
 }
 
@@ -134,8 +165,13 @@ impl Compiler<'_> {
     fn goal(&mut self, ordered: u32) -> Nonterminal {
         let mut sequence = Vec::new();
         for view in self.views {
-            let count = self.grammar.categories.pieces(self.grammar.start, view.side);
-            sequence.extend(std::iter::repeat_n(Atom::Part(0), count).chain([Atom::Terminal(Terminal::END)]));
+            let count = self
+                .grammar
+                .categories
+                .pieces(self.grammar.start, view.side);
+            sequence.extend(
+                std::iter::repeat_n(Atom::Part(0), count).chain([Atom::Terminal(Terminal::END)]),
+            );
         }
         if self.views.is_empty() {
             sequence = vec![Atom::Part(0), Atom::Terminal(Terminal::END)];
@@ -147,15 +183,24 @@ impl Compiler<'_> {
     /// The variant whose pieces come in the order in which they are written.
     fn variant_in_order(&mut self, ordered: u32) -> Nonterminal {
         let category = self.orders.categories[ordered as usize].category;
-        let counts = self.views.iter().map(|view| self.grammar.categories.pieces(category, view.side) as u16);
-        let pieces = counts.filter(|&count| count > 1).flat_map(|count| 0..count).collect();
+        let counts = self
+            .views
+            .iter()
+            .map(|view| self.grammar.categories.pieces(category, view.side) as u16);
+        let pieces = counts
+            .filter(|&count| count > 1)
+            .flat_map(|count| 0..count)
+            .collect();
         self.variant(Variant { ordered, pieces })
     }
 
     fn variant(&mut self, variant: Variant) -> Nonterminal {
         *self.variants.entry(variant).or_insert_with_key(|variant| {
             let category = self.orders.categories[variant.ordered as usize].category;
-            let fan_outs = self.views.iter().map(|view| self.grammar.categories.fan_out(category, view.side));
+            let fan_outs = self
+                .views
+                .iter()
+                .map(|view| self.grammar.categories.fan_out(category, view.side));
             let nonterminal = self.trie.nonterminal(fan_outs.sum::<usize>().max(1));
             self.agenda.push((variant.clone(), nonterminal));
             nonterminal
@@ -165,7 +210,9 @@ impl Compiler<'_> {
     /// A nonterminal with one sequence, which applies no rule.
     fn add_helper(&mut self, sequence: &[Atom], children: &[Nonterminal]) -> Nonterminal {
         let helper = self.trie.nonterminal(binarize::fan_out(sequence));
-        let state = self.trie.insert(helper, sequence, |child| children[child as usize]);
+        let state = self
+            .trie
+            .insert(helper, sequence, |child| children[child as usize]);
         self.trie.accept(state, NONE);
         helper
     }
@@ -180,19 +227,39 @@ impl Compiler<'_> {
         let (rule, _) = self.orders.instances[instance];
         let mut sequence = std::mem::take(&mut self.sequence);
         let variants = self.linearize(variant, instance, &mut sequence);
-        let child = |(variant, link)| Child { nonterminal: self.variant(variant), links: smallvec![link] };
+        let child = |(variant, link)| Child {
+            nonterminal: self.variant(variant),
+            links: smallvec![link],
+        };
         let mut children: SmallVec<[Child; 4]> = variants.into_iter().zip(0..).map(child).collect();
-        if children.len() > 2 && children.iter().any(|child| self.trie.fan_out(child.nonterminal) > 1) {
+        if children.len() > 2
+            && children
+                .iter()
+                .any(|child| self.trie.fan_out(child.nonterminal) > 1)
+        {
             for _ in 2..children.len() {
                 self.merge_a_pair(&mut sequence, &mut children);
                 context.check("the binarized grammar", self.trie.bytes())?;
             }
         }
-        let state = self.trie.insert(head, &sequence, |child| children[child as usize].nonterminal);
-        let links = self.bundles.links.push(finishing_order(&sequence, &mut children)) as u32;
+        let state = self.trie.insert(head, &sequence, |child| {
+            children[child as usize].nonterminal
+        });
+        let links = self
+            .bundles
+            .links
+            .push(finishing_order(&sequence, &mut children)) as u32;
         let written = self.grammar.rule(rule);
         let is_step = written.origin != Origin::Adjoin;
-        self.choices.push((state, Choice { rule, links, log_weight: written.log_weight, is_step }));
+        self.choices.push((
+            state,
+            Choice {
+                rule,
+                links,
+                log_weight: written.log_weight,
+                is_step,
+            },
+        ));
         self.sequence = sequence;
         context.check("the compiled grammar", self.trie.bytes())
     }
@@ -204,11 +271,19 @@ impl Compiler<'_> {
         instance: usize,
         sequence: &mut Vec<Atom>,
     ) -> SmallVec<[Variant; 4]> {
-        let Self { grammar, orders, .. } = *self;
+        let Self {
+            grammar, orders, ..
+        } = *self;
         let (rule, _) = orders.instances[instance];
-        let (categories, ordered) = (grammar.children(rule), &orders.children[instance]);
-        let mut children: SmallVec<[Variant; 4]> =
-            ordered.iter().map(|&ordered| Variant { ordered, pieces: SmallVec::new() }).collect();
+        let categories = grammar.children(rule);
+        let ordered = &orders.children[instance];
+        let mut children: SmallVec<[Variant; 4]> = ordered
+            .iter()
+            .map(|&ordered| Variant {
+                ordered,
+                pieces: SmallVec::new(),
+            })
+            .collect();
         let mut own_pieces = variant.pieces.iter();
         sequence.clear();
         if self.views.is_empty() {
@@ -216,8 +291,10 @@ impl Compiler<'_> {
         }
         for (nth, &View { side, brackets }) in self.views.iter().enumerate() {
             // A child that is not on this side has an empty segment there, at a fixed place.
-            let absent =
-                categories.iter().zip(0..).filter(|&(&c, _)| grammar.categories.label(c, side).is_none());
+            let absent = categories
+                .iter()
+                .zip(0..)
+                .filter(|&(&c, _)| grammar.categories.label(c, side).is_none());
             sequence.extend(absent.map(|(_, link)| Atom::Part(link)));
             let term = grammar.term(rule, side);
             let layout = |link: usize| orders.categories[ordered[link] as usize].layout(nth);
@@ -241,14 +318,20 @@ impl Compiler<'_> {
     }
 
     fn merge_a_pair(&mut self, sequence: &mut Vec<Atom>, children: &mut [Child]) {
-        let fan_outs: Vec<usize> =
-            children.iter().map(|child| self.trie.fan_out(child.nonterminal)).collect();
+        let fan_outs: Vec<usize> = children
+            .iter()
+            .map(|child| self.trie.fan_out(child.nonterminal))
+            .collect();
         let pair = binarize::best_pair(sequence, &fan_outs);
         let inner = binarize::extract(sequence, pair);
         let mut merged = pair.map(|child| children[child as usize].clone());
         let links = finishing_order(&inner, &mut merged);
         let key = (inner, merged.map(|child| child.nonterminal));
-        let nonterminal = self.helpers.get(&key).copied().unwrap_or_else(|| self.add_helper(&key.0, &key.1));
+        let nonterminal = self
+            .helpers
+            .get(&key)
+            .copied()
+            .unwrap_or_else(|| self.add_helper(&key.0, &key.1));
         self.helpers.insert(key, nonterminal);
         children[pair[0] as usize] = Child { nonterminal, links };
     }

@@ -53,7 +53,7 @@ pub struct State {
 pub struct Trie {
     pub segments: Vec<Segment>,
     pub states: Vec<State>,
-    /// For each state, sorted by terminal.
+    /// The scans from each state, sorted by terminal.
     pub scans: Lists<(Terminal, u32)>,
     pub calls: Lists<Call>,
 }
@@ -79,7 +79,11 @@ impl TrieBuilder {
     pub fn nonterminal(&mut self, fan_out: usize) -> Nonterminal {
         let first = self.segments.len() as u32;
         let root = self.states.len() as u32;
-        self.states.push(State { segment: first, is_leaf: true, ..State::default() });
+        self.states.push(State {
+            segment: first,
+            is_leaf: true,
+            ..State::default()
+        });
         for nth in 0..fan_out {
             self.segments.push(Segment {
                 root: (nth == 0).then_some(root),
@@ -118,16 +122,23 @@ impl TrieBuilder {
             let step = match atom {
                 Atom::Terminal(terminal) => Step::Scan(terminal),
                 Atom::Break => Step::Pause,
-                Atom::Part(part) if self.fan_out(child(part)) == 1 => {
-                    Step::Call { segment: child(part).0, slot: 0 }
-                }
+                Atom::Part(part) if self.fan_out(child(part)) == 1 => Step::Call {
+                    segment: child(part).0,
+                    slot: 0,
+                },
                 Atom::Part(part) => {
-                    let slot = slots.iter().position(|&(known, _)| known == part).unwrap_or_else(|| {
-                        slots.push((part, 0));
-                        slots.len() - 1
-                    });
+                    let slot = slots
+                        .iter()
+                        .position(|&(known, _)| known == part)
+                        .unwrap_or_else(|| {
+                            slots.push((part, 0));
+                            slots.len() - 1
+                        });
                     slots[slot].1 += 1;
-                    Step::Call { segment: child(part).0 + slots[slot].1 - 1, slot: slot as u8 }
+                    Step::Call {
+                        segment: child(part).0 + slots[slot].1 - 1,
+                        slot: slot as u8,
+                    }
                 }
             };
             state = self.follow(state, step);
@@ -143,11 +154,22 @@ impl TrieBuilder {
             source.is_leaf = false;
             match step {
                 Step::Scan(terminal) => self.scans.push((from, terminal, target)),
-                Step::Call { segment, slot } => self.calls.push((from, Call { segment, slot, target })),
+                Step::Call { segment, slot } => self.calls.push((
+                    from,
+                    Call {
+                        segment,
+                        slot,
+                        target,
+                    },
+                )),
                 Step::Pause => source.pause = Some(target),
             }
             let segment = source.segment + u32::from(step == Step::Pause);
-            self.states.push(State { segment, is_leaf: true, ..State::default() });
+            self.states.push(State {
+                segment,
+                is_leaf: true,
+                ..State::default()
+            });
         }
         target
     }
@@ -158,12 +180,31 @@ impl TrieBuilder {
 
     /// Anything may follow a segment of one of the `goals`.
     pub fn finish(self, goals: impl Iterator<Item = Nonterminal>) -> Trie {
-        let Self { segments, states, scans, calls, fan_outs, .. } = self;
-        let mut scans =
-            Lists::grouped(states.len(), scans.iter().map(|&(from, t, to)| (from as usize, (t, to))));
-        (0..scans.len()).for_each(|state| scans.list_mut(state).sort_unstable());
-        let calls = Lists::grouped(states.len(), calls.iter().map(|&(from, call)| (from as usize, call)));
-        let mut trie = Trie { segments, states, scans, calls };
+        let Self {
+            segments,
+            states,
+            scans,
+            calls,
+            fan_outs,
+            ..
+        } = self;
+        let mut scans = Lists::grouped(
+            states.len(),
+            scans.iter().map(|&(from, t, to)| (from as usize, (t, to))),
+        );
+        for state in 0..scans.len() {
+            scans.list_mut(state).sort_unstable();
+        }
+        let calls = Lists::grouped(
+            states.len(),
+            calls.iter().map(|&(from, call)| (from as usize, call)),
+        );
+        let mut trie = Trie {
+            segments,
+            states,
+            scans,
+            calls,
+        };
         trie.find_lookaheads(
             goals.flat_map(|Nonterminal(first)| first..first + fan_outs[first as usize] as u32),
         );
@@ -176,31 +217,51 @@ impl Trie {
     /// right recursion linear.
     fn find_lookaheads(&mut self, goals: impl Iterator<Item = u32>) {
         let states = self.states.len() as u32;
-        let (entry, exit) = (|segment: u32| states + 2 * segment, |segment: u32| states + 2 * segment + 1);
+        let entry = |segment: u32| states + 2 * segment;
+        let exit = |segment: u32| states + 2 * segment + 1;
         let mut sets: Vec<Lookahead> = vec![0; entry(self.segments.len() as u32) as usize];
-        goals.for_each(|segment| sets[exit(segment) as usize] = Lookahead::MAX);
+        for segment in goals {
+            sets[exit(segment) as usize] = Lookahead::MAX;
+        }
         let mut includes: Vec<(u32, u32)> = Vec::new();
         for (segment, id) in self.segments.iter().zip(0..) {
             includes.extend(segment.root.map(|root| (entry(id), root)));
         }
         for (state, id) in self.states.iter().zip(0..) {
-            sets[id as usize] = self.scans[id as usize].iter().fold(0, |set, &(t, _)| set | lookahead(t));
+            sets[id as usize] = self.scans[id as usize]
+                .iter()
+                .fold(0, |set, &(t, _)| set | lookahead(t));
             for call in &self.calls[id as usize] {
                 includes.extend([(id, entry(call.segment)), (exit(call.segment), call.target)]);
             }
-            includes.extend(state.pause.or(state.accept).map(|_| (id, exit(state.segment))));
+            includes.extend(
+                state
+                    .pause
+                    .or(state.accept)
+                    .map(|_| (id, exit(state.segment))),
+            );
             includes.extend(state.pause.map(|next| (entry(state.segment + 1), next)));
         }
-        let includes = Lists::grouped(sets.len(), includes.iter().map(|&(set, part)| (set as usize, part)));
+        let includes = Lists::grouped(
+            sets.len(),
+            includes.iter().map(|&(set, part)| (set as usize, part)),
+        );
         let parts = |set: u32| includes[set as usize].iter().copied();
         for members in graph::components(sets.len(), 0..sets.len() as u32, parts).iter() {
-            let all = members.iter().flat_map(|&member| parts(member).chain([member]));
+            let all = members
+                .iter()
+                .flat_map(|&member| parts(member).chain([member]));
             let union = all.fold(0, |union, part| union | sets[part as usize]);
-            members.iter().for_each(|&member| sets[member as usize] = union);
+            for &member in members.iter() {
+                sets[member as usize] = union;
+            }
         }
-        self.states.iter_mut().zip(&sets).for_each(|(state, &set)| state.lookahead = set);
+        for (state, &set) in self.states.iter_mut().zip(&sets) {
+            state.lookahead = set;
+        }
         for (segment, id) in self.segments.iter_mut().zip(0..) {
-            (segment.entry, segment.exit) = (sets[entry(id) as usize], sets[exit(id) as usize]);
+            segment.entry = sets[entry(id) as usize];
+            segment.exit = sets[exit(id) as usize];
         }
     }
 }

@@ -16,26 +16,39 @@ const MAX_LINKS: usize = 6;
 
 /// The sentences that a derivation is to end in.
 pub struct Goal {
-    /// As it was typed.
+    /// The goal as it was typed.
     pub text: String,
     pub given: Restriction,
-    /// `None` if an edit of the grammar has put the goal out of reach.
+    /// The goal's derivations, or `None` if an edit of the grammar has put it out of reach.
     pub forest: Option<Forest>,
 }
 
 impl Goal {
-    pub fn new(parser: &Parser, text: String, given: Restriction, context: &Context) -> Result<Self> {
-        Ok(Self { forest: parser.forest(&given, Keep::All, context)?, text, given })
+    pub fn new(
+        parser: &Parser,
+        text: String,
+        given: Restriction,
+        context: &Context,
+    ) -> Result<Self> {
+        Ok(Self {
+            forest: parser.forest(&given, Keep::All, context)?,
+            text,
+            given,
+        })
     }
 
     /// Says why no derivation at all has the goal, if none has.
     pub fn rejection(&self, parser: &Parser, context: &Context) -> Option<Rejection> {
-        self.forest.is_none().then(|| explain::rejection(parser, &self.given, context))
+        self.forest
+            .is_none()
+            .then(|| explain::rejection(parser, &self.given, context))
     }
 
     /// The ways to go on from a derivation to the goal, if there are any.
     pub fn extensions(&self, grammar: &Grammar, stepper: &Stepper) -> Option<Extensions<'_>> {
-        self.forest.as_ref()?.extensions(grammar, &stepper.derivation)
+        self.forest
+            .as_ref()?
+            .extensions(grammar, &stepper.derivation)
     }
 }
 
@@ -43,7 +56,7 @@ impl Goal {
 #[derive(Default)]
 pub struct Filter<'a> {
     pub link: Option<StepId>,
-    /// For each link.
+    /// The most rules to offer for each link.
     pub count: Option<usize>,
     pub keeps: Option<&'a dyn Fn(RuleId) -> bool>,
 }
@@ -64,10 +77,16 @@ pub struct Offers {
 }
 
 impl Offers {
-    /// In the order in which they are numbered.
+    /// The moves, in the order in which they are numbered.
     pub fn moves(&self) -> Vec<Move> {
-        let of_link =
-            |offer: &Offer| Vec::from_iter(offer.rules.iter().map(|&(rule, _)| Move { at: offer.at, rule }));
+        let of_link = |offer: &Offer| {
+            Vec::from_iter(
+                offer
+                    .rules
+                    .iter()
+                    .map(|&(rule, _)| Move { at: offer.at, rule }),
+            )
+        };
         self.links.iter().flat_map(of_link).collect()
     }
 }
@@ -76,24 +95,39 @@ impl Stepper {
     pub fn offers(&self, parser: &Parser, goal: Option<&Goal>, filter: &Filter) -> Offers {
         let grammar = parser.grammar();
         let extensions = goal.map(|goal| goal.extensions(grammar, self));
-        let mut open = filter.link.map_or_else(|| self.open_links(grammar), |link| vec![link]);
+        let mut open = filter
+            .link
+            .map_or_else(|| self.open_links(grammar), |link| vec![link]);
         let omitted_links = open.len().saturating_sub(MAX_LINKS);
         open.truncate(MAX_LINKS);
-        let count = filter.count.unwrap_or((USUAL / open.len().max(1)).max(FEWEST));
+        let count = filter
+            .count
+            .unwrap_or((USUAL / open.len().max(1)).max(FEWEST));
         let offer = |&at: &StepId| {
             let category = self.derivation.steps()[at].category;
             let own = parser.rules_of(grammar.categories.site_for(category).unwrap_or(category));
-            let all =
-                helper(parser, &self.derivation, at, Origin::Skip).into_iter().chain(own.iter().copied());
+            let all = helper(parser, &self.derivation, at, Origin::Skip)
+                .into_iter()
+                .chain(own.iter().copied());
             let all = all.filter(|&rule| filter.keeps.is_none_or(|keeps| keeps(rule)));
-            let viable =
-                extensions.as_ref().map(|found| found.as_ref().map(|e| e.rules_at(at)).unwrap_or_default());
-            let marked = all.clone().map(|rule| (rule, viable.as_ref().map(|viable| viable.contains(&rule))));
+            let viable = extensions
+                .as_ref()
+                .map(|found| found.as_ref().map(|e| e.rules_at(at)).unwrap_or_default());
+            let marked = all
+                .clone()
+                .map(|rule| (rule, viable.as_ref().map(|viable| viable.contains(&rule))));
             let total = all.count();
             // Listing one more takes no more room than saying that there is one.
-            let count = if total == count + 1 && filter.count.is_none() { total } else { count };
-            let mut rules: Vec<_> =
-                marked.clone().filter(|&(_, mark)| mark != Some(false)).take(count).collect();
+            let count = if total == count + 1 && filter.count.is_none() {
+                total
+            } else {
+                count
+            };
+            let mut rules: Vec<_> = marked
+                .clone()
+                .filter(|&(_, mark)| mark != Some(false))
+                .take(count)
+                .collect();
             let room = count - rules.len();
             rules.extend(marked.filter(|&(_, mark)| mark == Some(false)).take(room));
             // Where all are listed, their order gives nothing away and does not depend on the goal.
@@ -101,12 +135,23 @@ impl Stepper {
                 let weight = |rule: RuleId| grammar.rule(rule).log_weight;
                 let is_written = |rule: RuleId| grammar.span(rule).is_some();
                 rules.sort_by(|&(a, _), &(b, _)| {
-                    is_written(a).cmp(&is_written(b)).then(weight(b).total_cmp(&weight(a))).then(a.cmp(&b))
+                    is_written(a)
+                        .cmp(&is_written(b))
+                        .then(weight(b).total_cmp(&weight(a)))
+                        .then(a.cmp(&b))
                 });
             }
-            Offer { at, omitted: total - rules.len(), rules }
+            Offer {
+                at,
+                omitted: total - rules.len(),
+                rules,
+            }
         };
         let links = open.iter().map(offer).collect();
-        Offers { links, omitted_links, reachable: extensions.map(|found| found.is_some()) }
+        Offers {
+            links,
+            omitted_links,
+            reachable: extensions.map(|found| found.is_some()),
+        }
     }
 }

@@ -17,36 +17,51 @@ pub fn write(hypergraphs: &HypergraphGrammar) -> String {
     );
     out.extend(note.map(|note| format!("  label=<{note}>;\n")));
     for (panel, rule) in rules.into_iter().enumerate() {
-        let made = hypergraphs.replacement(rule);
-        let title = escape::dot(&format!("{}   {} →", caption(hypergraphs, rule), made.head.name));
-        _ = writeln!(out, "  subgraph cluster{panel} {{\n    label=<{title}>; color=\"#{GREY}\";");
-        for vertex in 0..made.vertices {
-            let look = match vertex < made.head.ports.len() {
-                true => {
-                    format!("shape=circle, fontsize=10, width=0.22, fixedsize=true, label={}", vertex + 1)
-                }
-                false => "shape=point, width=0.08".to_owned(),
+        let replacement = hypergraphs.replacement(rule);
+        let title = escape::dot(&format!(
+            "{}   {} →",
+            caption(hypergraphs, rule),
+            replacement.head.name
+        ));
+        _ = writeln!(
+            out,
+            "  subgraph cluster{panel} {{\n    label=<{title}>; color=\"#{GREY}\";"
+        );
+        for vertex in 0..replacement.vertices {
+            let look = if vertex < replacement.head.ports.len() {
+                format!(
+                    "shape=circle, fontsize=10, width=0.22, fixedsize=true, label={}",
+                    vertex + 1
+                )
+            } else {
+                "shape=point, width=0.08".to_owned()
             };
             _ = writeln!(out, "    v{panel}_{vertex} [{look}];");
         }
-        for (at, edge) in made.edges.iter().enumerate() {
+        for (at, edge) in replacement.edges.iter().enumerate() {
             let (colour, style) = match edge.label {
                 EdgeLabel::Link(_) => (link_colour(at + 1), "bold"),
                 EdgeLabel::Sequence => (GREY, "dashed"),
                 EdgeLabel::Node(_) | EdgeLabel::Word(_) => (INK, "rounded"),
             };
-            let (own, label) = (format!("e{panel}_{at}"), escape::dot(text(edge)));
-            _ = writeln!(out, "    {own} [label=<{label} >, color=\"#{colour}\", style={style}];");
+            let own = format!("e{panel}_{at}");
+            let label = escape::dot(text(edge));
+            _ = writeln!(
+                out,
+                "    {own} [label=<{label} >, color=\"#{colour}\", style={style}];"
+            );
             for (nth, vertex) in edge.tentacles.iter().enumerate() {
                 let (is_above, look) = match edge.label {
-                    EdgeLabel::Link(child) => {
-                        (child.ports[nth].is_root, format!(" [label=\" {}\", color=\"#{colour}\"]", nth + 1))
-                    }
+                    EdgeLabel::Link(child) => (
+                        child.ports[nth].is_root,
+                        format!(" [label=\" {}\", color=\"#{colour}\"]", nth + 1),
+                    ),
                     _ => (nth == 0, String::new()),
                 };
-                _ = match is_above {
-                    true => writeln!(out, "    v{panel}_{vertex} -> {own}{look};"),
-                    false => writeln!(out, "    {own} -> v{panel}_{vertex}{look};"),
+                _ = if is_above {
+                    writeln!(out, "    v{panel}_{vertex} -> {own}{look};")
+                } else {
+                    writeln!(out, "    {own} -> v{panel}_{vertex}{look};")
                 };
             }
         }

@@ -41,14 +41,14 @@ pub fn write(hypergraphs: &HypergraphGrammar, context: &Context) -> Result<Strin
         side: &grammar.sides[port.side],
         role: if port.is_root { "root" } else { "argument" },
     };
-    let nonterminals = hypergraphs
-        .nonterminals
-        .iter()
-        .map(|own| NonterminalJson { name: &own.name, ports: own.ports.iter().map(port).collect() });
+    let nonterminals = hypergraphs.nonterminals.iter().map(|own| NonterminalJson {
+        name: &own.name,
+        ports: own.ports.iter().map(port).collect(),
+    });
     let rules = hypergraphs.rules().into_iter().map(|rule| {
         let replacement = hypergraphs.replacement(rule);
         RuleJson {
-            name: grammar.rule_name(rule).map(Into::into),
+            name: grammar.rule_name(rule),
             head: &replacement.head.name,
             log_weight: grammar.rule(rule).log_weight,
             vertices: replacement.vertices,
@@ -69,7 +69,11 @@ fn text(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("names and numbers are JSON")
 }
 
-fn list(out: &mut String, values: impl Iterator<Item = impl Serialize>, context: &Context) -> Result<()> {
+fn list(
+    out: &mut String,
+    values: impl Iterator<Item = impl Serialize>,
+    context: &Context,
+) -> Result<()> {
     for (nth, value) in values.enumerate() {
         *out += if nth == 0 { "\n" } else { ",\n" };
         *out += &text(&value);
@@ -85,5 +89,9 @@ fn edge(edge: Edge) -> EdgeJson {
         EdgeLabel::Word(word) => ("word", Some(word)),
         EdgeLabel::Sequence => ("sequence", None),
     };
-    EdgeJson { kind, label, tentacles: edge.tentacles }
+    EdgeJson {
+        kind,
+        label,
+        tentacles: edge.tentacles,
+    }
 }

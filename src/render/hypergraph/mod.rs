@@ -17,7 +17,9 @@ pub fn pictured(hypergraphs: &HypergraphGrammar) -> (Vec<RuleId>, Option<String>
     let mut rules = hypergraphs.rules();
     let all = rules.len();
     rules.truncate(MAX_PANELS);
-    let note = || format!("the picture shows the first {MAX_PANELS} of {all} rules; the JSON has them all");
+    let note = || {
+        format!("the picture shows the first {MAX_PANELS} of {all} rules; the JSON has them all")
+    };
     (rules, (all > MAX_PANELS).then(note))
 }
 

@@ -1,8 +1,8 @@
 //! Where the parts of one rule's right-hand side go.
 //!
 //! The sides stand next to each other as trees, and the links in a row under them, since two sides
-//! may nest their links in opposite orders. Each tentacle of a link drops down a lane of its own, so
-//! none passes through a box.
+//! may nest their links in opposite orders. Each tentacle of a link drops down a lane of its own,
+//! so none passes through a box.
 
 use unicode_width::UnicodeWidthStr;
 
@@ -14,7 +14,7 @@ pub const FONT_SIZE: f64 = 14.0;
 pub const BOX_HEIGHT: f64 = 22.0;
 /// The room for one tentacle.
 pub const LANE: f64 = 22.0;
-/// From a vertex down to the next.
+/// The distance from a vertex down to the next.
 const LEVEL: f64 = 62.0;
 const GAP: f64 = 12.0;
 const BETWEEN_SIDES: f64 = 36.0;
@@ -31,13 +31,17 @@ pub struct Panel {
     pub floor: f64,
 }
 
-/// In a monospaced font.
+/// The width of a text in a monospaced font.
 pub fn text_width(text: &str) -> f64 {
     escape::printable(text).width() as f64 * 0.61 * FONT_SIZE
 }
 
 pub fn box_width(edge: &Edge) -> f64 {
-    let lanes = if matches!(edge.label, EdgeLabel::Link(_)) { edge.tentacles.len() } else { 1 };
+    let lanes = if matches!(edge.label, EdgeLabel::Link(_)) {
+        edge.tentacles.len()
+    } else {
+        1
+    };
     (text_width(text(edge)) + GAP).max(lanes as f64 * LANE)
 }
 
@@ -53,7 +57,9 @@ impl Panel {
             if let EdgeLabel::Link(child) = edge.label {
                 panel.lanes.push(vec![0.0; child.ports.len()]);
                 let roots = (0..child.ports.len()).filter(|&nth| child.ports[nth].is_root);
-                roots.for_each(|nth| below[edge.tentacles[nth]] = Some((at, nth)));
+                for nth in roots {
+                    below[edge.tentacles[nth]] = Some((at, nth));
+                }
             } else {
                 below[edge.tentacles[0]] = Some((at, 0));
             }
@@ -66,7 +72,8 @@ impl Panel {
         let needed: f64 = links.iter().map(|link| box_width(link) + GAP).sum();
         panel.size.0 = panel.size.0.max(needed);
         panel.size.1 = panel.floor + if links.is_empty() { 0.0 } else { 1.5 * LEVEL };
-        let (spare, mut left) = ((panel.size.0 - needed) / (links.len() + 1) as f64, 0.0);
+        let spare = (panel.size.0 - needed) / (links.len() + 1) as f64;
+        let mut left = 0.0;
         for (link, centre) in links.iter().zip(&mut panel.boxes) {
             let width = box_width(link) + GAP;
             *centre = (left + spare + width / 2.0, panel.size.1 - BOX_HEIGHT / 2.0);
@@ -77,14 +84,28 @@ impl Panel {
 
     /// Puts a vertex and all under it to the right of what is there. `below` has each vertex's
     /// edge and tentacle.
-    fn place(&mut self, made: &Replacement, below: &[Option<(usize, usize)>], vertex: Vertex, y: f64) {
+    fn place(
+        &mut self,
+        made: &Replacement,
+        below: &[Option<(usize, usize)>],
+        vertex: Vertex,
+        y: f64,
+    ) {
         let left = self.size.0;
         self.floor = self.floor.max(y + GAP);
         let x = match below[vertex].map(|(at, nth)| (at, nth, &made.edges[at])) {
             None => self.lane(),
-            Some((at, root, Edge { label: EdgeLabel::Link(child), tentacles })) => {
+            Some((
+                at,
+                root,
+                Edge {
+                    label: EdgeLabel::Link(child),
+                    tentacles,
+                },
+            )) => {
                 self.lanes[at][root] = self.lane();
-                for nth in (root + 1..tentacles.len()).take_while(|&nth| !child.ports[nth].is_root) {
+                for nth in (root + 1..tentacles.len()).take_while(|&nth| !child.ports[nth].is_root)
+                {
                     self.lanes[at][nth] = self.lane();
                     self.place(made, below, tentacles[nth], y + LEVEL / 2.0);
                 }
@@ -92,11 +113,15 @@ impl Panel {
             }
             Some((at, _, edge)) => {
                 let children = &edge.tentacles[1..];
-                children.iter().for_each(|&child| self.place(made, below, child, y + LEVEL));
+                for &child in children.iter() {
+                    self.place(made, below, child, y + LEVEL);
+                }
                 let half = (box_width(edge) + GAP) / 2.0;
                 let ends = children.first().zip(children.last());
                 let x = ends
-                    .map_or(0.0, |(&a, &b)| (self.vertices[a].0 + self.vertices[b].0) / 2.0)
+                    .map_or(0.0, |(&a, &b)| {
+                        (self.vertices[a].0 + self.vertices[b].0) / 2.0
+                    })
                     .max(left + half);
                 self.size.0 = self.size.0.max(x + half);
                 self.boxes[at] = (x, y + 0.45 * LEVEL);

@@ -8,13 +8,20 @@ use crate::grammar::{Grammar, Token};
 
 impl Picture {
     /// `number` gives the link number of a step, if it is to show one.
-    pub fn of(grammar: &Grammar, derivation: &Derivation, number: &dyn Fn(StepId) -> Option<usize>) -> Self {
+    pub fn of(
+        grammar: &Grammar,
+        derivation: &Derivation,
+        number: &dyn Fn(StepId) -> Option<usize>,
+    ) -> Self {
         let row = |side: usize| Row {
             title: grammar.sides[side].clone(),
             nodes: nodes(grammar, derivation, side, number),
         };
         let rows: Vec<Row> = (0..grammar.sides.len()).map(row).collect();
-        Self { links: links(&rows), rows }
+        Self {
+            links: links(&rows),
+            rows,
+        }
     }
 }
 
@@ -27,7 +34,12 @@ struct Trees {
 
 impl Trees {
     fn leaf(&mut self, label: String, kind: Kind, number: Option<usize>) {
-        self.nodes.push(Node { label, kind, number, parent: self.path.last().copied() });
+        self.nodes.push(Node {
+            label,
+            kind,
+            number,
+            parent: self.path.last().copied(),
+        });
     }
 
     fn open(&mut self, label: String, kind: Kind, number: Option<usize>) {
@@ -58,7 +70,11 @@ fn nodes(
     number: &dyn Fn(StepId) -> Option<usize>,
 ) -> Vec<Node> {
     let written = derivation.side(grammar, side);
-    let label = |link: u32| grammar.categories.label(derivation.steps()[link as usize].category, side);
+    let label = |link: u32| {
+        grammar
+            .categories
+            .label(derivation.steps()[link as usize].category, side)
+    };
     let name = |link| label(link).map_or("", |label| &grammar.symbols[label.name]);
     let word = |written: &Written| match written.token {
         Token::Word(word) => Some(&grammar.symbols[word]),
@@ -78,10 +94,16 @@ fn nodes(
         let own = number(step).filter(|_| open[step] == 0);
         match token {
             Token::Word(_) if own.is_some() => {
-                trees.leaf(run.iter().filter_map(word).collect::<Vec<_>>().join(" "), Kind::Word, own);
+                trees.leaf(
+                    run.iter().filter_map(word).collect::<Vec<_>>().join(" "),
+                    Kind::Word,
+                    own,
+                );
             }
             Token::Word(_) => {
-                run.iter().filter_map(word).for_each(|word| trees.leaf(word.into(), Kind::Word, None));
+                for word in run.iter().filter_map(word) {
+                    trees.leaf(word.into(), Kind::Word, None);
+                }
             }
             Token::Node(symbol) => {
                 trees.open(grammar.symbols[symbol].to_owned(), Kind::Label, own);
@@ -89,11 +111,23 @@ fn nodes(
                 open[step] += 1;
             }
             Token::Call { link, piece } => {
-                let piece = if in_pieces.contains(&link) { format!(".{}", piece + 1) } else { String::new() };
-                trees.leaf(format!("{}{piece}↓", name(link)), Kind::Label, number(link as usize));
+                let piece = if in_pieces.contains(&link) {
+                    format!(".{}", piece + 1)
+                } else {
+                    String::new()
+                };
+                trees.leaf(
+                    format!("{}{piece}↓", name(link)),
+                    Kind::Label,
+                    number(link as usize),
+                );
             }
             Token::Apply { link } => {
-                trees.open(format!("{}↓", name(link)), Kind::Label, number(link as usize));
+                trees.open(
+                    format!("{}↓", name(link)),
+                    Kind::Label,
+                    number(link as usize),
+                );
                 if label(link).is_some_and(|label| label.params > 1) {
                     trees.open("x1".into(), Kind::Remark, None);
                     brackets.push(Bracket::Argument(1));
@@ -128,7 +162,11 @@ fn nodes(
 fn links(rows: &[Row]) -> Vec<Link> {
     let mut ends: BTreeMap<usize, Vec<End>> = BTreeMap::new();
     for (row, Row { nodes, .. }) in rows.iter().enumerate() {
-        for (node, number) in nodes.iter().enumerate().filter_map(|(i, node)| Some((i, node.number?))) {
+        for (node, number) in nodes
+            .iter()
+            .enumerate()
+            .filter_map(|(i, node)| Some((i, node.number?)))
+        {
             ends.entry(number).or_default().push(End { row, node });
         }
     }
@@ -166,32 +204,56 @@ mod tests {
     }
 
     fn outline(row: &Row) -> Vec<(&str, Option<usize>)> {
-        row.nodes.iter().map(|node| (node.label.as_str(), node.parent)).collect()
+        row.nodes
+            .iter()
+            .map(|node| (node.label.as_str(), node.parent))
+            .collect()
     }
 
     #[test]
     fn every_open_piece_is_linked() {
-        let drawn = picture("S -> <N[1] go, N[1.1] va N[1.2]>\nN -> <not, ne ; pas>", &[0]);
+        let drawn = picture(
+            "S -> <N[1] go, N[1.1] va N[1.2]>\nN -> <not, ne ; pas>",
+            &[0],
+        );
         assert_eq!(
             outline(&drawn.rows[1]),
-            [("S", None), ("N.1↓", Some(0)), ("va", Some(0)), ("N.2↓", Some(0))]
+            [
+                ("S", None),
+                ("N.1↓", Some(0)),
+                ("va", Some(0)),
+                ("N.2↓", Some(0))
+            ]
         );
-        let links: Vec<_> = drawn.links.iter().map(|link| link.ends.map(|end| end.node)).collect();
+        let links: Vec<_> = drawn
+            .links
+            .iter()
+            .map(|link| link.ends.map(|end| end.node))
+            .collect();
         assert_eq!(links, [[0, 0], [1, 1], [1, 3]]);
     }
 
     #[test]
     fn an_open_call_keeps_its_arguments_apart() {
-        let drawn = picture("[s -> q[1](a, E()), s -> q[1]]\n[q(x1, x2) -> x2 x1, q -> ε]", &[0]);
+        let drawn = picture(
+            "[s -> q[1](a, E()), s -> q[1]]\n[q(x1, x2) -> x2 x1, q -> ε]",
+            &[0],
+        );
         let parents = [None, Some(0), Some(1), Some(0), Some(3), Some(4)];
-        let expected: Vec<_> = ["q↓", "x1", "a", "x2", "E", "ε"].into_iter().zip(parents).collect();
+        let expected: Vec<_> = ["q↓", "x1", "a", "x2", "E", "ε"]
+            .into_iter()
+            .zip(parents)
+            .collect();
         assert_eq!(outline(&drawn.rows[0]), expected);
     }
 
     #[test]
     fn a_side_with_no_tree_is_empty_and_unlinked() {
         let drawn = picture("[s -> A(a) B(b), s -> ε]", &[0]);
-        assert_eq!((outline(&drawn.rows[1]), drawn.links.len()), (vec![("ε", None)], 0));
+        assert_eq!(
+            (outline(&drawn.rows[1]), drawn.links.len()),
+            (vec![("ε", None)], 0)
+        );
     }
 
     #[test]

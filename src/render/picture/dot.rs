@@ -18,7 +18,12 @@ pub fn write(picture: &Picture) -> String {
         _ = writeln!(out, "  subgraph cluster_{r} {{\n    peripheries=0;");
         _ = writeln!(out, "    row{r} [label=<{title}>, fontcolor=\"#{GREY}\"];");
         for (n, node) in row.nodes.iter().enumerate() {
-            _ = writeln!(out, "    n{r}_{n} [label=<{}>, fontcolor=\"#{}\"];", label(node), node.colour());
+            _ = writeln!(
+                out,
+                "    n{r}_{n} [label=<{}>, fontcolor=\"#{}\"];",
+                label(node),
+                node.colour()
+            );
             _ = match node.parent {
                 Some(parent) => writeln!(out, "    n{r}_{parent} -> n{r}_{n};"),
                 None => writeln!(out, "    row{r} -> n{r}_{n} [style=invis];"),
@@ -30,7 +35,11 @@ pub fn write(picture: &Picture) -> String {
     for Link { number, ends } in &picture.links {
         let [from, to] = ends.map(|end| format!("n{}_{}", end.row, end.node));
         // From left to right, Graphviz draws a level edge between clusters twice.
-        _ = writeln!(out, "  {to} -> {from} [color=\"#{}\"];", link_colour(*number));
+        _ = writeln!(
+            out,
+            "  {to} -> {from} [color=\"#{}\"];",
+            link_colour(*number)
+        );
     }
     out + "}\n"
 }

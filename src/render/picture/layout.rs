@@ -73,48 +73,102 @@ impl Layout {
     pub fn of(picture: &Picture) -> Self {
         let strips: Vec<_> = picture.rows.iter().map(|row| strips(&row.nodes)).collect();
         let widest = strips.iter().map(|(_, width)| *width).fold(0.0, f64::max);
-        let titles = picture.rows.iter().map(|row| text_width(&row.title)).fold(0.0, f64::max);
+        let titles = picture
+            .rows
+            .iter()
+            .map(|row| text_width(&row.title))
+            .fold(0.0, f64::max);
         let left = MARGIN + titles + MARGIN;
         let mut layout = Self::default();
         let mut rows: Vec<PlacedRow> = Vec::new();
         for (index, (row, (strips, width))) in picture.rows.iter().zip(&strips).enumerate() {
             let top = rows.last().map_or(MARGIN, |above| above.bottom + ROW_GAP);
             let upside_down = index > 0 && index + 1 == picture.rows.len();
-            rows.push(layout.place(row, strips, (left + (widest - width) / 2.0, top), upside_down));
+            rows.push(layout.place(
+                row,
+                strips,
+                (left + (widest - width) / 2.0, top),
+                upside_down,
+            ));
         }
-        layout.curves = picture.links.iter().map(|link| curve(link, &rows)).collect();
-        layout.size = (left + widest + MARGIN, rows.last().map_or(0.0, |row| row.bottom) + MARGIN);
+        layout.curves = picture
+            .links
+            .iter()
+            .map(|link| curve(link, &rows))
+            .collect();
+        layout.size = (
+            left + widest + MARGIN,
+            rows.last().map_or(0.0, |row| row.bottom) + MARGIN,
+        );
         layout
     }
 
-    fn place(&mut self, row: &Row, strips: &[Strip], (left, top): Point, upside_down: bool) -> PlacedRow {
+    fn place(
+        &mut self,
+        row: &Row,
+        strips: &[Strip],
+        (left, top): Point,
+        upside_down: bool,
+    ) -> PlacedRow {
         let floor = strips.iter().map(|strip| strip.depth).max().unwrap_or(0);
-        let y = |depth| top + HALF_LINE + LEVEL * (if upside_down { floor - depth } else { depth }) as f64;
+        let y = |depth| {
+            top + HALF_LINE + LEVEL * (if upside_down { floor - depth } else { depth }) as f64
+        };
         let outward = if upside_down { -HALF_LINE } else { HALF_LINE };
         let width = text_width(&row.title);
         let centre = (MARGIN + width / 2.0, y(floor));
-        self.texts.push(Text { text: row.title.clone(), kind: Kind::Remark, colour: GREY, centre, width });
+        self.texts.push(Text {
+            text: row.title.clone(),
+            kind: Kind::Remark,
+            colour: GREY,
+            centre,
+            width,
+        });
         let mut ports = Vec::new();
         for (node, strip) in row.nodes.iter().zip(strips) {
             let x = left + strip.left + strip.root;
-            let depth = if node.kind == Kind::Word { floor } else { strip.depth };
+            let depth = if node.kind == Kind::Word {
+                floor
+            } else {
+                strip.depth
+            };
             if let Some(parent) = node.parent.map(|parent| &strips[parent]) {
                 let from = (left + parent.left + parent.root, y(parent.depth) + outward);
                 let mut branch = vec![from, (x, y(strip.depth) - outward)];
-                branch.extend((depth > strip.depth).then_some((x, y(depth) - outward)));
+                if depth > strip.depth {
+                    branch.push((x, y(depth) - outward));
+                }
                 self.branches.push(branch);
             }
-            let (centre, width) = ((x, y(depth)), text_width(&node.label));
+            let centre = (x, y(depth));
+            let width = text_width(&node.label);
             let text = node.label.clone();
-            self.texts.push(Text { text, kind: node.kind, colour: node.colour(), centre, width });
+            self.texts.push(Text {
+                text,
+                kind: node.kind,
+                colour: node.colour(),
+                centre,
+                width,
+            });
             let at = (x + width / 2.0 + box_room(node), centre.1);
             if let Some(number) = node.number {
                 let width = box_room(node) - BOX_GAP;
-                self.boxes.push(NumberBox { number, centre: (at.0 - width / 2.0, at.1), width });
+                self.boxes.push(NumberBox {
+                    number,
+                    centre: (at.0 - width / 2.0, at.1),
+                    width,
+                });
             }
-            ports.push(Port { at, lane: left + strip.left + strip.width });
+            ports.push(Port {
+                at,
+                lane: left + strip.left + strip.width,
+            });
         }
-        PlacedRow { top, bottom: top + LEVEL * floor as f64 + 2.0 * HALF_LINE, ports }
+        PlacedRow {
+            top,
+            bottom: top + LEVEL * floor as f64 + 2.0 * HALF_LINE,
+            ports,
+        }
     }
 }
 
@@ -132,8 +186,10 @@ struct Strip {
 fn strips(nodes: &[Node]) -> (Vec<Strip>, f64) {
     // The row is one more node, the parent of its trees.
     let parent = |node: usize| nodes[node].parent.unwrap_or(nodes.len());
-    let children =
-        crate::support::lists::Lists::grouped(nodes.len() + 1, (0..nodes.len()).map(|i| (parent(i), i)));
+    let children = crate::support::lists::Lists::grouped(
+        nodes.len() + 1,
+        (0..nodes.len()).map(|i| (parent(i), i)),
+    );
     let mut strips = vec![Strip::default(); nodes.len()];
     let line_up = |strips: &mut [Strip], sisters: &[usize]| {
         let mut next = 0.0;
@@ -151,7 +207,9 @@ fn strips(nodes: &[Node]) -> (Vec<Strip>, f64) {
         let middle = (root(sisters.first()) + root(sisters.last())) / 2.0;
         let half = text_width(&node.label) / 2.0;
         let shift = f64::max(half - middle, 0.0);
-        sisters.iter().for_each(|&child| strips[child].left += shift);
+        for &child in sisters.iter() {
+            strips[child].left += shift;
+        }
         let lane = if node.number.is_some() { LANE } else { 0.0 };
         strips[index].root = shift + middle;
         strips[index].width = shift + below.max(middle + half + box_room(node)) + lane;
@@ -166,26 +224,50 @@ fn strips(nodes: &[Node]) -> (Vec<Strip>, f64) {
     (strips, width)
 }
 
-fn curve(Link { number, ends: [from, to] }: &Link, rows: &[PlacedRow]) -> Curve {
-    let (upper, lower) = (rows[from.row].ports[from.node], rows[to.row].ports[to.node]);
+fn curve(
+    Link {
+        number,
+        ends: [from, to],
+    }: &Link,
+    rows: &[PlacedRow],
+) -> Curve {
+    let upper = rows[from.row].ports[from.node];
+    let lower = rows[to.row].ports[to.node];
     // A turn is over before the next level of labels.
     let reach = LEVEL - HALF_LINE;
-    let (out, back) = ((upper.lane, upper.at.1 + reach), (lower.lane, lower.at.1 - reach));
+    let out = (upper.lane, upper.at.1 + reach);
+    let back = (lower.lane, lower.at.1 - reach);
     let exit = (upper.lane, rows[from.row].bottom.max(out.1));
     let entry = (lower.lane, rows[to.row].top.min(back.1));
     let between = |a: f64, b: f64| a + (b - a) * 0.7;
     let turn = |port: Port, on_lane: Point| {
-        [(between(port.at.0, port.lane), port.at.1), (port.lane, between(on_lane.1, port.at.1))]
+        [
+            (between(port.at.0, port.lane), port.at.1),
+            (port.lane, between(on_lane.1, port.at.1)),
+        ]
     };
-    let ([a, b], [d, c]) = (turn(upper, out), turn(lower, back));
+    let [a, b] = turn(upper, out);
+    let [d, c] = turn(lower, back);
     let middle = (exit.1 + entry.1) / 2.0;
     let across = [(exit.0, middle), (entry.0, middle), entry];
-    let segments = vec![[a, b, out], [out, exit, exit], across, [entry, back, back], [c, d, lower.at]];
-    Curve { colour: link_colour(*number), start: upper.at, segments }
+    let segments = vec![
+        [a, b, out],
+        [out, exit, exit],
+        across,
+        [entry, back, back],
+        [c, d, lower.at],
+    ];
+    Curve {
+        colour: link_colour(*number),
+        start: upper.at,
+        segments,
+    }
 }
 
 fn box_room(node: &Node) -> f64 {
-    node.number.map_or(0.0, |number| BOX_GAP + 8.0 + 0.6 * NUMBER_SIZE * number.to_string().len() as f64)
+    node.number.map_or(0.0, |number| {
+        BOX_GAP + 8.0 + 0.6 * NUMBER_SIZE * number.to_string().len() as f64
+    })
 }
 
 /// A little more than Helvetica needs, since the reader's font is not known.

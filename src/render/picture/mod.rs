@@ -10,10 +10,11 @@ mod tikz;
 pub use layout::Point;
 
 /// The terminal's hues in the same order, as `RRGGBB`, dark enough to read on white.
-const LINK_COLOURS: [&str; 8] =
-    ["1F77C4", "D2600A", "23863A", "C22E96", "0B8585", "9C7A00", "7D56C9", "CF4A4A"];
+const LINK_COLOURS: [&str; 8] = [
+    "1F77C4", "D2600A", "23863A", "C22E96", "0B8585", "9C7A00", "7D56C9", "CF4A4A",
+];
 pub const INK: &str = "1F2328";
-/// For branches, and for text that is no part of a tree.
+/// The colour of branches, and of text that is no part of a tree.
 pub const GREY: &str = "6E7781";
 
 pub fn link_colour(number: usize) -> &'static str {

@@ -37,13 +37,19 @@ const SHIP_OUT: &str = r"\end{tikzpicture}
 pub fn write(layout: &Layout) -> String {
     let scale = SCALE.min(MAX_LENGTH / layout.size.0.max(layout.size.1));
     let point = |&(x, y): &Point| format!("({:.2},{:.2})", x * scale, y * scale);
-    let texts: String = layout.texts.iter().map(|text| escape::latex(&text.text)).collect();
+    let texts: String = layout
+        .texts
+        .iter()
+        .map(|text| escape::latex(&text.text))
+        .collect();
     let mut out = PREAMBLE.to_owned();
     out += &escape::latex_fallback(r"\fallback", r"{\fboxsep1pt\fbox{\tiny\upshape#2}}");
     out += FIT;
     out += &escape::latex_fallback_uses(r"\fallback", &texts);
     let colours = layout.boxes.iter().map(|boxed| link_colour(boxed.number));
-    let colours = colours.chain(layout.texts.iter().map(|text| text.colour)).chain([GREY]);
+    let colours = colours
+        .chain(layout.texts.iter().map(|text| text.colour))
+        .chain([GREY]);
     for colour in colours.collect::<BTreeSet<_>>() {
         _ = writeln!(out, r"\definecolor{{c{colour}}}{{HTML}}{{{colour}}}");
     }
@@ -60,23 +66,61 @@ pub fn write(layout: &Layout) -> String {
         BOX_HEIGHT * SCALE,
         point(&layout.size),
     );
-    for Curve { colour, start, segments } in &layout.curves {
+    for Curve {
+        colour,
+        start,
+        segments,
+    } in &layout.curves
+    {
         _ = write!(out, r"\draw[link, c{colour}] {}", point(start));
         for [first, second, end] in segments {
-            _ = write!(out, "\n  .. controls {} and {} .. {}", point(first), point(second), point(end));
+            _ = write!(
+                out,
+                "\n  .. controls {} and {} .. {}",
+                point(first),
+                point(second),
+                point(end)
+            );
         }
         out += ";\n";
     }
     for branch in &layout.branches {
-        _ = writeln!(out, r"\draw[branch] {};", branch.iter().map(point).collect::<Vec<_>>().join(" -- "));
+        _ = writeln!(
+            out,
+            r"\draw[branch] {};",
+            branch.iter().map(point).collect::<Vec<_>>().join(" -- ")
+        );
     }
-    for Text { text, kind, colour, centre, width } in &layout.texts {
-        let style = if *kind == Kind::Word { r"\itshape " } else { "" };
-        let (at, room, text) = (point(centre), (width + 4.0) * SCALE, escape::latex(text));
-        _ = writeln!(out, r"\node[text=c{colour}] at {at} {{\fit{{{room:.1}}}{{{style}{text}}}}};");
+    for Text {
+        text,
+        kind,
+        colour,
+        centre,
+        width,
+    } in &layout.texts
+    {
+        let style = if *kind == Kind::Word {
+            r"\itshape "
+        } else {
+            ""
+        };
+        let at = point(centre);
+        let room = (width + 4.0) * SCALE;
+        let text = escape::latex(text);
+        _ = writeln!(
+            out,
+            r"\node[text=c{colour}] at {at} {{\fit{{{room:.1}}}{{{style}{text}}}}};"
+        );
     }
-    for NumberBox { number, centre, width } in &layout.boxes {
-        let (colour, at, width) = (link_colour(*number), point(centre), width * SCALE);
+    for NumberBox {
+        number,
+        centre,
+        width,
+    } in &layout.boxes
+    {
+        let colour = link_colour(*number);
+        let at = point(centre);
+        let width = width * SCALE;
         let style = format!("number, draw=c{colour}, text=c{colour}, minimum width={width:.1}pt");
         _ = writeln!(out, r"\node[{style}] at {at} {{{number}}};");
     }

@@ -9,7 +9,8 @@ use crate::syntax::{in_quotes, quote};
 impl Writer<'_> {
     /// Where two parts of a bracket meet, the words between them on each side make a pair.
     pub(super) fn itg(&self, sides: &[Side]) -> String {
-        let (source, target) = (Self::words_between(sides[0]), Self::words_between(sides[1]));
+        let source = Self::words_between(sides[0]);
+        let target = Self::words_between(sides[1]);
         let orders = link_orders(self.grammar, sides[0].rule);
         let rank = orders[0].len();
         if rank == 0 {
@@ -20,12 +21,14 @@ impl Writer<'_> {
             has_words.then(|| self.word_pair(&source[first], &target[second]))
         };
         let mut nesting = Nesting::of(&orders).expect("a conversion refuses links that cross");
-        let (before, after) = (pair(0, 0), pair(rank, rank));
+        let before = pair(0, 0);
+        let after = pair(rank, rank);
         let is_straight = nesting.brackets.pop_if(|whole| !whole.inverted).is_some()
             || rank == 1
             || before.is_some()
             || after.is_some();
-        let (mut opening, mut closing) = (vec![String::new(); rank], vec![String::new(); rank]);
+        let mut opening = vec![String::new(); rank];
+        let mut closing = vec![String::new(); rank];
         for bracket in nesting.brackets.iter().rev() {
             opening[bracket.first].push(if bracket.inverted { '<' } else { '[' });
         }
@@ -34,31 +37,54 @@ impl Writer<'_> {
         }
         let mut items = Vec::from_iter(before);
         for (place, &link) in orders[0].iter().enumerate() {
-            let name = self.link_name(sides[0], link);
+            let name = self.link_label(sides[0], link);
             // `-` and `>` would make an arrow.
-            let space = if name.ends_with('-') && closing[place].starts_with('>') { " " } else { "" };
+            let space = if name.ends_with('-') && closing[place].starts_with('>') {
+                " "
+            } else {
+                ""
+            };
             items.push(format!("{}{name}{space}{}", opening[place], closing[place]));
-            items.extend(nesting.seams.get(place).and_then(|&seam| pair(place + 1, seam)));
+            items.extend(
+                nesting
+                    .seams
+                    .get(place)
+                    .and_then(|&seam| pair(place + 1, seam)),
+            );
         }
         items.extend(after);
-        if is_straight { format!("[{}]", items.join(" ")) } else { items.join(" ") }
+        if is_straight {
+            format!("[{}]", items.join(" "))
+        } else {
+            items.join(" ")
+        }
     }
 
     fn word_pair(&self, source: &[Symbol], target: &[Symbol]) -> String {
         let symbols = &self.grammar.symbols;
-        let phrase =
-            |words: &[Symbol]| words.iter().map(|&word| &symbols[word]).collect::<Vec<_>>().join(" ");
+        let phrase = |words: &[Symbol]| {
+            words
+                .iter()
+                .map(|&word| &symbols[word])
+                .collect::<Vec<_>>()
+                .join(" ")
+        };
         let half = |phrase: &str| match phrase {
             "" => "ε".to_owned(),
             _ if phrase.contains('/') || is_variable(phrase, 'x') => in_quotes(phrase),
             _ => quote(phrase).into_owned(),
         };
-        let (source, target) = (phrase(source), phrase(target));
+        let source = phrase(source);
+        let target = phrase(target);
         let pair = format!("{}/{}", half(&source), half(&target));
         // A `/` never splits a name that heads a rule.
-        match symbols.get(&pair).is_some_and(|name| self.labels.contains(&name)) {
-            true => format!("{}/{}", in_quotes(&source), in_quotes(&target)),
-            false => pair,
+        if symbols
+            .get(&pair)
+            .is_some_and(|name| self.labels.contains(&name))
+        {
+            format!("{}/{}", in_quotes(&source), in_quotes(&target))
+        } else {
+            pair
         }
     }
 }

@@ -21,24 +21,45 @@ const PREAMBLE: &str = r"\documentclass{article}
 ";
 
 pub fn document(grammar: &Grammar, title: &str) -> String {
-    let (writer, symbols) = (Writer::new(grammar), &grammar.symbols);
+    let writer = Writer::new(grammar);
+    let symbols = &grammar.symbols;
     let start = grammar.categories.labels(grammar.start).iter().flatten();
-    let start: Vec<String> = start.map(|label| escape::latex(&symbols[label.name])).collect();
+    let start: Vec<String> = start
+        .map(|label| escape::latex(&symbols[label.name]))
+        .collect();
     let mut body = format!("\\section*{{{}}}\n", escape::latex(title));
-    _ = writeln!(body, "Start: $\\langle${}$\\rangle$\\medskip\n", start.join(", "));
+    _ = writeln!(
+        body,
+        "Start: $\\langle${}$\\rangle$\\medskip\n",
+        start.join(", ")
+    );
     for rule in grammar.written_rules() {
         let name = escape::latex(&grammar.rule_name(rule).unwrap_or_default());
-        let base = Some(grammar.rule(rule).log_base).filter(|&base| base != 0.0).map(number::weight);
+        let base = Some(grammar.rule(rule).log_base)
+            .filter(|&base| base != 0.0)
+            .map(number::weight);
         let features = grammar
             .features(rule)
             .map(|(name, value)| format!("{}={}", &symbols[name], number::decimal(value)));
-        let weight = escape::latex(&base.into_iter().chain(features).collect::<Vec<_>>().join(" "));
+        let weight = escape::latex(
+            &base
+                .into_iter()
+                .chain(features)
+                .collect::<Vec<_>>()
+                .join(" "),
+        );
         // TeX reads only so much of one line, and a line's end is a space to it.
         let sides = writer.plainest(rule, Style::Latex);
-        let sides = if sides.len() > 1000 { sides.replace(' ', "\n") } else { sides };
+        let sides = if sides.len() > 1000 {
+            sides.replace(' ', "\n")
+        } else {
+            sides
+        };
         _ = writeln!(body, r"\production{{{name}}}{{{sides}}}{{{weight}}}");
     }
     let fallback = escape::latex_fallback(r"\lacking", r"\texttt{\scriptsize U+#2}");
     let uses = escape::latex_fallback_uses(r"\lacking", &body);
-    format!("{PREAMBLE}{fallback}{uses}\\begin{{document}}\n\\raggedright\n{body}\\end{{document}}\n")
+    format!(
+        "{PREAMBLE}{fallback}{uses}\\begin{{document}}\n\\raggedright\n{body}\\end{{document}}\n"
+    )
 }

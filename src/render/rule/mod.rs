@@ -57,19 +57,27 @@ impl Style {
     }
 
     fn label(self, name: &str) -> Cow<'_, str> {
-        if self == Style::Latex { escape::latex(name).into() } else { quote(name) }
+        if self == Style::Latex {
+            escape::latex(name).into()
+        } else {
+            quote(name)
+        }
     }
 
-    fn link(self, tie: &str) -> String {
+    fn link(self, link_name: &str) -> String {
         match self {
-            Style::Latex if tie.is_empty() => "{}".to_owned(),
-            Style::Latex => format!(r"\link{{{tie}}}"),
-            _ => format!("[{tie}]"),
+            Style::Latex if link_name.is_empty() => "{}".to_owned(),
+            Style::Latex => format!(r"\link{{{link_name}}}"),
+            _ => format!("[{link_name}]"),
         }
     }
 
     fn param(self, nth: usize) -> String {
-        if self == Style::Latex { format!("$x_{{{nth}}}$") } else { format!("x{nth}") }
+        if self == Style::Latex {
+            format!("$x_{{{nth}}}$")
+        } else {
+            format!("x{nth}")
+        }
     }
 
     fn foot(self, label: &str) -> String {
@@ -98,8 +106,14 @@ impl Style {
 
 impl<'a> Writer<'a> {
     pub fn new(grammar: &'a Grammar) -> Self {
-        let labels = grammar.categories.iter().flat_map(|category| grammar.categories.labels(category));
-        Self { grammar, labels: labels.flatten().map(|label| label.name).collect() }
+        let labels = grammar
+            .categories
+            .iter()
+            .flat_map(|category| grammar.categories.labels(category));
+        Self {
+            grammar,
+            labels: labels.flatten().map(|label| label.name).collect(),
+        }
     }
 
     /// The rule without its name and its weight.
@@ -111,36 +125,65 @@ impl<'a> Writer<'a> {
     fn sides(&self, rule: RuleId, style: Style) -> Vec<Side<'a>> {
         let grammar = self.grammar;
         let head = grammar.rule(rule).head;
-        let present = (0..grammar.sides.len()).filter(|&side| grammar.categories.label(head, side).is_some());
-        let (alone, states) =
-            (present.clone().count() == 1, !present.clone().all(|s| is_rooted(grammar, rule, s)));
+        let present =
+            (0..grammar.sides.len()).filter(|&side| grammar.categories.label(head, side).is_some());
+        let alone = present.clone().count() == 1;
+        let states = !present.clone().all(|s| is_rooted(grammar, rule, s));
         present
-            .map(|side| Side { rule, side, term: grammar.term(rule, side), alone, states, style })
+            .map(|side| Side {
+                rule,
+                side,
+                term: grammar.term(rule, side),
+                alone,
+                states,
+                style,
+            })
             .collect()
     }
 
     fn plainest(&self, rule: RuleId, style: Style) -> String {
-        let (grammar, sides) = (self.grammar, self.sides(rule, style));
-        let (head, Side { alone, states, .. }) = (grammar.rule(rule).head, sides[0]);
+        let grammar = self.grammar;
+        let sides = self.sides(rule, style);
+        let head = grammar.rule(rule).head;
+        let Side { alone, states, .. } = sides[0];
         let each = |write: &dyn Fn(Side<'a>) -> String| {
-            sides.iter().map(|&s| write(s)).collect::<Vec<_>>().join(", ")
+            sides
+                .iter()
+                .map(|&s| write(s))
+                .collect::<Vec<_>>()
+                .join(", ")
         };
         let with_head = |side| self.with_head(side);
         let has_one_label = |category: &Category| {
-            let mut names = grammar.categories.labels(*category).iter().flatten().map(|label| label.name);
-            names.next().is_some_and(|first| names.all(|name| name == first))
+            let mut names = grammar
+                .categories
+                .labels(*category)
+                .iter()
+                .flatten()
+                .map(|label| label.name);
+            names
+                .next()
+                .is_some_and(|first| names.all(|name| name == first))
         };
         if states {
             format!("[{}]", each(&with_head))
         } else if !sides.iter().all(|&side| self.is_flat(side)) {
-            let tree = |side: Side<'a>| match side.term.contains(&Token::Gap) {
-                true => with_head(side),
-                false => self.whole(side),
+            let tree = |side: Side<'a>| {
+                if side.term.contains(&Token::Gap) {
+                    with_head(side)
+                } else {
+                    self.whole(side)
+                }
             };
             style.tuple(&each(&tree))
         } else if alone {
             with_head(sides[0])
-        } else if grammar.children(rule).iter().chain([&head]).all(has_one_label) {
+        } else if grammar
+            .children(rule)
+            .iter()
+            .chain([&head])
+            .all(has_one_label)
+        {
             format!(
                 "{} {} {}",
                 self.head(sides[0]),
@@ -165,7 +208,8 @@ impl<'a> Writer<'a> {
     }
 
     fn name(&self, side: Side, category: Category) -> &'a str {
-        self.label(side, category).map_or("", |label| &self.grammar.symbols[label.name])
+        self.label(side, category)
+            .map_or("", |label| &self.grammar.symbols[label.name])
     }
 
     /// Whether each piece is one node, which `A -> α` leaves unwritten.
@@ -173,24 +217,41 @@ impl<'a> Writer<'a> {
         let is_one_node = |piece: &[Token]| match piece {
             [Token::Node(root), inner @ ..] => {
                 !self.is_site_unless_marked(side, *root)
-                    && !inner.iter().any(|token| token.opens() || matches!(token, Token::Param(_)))
+                    && !inner
+                        .iter()
+                        .any(|token| token.opens() || matches!(token, Token::Param(_)))
             }
             _ => false,
         };
-        side.term.split(|&token| token == Token::Gap).all(is_one_node)
+        side.term
+            .split(|&token| token == Token::Gap)
+            .all(is_one_node)
     }
 
     /// In a one-sided tree, a node is a site wherever some auxiliary tree has its label.
     fn is_site_unless_marked(&self, side: Side, name: Symbol) -> bool {
         let sides = 0..self.grammar.sides.len();
         let on = |own| {
-            Vec::from_iter(sides.clone().map(|side| (side == own).then_some(Label { name, params: 1 })))
+            Vec::from_iter(
+                sides
+                    .clone()
+                    .map(|side| (side == own).then_some(Label { name, params: 1 })),
+            )
         };
-        side.alone && !side.states && sides.clone().any(|own| self.grammar.categories.get(&on(own)).is_some())
+        side.alone
+            && !side.states
+            && sides
+                .clone()
+                .any(|own| self.grammar.categories.get(&on(own)).is_some())
     }
 
     fn with_head(&self, side: Side) -> String {
-        format!("{} {} {}", self.head(side), side.style.arrow(), self.body(side))
+        format!(
+            "{} {} {}",
+            self.head(side),
+            side.style.arrow(),
+            self.body(side)
+        )
     }
 
     /// The side with its root.
@@ -200,7 +261,8 @@ impl<'a> Writer<'a> {
 
     fn head(&self, side: Side) -> String {
         let head = self.grammar.rule(side.rule).head;
-        let params = (1..=self.grammar.categories.params(head, side.side)).map(|nth| side.style.param(nth));
+        let params =
+            (1..=self.grammar.categories.params(head, side.side)).map(|nth| side.style.param(nth));
         match params.collect::<Vec<_>>().join(", ") {
             params if side.states && !params.is_empty() => {
                 format!("{}({params})", side.style.label(self.name(side, head)))
@@ -213,7 +275,8 @@ impl<'a> Writer<'a> {
     fn body(&self, side: Side) -> String {
         let mut start = 0;
         let pieces = side.term.split(|&token| token == Token::Gap).map(|piece| {
-            let (range, root) = (start..start + piece.len(), usize::from(!side.states));
+            let range = start..start + piece.len();
+            let root = usize::from(!side.states);
             start = range.end + 1;
             self.items(side, range.start + root..range.end - root)
         });
@@ -221,9 +284,11 @@ impl<'a> Writer<'a> {
     }
 
     fn items(&self, side: Side, range: Range<usize>) -> String {
-        let (grammar, children) = (self.grammar, self.grammar.children(side.rule));
+        let grammar = self.grammar;
+        let children = self.grammar.children(side.rule);
         let label = |link: usize| self.label(side, children[link]);
-        let (mut out, mut sites) = (String::new(), String::new());
+        let mut out = String::new();
+        let mut sites = String::new();
         // For each open bracket, whether it was written. A site's is the node's own.
         let mut written = Vec::new();
         let mut is_empty = true;
@@ -232,21 +297,32 @@ impl<'a> Writer<'a> {
             let text = match token {
                 Token::Word(word) => self.word(side, word).into_owned(),
                 Token::Param(param) if side.states => side.style.param(param as usize + 1),
-                Token::Param(_) => side.style.foot(self.name(side, grammar.rule(side.rule).head)),
+                Token::Param(_) => side
+                    .style
+                    .foot(self.name(side, grammar.rule(side.rule).head)),
                 Token::Call { link, piece } => self.end(side, link as usize, piece.into()),
                 Token::Apply { link } if !side.states && is_site(side.term, at, &label) => {
-                    let is_optional = grammar.categories.site_for(children[link as usize]).is_some();
-                    sites += &side
-                        .style
-                        .link(&(self.tie(side, link as usize) + if is_optional { "" } else { "!" }));
+                    let is_optional = grammar
+                        .categories
+                        .site_for(children[link as usize])
+                        .is_some();
+                    sites += &side.style.link(
+                        &(self.link_name(side, link as usize) + if is_optional { "" } else { "!" }),
+                    );
                     written.push(false);
                     continue;
                 }
                 Token::Apply { link } if side.style == Style::MacOutput => {
-                    format!("{}(y{}, ", quote(self.link_name(side, link as usize)), link + 1)
+                    format!(
+                        "{}(y{}, ",
+                        quote(self.link_label(side, link as usize)),
+                        link + 1
+                    )
                 }
                 Token::Apply { link } => self.end(side, link as usize, 0) + "(",
-                Token::Node(name) => format!("{}(", self.node(side, name, &std::mem::take(&mut sites))),
+                Token::Node(name) => {
+                    format!("{}(", self.node(side, name, &std::mem::take(&mut sites)))
+                }
                 Token::Close if written.pop() == Some(false) => continue,
                 Token::Close | Token::Comma | Token::Gap => {
                     out += if is_empty { side.style.nothing() } else { "" };
@@ -258,9 +334,15 @@ impl<'a> Writer<'a> {
             out += if is_empty { "" } else { " " };
             out += &text;
             is_empty = token.opens();
-            written.extend(token.opens().then_some(true));
+            if token.opens() {
+                written.push(true);
+            }
         }
-        if out.is_empty() { side.style.nothing().to_owned() } else { out }
+        if out.is_empty() {
+            side.style.nothing().to_owned()
+        } else {
+            out
+        }
     }
 
     fn node(&self, side: Side, name: Symbol, sites: &str) -> String {
@@ -271,7 +353,8 @@ impl<'a> Writer<'a> {
         }
         // With one side, a bare state is a call.
         let is_call = side.alone && side.states && self.labels.contains(&name);
-        let is_printed_link = printed::name_and_index(text).is_some_and(|(head, _)| self.is_label(head));
+        let is_printed_link =
+            printed::name_and_index(text).is_some_and(|(head, _)| self.is_label(head));
         let label = if is_call || is_printed_link && !self.labels.contains(&name) {
             in_quotes(text).into()
         } else {
@@ -284,7 +367,10 @@ impl<'a> Writer<'a> {
     }
 
     fn is_label(&self, name: &str) -> bool {
-        self.grammar.symbols.get(name).is_some_and(|name| self.labels.contains(&name))
+        self.grammar
+            .symbols
+            .get(name)
+            .is_some_and(|name| self.labels.contains(&name))
     }
 
     fn word(&self, side: Side, word: Symbol) -> Cow<'a, str> {
@@ -306,7 +392,7 @@ impl<'a> Writer<'a> {
     }
 
     /// What stands in a link's brackets.
-    fn tie(&self, side: Side, link: usize) -> String {
+    fn link_name(&self, side: Side, link: usize) -> String {
         let child = self.grammar.children(side.rule)[link];
         let in_pieces = self.grammar.categories.pieces(child, side.side) > 1;
         if !in_pieces && (side.alone || self.grammar.categories.is_unlinked(child)) {
@@ -318,22 +404,28 @@ impl<'a> Writer<'a> {
 
     fn end(&self, side: Side, link: usize, piece: usize) -> String {
         let child = self.grammar.children(side.rule)[link];
-        let (name, tie) = (side.style.label(self.name(side, child)), self.tie(side, link));
+        let name = side.style.label(self.name(side, child));
+        let link_name = self.link_name(side, link);
         let may_be_bare = side.alone && !side.states && !name.contains(['"', '/']);
         match (side.style, self.grammar.categories.pieces(child, side.side)) {
-            (Style::Pattern, _) => format!("x{tie}:{name}"),
-            (Style::Output, _) => format!("x{tie}"),
-            (Style::MacPattern, _) => format!("y{tie}"),
-            (Style::MacOutput, _) => format!("{name}(y{tie})"),
+            (Style::Pattern, _) => format!("x{link_name}:{name}"),
+            (Style::Output, _) => format!("x{link_name}"),
+            (Style::MacPattern, _) => format!("y{link_name}"),
+            (Style::MacOutput, _) => format!("{name}(y{link_name})"),
             (_, 1) if may_be_bare => name.into_owned(),
-            (style, 1) => format!("{name}{}", style.link(&tie)),
-            (style, _) => format!("{name}{}", style.link(&format!("{tie}.{}", piece + 1))),
+            (style, 1) => format!("{name}{}", style.link(&link_name)),
+            (style, _) => format!(
+                "{name}{}",
+                style.link(&format!("{link_name}.{}", piece + 1))
+            ),
         }
     }
 }
 
 /// Whether a word is the letter and some digits, alone or before a colon.
 fn is_variable(word: &str, letter: char) -> bool {
-    let digits = word.strip_prefix(letter).and_then(|rest| rest.split(':').next());
+    let digits = word
+        .strip_prefix(letter)
+        .and_then(|rest| rest.split(':').next());
     digits.is_some_and(|digits| !digits.is_empty() && digits.bytes().all(|b| b.is_ascii_digit()))
 }

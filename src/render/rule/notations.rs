@@ -6,14 +6,24 @@ use crate::grammar::{RuleId, Symbol, Token};
 use crate::syntax::quote;
 
 impl<'a> Writer<'a> {
-    /// The rule, which `transform::convert` has fitted to the notation, without its name and weight.
+    /// The rule, which `transform::convert` has fitted to the notation, without its name and
+    /// weight.
     pub fn rule_in(&self, notation: Notation, rule: RuleId) -> String {
         let mut sides = self.sides(rule, Style::Links);
-        sides.iter_mut().for_each(|side| side.states = notation.has_states());
+        for side in sides.iter_mut() {
+            side.states = notation.has_states();
+        }
         let each = |write: fn(&Self, Side) -> String| {
-            sides.iter().map(|&side| write(self, side)).collect::<Vec<_>>().join(", ")
+            sides
+                .iter()
+                .map(|&side| write(self, side))
+                .collect::<Vec<_>>()
+                .join(", ")
         };
-        let styled = |side: usize, style| Side { style, ..sides[side] };
+        let styled = |side: usize, style| Side {
+            style,
+            ..sides[side]
+        };
         match notation {
             Notation::Scfg => self.rule(rule),
             Notation::TwoHeads => Style::Links.tuple(&each(Self::with_head)),
@@ -30,7 +40,8 @@ impl<'a> Writer<'a> {
             }
             Notation::Mac => {
                 let head = self.grammar.rule(rule).head;
-                let params = (1..=self.grammar.categories.params(head, 1)).map(|nth| format!(", x{nth}"));
+                let params =
+                    (1..=self.grammar.categories.params(head, 1)).map(|nth| format!(", x{nth}"));
                 format!(
                     "mac {}({}{}) -> {}",
                     quote(self.name(sides[0], head)),
@@ -44,14 +55,20 @@ impl<'a> Writer<'a> {
 
     /// The words of a flat side: before each link, and after the last.
     pub(super) fn words_between(side: Side) -> Vec<Vec<Symbol>> {
-        let word = |token: &Token| if let Token::Word(word) = *token { Some(word) } else { None };
+        let word = |token: &Token| {
+            if let Token::Word(word) = *token {
+                Some(word)
+            } else {
+                None
+            }
+        };
         side.term
             .split(|token| token.link().is_some())
             .map(|run| run.iter().filter_map(word).collect())
             .collect()
     }
 
-    pub(super) fn link_name(&self, side: Side, link: usize) -> &'a str {
+    pub(super) fn link_label(&self, side: Side, link: usize) -> &'a str {
         self.name(side, self.grammar.children(side.rule)[link])
     }
 }

@@ -9,9 +9,9 @@ use crate::support::hint::Spelling;
 use crate::support::span::{FileId, Span};
 use crate::text::{self, Sources};
 use schema::{
-    ArtifactChange, ArtifactLocation, Fix, Invocation, Location, Log, MultiformatMessage, Notification,
-    PhysicalLocation, Region, Replacement, ReportingConfiguration, ReportingDescriptor, Run, Text, Tool,
-    ToolComponent,
+    ArtifactChange, ArtifactLocation, Fix, Invocation, Location, Log, MultiformatMessage,
+    Notification, PhysicalLocation, Region, Replacement, ReportingConfiguration,
+    ReportingDescriptor, Run, Text, Tool, ToolComponent,
 };
 
 const SCHEMA: &str =
@@ -19,12 +19,14 @@ const SCHEMA: &str =
 
 /// GitHub refuses a whole log that has more results than this.
 const MAX_RESULTS: usize = 25_000;
-/// Or a result with more locations than this.
+/// GitHub also refuses a result with more locations than this.
 const MAX_LOCATIONS: usize = 1_000;
 
 /// What to say if a log cannot hold so many diagnostics.
 pub fn cut_note(diagnostics: usize) -> Option<String> {
-    let cut = diagnostics.checked_sub(MAX_RESULTS).filter(|&cut| cut > 0)?;
+    let cut = diagnostics
+        .checked_sub(MAX_RESULTS)
+        .filter(|&cut| cut > 0)?;
     Some(format!(
         "left out {} of {}, the least severe, since GitHub takes at most 25,000; `--format json` lists them all",
         text::plural(cut, "result"),
@@ -39,17 +41,27 @@ pub fn log<'a>(
     mut repository: Repository,
 ) -> Log {
     let mut found: Vec<_> = found.collect();
-    let failed =
-        |error: &Error| Notification { level: "error", message: message(&error.spelt(Spelling::Flag)) };
+    let failed = |error: &Error| Notification {
+        level: "error",
+        message: message(&error.spelt(Spelling::Flag)),
+    };
     let mut notifications: Vec<_> = failures.iter().map(failed).collect();
     if let Some(note) = cut_note(found.len()) {
-        notifications.push(Notification { level: "warning", message: message(&note) });
+        notifications.push(Notification {
+            level: "warning",
+            message: message(&note),
+        });
         found.sort_by_key(|(diagnostic, _)| diagnostic.severity);
         found.truncate(MAX_RESULTS);
     }
     let repository = &mut repository;
-    let results =
-        found.into_iter().map(|(diagnostic, sources)| Places { sources, repository }.result(diagnostic));
+    let results = found.into_iter().map(|(diagnostic, sources)| {
+        Places {
+            sources,
+            repository,
+        }
+        .result(diagnostic)
+    });
     let driver = ToolComponent {
         name: "lockstep",
         semantic_version: env!("CARGO_PKG_VERSION"),
@@ -65,17 +77,30 @@ pub fn log<'a>(
         newline_sequences: ["\r\n", "\n", "\r"],
         results: results.collect(),
     };
-    Log { schema: SCHEMA, version: "2.1.0", runs: [run] }
+    Log {
+        schema: SCHEMA,
+        version: "2.1.0",
+        runs: [run],
+    }
 }
 
 fn rule(code: Code) -> ReportingDescriptor {
     let reasons: Vec<_> = code.explanation().split("\n\n").take(2).collect();
     ReportingDescriptor {
         id: code.name(),
-        short_description: Text { text: code.summary().into() },
-        full_description: Text { text: reasons.join(" ").replace('\n', " ") },
-        help: MultiformatMessage { text: code.explanation(), markdown: code.explanation() },
-        default_configuration: ReportingConfiguration { level: code.severity().name() },
+        short_description: Text {
+            text: code.summary().into(),
+        },
+        full_description: Text {
+            text: reasons.join(" ").replace('\n', " "),
+        },
+        help: MultiformatMessage {
+            text: code.explanation(),
+            markdown: code.explanation(),
+        },
+        default_configuration: ReportingConfiguration {
+            level: code.severity().name(),
+        },
     }
 }
 
@@ -83,7 +108,10 @@ fn rule(code: Code) -> ReportingDescriptor {
 fn message(text: &str) -> Text {
     let mut text = text.replace('{', "{{").replace('}', "}}");
     if text.contains("](") {
-        text = text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]");
+        text = text
+            .replace('\\', "\\\\")
+            .replace('[', "\\[")
+            .replace(']', "\\]");
     }
     Text { text }
 }
@@ -95,8 +123,12 @@ struct Places<'a> {
 
 impl Places<'_> {
     fn result(&mut self, diagnostic: &Diagnostic) -> schema::Result {
-        let Diagnostic { code, help, fix, .. } = diagnostic;
-        let help_line = help.as_ref().map_or(String::new(), |help| format!("\nhelp: {help}"));
+        let Diagnostic {
+            code, help, fix, ..
+        } = diagnostic;
+        let help_line = help
+            .as_ref()
+            .map_or(String::new(), |help| format!("\nhelp: {help}"));
         let related = diagnostic.related.iter().zip(1..MAX_LOCATIONS);
         schema::Result {
             rule_id: code.name(),
@@ -104,8 +136,11 @@ impl Places<'_> {
             level: diagnostic.severity.name(),
             message: message(&format!("{}{help_line}", diagnostic.message)),
             locations: [self.location(&diagnostic.mark, None)],
-            related_locations: related.map(|(mark, id)| self.location(mark, Some(id))).collect(),
-            fixes: (!fix.is_empty()).then(|| [self.fix(fix, help.as_ref().unwrap_or(&diagnostic.message))]),
+            related_locations: related
+                .map(|(mark, id)| self.location(mark, Some(id)))
+                .collect(),
+            fixes: (!fix.is_empty())
+                .then(|| [self.fix(fix, help.as_ref().unwrap_or(&diagnostic.message))]),
         }
     }
 
@@ -116,14 +151,19 @@ impl Places<'_> {
         for in_file in marks.chunk_by(|a, b| a.span.file == b.span.file) {
             let replacements = in_file.iter().map(|mark| Replacement {
                 deleted_region: self.region(mark.span),
-                inserted_content: Text { text: mark.text.clone() },
+                inserted_content: Text {
+                    text: mark.text.clone(),
+                },
             });
             artifact_changes.push(ArtifactChange {
                 replacements: replacements.collect(),
                 artifact_location: self.artifact(in_file[0].span.file),
             });
         }
-        Fix { description: message(description), artifact_changes }
+        Fix {
+            description: message(description),
+            artifact_changes,
+        }
     }
 
     fn location(&mut self, mark: &Mark, id: Option<usize>) -> Location {
@@ -131,11 +171,17 @@ impl Places<'_> {
             artifact_location: self.artifact(mark.span.file),
             region: self.region(mark.span),
         };
-        Location { physical_location, message: message(&mark.text), id }
+        Location {
+            physical_location,
+            message: message(&mark.text),
+            id,
+        }
     }
 
     fn artifact(&mut self, file: FileId) -> ArtifactLocation {
-        ArtifactLocation { uri: self.repository.uri(&self.sources.get(file).name).to_owned() }
+        ArtifactLocation {
+            uri: self.repository.uri(&self.sources.get(file).name).to_owned(),
+        }
     }
 
     fn region(&self, span: Span) -> Region {

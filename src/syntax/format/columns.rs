@@ -13,7 +13,7 @@ pub struct Line<'a> {
     /// Where in `code` the space before `@` is, if the line has just one alternative.
     pub weight: Option<usize>,
     pub comment: Option<&'a str>,
-    /// For a comment with no code before it.
+    /// The indentation of a comment with no code before it.
     pub comment_indent: usize,
 }
 
@@ -27,12 +27,18 @@ pub fn join(mut lines: Vec<Line>) -> String {
     lines.dedup_by(|a, b| a.is_blank() && b.is_blank());
     lines.pop_if(|line| line.is_blank());
     align(&mut lines, |line| line.weight);
-    align(&mut lines, |line| line.comment.map(|_| line.code.len()).filter(|&end| end > 0));
+    align(&mut lines, |line| {
+        line.comment.map(|_| line.code.len()).filter(|&end| end > 0)
+    });
     let mut out = String::new();
     for line in lines.iter().skip_while(|line| line.is_blank()) {
         out += &line.code;
         if let Some(comment) = line.comment {
-            out += &" ".repeat(if line.code.is_empty() { line.comment_indent } else { 2 });
+            out += &" ".repeat(if line.code.is_empty() {
+                line.comment_indent
+            } else {
+                2
+            });
             out += comment.trim_end_matches(text::is_space);
         }
         out.push('\n');
@@ -43,8 +49,13 @@ pub fn join(mut lines: Vec<Line>) -> String {
 /// Pads the code of neighbouring lines at `place`, so that what follows it is in one column.
 fn align(lines: &mut [Line], place: impl Fn(&Line) -> Option<usize>) {
     for block in lines.chunk_by_mut(|a, b| place(a).is_some() && place(b).is_some()) {
-        let widths = block.iter().filter_map(|line| Some(line.code[..place(line)?].width()));
-        let column = widths.filter(|&width| width <= MAX_COLUMN).max().unwrap_or(0);
+        let widths = block
+            .iter()
+            .filter_map(|line| Some(line.code[..place(line)?].width()));
+        let column = widths
+            .filter(|&width| width <= MAX_COLUMN)
+            .max()
+            .unwrap_or(0);
         for line in block {
             if let Some(at) = place(line) {
                 let padding = column.saturating_sub(line.code[..at].width());

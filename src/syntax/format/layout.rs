@@ -28,13 +28,26 @@ struct Shape<'a> {
 impl<'a> Shape<'a> {
     fn of(text: &'a str, statement: &Statement) -> Self {
         let pieces = pieces(text, statement);
-        let (mut head, mut arrow) = (None, None);
+        let mut head = None;
+        let mut arrow = None;
         if let ast::Kind::Rule(rule) = &statement.kind {
-            let close = || pieces.iter().position(|piece| matches!(piece.kind, Kind::Close(_)));
+            let close = || {
+                pieces
+                    .iter()
+                    .position(|piece| matches!(piece.kind, Kind::Close(_)))
+            };
             head = Some(rule.name.and_then(|_| close()).map_or(0, |close| close + 1));
-            arrow = rule.left.as_ref().and_then(|_| pieces.iter().position(|p| p.kind == Kind::Arrow));
+            arrow = rule
+                .left
+                .as_ref()
+                .and_then(|_| pieces.iter().position(|p| p.kind == Kind::Arrow));
         }
-        Self { range: statement.span.range(), pieces, head, arrow }
+        Self {
+            range: statement.span.range(),
+            pieces,
+            head,
+            arrow,
+        }
     }
 
     fn name_width(&self) -> Option<usize> {
@@ -48,16 +61,30 @@ impl<'a> Shape<'a> {
 
 pub fn lines<'a>(text: &'a str, statements: &[Statement]) -> Vec<Line<'a>> {
     let same_run = |a: &Statement, b: &Statement| {
-        let between = || scan::tokens(text, a.span.end as usize..b.span.start as usize).map(|t| t.kind);
+        let between =
+            || scan::tokens(text, a.span.end as usize..b.span.start as usize).map(|t| t.kind);
         let is_blank = |pair| pair == (Kind::Newline, Kind::Newline);
         matches!((&a.kind, &b.kind), (ast::Kind::Rule(_), ast::Kind::Rule(_)))
             && !between().zip(between().skip(1)).any(is_blank)
     };
-    let (mut page, mut done) = (Page::default(), 0);
+    let mut page = Page::default();
+    let mut done = 0;
     for run in statements.chunk_by(same_run) {
-        let shapes: Vec<_> = run.iter().map(|statement| Shape::of(text, statement)).collect();
-        let head = shapes.iter().filter_map(Shape::name_width).max().map_or(0, |width| width + 1);
-        let arrow = head + shapes.iter().filter_map(Shape::left_width).max().map_or(0, |width| width + 1);
+        let shapes: Vec<_> = run
+            .iter()
+            .map(|statement| Shape::of(text, statement))
+            .collect();
+        let head = shapes
+            .iter()
+            .filter_map(Shape::name_width)
+            .max()
+            .map_or(0, |width| width + 1);
+        let arrow = head
+            + shapes
+                .iter()
+                .filter_map(Shape::left_width)
+                .max()
+                .map_or(0, |width| width + 1);
         for shape in shapes {
             page.between(text, done..shape.range.start);
             page.statement(&shape, head, arrow);
@@ -86,12 +113,18 @@ struct Page<'a> {
 
 impl<'a> Page<'a> {
     fn between(&mut self, text: &'a str, range: Range<usize>) {
-        scan::tokens(text, range).for_each(|token| self.aside(token.kind, &text[token.range]));
+        for token in scan::tokens(text, range) {
+            self.aside(token.kind, &text[token.range]);
+        }
     }
 
     /// A comment or a line end.
     fn aside(&mut self, kind: Kind, text: &'a str) {
-        if kind == Kind::Comment { self.line.comment = Some(text) } else { self.end_line() }
+        if kind == Kind::Comment {
+            self.line.comment = Some(text)
+        } else {
+            self.end_line()
+        }
     }
 
     fn end_line(&mut self) {
@@ -100,20 +133,30 @@ impl<'a> Page<'a> {
     }
 
     fn statement(&mut self, shape: &Shape<'a>, head_column: usize, arrow_column: usize) {
-        let (mut open, mut bar) = (Vec::<Opening>::new(), 0);
+        let mut open = Vec::<Opening>::new();
+        let mut bar = 0;
         // The indentation of the line, and whether it has more than one alternative so far.
-        let (mut indent, mut several) = (0, false);
+        let mut indent = 0;
+        let mut several = false;
         let body = shape.arrow.map(|arrow| arrow + 1).or(shape.head);
         for (nth, piece) in shape.pieces.iter().enumerate() {
             if matches!(piece.kind, Kind::Comment | Kind::Newline) {
                 self.aside(piece.kind, piece.text);
                 continue;
             }
-            let closed = if matches!(piece.kind, Kind::Close(_)) { open.pop() } else { None };
+            let closed = if matches!(piece.kind, Kind::Close(_)) {
+                open.pop()
+            } else {
+                None
+            };
             let mut column = self.column + usize::from(piece.spaced);
             if nth > 0 && self.line.code.is_empty() {
-                column = closed.map(|c| c.closer).or(open.last().map(|o| o.inside)).unwrap_or(bar);
-                (indent, several) = (column, false);
+                column = closed
+                    .map(|c| c.closer)
+                    .or(open.last().map(|o| o.inside))
+                    .unwrap_or(bar);
+                indent = column;
+                several = false;
                 self.indent_comments(column);
             } else if Some(nth) == shape.head {
                 column = column.max(head_column);
@@ -121,12 +164,14 @@ impl<'a> Page<'a> {
             } else if Some(nth) == shape.arrow {
                 column = column.max(arrow_column);
             } else if piece.kind == Kind::Bar {
-                (self.line.weight, several) = (None, true);
+                self.line.weight = None;
+                several = true;
             } else if piece.kind == Kind::At && open.is_empty() && piece.spaced && !several {
                 self.line.weight.get_or_insert(self.line.code.len());
             }
             self.put(column, piece.text);
-            // A bar stands two columns before the first alternative, so that the alternatives line up.
+            // A bar stands two columns before the first alternative, so that the alternatives line
+            // up.
             if Some(nth) == shape.arrow {
                 bar = self.column - 1;
             } else if Some(nth) == body && shape.arrow.is_none() {
@@ -135,10 +180,14 @@ impl<'a> Page<'a> {
             if let Kind::Open(_) = piece.kind {
                 let next = shape.pieces.get(nth + 1).map(|next| next.kind);
                 open.push(match next {
-                    Some(Kind::Comment | Kind::Newline) => {
-                        Opening { inside: indent + INDENT, closer: indent }
-                    }
-                    _ => Opening { inside: self.column, closer: column },
+                    Some(Kind::Comment | Kind::Newline) => Opening {
+                        inside: indent + INDENT,
+                        closer: indent,
+                    },
+                    _ => Opening {
+                        inside: self.column,
+                        closer: column,
+                    },
                 });
             }
         }
@@ -146,13 +195,20 @@ impl<'a> Page<'a> {
 
     /// Inside a statement, comments on lines of their own go with the line below them.
     fn indent_comments(&mut self, column: usize) {
-        for line in self.lines.iter_mut().rev().take_while(|line| line.code.is_empty()) {
+        for line in self
+            .lines
+            .iter_mut()
+            .rev()
+            .take_while(|line| line.code.is_empty())
+        {
             line.comment_indent = column;
         }
     }
 
     fn put(&mut self, column: usize, text: &str) {
-        self.line.code.extend(std::iter::repeat_n(' ', column - self.column));
+        self.line
+            .code
+            .extend(std::iter::repeat_n(' ', column - self.column));
         self.line.code.push_str(text);
         self.column = column + text.width();
     }

@@ -2,7 +2,9 @@
 
 use crate::grammar::Symbol;
 use crate::support::span::Span;
-use crate::syntax::ast::{Assertion, Body, Item, Kind, Name, Requirement, Row, Rule, Statement, Tree};
+use crate::syntax::ast::{
+    Assertion, Body, Item, Kind, Name, Requirement, Row, Rule, Statement, Tree,
+};
 
 #[derive(PartialEq)]
 pub enum Part<'a> {
@@ -24,7 +26,11 @@ pub struct Meaning<'a> {
 
 impl<'a> Meaning<'a> {
     pub fn of(text: &'a str, statement: &'a Statement) -> Self {
-        let mut meaning = Self { text, parts: Vec::new(), solid: Vec::new() };
+        let mut meaning = Self {
+            text,
+            parts: Vec::new(),
+            solid: Vec::new(),
+        };
         meaning.statement(&statement.kind);
         meaning
     }
@@ -50,7 +56,10 @@ impl<'a> Meaning<'a> {
     }
 
     fn rule(&mut self, rule: &Rule) {
-        self.names(if rule.is_mac { "mac" } else { "rule" }, rule.name.as_slice());
+        self.names(
+            if rule.is_mac { "mac" } else { "rule" },
+            rule.name.as_slice(),
+        );
         self.items("left", rule.left.as_slice());
         for alternative in &rule.alternatives {
             match &alternative.body {
@@ -58,7 +67,9 @@ impl<'a> Meaning<'a> {
                 Body::Join { orders, rows } => {
                     for order in orders {
                         self.mark("order");
-                        order.numbers.iter().for_each(|&(_, span)| self.verbatim(span));
+                        for &(_, span) in order.numbers.iter() {
+                            self.verbatim(span);
+                        }
                     }
                     self.rows("join", rows);
                 }
@@ -72,14 +83,18 @@ impl<'a> Meaning<'a> {
             }
             if let Some(weight) = &alternative.weight {
                 self.mark("@");
-                weight.parts.iter().for_each(|&part| self.verbatim(part));
+                for &part in weight.parts.iter() {
+                    self.verbatim(part);
+                }
             }
         }
     }
 
     fn rows(&mut self, what: &'static str, rows: &[Row]) {
         self.mark(what);
-        rows.iter().for_each(|row| self.items("row", &row.items));
+        for row in rows.iter() {
+            self.items("row", &row.items);
+        }
         self.mark("end");
     }
 
@@ -96,7 +111,9 @@ impl<'a> Meaning<'a> {
             match item {
                 Item::Tree(tree) => self.tree(tree),
                 Item::Variable { whole, .. } => self.verbatim(whole.span),
-                Item::Bracket(bracket) => self.rows(if bracket.angled { "<" } else { "[" }, &bracket.rows),
+                Item::Bracket(bracket) => {
+                    self.rows(if bracket.angled { "<" } else { "[" }, &bracket.rows)
+                }
                 Item::Gap(_) => self.mark(";"),
             }
         }
@@ -104,11 +121,15 @@ impl<'a> Meaning<'a> {
     }
 
     fn tree(&mut self, tree: &Tree) {
-        let (top, is_treebank) = (tree.top(), tree.span.start < tree.label.span.start);
+        let top = tree.top();
+        let is_treebank = tree.span.start < tree.label.span.start;
         self.verbatim(match tree.children {
             None => tree.span,
             Some(_) if is_treebank => top,
-            Some(_) => Span { end: top.end + 1, ..top },
+            Some(_) => Span {
+                end: top.end + 1,
+                ..top
+            },
         });
         self.names("label", &[tree.label]);
         if let Some(children) = &tree.children {
@@ -118,7 +139,11 @@ impl<'a> Meaning<'a> {
 
     fn names(&mut self, what: &'static str, names: &[Name]) {
         self.mark(what);
-        self.parts.extend(names.iter().map(|name| Part::Name(name.symbol, name.quoted)));
+        self.parts.extend(
+            names
+                .iter()
+                .map(|name| Part::Name(name.symbol, name.quoted)),
+        );
     }
 
     fn verbatim(&mut self, span: Span) {

@@ -24,7 +24,8 @@ pub enum Refusal {
 /// The lines of the result end in LF.
 pub fn format(text: &str) -> Result<String, Refusal> {
     let mut symbols = Symbols::default();
-    let mut parse = |text: &str| super::parse(text, FileId(0), &mut symbols).map_err(Refusal::Failed);
+    let mut parse =
+        |text: &str| super::parse(text, FileId(0), &mut symbols).map_err(Refusal::Failed);
     let before = parse(text)?;
     let complaint = |statement: &Statement| match &statement.kind {
         Kind::Broken(broken) => Some(broken.complaint.clone()),
@@ -44,11 +45,17 @@ pub fn format(text: &str) -> Result<String, Refusal> {
         before.get(nth).map(|old| Meaning::of(text, old).parts)
             != after.get(nth).map(|new| Meaning::of(&formatted, new).parts)
     };
-    let Some(nth) = (0..before.len().max(after.len())).find(differs) else { return Ok(formatted) };
-    let start = before.get(nth).map_or(text.len(), |statement| statement.span.start as usize);
+    let Some(nth) = (0..before.len().max(after.len())).find(differs) else {
+        return Ok(formatted);
+    };
+    let start = before
+        .get(nth)
+        .map_or(text.len(), |statement| statement.span.start as usize);
     let line = 1 + text[..start].matches('\n').count();
     Err(Refusal::Failed(
-        Error::unsupported(format!("the usual spacing would change the meaning of line {line}"))
-            .help("put quotes around its unusual words"),
+        Error::unsupported(format!(
+            "the usual spacing would change the meaning of line {line}"
+        ))
+        .help("put quotes around its unusual words"),
     ))
 }

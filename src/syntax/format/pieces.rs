@@ -16,36 +16,59 @@ pub struct Piece<'a> {
 }
 
 pub fn pieces<'a>(text: &'a str, statement: &Statement) -> Vec<Piece<'a>> {
-    let mut solid = Meaning::of(text, statement).solid.into_iter().map(|span| span.range()).peekable();
+    let mut solid = Meaning::of(text, statement)
+        .solid
+        .into_iter()
+        .map(|span| span.range())
+        .peekable();
     let is_test = matches!(statement.kind, ast::Kind::Test(_));
-    let (mut pieces, mut previous) = (Vec::new(), None::<Token>);
+    let mut pieces = Vec::new();
+    let mut previous = None::<Token>;
     let has_head = matches!(&statement.kind, ast::Kind::Rule(rule) if rule.left.as_ref().is_some_and(|left| left.plain().is_some()));
-    let padded_nodes = if has_head { padded_nodes(text, statement) } else { Vec::new() };
+    let padded_nodes = if has_head {
+        padded_nodes(text, statement)
+    } else {
+        Vec::new()
+    };
     for token in scan::tokens(text, statement.span.range()) {
-        let (kind, start, spelling) = (token.kind, token.range.start, &text[token.range.clone()]);
+        let kind = token.kind;
+        let start = token.range.start;
+        let spelling = &text[token.range.clone()];
         while solid.next_if(|stretch| stretch.end <= start).is_some() {}
         let is_inside = solid.peek().is_some_and(|stretch| stretch.start < start);
         let is_padded = |node: &Span| match kind {
             Kind::Close(_) => node.end as usize == token.range.end,
-            _ => previous.as_ref().is_some_and(|previous| node.start as usize == previous.range.start),
+            _ => previous
+                .as_ref()
+                .is_some_and(|previous| node.start as usize == previous.range.start),
         };
         let spaced = padded_nodes.iter().any(is_padded)
             || !is_inside && previous.is_some_and(|previous| wants_space(text, &previous, &token));
         let is_last = token.range.end == statement.span.end as usize;
         match spelling.strip_prefix('=').filter(|_| is_test && is_last) {
             // The scanner takes the `=8` of `count <a, _> =8` for one word.
-            Some(count) => pieces.extend(["=", count].map(|text| Piece { kind, text, spaced: true })),
-            None => pieces.push(Piece { kind, text: spelling, spaced }),
+            Some(count) => pieces.extend(["=", count].map(|text| Piece {
+                kind,
+                text,
+                spaced: true,
+            })),
+            None => pieces.push(Piece {
+                kind,
+                text: spelling,
+                spaced,
+            }),
         }
         previous = Some(token);
     }
     pieces
 }
 
-/// The nodes of a string rule that are written `( A B )`. They keep their spaces, which tell `check` that
-/// the brackets were meant as words.
+/// The nodes of a string rule that are written `( A B )`. They keep their spaces, which tell
+/// `check` that the brackets were meant as words.
 fn padded_nodes(text: &str, statement: &Statement) -> Vec<Span> {
-    let ast::Kind::Rule(rule) = &statement.kind else { return Vec::new() };
+    let ast::Kind::Rule(rule) = &statement.kind else {
+        return Vec::new();
+    };
     let mut agenda: Vec<&ast::Item> = Vec::new();
     for alternative in &rule.alternatives {
         if let ast::Body::Items(row) = &alternative.body {
@@ -55,7 +78,9 @@ fn padded_nodes(text: &str, statement: &Statement) -> Vec<Span> {
     let mut padded = Vec::new();
     while let Some(item) = agenda.pop() {
         match item {
-            ast::Item::Bracket(bracket) => agenda.extend(bracket.rows.iter().flat_map(|row| &row.items)),
+            ast::Item::Bracket(bracket) => {
+                agenda.extend(bracket.rows.iter().flat_map(|row| &row.items))
+            }
             _ if text[item.span().range()].starts_with("( ") => padded.push(item.span()),
             _ => {}
         }
@@ -69,7 +94,9 @@ fn wants_space(text: &str, left: &Token, right: &Token) -> bool {
         // An empty side stays visible, as in `<a, >`.
         (Kind::Comma | Kind::Arrow, _) => true,
         // `a->` would be an arrow.
-        (_, Kind::Close(_)) => text[..left.range.end].ends_with('-') && &text[right.range.clone()] == ">",
+        (_, Kind::Close(_)) => {
+            text[..left.range.end].ends_with('-') && &text[right.range.clone()] == ">"
+        }
         (Kind::Open(_), _) | (_, Kind::Comma) => false,
         _ => !(left.is_symbol() && right.is_symbol() && left.range.end == right.range.start),
     }
@@ -78,7 +105,8 @@ fn wants_space(text: &str, left: &Token, right: &Token) -> bool {
 /// The columns that pieces take at the start of a line, unless they run over several lines.
 pub fn width(pieces: &[Piece]) -> Option<usize> {
     let each = |(nth, piece): (usize, &Piece)| {
-        (piece.kind != Kind::Newline).then(|| usize::from(piece.spaced && nth > 0) + piece.text.width())
+        (piece.kind != Kind::Newline)
+            .then(|| usize::from(piece.spaced && nth > 0) + piece.text.width())
     };
     pieces.iter().enumerate().map(each).sum()
 }

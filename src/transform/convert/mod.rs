@@ -17,7 +17,8 @@ pub fn convert(
     notation: Notation,
     context: &Context,
 ) -> Result<(Grammar, Changes), Failure> {
-    let (mut working, mut changes) = (WorkingGrammar::of(grammar), Changes::default());
+    let mut working = WorkingGrammar::of(grammar);
+    let mut changes = Changes::default();
     match notation {
         Notation::Trees => reshape::restore_sites(&mut working),
         Notation::Scftg | Notation::Mac => working.spell_out_sites(),

@@ -1,7 +1,7 @@
 //! The last side of an unfolded grammar as a bottom-up tree automaton.
 //!
-//! Its states are the fragments of the rules' trees, with nonterminals at the leaves. Equal fragments
-//! are one state, whichever rules have them.
+//! Its states are the fragments of the rules' trees, with nonterminals at the leaves. Equal
+//! fragments are one state, whichever rules have them.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -48,9 +48,13 @@ struct Details {
 pub const ANYWHERE: Prefix = 0;
 
 impl Automaton {
-    /// Runs of several sisters can be read only `with_runs`, which takes room quadratic in a node's children.
+    /// Runs of several sisters can be read only `with_runs`, which takes room quadratic in a node's
+    /// children.
     pub fn new(working: &WorkingGrammar, with_runs: bool, context: &Context) -> Result<Self> {
-        let mut this = Self { prefixes: 1, ..Self::default() };
+        let mut this = Self {
+            prefixes: 1,
+            ..Self::default()
+        };
         for (at, rule) in working.rules.iter().enumerate() {
             if let [.., term] = &rule.terms[..]
                 && !term.is_empty()
@@ -84,27 +88,41 @@ impl Automaton {
             .map(|child| self.add(rule, &tree[child], with_runs, context));
         let children = children.collect::<Result<Vec<Fragment>>>()?;
         for start in 0..children.len() {
-            self.insert(ANYWHERE, &children[start..if with_runs { children.len() } else { start + 1 }]);
+            self.insert(
+                ANYWHERE,
+                &children[start..if with_runs { children.len() } else { start + 1 }],
+            );
             context.check("the construction", 32 * self.steps.len())?;
         }
         self.children.extend(&children);
         let root = *self.roots.entry(label).or_insert(self.prefixes);
         self.prefixes += 1;
         let whole = self.insert(root, &children);
-        let leaves = children.iter().flat_map(|&child| self.leaves(child)).copied().collect();
+        let leaves = children
+            .iter()
+            .flat_map(|&child| self.leaves(child))
+            .copied()
+            .collect();
         Ok(self.intern(Key::Node(whole), leaves, Some(label)))
     }
 
     fn insert(&mut self, from: Prefix, fragments: &[Fragment]) -> Prefix {
         fragments.iter().fold(from, |prefix, &fragment| {
             self.prefixes += 1;
-            *self.steps.entry((prefix, fragment)).or_insert(self.prefixes - 1)
+            *self
+                .steps
+                .entry((prefix, fragment))
+                .or_insert(self.prefixes - 1)
         })
     }
 
     fn intern(&mut self, key: Key, leaves: Vec<usize>, root: Option<Symbol>) -> Fragment {
         *self.ids.entry(key).or_insert_with(|| {
-            self.fragments.push(Details { rules: Vec::new(), leaves, root });
+            self.fragments.push(Details {
+                rules: Vec::new(),
+                leaves,
+                root,
+            });
             self.fragments.len() as Fragment - 1
         })
     }

@@ -20,24 +20,35 @@ const MAX_SHOWN: usize = 3;
 
 pub struct Composition {
     pub grammar: Grammar,
-    /// The rules of each input that have a part in its own derivations, but in none of the result's.
+    /// The rules of each input that have a part in its own derivations, but in none of the
+    /// result's.
     pub unused: [Vec<Span>; 2],
 }
 
-/// The last side of the first grammar meets the first side of the second. The result has their other sides.
-pub fn compose(first: &Grammar, second: &Grammar, context: &Context) -> Result<Composition, Failure> {
+/// The last side of the first grammar meets the first side of the second. The result has their
+/// other sides.
+pub fn compose(
+    first: &Grammar,
+    second: &Grammar,
+    context: &Context,
+) -> Result<Composition, Failure> {
     let help = Hint::from("`lockstep translate FIRST SENTENCE ")
         + Setting::with_value("then", "SECOND")
         + "` composes the string relations for one input";
     if first.sides.len() + second.sides.len() < 3 {
-        let impossible = Impossible::new("both grammars have one side, so their composition would have none");
-        return Err(impossible.help("`product` keeps the trees that both derive").into());
+        let impossible =
+            Impossible::new("both grammars have one side, so their composition would have none");
+        return Err(impossible
+            .help("`product` keeps the trees that both derive")
+            .into());
     }
     let rotated = Vec::from_iter((1..second.sides.len()).chain([0]));
     let second = WorkingGrammar::of(&second.with_symbols(first.symbols.clone()));
-    let inputs =
-        [WorkingGrammar::of(first).without_features(), second.without_features().with_sides(&rotated)];
-    meet(inputs, context).map_err(|failure| with_help(failure, help))
+    let inputs = [
+        WorkingGrammar::of(first).without_features(),
+        second.without_features().with_sides(&rotated),
+    ];
+    intersect(inputs, context).map_err(|failure| with_help(failure, help))
 }
 
 /// The derivations of `grammar` whose trees on a side the one-sided `language` derives too.
@@ -49,11 +60,15 @@ pub fn product(
 ) -> Result<Composition, Failure> {
     let with_copy = Vec::from_iter((0..grammar.sides.len()).chain([side]));
     let language = WorkingGrammar::of(&language.with_symbols(grammar.symbols.clone()));
-    let inputs = [WorkingGrammar::of(grammar).with_sides(&with_copy), language.without_features()];
-    let help = Hint::from("a regular tree grammar gives whole trees, as in `[s -> S(np, vp)]`; `generate ")
-        + Setting::with_value("show", "trees")
+    let inputs = [
+        WorkingGrammar::of(grammar).with_sides(&with_copy),
+        language.without_features(),
+    ];
+    let help = Hint::from(
+        "a regular tree grammar gives whole trees, as in `[s -> S(np, vp)]`; `generate ",
+    ) + Setting::with_value("show", "trees")
         + "` shows both grammars' trees";
-    meet(inputs, context).map_err(|failure| with_help(failure, help))
+    intersect(inputs, context).map_err(|failure| with_help(failure, help))
 }
 
 fn with_help(failure: Failure, help: Hint) -> Failure {
@@ -63,13 +78,18 @@ fn with_help(failure: Failure, help: Hint) -> Failure {
     }
 }
 
-/// Joins two grammars on their last sides. Either may be the one that reads, so both ways are tried.
-/// The second's symbols begin with all of the first's.
-fn meet([mut first, mut second]: [WorkingGrammar; 2], context: &Context) -> Result<Composition, Failure> {
+/// Joins two grammars on their last sides. Either may be the one that reads, so both ways are
+/// tried. The second's symbols begin with all of the first's.
+fn intersect(
+    [mut first, mut second]: [WorkingGrammar; 2],
+    context: &Context,
+) -> Result<Composition, Failure> {
     let root = second.fresh_symbol("");
     first.symbols = second.symbols.clone();
     let mut inputs = [first, second];
-    inputs.iter_mut().for_each(|input| input.enclose(Token::Node(root)));
+    for input in inputs.iter_mut() {
+        input.enclose(Token::Node(root));
+    }
     let mut obstacles = Vec::new();
     // A reader with one node a rule hands up no pieces, which gives the plainer result.
     let order = if is_shallow(&inputs[0]) && !is_shallow(&inputs[1]) && inputs[1].sides.len() > 1 {
@@ -78,39 +98,65 @@ fn meet([mut first, mut second]: [WorkingGrammar; 2], context: &Context) -> Resu
         [1, 0]
     };
     for reads in order {
-        let (writer, mut reader) = (&inputs[1 - reads], inputs[reads].clone());
+        let writer = &inputs[1 - reads];
+        let mut reader = inputs[reads].clone();
         let outcome = reader.unfold(reads, context).and_then(|()| {
-            let mut intersection = Intersection::survey(writer, &reader, context)?;
-            let joined = ProductGrammar::new(&mut intersection, [writer, &reader], reads, context)?;
-            Ok((joined, intersection.misfits))
+            let mut intersection = Intersection::new(writer, &reader, context)?;
+            let product =
+                ProductGrammar::new(&mut intersection, [writer, &reader], reads, context)?;
+            Ok((product, intersection.misfits))
         });
         match outcome {
             Err(Failure::Impossible(obstacle)) => obstacles.extend(obstacle.rules),
             Err(error) => return Err(error),
-            Ok((joined, misfits)) if joined.working.rules.is_empty() => {
+            Ok((product, misfits)) if product.working.rules.is_empty() => {
                 return Err(mismatch(writer, &reader, reads, &misfits).into());
             }
             Ok((ProductGrammar { working, used }, _)) => {
                 let unused = [0, 1].map(|input| {
                     let mut seen = used[input].clone();
                     // Unfolding has merged some of the reader's rules into others.
-                    let rules = if input == reads { &reader.rules } else { &writer.rules };
-                    rules.iter().filter_map(Production::span).filter(|&span| seen.insert(span)).collect()
+                    let rules = if input == reads {
+                        &reader.rules
+                    } else {
+                        &writer.rules
+                    };
+                    rules
+                        .iter()
+                        .filter_map(Production::span)
+                        .filter(|&span| seen.insert(span))
+                        .collect()
                 });
-                return Ok(Composition { grammar: working.finish()?, unused });
+                return Ok(Composition {
+                    grammar: working.finish()?,
+                    unused,
+                });
             }
         }
     }
     obstacles.sort_by_key(|culprit| culprit.input);
     let message = "no construction is known for these two: neither can follow the other's trees with finitely many states";
-    Err(Impossible { rules: obstacles, ..Impossible::new(message) }.into())
+    Err(Impossible {
+        rules: obstacles,
+        ..Impossible::new(message)
+    }
+    .into())
 }
 
 fn is_shallow(working: &WorkingGrammar) -> bool {
-    let is_one_node =
-        |rule: &Production| rule.terms.last().into_iter().flatten().skip(1).all(|token| !token.opens());
+    let is_one_node = |rule: &Production| {
+        rule.terms
+            .last()
+            .into_iter()
+            .flatten()
+            .skip(1)
+            .all(|token| !token.opens())
+    };
     let is_one_tree = working.one_tree(working.sides.len() - 1);
-    working.rules.iter().all(|rule| is_one_node(rule) && is_one_tree[rule.head])
+    working
+        .rules
+        .iter()
+        .all(|rule| is_one_node(rule) && is_one_tree[rule.head])
 }
 
 /// Shows the writer's rules that nothing reads, each with the reader's rules that come nearest.
@@ -122,32 +168,62 @@ fn mismatch(
 ) -> Impossible {
     let symbols = |rule: &Production| {
         let tokens = rule.terms.last().into_iter().flatten();
-        Vec::from_iter(tokens.copied().filter(|token| matches!(token, Token::Word(_) | Token::Node(_))))
+        Vec::from_iter(
+            tokens
+                .copied()
+                .filter(|token| matches!(token, Token::Word(_) | Token::Node(_))),
+        )
     };
-    let mut misfits: Vec<&Production> =
-        misfits.iter().map(|&at| &writer.rules[at]).filter(|r| r.span().is_some()).collect();
+    let mut misfits: Vec<&Production> = misfits
+        .iter()
+        .map(|&at| &writer.rules[at])
+        .filter(|r| r.span().is_some())
+        .collect();
     misfits.sort_by_key(|rule| rule.span());
-    let mut impossible = Impossible::new(match misfits.is_empty() {
-        true => "the two grammars have no tree in common: their starts derive different trees",
-        false => "the two grammars have no tree in common: they bracket or label it differently",
+    let mut impossible = Impossible::new(if misfits.is_empty() {
+        "the two grammars have no tree in common: their starts derive different trees"
+    } else {
+        "the two grammars have no tree in common: they bracket or label it differently"
     });
     if misfits.is_empty() {
         for (input, working) in [(1 - reads, writer), (reads, reader)] {
-            let tops = working.rules.iter().filter(|rule| rule.head == working.start);
-            let heads = FxHashSet::from_iter(tops.flat_map(|rule| &rule.children).chain([&working.start]));
-            let first =
-                working.rules.iter().filter(|rule| heads.contains(&rule.head)).find_map(Production::span);
+            let tops = working
+                .rules
+                .iter()
+                .filter(|rule| rule.head == working.start);
+            let heads =
+                FxHashSet::from_iter(tops.flat_map(|rule| &rule.children).chain([&working.start]));
+            let first = working
+                .rules
+                .iter()
+                .filter(|rule| heads.contains(&rule.head))
+                .find_map(Production::span);
             impossible = impossible.rule(input, first, "starts this grammar's trees");
         }
     }
     let mut shown = FxHashSet::default();
     for rule in misfits.into_iter().take(MAX_SHOWN) {
-        impossible = impossible.rule(1 - reads, rule.span(), "no rule of the other grammar builds the same");
+        impossible = impossible.rule(
+            1 - reads,
+            rule.span(),
+            "no rule of the other grammar builds the same",
+        );
         let own = symbols(rule);
-        let likeness =
-            |other: &&Production| symbols(other).iter().filter(|symbol| own.contains(symbol)).count();
-        let nearest = reader.rules.iter().rev().max_by_key(likeness).filter(|other| likeness(other) > 0);
-        let span = nearest.and_then(Production::span).filter(|&span| shown.insert(span));
+        let likeness = |other: &&Production| {
+            symbols(other)
+                .iter()
+                .filter(|symbol| own.contains(symbol))
+                .count()
+        };
+        let nearest = reader
+            .rules
+            .iter()
+            .rev()
+            .max_by_key(likeness)
+            .filter(|other| likeness(other) > 0);
+        let span = nearest
+            .and_then(Production::span)
+            .filter(|&span| shown.insert(span));
         impossible = impossible.rule(reads, span, "comes nearest");
     }
     impossible

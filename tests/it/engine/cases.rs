@@ -22,22 +22,42 @@ pub struct Batch {
     pub cases: Vec<Case>,
 }
 
-/// Strings and trees on each side alone, on all sides, and on two of three; derivable ones and near misses.
+/// Strings and trees on each side alone, on all sides, and on two of three; derivable ones and near
+/// misses.
 pub fn batches(grammar: &Grammar, seed: u64, tally: &mut Tally) -> Vec<Batch> {
     let mut rng = fastrand::Rng::with_seed(seed);
-    let short =
-        |found: &Derivation| found.sides.iter().all(|side| without_nodes(&side.concat()).len() <= MAX_WORDS);
-    let pool: Vec<Derivation> = by_size(grammar, 8, 500).into_iter().flatten().filter(short).collect();
+    let short = |found: &Derivation| {
+        found
+            .sides
+            .iter()
+            .all(|side| without_nodes(&side.concat()).len() <= MAX_WORDS)
+    };
+    let pool: Vec<Derivation> = by_size(grammar, 8, 500)
+        .into_iter()
+        .flatten()
+        .filter(short)
+        .collect();
     let mut givens: Vec<Vec<usize>> = (0..grammar.sides).map(|side| vec![side]).collect();
-    givens.extend((grammar.sides > 1).then(|| (0..grammar.sides).collect()));
-    givens.extend((grammar.sides > 2).then(|| vec![0, 2]));
+    if grammar.sides > 1 {
+        givens.push((0..grammar.sides).collect());
+    }
+    if grammar.sides > 2 {
+        givens.push(vec![0, 2]);
+    }
 
     let mut batches = Vec::new();
-    for (given, trees) in givens.iter().flat_map(|given| [(given, false), (given, true)]) {
+    for (given, trees) in givens
+        .iter()
+        .flat_map(|given| [(given, false), (given, true)])
+    {
         let mut cases: Vec<Case> = Vec::new();
         for nth in 0..if trees { 3 } else { 6 } {
             let input = Input::showing(&pool[rng.usize(..pool.len())].sides, given, trees);
-            let input = if nth % 3 == 2 { input.garbled(&mut rng) } else { input };
+            let input = if nth % 3 == 2 {
+                input.garbled(&mut rng)
+            } else {
+                input
+            };
             let no_tree = trees && input.sides.iter().flatten().any(Vec::is_empty);
             if no_tree || cases.iter().any(|case| case.input == input) {
                 continue;
@@ -46,7 +66,10 @@ pub fn batches(grammar: &Grammar, seed: u64, tally: &mut Tally) -> Vec<Batch> {
             tally.note(answer.as_ref());
             cases.extend(answer.map(|answer| Case { input, answer }));
         }
-        batches.push(Batch { given: given.clone(), cases });
+        batches.push(Batch {
+            given: given.clone(),
+            cases,
+        });
     }
     batches
 }
@@ -76,9 +99,20 @@ impl Tally {
 
     /// Keeps a test from passing because its cases were all easy.
     pub fn assert_varied(&self) {
-        let kinds = [self.rejected, self.unambiguous, self.ambiguous, self.infinite_with_total];
-        assert!(kinds.iter().all(|&cases| cases >= 5), "too few cases of some kind: {self:?}");
-        assert!(self.too_hard * 10 <= kinds.iter().sum(), "the oracle gave up too often: {self:?}");
+        let kinds = [
+            self.rejected,
+            self.unambiguous,
+            self.ambiguous,
+            self.infinite_with_total,
+        ];
+        assert!(
+            kinds.iter().all(|&cases| cases >= 5),
+            "too few cases of some kind: {self:?}"
+        );
+        assert!(
+            self.too_hard * 10 <= kinds.iter().sum(),
+            "the oracle gave up too often: {self:?}"
+        );
     }
 }
 
@@ -92,18 +126,35 @@ pub fn oracle_is_sound(family: Family) {
         for Batch { given, cases } in batches(grammar, seed, &mut tally) {
             for Case { input, answer } in cases {
                 let place = format!("seed {seed}, input {}\n{}", input.line(), sample.text);
-                let fits = |found: &&Derivation| Input::showing(&found.sides, &given, input.trees) == input;
+                let fits = |found: &&Derivation| {
+                    Input::showing(&found.sides, &given, input.trees) == input
+                };
                 let in_reach = |found: &&Derivation| {
                     found.rules.len() < levels.len()
                         && answer.horizon.is_none_or(|end| found.cost(grammar) < end)
                 };
-                let enumerated: HashSet<_> = levels.iter().flatten().filter(in_reach).filter(fits).collect();
-                assert_eq!(enumerated, answer.best.iter().filter(in_reach).collect(), "{place}");
+                let enumerated: HashSet<_> = levels
+                    .iter()
+                    .flatten()
+                    .filter(in_reach)
+                    .filter(fits)
+                    .collect();
+                assert_eq!(
+                    enumerated,
+                    answer.best.iter().filter(in_reach).collect(),
+                    "{place}"
+                );
                 assert!(answer.best.iter().all(|found| fits(&found)), "{place}");
-                assert!(answer.best.is_sorted_by_key(|found| found.cost(grammar)), "{place}");
+                assert!(
+                    answer.best.is_sorted_by_key(|found| found.cost(grammar)),
+                    "{place}"
+                );
                 if answer.horizon.is_none() {
-                    let sum: f64 =
-                        answer.best.iter().map(|found| found.cost(grammar).log_weight().exp()).sum();
+                    let sum: f64 = answer
+                        .best
+                        .iter()
+                        .map(|found| found.cost(grammar).log_weight().exp())
+                        .sum();
                     assert_eq!(answer.count, Some(answer.best.len() as u128), "{place}");
                     assert!(
                         matches!(answer.total, Total::Exactly(total) if (total - sum).abs() <= sum * 1e-9),
@@ -113,5 +164,8 @@ pub fn oracle_is_sound(family: Family) {
             }
         }
     }
-    assert!(tally.unambiguous + tally.ambiguous > 0, "nothing was compared: {tally:?}");
+    assert!(
+        tally.unambiguous + tally.ambiguous > 0,
+        "nothing was compared: {tally:?}"
+    );
 }

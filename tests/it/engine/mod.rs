@@ -59,7 +59,10 @@ fn agrees_with_oracle(family: Family) {
         }
     }
     tally.assert_varied();
-    assert!(pairs.len() * 3 >= options::PAIRS * 2, "too few pairs of options were tried: {pairs:?}");
+    assert!(
+        pairs.len() * 3 >= options::PAIRS * 2,
+        "too few pairs of options were tried: {pairs:?}"
+    );
 }
 
 /// One process, and the cases that it answers.
@@ -76,12 +79,25 @@ fn calls<'a>(batch: &'a Batch, options: &Options) -> Vec<Call<'a>> {
     }
     let line = |case: &Case| options.line(&case.input);
     // Standard input is read tree by tree, so only an argument can hold a sequence of trees.
-    let streams =
-        |case: &&Case| !case.input.trees || case.input.sides.iter().flatten().all(|side| is_one_tree(side));
-    let (streamed, apart): (Vec<&Case>, Vec<&Case>) =
-        batch.cases.iter().filter(|case| options.suit(case)).partition(streams);
-    let alone =
-        |case| Call { args: [&args[..], &[line(case)]].concat(), stdin: String::new(), cases: vec![case] };
+    let streams = |case: &&Case| {
+        !case.input.trees
+            || case
+                .input
+                .sides
+                .iter()
+                .flatten()
+                .all(|side| is_one_tree(side))
+    };
+    let (streamed, apart): (Vec<&Case>, Vec<&Case>) = batch
+        .cases
+        .iter()
+        .filter(|case| options.suit(case))
+        .partition(streams);
+    let alone = |case| Call {
+        args: [&args[..], &[line(case)]].concat(),
+        stdin: String::new(),
+        cases: vec![case],
+    };
     let mut calls: Vec<Call> = apart.into_iter().map(alone).collect();
     if !streamed.is_empty() {
         calls.push(Call {
@@ -104,30 +120,48 @@ fn is_one_tree(tokens: &[Token]) -> bool {
 
 impl Call<'_> {
     fn check(&self, folder: &Folder, grammar: &Grammar, options: &Options) -> Result<(), String> {
-        let output = folder.run(&self.args.iter().map(String::as_str).collect::<Vec<_>>(), &self.stdin);
+        let output = folder.run(
+            &self.args.iter().map(String::as_str).collect::<Vec<_>>(),
+            &self.stdin,
+        );
         let whole = |fault: String| {
-            format!("{fault}\ninput:\n{}output:\n{}messages:\n{}", self.stdin, output.stdout, output.stderr)
+            format!(
+                "{fault}\ninput:\n{}output:\n{}messages:\n{}",
+                self.stdin, output.stdout, output.stderr
+            )
         };
         let lines = output.json();
         if lines.len() != self.cases.len() {
-            return Err(whole(format!("{} lines for {} inputs", lines.len(), self.cases.len())));
+            return Err(whole(format!(
+                "{} lines for {} inputs",
+                lines.len(),
+                self.cases.len()
+            )));
         }
         let listing = options.listing(grammar.sides);
         let rejection = Answer::rejection();
         let mut status = 0;
         for (case, mut line) in self.cases.iter().zip(lines) {
-            let answer = if options.forbid(&case.input) { &rejection } else { &case.answer };
+            let answer = if options.forbid(&case.input) {
+                &rejection
+            } else {
+                &case.answer
+            };
             if answer.count == Some(0) {
                 status = 1;
             }
             if options.has(Choice::Then) {
                 keep_first_stages(&mut line);
             }
-            compare::line(grammar, answer, &line, &listing)
-                .map_err(|fault| format!("input: {}\n{fault}\noutput: {line}", case.input.line()))?;
+            compare::line(grammar, answer, &line, &listing).map_err(|fault| {
+                format!("input: {}\n{fault}\noutput: {line}", case.input.line())
+            })?;
         }
         if output.status != Some(status) {
-            return Err(whole(format!("the status is {:?}, not {status}", output.status)));
+            return Err(whole(format!(
+                "the status is {:?}, not {status}",
+                output.status
+            )));
         }
         Ok(())
     }

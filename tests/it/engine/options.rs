@@ -20,14 +20,21 @@ pub enum Choice {
     OneJob,
 }
 
-const CHOICES: [Choice; 6] =
-    [Choice::Unique, Choice::IgnoreCase, Choice::Then, Choice::MaxSpan, Choice::OnlyBest, Choice::OneJob];
+const CHOICES: [Choice; 6] = [
+    Choice::Unique,
+    Choice::IgnoreCase,
+    Choice::Then,
+    Choice::MaxSpan,
+    Choice::OnlyBest,
+    Choice::OneJob,
+];
 
 /// The number of ways to draw two options.
 pub const PAIRS: usize = CHOICES.len() * (CHOICES.len() - 1) / 2;
 
 pub const COPY_FILE: &str = "copy.sg";
-pub const COPY: &str = "S -> <ε, ε> | <W[1] S[2], W[1] S[2]>\nW -> a/a | b/b | u/u | v/v | p/p | q/q\n";
+pub const COPY: &str =
+    "S -> <ε, ε> | <W[1] S[2], W[1] S[2]>\nW -> a/a | b/b | u/u | v/v | p/p | q/q\n";
 
 pub struct Options {
     /// The two options, in the order of `CHOICES`.
@@ -38,10 +45,13 @@ pub struct Options {
 }
 
 impl Options {
-    /// Draws a command and two options that it takes, for inputs that give these of a grammar's sides.
+    /// Draws a command and two options that it takes, for inputs that give these of a grammar's
+    /// sides.
     pub fn draw(given: &[usize], sides: usize, rng: &mut fastrand::Rng) -> Self {
         let direction = match *given {
-            [from] if sides > 1 && rng.usize(..3) > 0 => Some([from, (from + rng.usize(1..sides)) % sides]),
+            [from] if sides > 1 && rng.usize(..3) > 0 => {
+                Some([from, (from + rng.usize(1..sides)) % sides])
+            }
             _ => None,
         };
         let mut choices = CHOICES.to_vec();
@@ -49,7 +59,11 @@ impl Options {
         while choices.len() > 2 {
             choices.remove(rng.usize(..choices.len()));
         }
-        Self { pair: [choices[0], choices[1]], direction, max_span: rng.usize(2..7) }
+        Self {
+            pair: [choices[0], choices[1]],
+            direction,
+            max_span: rng.usize(2..7),
+        }
     }
 
     pub fn has(&self, choice: Choice) -> bool {
@@ -81,7 +95,9 @@ impl Options {
 
     /// What to expect of a grammar with so many sides.
     pub fn listing(&self, sides: usize) -> Listing {
-        let outputs = self.direction.map_or((0..sides).collect(), |[_, to]| vec![to]);
+        let outputs = self
+            .direction
+            .map_or((0..sides).collect(), |[_, to]| vec![to]);
         Listing {
             k: self.k(),
             unique_on: self.has(Choice::Unique).then_some(outputs),
@@ -94,7 +110,8 @@ impl Options {
         !self.has(Choice::Then) || case.answer.horizon.is_none()
     }
 
-    /// Whether `--max-span` rejects the input: with no glue, the first rule covers all of the first given side.
+    /// Whether `--max-span` rejects the input: with no glue, the first rule covers all of the first
+    /// given side.
     pub fn forbid(&self, input: &Input) -> bool {
         let first = input.sides.iter().flatten().next().expect("a given side");
         let words = first.iter().filter(|token| matches!(token, Token::Word(_)));
@@ -104,9 +121,17 @@ impl Options {
     /// The input as it is typed.
     pub fn line(&self, input: &Input) -> String {
         let line = match self.direction {
-            Some([from, _]) => Input { sides: vec![input.sides[from].clone()], trees: input.trees }.line(),
+            Some([from, _]) => Input {
+                sides: vec![input.sides[from].clone()],
+                trees: input.trees,
+            }
+            .line(),
             None => input.line(),
         };
-        if self.has(Choice::IgnoreCase) { line.to_uppercase() } else { line }
+        if self.has(Choice::IgnoreCase) {
+            line.to_uppercase()
+        } else {
+            line
+        }
     }
 }

@@ -1,10 +1,11 @@
 //! What parsing an input must find.
 //!
-//! Listing derivations by size cannot tell "no more" from "none yet" once rules may write nothing. So
-//! derivations are grouped by *outcome*: their category and the very text they write on the given sides.
-//! Derivations with one outcome can replace each other, and no rule deletes or copies. So only the
-//! outcomes whose text occurs in the input matter, these are finitely many, and the input has infinitely
-//! many derivations exactly when one of them holds an outcome inside itself (the pumping argument).
+//! Listing derivations by size cannot tell "no more" from "none yet" once rules may write nothing.
+//! So derivations are grouped by *outcome*: their category and the very text they write on the
+//! given sides. Derivations with one outcome can replace each other, and no rule deletes or copies.
+//! So only the outcomes whose text occurs in the input matter, these are finitely many, and the
+//! input has infinitely many derivations exactly when one of them holds an outcome inside itself
+//! (the pumping argument).
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
@@ -39,15 +40,28 @@ pub struct Answer {
 
 impl Answer {
     pub fn rejection() -> Self {
-        Self { count: Some(0), total: Total::Exactly(0.0), best: Vec::new(), horizon: None }
+        Self {
+            count: Some(0),
+            total: Total::Exactly(0.0),
+            best: Vec::new(),
+            horizon: None,
+        }
     }
 }
 
 /// `None` where the work would take too long.
 pub fn answer(grammar: &Grammar, input: &Input) -> Option<Answer> {
     let outcomes = Outcomes::find(grammar, input)?;
-    let whole = input.sides.iter().flatten().map(|tokens| vec![tokens.clone()]).collect();
-    let Some(&goal) = outcomes.numbers.get(&Outcome { category: 0, text: whole }) else {
+    let whole = input
+        .sides
+        .iter()
+        .flatten()
+        .map(|tokens| vec![tokens.clone()])
+        .collect();
+    let Some(&goal) = outcomes.numbers.get(&Outcome {
+        category: 0,
+        text: whole,
+    }) else {
         return Some(Answer::rejection());
     };
     let (best, horizon) = outcomes.best(goal);
@@ -68,7 +82,12 @@ struct Outcome {
 
 impl Outcome {
     fn length(&self) -> usize {
-        self.text.iter().flatten().flatten().filter(|token| !matches!(token, Token::Hole(_))).count()
+        self.text
+            .iter()
+            .flatten()
+            .flatten()
+            .filter(|token| !matches!(token, Token::Hole(_)))
+            .count()
     }
 }
 
@@ -88,9 +107,15 @@ struct Outcomes<'a> {
 impl<'a> Outcomes<'a> {
     /// Applies every rule to all known outcomes, until that gives no new one.
     fn find(grammar: &'a Grammar, input: &Input) -> Option<Self> {
-        let mut this = Self { grammar, list: Vec::new(), numbers: HashMap::new(), ways: Vec::new() };
+        let mut this = Self {
+            grammar,
+            list: Vec::new(),
+            numbers: HashMap::new(),
+            ways: Vec::new(),
+        };
         let room = input.sides.iter().flatten().map(Vec::len).sum();
-        let (mut patience, mut tried) = (PATIENCE, None);
+        let mut patience = PATIENCE;
+        let mut tried = None;
         while tried != Some(this.list.len()) {
             let mut known = vec![Vec::new(); grammar.categories];
             for (number, outcome) in this.list.iter().enumerate() {
@@ -101,7 +126,13 @@ impl<'a> Outcomes<'a> {
                 for children in tuples(&known, &rule.links, room)? {
                     if before.is_none_or(|before| children.iter().any(|&child| child >= before)) {
                         patience = patience.checked_sub(1)?;
-                        this.apply(Way { rule: position, children }, input);
+                        this.apply(
+                            Way {
+                                rule: position,
+                                children,
+                            },
+                            input,
+                        );
                     }
                 }
             }
@@ -114,8 +145,11 @@ impl<'a> Outcomes<'a> {
         let mut text = Vec::new();
         for (side, whole) in input.sides.iter().enumerate() {
             let Some(whole) = whole else { continue };
-            let links: Vec<&Pieces> =
-                way.children.iter().map(|&child| &self.list[child].text[text.len()]).collect();
+            let links: Vec<&Pieces> = way
+                .children
+                .iter()
+                .map(|&child| &self.list[child].text[text.len()])
+                .collect();
             let mut pieces = rule.write(side, &links);
             if !input.trees {
                 pieces = pieces.iter().map(|piece| without_nodes(piece)).collect();
@@ -125,8 +159,13 @@ impl<'a> Outcomes<'a> {
             }
             text.push(pieces);
         }
-        let number =
-            *self.numbers.entry(Outcome { category: rule.head, text }).or_insert_with_key(|outcome| {
+        let number = *self
+            .numbers
+            .entry(Outcome {
+                category: rule.head,
+                text,
+            })
+            .or_insert_with_key(|outcome| {
                 self.list.push(outcome.clone());
                 self.ways.push(Vec::new());
                 self.list.len() - 1
@@ -134,14 +173,19 @@ impl<'a> Outcomes<'a> {
         self.ways[number].push(way);
     }
 
-    /// An outcome is `None` in `counts` while it is being counted, so meeting it again gives infinity.
+    /// An outcome is `None` in `counts` while it is being counted, so meeting it again gives
+    /// infinity.
     fn count(&self, outcome: usize, counts: &mut HashMap<usize, Option<u128>>) -> Option<u128> {
         if let Some(&count) = counts.get(&outcome) {
             return count;
         }
         counts.insert(outcome, None);
-        let product =
-            |way: &Way| way.children.iter().map(|&child| self.count(child, counts)).product::<Option<u128>>();
+        let product = |way: &Way| {
+            way.children
+                .iter()
+                .map(|&child| self.count(child, counts))
+                .product::<Option<u128>>()
+        };
         let count = self.ways[outcome].iter().map(product).sum();
         counts.insert(outcome, count);
         count
@@ -159,13 +203,16 @@ impl<'a> Outcomes<'a> {
                 }
             }
         }
-        let (mut sums, mut history) = (vec![0.0_f64; self.list.len()], Vec::new());
+        let mut sums = vec![0.0_f64; self.list.len()];
+        let mut history = Vec::new();
         for _ in 0..=1500 {
             let mut settled = true;
             for &outcome in used.iter().rev() {
                 let weight = |way: &Way| {
                     let own = 0.5_f64.powi(self.grammar.rules[way.rule].halvings as i32);
-                    way.children.iter().fold(own, |weight, &child| weight * sums[child])
+                    way.children
+                        .iter()
+                        .fold(own, |weight, &child| weight * sums[child])
                 };
                 let sum: f64 = self.ways[outcome].iter().map(weight).sum();
                 if sum > 1e50 {
@@ -180,9 +227,14 @@ impl<'a> Outcomes<'a> {
             history.push(sums[goal]);
         }
         // A cycle of weight exactly 1 adds the same amount in every round.
-        let (early, late) = (history[1000] - history[500], history[1500] - history[1000]);
+        let early = history[1000] - history[500];
+        let late = history[1500] - history[1000];
         let steady = late > history[1500] * 0.1 && late > early * 0.999;
-        if steady { Total::Diverges } else { Total::AtLeast(history[1500]) }
+        if steady {
+            Total::Diverges
+        } else {
+            Total::AtLeast(history[1500])
+        }
     }
 
     fn least_costs(&self) -> Vec<Cost> {
@@ -192,8 +244,10 @@ impl<'a> Outcomes<'a> {
             least.push(self.cost(&ways[0], &least));
         }
         loop {
-            let better =
-                self.ways.iter().filter_map(|ways| ways.iter().map(|way| self.cost(way, &least)).min());
+            let better = self
+                .ways
+                .iter()
+                .filter_map(|ways| ways.iter().map(|way| self.cost(way, &least)).min());
             let better: Vec<Cost> = better.collect();
             if better == least {
                 return least;
@@ -205,7 +259,9 @@ impl<'a> Outcomes<'a> {
     fn cost(&self, way: &Way, least: &[Cost]) -> Cost {
         way.children
             .iter()
-            .fold(Cost::of(&self.grammar.rules[way.rule]), |cost, &child| cost.plus(least[child]))
+            .fold(Cost::of(&self.grammar.rules[way.rule]), |cost, &child| {
+                cost.plus(least[child])
+            })
     }
 
     /// Rewrites leftmost, always going on with the unfinished derivation that can end best.
@@ -221,13 +277,25 @@ impl<'a> Outcomes<'a> {
                 found.push(replay(self.grammar, &mut rules.into_iter()));
                 continue;
             };
-            let rules_cost = rules.iter().map(|&rule: &usize| Cost::of(&self.grammar.rules[rule]));
-            let rest =
-                rules_cost.chain(open.iter().map(|&other| least[other])).fold(Cost::default(), Cost::plus);
+            let rules_cost = rules
+                .iter()
+                .map(|&rule: &usize| Cost::of(&self.grammar.rules[rule]));
+            let rest = rules_cost
+                .chain(open.iter().map(|&other| least[other]))
+                .fold(Cost::default(), Cost::plus);
             for way in &self.ways[outcome] {
-                let open = open.iter().chain(way.children.iter().rev()).copied().collect();
+                let open = open
+                    .iter()
+                    .chain(way.children.iter().rev())
+                    .copied()
+                    .collect();
                 let rules = [&rules[..], &[way.rule]].concat();
-                agenda.push((Reverse(rest.plus(self.cost(way, &least))), steps + 1, rules, open));
+                agenda.push((
+                    Reverse(rest.plus(self.cost(way, &least))),
+                    steps + 1,
+                    rules,
+                    open,
+                ));
             }
         }
         (found, None)
@@ -236,8 +304,11 @@ impl<'a> Outcomes<'a> {
 
 fn replay(grammar: &Grammar, rules: &mut std::vec::IntoIter<usize>) -> Derivation {
     let rule = rules.next().expect("a rule for every link");
-    let children: Vec<Derivation> =
-        grammar.rules[rule].links.iter().map(|_| replay(grammar, rules)).collect();
+    let children: Vec<Derivation> = grammar.rules[rule]
+        .links
+        .iter()
+        .map(|_| replay(grammar, rules))
+        .collect();
     Derivation::new(grammar, rule, &children.iter().collect::<Vec<_>>())
 }
 
@@ -248,7 +319,9 @@ fn tuples(known: &[Vec<(usize, usize)>], links: &[usize], room: usize) -> Option
         let mut longer = Vec::new();
         for (tuple, room) in &all {
             let fitting = known[category].iter().filter(|(_, length)| length <= room);
-            longer.extend(fitting.map(|&(number, length)| ([&tuple[..], &[number]].concat(), room - length)));
+            longer.extend(
+                fitting.map(|&(number, length)| ([&tuple[..], &[number]].concat(), room - length)),
+            );
             if longer.len() > PATIENCE {
                 return None;
             }
@@ -258,12 +331,19 @@ fn tuples(known: &[Vec<(usize, usize)>], links: &[usize], room: usize) -> Option
     Some(all.into_iter().map(|(tuple, _)| tuple).collect())
 }
 
-/// Whether each stretch between holes is somewhere in `whole`, and no token is used more often than there.
+/// Whether each stretch between holes is somewhere in `whole`, and no token is used more often than
+/// there.
 fn occurs(pieces: &Pieces, whole: &[Token]) -> bool {
-    let stretches = || pieces.iter().flat_map(|piece| piece.split(|token| matches!(token, Token::Hole(_))));
-    let in_stock = |token| {
-        stretches().flatten().filter(|&t| t == token).count() <= whole.iter().filter(|&t| t == token).count()
+    let stretches = || {
+        pieces
+            .iter()
+            .flat_map(|piece| piece.split(|token| matches!(token, Token::Hole(_))))
     };
-    stretches().all(|part| part.is_empty() || whole.windows(part.len()).any(|window| window == part))
+    let in_stock = |token| {
+        stretches().flatten().filter(|&t| t == token).count()
+            <= whole.iter().filter(|&t| t == token).count()
+    };
+    stretches()
+        .all(|part| part.is_empty() || whole.windows(part.len()).any(|window| window == part))
         && stretches().flatten().all(in_stock)
 }

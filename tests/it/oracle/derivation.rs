@@ -11,11 +11,17 @@ pub struct Cost {
 
 impl Cost {
     pub fn of(rule: &Rule) -> Self {
-        Self { halvings: rule.halvings, size: 1 }
+        Self {
+            halvings: rule.halvings,
+            size: 1,
+        }
     }
 
     pub fn plus(self, other: Self) -> Self {
-        Self { halvings: self.halvings + other.halvings, size: self.size + other.size }
+        Self {
+            halvings: self.halvings + other.halvings,
+            size: self.size + other.size,
+        }
     }
 
     pub fn log_weight(self) -> f64 {
@@ -36,7 +42,9 @@ impl Derivation {
             let links: Vec<&Pieces> = children.iter().map(|child| &child.sides[side]).collect();
             grammar.rules[rule].write(side, &links)
         };
-        let below = children.iter().flat_map(|child| child.rules.iter().copied());
+        let below = children
+            .iter()
+            .flat_map(|child| child.rules.iter().copied());
         Self {
             rules: std::iter::once(rule).chain(below).collect(),
             sides: (0..grammar.sides).map(write).collect(),
@@ -44,21 +52,33 @@ impl Derivation {
     }
 
     pub fn cost(&self, grammar: &Grammar) -> Cost {
-        self.rules.iter().map(|&rule| Cost::of(&grammar.rules[rule])).fold(Cost::default(), Cost::plus)
+        self.rules
+            .iter()
+            .map(|&rule| Cost::of(&grammar.rules[rule]))
+            .fold(Cost::default(), Cost::plus)
     }
 
     pub fn yields(&self) -> Vec<String> {
-        self.sides.iter().map(|pieces| text(&without_nodes(&pieces.concat()))).collect()
+        self.sides
+            .iter()
+            .map(|pieces| text(&without_nodes(&pieces.concat())))
+            .collect()
     }
 
     pub fn trees(&self) -> Vec<String> {
-        self.sides.iter().map(|pieces| text(&pieces.concat())).collect()
+        self.sides
+            .iter()
+            .map(|pieces| text(&pieces.concat()))
+            .collect()
     }
 
     /// Sorted, since the model does not say which link is leftmost.
     pub fn rule_names(&self, grammar: &Grammar) -> Vec<String> {
-        let mut names: Vec<_> =
-            self.rules.iter().filter_map(|&rule| grammar.rules[rule].name.clone()).collect();
+        let mut names: Vec<_> = self
+            .rules
+            .iter()
+            .filter_map(|&rule| grammar.rules[rule].name.clone())
+            .collect();
         names.sort();
         names
     }
@@ -72,25 +92,45 @@ pub fn by_size(grammar: &Grammar, max_size: usize, mut limit: usize) -> Vec<Vec<
         let mut level = vec![Vec::new(); grammar.categories];
         for (position, rule) in grammar.rules.iter().enumerate() {
             let choices = choices(&table, &rule.links, size - 1);
-            let Some(left) = limit.checked_sub(choices.len()) else { break 'sizes };
+            let Some(left) = limit.checked_sub(choices.len()) else {
+                break 'sizes;
+            };
             limit = left;
-            level[rule.head]
-                .extend(choices.iter().map(|children| Derivation::new(grammar, position, children)));
+            level[rule.head].extend(
+                choices
+                    .iter()
+                    .map(|children| Derivation::new(grammar, position, children)),
+            );
         }
         table.push(level);
     }
-    table.into_iter().map(|mut level| level.swap_remove(0)).collect()
+    table
+        .into_iter()
+        .map(|mut level| level.swap_remove(0))
+        .collect()
 }
 
 /// Every way to give each link a derivation, with `size` steps in all.
-fn choices<'a>(table: &'a [Vec<Vec<Derivation>>], links: &[usize], size: usize) -> Vec<Vec<&'a Derivation>> {
+fn choices<'a>(
+    table: &'a [Vec<Vec<Derivation>>],
+    links: &[usize],
+    size: usize,
+) -> Vec<Vec<&'a Derivation>> {
     let Some((&last, others)) = links.split_last() else {
-        return if size == 0 { vec![Vec::new()] } else { Vec::new() };
+        return if size == 0 {
+            vec![Vec::new()]
+        } else {
+            Vec::new()
+        };
     };
     let mut all = Vec::new();
     for own in (1..=size).filter(|&own| !table[own][last].is_empty()) {
         for before in choices(table, others, size - own) {
-            all.extend(table[own][last].iter().map(|child| [&before[..], &[child]].concat()));
+            all.extend(
+                table[own][last]
+                    .iter()
+                    .map(|child| [&before[..], &[child]].concat()),
+            );
         }
     }
     all

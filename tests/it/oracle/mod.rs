@@ -11,6 +11,7 @@ pub mod random;
 
 /// The seeds of a property test: as many as `LOCKSTEP_SEEDS` says, and at least `usual`.
 pub fn seeds(usual: u64) -> std::ops::Range<u64> {
-    let asked = std::env::var("LOCKSTEP_SEEDS").map_or(0, |n| n.parse().expect("LOCKSTEP_SEEDS is a number"));
+    let asked = std::env::var("LOCKSTEP_SEEDS")
+        .map_or(0, |n| n.parse().expect("LOCKSTEP_SEEDS is a number"));
     0..usual.max(asked)
 }

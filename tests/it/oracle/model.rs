@@ -7,7 +7,11 @@ pub enum Term {
     Word(Name),
     Node(Name, Vec<Term>),
     Param(usize),
-    Call { link: usize, piece: usize, args: Vec<Term> },
+    Call {
+        link: usize,
+        piece: usize,
+        args: Vec<Term>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -46,7 +50,10 @@ pub type Pieces = Vec<Vec<Token>>;
 impl Rule {
     /// What the rule writes on a side, given what each of its links writes there.
     pub fn write(&self, side: usize, links: &[&Pieces]) -> Pieces {
-        self.sides[side].iter().map(|piece| written(piece, links)).collect()
+        self.sides[side]
+            .iter()
+            .map(|piece| written(piece, links))
+            .collect()
     }
 }
 
@@ -75,7 +82,11 @@ fn written(terms: &[Term], links: &[&Pieces]) -> Vec<Token> {
 }
 
 pub fn without_nodes(tokens: &[Token]) -> Vec<Token> {
-    tokens.iter().copied().filter(|token| !matches!(token, Token::Open(_) | Token::Close)).collect()
+    tokens
+        .iter()
+        .copied()
+        .filter(|token| !matches!(token, Token::Open(_) | Token::Close))
+        .collect()
 }
 
 /// Words with spaces between them, and trees as in a treebank.
@@ -86,5 +97,10 @@ pub fn text(tokens: &[Token]) -> String {
         Token::Close => ")".into(),
         Token::Hole(param) => format!(" x{}", param + 1),
     };
-    tokens.iter().map(spell).collect::<String>().trim_start().into()
+    tokens
+        .iter()
+        .map(spell)
+        .collect::<String>()
+        .trim_start()
+        .into()
 }

@@ -71,13 +71,16 @@ impl Run for Align {
         let context = &self.jobs.applied(env.context.clone());
         let saved = match &self.load {
             None => None,
-            Some(path) => Some(saved::read(path, context, |kind, json| match (kind, self.model) {
-                (Aligner::KIND, None | Some(Model::Itg)) => Ok(Saved::Itg(Box::new(Aligner::load(json)?))),
-                (quasi::Model::KIND, None | Some(Model::Qg)) => {
-                    Ok(Saved::Qg(Box::new(quasi::Model::load(json)?)))
-                }
-                _ => {
-                    Err(Error::usage(format!("the model is of the kind `{kind}`")).help("leave out --model"))
+            Some(path) => Some(saved::read(path, context, |kind, json| {
+                match (kind, self.model) {
+                    (Aligner::KIND, None | Some(Model::Itg)) => {
+                        Ok(Saved::Itg(Box::new(Aligner::load(json)?)))
+                    }
+                    (quasi::Model::KIND, None | Some(Model::Qg)) => {
+                        Ok(Saved::Qg(Box::new(quasi::Model::load(json)?)))
+                    }
+                    _ => Err(Error::usage(format!("the model is of the kind `{kind}`"))
+                        .help("leave out --model")),
                 }
             })?),
         };
@@ -108,11 +111,19 @@ impl Align {
                 .help("give `--model qg` and two CoNLL-U files"));
         }
         if text::has_extension(&self.source, "conllu") {
-            let message =
-                format!("the ITG model reads a sentence a line, and {} holds trees", self.source.display());
+            let message = format!(
+                "the ITG model reads a sentence a line, and {} holds trees",
+                self.source.display()
+            );
             return Err(Error::usage(message).help("give `--model qg`"));
         }
-        let pairs = bitext::read(&self.source, self.target.as_deref(), self.encoded.encoding, context)?.pairs;
+        let pairs = bitext::read(
+            &self.source,
+            self.target.as_deref(),
+            self.encoded.encoding,
+            context,
+        )?
+        .pairs;
         let alignments = if let Some(mut aligner) = saved {
             aligner.align(&pairs, context)?
         } else {
@@ -129,23 +140,36 @@ impl Align {
     }
 
     fn result(&self, pair: [String; 2], alignment: Option<Bracketing>) -> Part {
-        let links = alignment.as_ref().map(Bracketing::links).unwrap_or_default();
+        let links = alignment
+            .as_ref()
+            .map(Bracketing::links)
+            .unwrap_or_default();
         let line = answer::links(links.iter().copied());
         if !self.json && !self.show {
             return Part::Text(line + "\n");
         }
-        let bracketing = alignment.map(|alignment| alignment.spelt(&words(&pair))).unwrap_or_default();
+        let bracketing = alignment
+            .map(|alignment| alignment.spelt(&words(&pair)))
+            .unwrap_or_default();
         if self.json {
-            return Part::json(&PairJson { alignment: line, bracketing });
+            return Part::json(&PairJson {
+                alignment: line,
+                bracketing,
+            });
         }
         Part::drawing(move |Screen { palette, width, .. }| {
             let [source, target] = words(&pair);
             let grid = grid::grid(&source, &target, &links, palette, width);
-            format!("{}\n\n{grid}\n{}\n\n", palette.bold(&line), text::visible(&bracketing))
+            format!(
+                "{}\n\n{grid}\n{}\n\n",
+                palette.bold(&line),
+                text::visible(&bracketing)
+            )
         })
     }
 }
 
 fn words(pair: &[String; 2]) -> [Vec<&str>; 2] {
-    pair.each_ref().map(|sentence| text::fields(sentence).collect())
+    pair.each_ref()
+        .map(|sentence| text::fields(sentence).collect())
 }

@@ -17,8 +17,8 @@ use crate::text;
 #[derive(clap::Args)]
 #[command(next_help_heading = "With --model qg")]
 pub struct TreeOptions {
-    /// all, none, or some of: parent-child, child-parent, same-node, siblings, grandparent, c-command, other
-    /// [default: all]
+    /// all, none, or some of: parent-child, child-parent, same-node, siblings, grandparent,
+    /// c-command, other [default: all]
     #[arg(long, value_name = "LIST", value_parser = configurations, conflicts_with = "load")]
     configurations: Option<Allowed>,
     /// Print the best target trees as CoNLL-U, with each word's alignment and configuration
@@ -37,23 +37,31 @@ pub struct TreeOptions {
 /// Also takes the letters of the paper's figure 3.
 fn configurations(list: &str) -> std::result::Result<Allowed, String> {
     let one = |name: &str| {
-        let lettered = ('a'..).zip(Configuration::ALL).find(|(letter, _)| name.chars().eq([*letter]));
-        Configuration::named(name).or(lettered.map(|(_, own)| own)).ok_or_else(|| {
-            format!(
-                "`{name}` is no configuration; they are {}",
-                Configuration::ALL.map(Configuration::name).join(", ")
-            )
-        })
+        let lettered = ('a'..)
+            .zip(Configuration::ALL)
+            .find(|(letter, _)| name.chars().eq([*letter]));
+        Configuration::named(name)
+            .or(lettered.map(|(_, own)| own))
+            .ok_or_else(|| {
+                format!(
+                    "`{name}` is no configuration; they are {}",
+                    Configuration::ALL.map(Configuration::name).join(", ")
+                )
+            })
     };
     match list {
         "all" => Ok(Allowed::all()),
         "none" => Ok(Allowed(Vec::new())),
-        _ => list.split(',').map(|name| one(name.trim())).collect::<std::result::Result<_, _>>().map(Allowed),
+        _ => list
+            .split(',')
+            .map(|name| one(name.trim()))
+            .collect::<std::result::Result<_, _>>()
+            .map(Allowed),
     }
 }
 
 impl TreeOptions {
-    /// One of them that was given.
+    /// The name of one of these options that was given.
     pub fn given(&self) -> Option<&'static str> {
         let all = [
             ("--configurations", self.configurations.is_some()),
@@ -62,7 +70,8 @@ impl TreeOptions {
             ("--exhaustive", self.exhaustive),
             ("--draw", self.draw.path().is_some()),
         ];
-        all.into_iter().find_map(|(name, is_given)| is_given.then_some(name))
+        all.into_iter()
+            .find_map(|(name, is_given)| is_given.then_some(name))
     }
 }
 
@@ -75,10 +84,17 @@ struct PairJson {
 }
 
 impl Align {
-    pub(super) fn quasi(&self, env: &Environment, saved: Option<Model>, context: &Context) -> Result<Reply> {
+    pub(super) fn quasi(
+        &self,
+        env: &Environment,
+        saved: Option<Model>,
+        context: &Context,
+    ) -> Result<Reply> {
         let Some(target) = &self.target else {
-            return Err(Error::usage("a quasi-synchronous model needs two CoNLL-U files")
-                .help("give the source trees, and the tagged target"));
+            return Err(
+                Error::usage("a quasi-synchronous model needs two CoNLL-U files")
+                    .help("give the source trees, and the tagged target"),
+            );
         };
         let options = &self.tree_options;
         let is_training = saved.is_none();
@@ -86,7 +102,9 @@ impl Align {
         let mut model = saved.unwrap_or_else(|| Model::new(allowed, self.reverse));
         let pairs = model.read_pairs([&self.source, target], self.encoded.encoding, context)?;
         let heldout = match &options.heldout[..] {
-            [source, target] => model.read_pairs([source, target], self.encoded.encoding, context)?,
+            [source, target] => {
+                model.read_pairs([source, target], self.encoded.encoding, context)?
+            }
             _ => Vec::new(),
         };
         if let Some(path) = options.heldout.first().filter(|_| heldout.is_empty()) {
@@ -96,18 +114,25 @@ impl Align {
         let examples = model.examples(&pairs, is_training);
         let passes = if is_training { 1 + Model::PASSES } else { 1 };
         let progress = context.progress("aligning", pairs.len() * passes + heldout.len());
-        let search = Search { is_exhaustive: options.exhaustive, context, progress: &progress };
+        let search = Search {
+            is_exhaustive: options.exhaustive,
+            context,
+            progress: &progress,
+        };
         if is_training {
             model.train(&examples, search)?;
             if let Some(path) = &self.save {
                 text::write(path, model.save(), context)?;
             }
         }
-        let wants_tree =
-            |nth| options.trees || self.show || self.json || nth == 0 && options.draw.path().is_some();
+        let wants_tree = |nth| {
+            options.trees || self.show || self.json || nth == 0 && options.draw.path().is_some()
+        };
         let analyses = model.analyse_all(&examples, wants_tree, search)?;
         let tested = model.examples(&heldout, false);
-        let entropy = (!tested.is_empty()).then(|| model.cross_entropy(tested, search)).transpose()?;
+        let entropy = (!tested.is_empty())
+            .then(|| model.cross_entropy(tested, search))
+            .transpose()?;
         drop(progress);
 
         for (nth, (pair, analysis)) in pairs.into_iter().zip(analyses).enumerate() {
@@ -119,7 +144,11 @@ impl Align {
         }
         Ok(match entropy {
             Some(entropy) if self.json => Reply::yes().with(Part::json(&entropy)),
-            Some(CrossEntropy { cross_entropy, words, unknown }) => {
+            Some(CrossEntropy {
+                cross_entropy,
+                words,
+                unknown,
+            }) => {
                 let words = text::plural(words, "word");
                 Reply::yes().with_note(format!(
                     "held-out cross-entropy: {cross_entropy:.3} bits a word, over {words} ({unknown} unknown)"
@@ -130,9 +159,19 @@ impl Align {
     }
 
     fn tree_result(&self, trees: Dependencies, is_reversed: bool) -> Part {
-        let Analysis { senses, log_total, tree } = &trees.analysis;
+        let Analysis {
+            senses,
+            log_total,
+            tree,
+        } = &trees.analysis;
         let link = |(word, sense): (usize, &Option<usize>)| {
-            sense.map(|sense| if is_reversed { (word, sense) } else { (sense, word) })
+            sense.map(|sense| {
+                if is_reversed {
+                    (word, sense)
+                } else {
+                    (sense, word)
+                }
+            })
         };
         let mut links: Vec<(usize, usize)> = senses.iter().enumerate().filter_map(link).collect();
         links.sort_unstable();
@@ -141,7 +180,11 @@ impl Align {
         if self.tree_options.trees {
             let heads: Vec<_> = tree.iter().map(|node| node.head).collect();
             let remark = |node: &Node| {
-                format!("Align={}|Configuration={}", numbered(node.sense), node.configuration.name())
+                format!(
+                    "Align={}|Configuration={}",
+                    numbered(node.sense),
+                    node.configuration.name()
+                )
             };
             let remarks: Vec<String> = tree.iter().map(remark).collect();
             Part::Text(trees.pair[1].with_tree(&heads, &remarks))

@@ -38,19 +38,30 @@ pub struct Completion {
 }
 
 impl Completion {
-    /// Those of the candidates that begin with `line[start..]`, in order.
-    fn among<T: AsRef<str>>(line: &str, start: usize, candidates: impl IntoIterator<Item = T>) -> Self {
-        let fitting = candidates.into_iter().filter(|offer| offer.as_ref().starts_with(&line[start..]));
+    /// The candidates that begin with `line[start..]`, in order.
+    fn among<T: AsRef<str>>(
+        line: &str,
+        start: usize,
+        candidates: impl IntoIterator<Item = T>,
+    ) -> Self {
+        let fitting = candidates
+            .into_iter()
+            .filter(|offer| offer.as_ref().starts_with(&line[start..]));
         let mut offers: Vec<String> = fitting.map(|offer| offer.as_ref().to_owned()).collect();
         offers.sort_unstable();
         offers.dedup();
-        Self { start, offers, joins: false }
+        Self {
+            start,
+            offers,
+            joins: false,
+        }
     }
 }
 
 impl Scope {
     pub fn of(session: &mut Session, context: &Context) -> Result<Self> {
-        let (name, checked) = (session.current()?.name().to_owned(), session.current()?.checked());
+        let name = session.current()?.name().to_owned();
+        let checked = session.current()?.checked();
         Ok(Self {
             name,
             checked,
@@ -59,7 +70,7 @@ impl Scope {
         })
     }
 
-    /// That of the current grammar.
+    /// The name of the current grammar.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -68,10 +79,15 @@ impl Scope {
     pub fn complete(&self, entry: &str) -> Completion {
         if let Some((_, command)) = Let::split(entry) {
             let found = self.complete(command);
-            return Completion { start: found.start + entry.len() - command.len(), ..found };
+            return Completion {
+                start: found.start + entry.len() - command.len(),
+                ..found
+            };
         }
         let start = word_start(entry);
-        let Some(first) = text::words(&entry[..start]).next() else { return self.first_word(entry, start) };
+        let Some(first) = text::words(&entry[..start]).next() else {
+            return self.first_word(entry, start);
+        };
         match Command::named(first).filter(|_| !super::is_statement(entry)) {
             Some(command) => self.arguments(entry, &command.for_prompt()),
             None => self.statement(entry),
@@ -83,15 +99,23 @@ impl Scope {
         // An empty line asks what there is to do, which keywords and heads would bury.
         let keywords = KEYWORDS.into_iter().filter(|_| start < entry.len());
         let found = Completion::among(entry, start, names.chain(keywords));
-        if found.offers.is_empty() { self.statement(entry) } else { found }
+        if found.offers.is_empty() {
+            self.statement(entry)
+        } else {
+            found
+        }
     }
 
     fn statement(&self, entry: &str) -> Completion {
         let tokens: Vec<_> = scan::tokens(entry, 0..entry.len()).collect();
         let last = tokens.last().filter(|token| token.range.end == entry.len());
-        let start = last.filter(|token| token.kind == Kind::Bare).map_or(entry.len(), |t| t.range.start);
+        let start = last
+            .filter(|token| token.kind == Kind::Bare)
+            .map_or(entry.len(), |t| t.range.start);
         let is_rule = tokens.iter().any(|token| token.kind == Kind::Arrow);
-        let keyword = tokens.first().filter(|first| !is_rule && first.range.end < entry.len());
+        let keyword = tokens
+            .first()
+            .filter(|first| !is_rule && first.range.end < entry.len());
         match (keyword.map(|token| &entry[token.range.clone()]), last) {
             (Some("import"), _) => {
                 let start = entry.find('"').unwrap_or_else(|| word_start(entry));
@@ -102,15 +126,23 @@ impl Scope {
                 }
             }
             (Some("require"), _) => Completion::among(entry, start, REQUIREMENTS),
-            (Some(keyword), _) if keyword != "start" && KEYWORDS.contains(&keyword) => Completion::default(),
+            (Some(keyword), _) if keyword != "start" && KEYWORDS.contains(&keyword) => {
+                Completion::default()
+            }
             (_, Some(last))
-                if !matches!(last.kind, Kind::Bare | Kind::Open(_) | Kind::Comma | Kind::Newline) =>
+                if !matches!(
+                    last.kind,
+                    Kind::Bare | Kind::Open(_) | Kind::Comma | Kind::Newline
+                ) =>
             {
                 Completion::default()
             }
             _ => {
                 let labels = names::labels(self.checked.grammar()).map(syntax::quote);
-                Completion { joins: true, ..Completion::among(entry, start, labels) }
+                Completion {
+                    joins: true,
+                    ..Completion::among(entry, start, labels)
+                }
             }
         }
     }
@@ -119,12 +151,16 @@ impl Scope {
         let mut start = word_start(entry);
         let is_sentence = |argument: &Arg| arguments::value_name(argument) == "SENTENCE";
         // The name of a file may go on after a space, inside quotes.
-        let opening = entry.rfind('"').filter(|_| entry.matches('"').count() % 2 == 1);
+        let opening = entry
+            .rfind('"')
+            .filter(|_| entry.matches('"').count() % 2 == 1);
         if let Some(quote) = opening.filter(|_| !usage.get_positionals().any(is_sentence)) {
             start = quote;
         }
-        let (typed, parts) = (&entry[start..], arguments::parts(&entry[..start], usage));
-        let valued = |flag| arguments::named(usage, flag).filter(|found| found.get_action().takes_values());
+        let typed = &entry[start..];
+        let parts = arguments::parts(&entry[..start], usage);
+        let valued =
+            |flag| arguments::named(usage, flag).filter(|found| found.get_action().takes_values());
         if let Some((_, Part::Flag(flag))) = parts.last()
             && let Some(argument) = valued(flag)
         {
@@ -142,7 +178,13 @@ impl Scope {
         }
         let operands: Vec<&str> = parts
             .iter()
-            .filter_map(|(_, part)| if let Part::Operand(text) = part { Some(*text) } else { None })
+            .filter_map(|(_, part)| {
+                if let Part::Operand(text) = part {
+                    Some(*text)
+                } else {
+                    None
+                }
+            })
             .collect();
         let repeats = |last: &&Arg| matches!(last.get_action(), clap::ArgAction::Append);
         let positional = usage.get_positionals().nth(operands.len());
@@ -151,7 +193,9 @@ impl Scope {
                 self.sentence(entry, start, &operands, self.reading(&parts))
             }
             // In `step RULE at LINK`, a link is a number.
-            Some(_) if operands.len() > 1 && operands.last() == Some(&"at") => Completion::default(),
+            Some(_) if operands.len() > 1 && operands.last() == Some(&"at") => {
+                Completion::default()
+            }
             Some(argument) => self.value(entry, start, argument),
             None => Completion::among(entry, start, flags(usage)),
         }
@@ -159,18 +203,31 @@ impl Scope {
 
     fn value(&self, entry: &str, start: usize, argument: &Arg) -> Completion {
         let grammar = self.checked.grammar();
-        let name = if argument.get_id() == "rules" { "RULES" } else { arguments::value_name(argument) };
+        let name = if argument.get_id() == "rules" {
+            "RULES"
+        } else {
+            arguments::value_name(argument)
+        };
         let is_list = name == "RULES" || argument.get_value_delimiter().is_some();
-        let start = entry[start..].rfind(',').filter(|_| is_list).map_or(start, |comma| start + comma + 1);
+        let start = entry[start..]
+            .rfind(',')
+            .filter(|_| is_list)
+            .map_or(start, |comma| start + comma + 1);
         let typed = &entry[start..];
-        let listed = |offers| Completion { start, offers, joins: is_list };
+        let listed = |offers| Completion {
+            start,
+            offers,
+            joins: is_list,
+        };
         let choices = argument.get_possible_values();
         match name {
             _ if !choices.is_empty() => {
                 let shown = choices.iter().filter(|choice| !choice.is_hide_set());
                 Completion::among(entry, start, shown.map(|choice| choice.get_name()))
             }
-            _ if arguments::names_file(argument) => listed(files::offers(typed, false, &self.context)),
+            _ if arguments::names_file(argument) => {
+                listed(files::offers(typed, false, &self.context))
+            }
             "RULE" | "RULES" => listed(names::rules(grammar, typed)),
             "PATTERN" => {
                 let labels = Completion::among(entry, start, names::labels(grammar)).offers;
@@ -187,10 +244,16 @@ impl Scope {
     /// How the options so far would have the sentence read.
     fn reading(&self, parts: &[(usize, Part)]) -> Reading {
         let grammar = self.checked.grammar();
-        let has = |name| parts.iter().any(|(_, part)| matches!(part, Part::Flag(flag) if *flag == name));
+        let has = |name| {
+            parts
+                .iter()
+                .any(|(_, part)| matches!(part, Part::Flag(flag) if *flag == name))
+        };
         let side = |long: &str| {
             parts.iter().find_map(|(_, part)| match part {
-                Part::Value(argument, value) if argument.get_long() == Some(long) => grammar.side(value),
+                Part::Value(argument, value) if argument.get_long() == Some(long) => {
+                    grammar.side(value)
+                }
                 Part::Flag(flag) => grammar.side(flag.strip_prefix(&format!("--{long}="))?),
                 _ => None,
             })
@@ -199,21 +262,37 @@ impl Scope {
         Reading {
             side: side("from").unwrap_or(usize::from(backwards)),
             tree: has("--tree"),
-            case: if has("--ignore-case") { Case::Ignored } else { Case::Exact },
+            case: if has("--ignore-case") {
+                Case::Ignored
+            } else {
+                Case::Exact
+            },
             ..Reading::default()
         }
     }
 
-    fn sentence(&self, entry: &str, mut start: usize, before: &[&str], reading: Reading) -> Completion {
+    fn sentence(
+        &self,
+        entry: &str,
+        mut start: usize,
+        before: &[&str],
+        reading: Reading,
+    ) -> Completion {
         if self.checked.errors().next().is_some() {
             return Completion::default();
         }
         // In a tree, a closing bracket ends a word as a space does.
-        let closed = entry[start..].rfind(')').filter(|_| reading.tree).map_or(0, |bracket| bracket + 1);
-        let before = [before, &[&entry[start..start + closed]]].concat().join(" ");
+        let closed = entry[start..]
+            .rfind(')')
+            .filter(|_| reading.tree)
+            .map_or(0, |bracket| bracket + 1);
+        let before = [before, &[&entry[start..start + closed]]]
+            .concat()
+            .join(" ");
         let before = before.trim_end();
         start += closed;
-        let next = |before: &str| query::next_words(&self.checked.parser, reading, before, &self.context);
+        let next =
+            |before: &str| query::next_words(&self.checked.parser, reading, before, &self.context);
         let mut words = next(before);
         // An opening quote belongs to the sentence only if the grammar says so.
         if let Some(inside) = before.strip_prefix(QUOTES).filter(|_| words.is_empty()) {
@@ -226,7 +305,11 @@ impl Scope {
         }
         let typed = text::fold_case(&entry[start..]);
         words.retain(|word| text::fold_case(word).starts_with(&typed));
-        Completion { start, offers: words, joins: false }
+        Completion {
+            start,
+            offers: words,
+            joins: false,
+        }
     }
 }
 
@@ -236,8 +319,11 @@ fn word_start(entry: &str) -> usize {
 }
 
 fn flags(usage: &clap::Command) -> impl Iterator<Item = String> {
-    usage.get_arguments().filter(|argument| !argument.is_hide_set()).filter_map(|argument| {
-        let long = argument.get_long().map(|long| format!("--{long}"));
-        long.or_else(|| Some(format!("-{}", argument.get_short()?)))
-    })
+    usage
+        .get_arguments()
+        .filter(|argument| !argument.is_hide_set())
+        .filter_map(|argument| {
+            let long = argument.get_long().map(|long| format!("--{long}"));
+            long.or_else(|| Some(format!("-{}", argument.get_short()?)))
+        })
 }

@@ -9,16 +9,23 @@ const MAX_RULES: usize = 200;
 
 /// The labels of the nonterminals, with repeats.
 pub fn labels(grammar: &Grammar) -> impl Iterator<Item = &str> {
-    let labels = grammar.categories.iter().flat_map(|category| grammar.categories.labels(category));
+    let labels = grammar
+        .categories
+        .iter()
+        .flat_map(|category| grammar.categories.labels(category));
     labels.flatten().map(|label| &grammar.symbols[label.name])
 }
 
 /// The first names of rules that begin with `typed`, in the grammar's order. A later one is added
 /// if it shortens their common beginning, since Tab types that much.
 pub fn rules(grammar: &Grammar, typed: &str) -> Vec<String> {
-    let (mut offers, mut shared, mut seen) = (Vec::new(), String::new(), FxHashSet::default());
+    let mut offers = Vec::new();
+    let mut shared = String::new();
+    let mut seen = FxHashSet::default();
     for rule in grammar.rule_ids() {
-        let Origin::Written { name, .. } = grammar.rule(rule).origin else { continue };
+        let Origin::Written { name, .. } = grammar.rule(rule).origin else {
+            continue;
+        };
         let begins = |prefix| begins_with(name, &grammar.symbols, prefix);
         let is_full = offers.len() >= MAX_RULES;
         if is_full && shared == typed {
@@ -51,5 +58,6 @@ fn begins_with(name: RuleName, symbols: &Symbols, mut prefix: &str) -> bool {
         }
     }
     let spare = (position.max(1).ilog10() as usize + 1).checked_sub(prefix.len());
-    prefix.is_empty() || spare.is_some_and(|spare| prefix.parse() == Ok(position / 10u32.pow(spare as u32)))
+    prefix.is_empty()
+        || spare.is_some_and(|spare| prefix.parse() == Ok(position / 10u32.pow(spare as u32)))
 }

@@ -1,8 +1,9 @@
 //! Inside-outside over all the target's dependency trees and alignments at once.
 //!
-//! A head gathers its left and right children apart (Eisner and Satta 1999), and each entry is a vector
-//! over the head's senses. The subtrees over a span are summed by tag, and their senses summed out, before
-//! any head takes them. For n words, m senses and T tags that costs O(n³m + n²m²T + n²mT²).
+//! A head gathers its left and right children apart (Eisner and Satta 1999), and each entry is a
+//! vector over the head's senses. The subtrees over a span are summed by tag, and their senses
+//! summed out, before any head takes them. For n words, m senses and T tags that costs O(n³m +
+//! n²m²T + n²mT²).
 
 #[cfg(test)]
 mod brute_force;
@@ -56,8 +57,8 @@ pub struct Chart<'a> {
     children: [Table; 2],
     /// Where each span's rows of `children` begin.
     offsets: [Vec<usize>; 2],
-    /// For each direction, the tags in the order in which they are met going that way, and each word's place
-    /// in that list. The possible heads of a span then have the first so many.
+    /// For each direction, the tags in the order in which they are met going that way, and each
+    /// word's place in that list. The possible heads of a span then have the first so many.
     kinds: [Vec<usize>; 2],
     kind_of: [Vec<usize>; 2],
     total: f64,
@@ -68,9 +69,9 @@ struct Subtrees {
     tags: Vec<usize>,
     /// For each word of the span, the place of its tag in `tags`.
     groups: Vec<usize>,
-    /// By tag, over their own senses.
+    /// The weights of the subtrees by tag, over their own senses.
     own: Table,
-    /// By direction and tag, over the senses of a head.
+    /// The weights of the subtrees by direction and tag, over the senses of a head.
     taken: [Table; 2],
     /// Room for the rows and factors of a sum.
     terms: Vec<(usize, f64)>,
@@ -113,26 +114,45 @@ impl<'a> Chart<'a> {
     }
 
     fn new(weights: &'a Weights) -> Self {
-        let (length, senses) = (weights.tags.len(), weights.root.len());
-        let (mut kinds, mut kind_of) = ([Vec::new(), Vec::new()], [vec![0; length], vec![0; length]]);
+        let length = weights.tags.len();
+        let senses = weights.root.len();
+        let mut kinds = [Vec::new(), Vec::new()];
+        let mut kind_of = [vec![0; length], vec![0; length]];
         let mut met = [vec![0; length], vec![0; length]];
-        for (direction, nth) in [LEFT, RIGHT].into_iter().flat_map(|d| (0..length).map(move |nth| (d, nth))) {
-            let word = if direction == RIGHT { nth } else { length - 1 - nth };
+        for (direction, nth) in [LEFT, RIGHT]
+            .into_iter()
+            .flat_map(|d| (0..length).map(move |nth| (d, nth)))
+        {
+            let word = if direction == RIGHT {
+                nth
+            } else {
+                length - 1 - nth
+            };
             met[direction][word] = kinds[direction].len();
             kind_of[direction][word] = place(&mut kinds[direction], weights.tags[word]);
         }
         let offsets = [LEFT, RIGHT].map(|direction| {
             let mut offsets = vec![0];
-            for (first, last) in (0..length).flat_map(|first| (0..length).map(move |last| (first, last))) {
-                let heads = if first > last { 0 } else { met[direction][[last, first][direction]] };
+            for (first, last) in
+                (0..length).flat_map(|first| (0..length).map(move |last| (first, last)))
+            {
+                let heads = if first > last {
+                    0
+                } else {
+                    met[direction][[last, first][direction]]
+                };
                 offsets.push(offsets[offsets.len() - 1] + heads);
             }
             offsets
         });
-        let children = offsets.each_ref().map(|offsets| Table::new(offsets[length * length], senses));
+        let children = offsets
+            .each_ref()
+            .map(|offsets| Table::new(offsets[length * length], senses));
         let halves = [(); 2].map(|()| Table::new(length * length, senses));
         let words = weights.words.clone();
-        let used = (0..length).map(|word| lanes::used(words.row(word))).collect();
+        let used = (0..length)
+            .map(|word| lanes::used(words.row(word)))
+            .collect();
         Self {
             weights,
             length,
@@ -151,10 +171,13 @@ impl<'a> Chart<'a> {
     #[inline(always)]
     fn fill<S: Semiring<Weight = f64>>(weights: &'a Weights, context: &Context) -> Result<Self> {
         const TYPICAL: f64 = 30.0;
-        let (mut chart, length) = (Self::new(weights), weights.tags.len());
+        let mut chart = Self::new(weights);
+        let length = weights.tags.len();
         for word in 0..length {
-            chart
-                .rescale(word, TYPICAL / lanes::largest(chart.words.row(word)).max(f64::MIN_POSITIVE.sqrt()));
+            chart.rescale(
+                word,
+                TYPICAL / lanes::largest(chart.words.row(word)).max(f64::MIN_POSITIVE.sqrt()),
+            );
         }
         let mut subtrees = chart.subtrees();
         for width in 1..=length {
@@ -166,8 +189,9 @@ impl<'a> Chart<'a> {
                 chart.gather::<S>(span, &mut subtrees);
                 chart.take::<S>(&mut subtrees);
                 chart.offer::<S>(span, &mut subtrees);
-                (0..subtrees.tags.len())
-                    .for_each(|nth| largest = largest.max(lanes::largest(subtrees.own.row(nth))));
+                for nth in 0..subtrees.tags.len() {
+                    largest = largest.max(lanes::largest(subtrees.own.row(nth)));
+                }
             }
             // Each word's factor is in every entry that covers it once, so all can be scaled alike.
             if largest > 0.0 && largest.ln().abs() > 150.0 {
@@ -184,7 +208,9 @@ impl<'a> Chart<'a> {
         if chart.total.is_normal() {
             Ok(chart)
         } else {
-            Err(Error::limit("a sentence's probability is beyond the range of a number"))
+            Err(Error::limit(
+                "a sentence's probability is beyond the range of a number",
+            ))
         }
     }
 
@@ -205,7 +231,10 @@ impl<'a> Chart<'a> {
                         power(last - first),
                     );
                     for row in self.rows(direction, [first, last]) {
-                        lanes::scale(self.children[direction].row_mut(row), power(last - first + 1));
+                        lanes::scale(
+                            self.children[direction].row_mut(row),
+                            power(last - first + 1),
+                        );
                     }
                 }
             }
@@ -229,8 +258,8 @@ impl<'a> Chart<'a> {
         offsets[0]..offsets[1]
     }
 
-    /// The ways to build the half of `head` that reaches `edge`: a shorter half's edge, the span of the
-    /// outermost child, and the probability of not stopping before it.
+    /// The ways to build the half of `head` that reaches `edge`: a shorter half's edge, the span of
+    /// the outermost child, and the probability of not stopping before it.
     #[inline(always)]
     fn splits(
         &self,
@@ -266,7 +295,8 @@ impl<'a> Chart<'a> {
             }
             for (inner, span, go) in self.splits(direction, head, edge) {
                 let child = self.rows(direction, span).start + self.kind_of[direction][head];
-                let [own, inner] = self.halves[direction].rows_mut([own, head * self.length + inner]);
+                let [own, inner] =
+                    self.halves[direction].rows_mut([own, head * self.length + inner]);
                 lanes::add_product::<S, 2>(
                     own,
                     go,
@@ -278,14 +308,22 @@ impl<'a> Chart<'a> {
     }
 
     #[inline(always)]
-    fn gather<S: Semiring<Weight = f64>>(&self, span @ [first, last]: [usize; 2], subtrees: &mut Subtrees) {
+    fn gather<S: Semiring<Weight = f64>>(
+        &self,
+        span @ [first, last]: [usize; 2],
+        subtrees: &mut Subtrees,
+    ) {
         subtrees.own.clear(subtrees.tags.len());
         subtrees.tags.clear();
         subtrees.groups.clear();
         for head in first..=last {
             let group = place(&mut subtrees.tags, self.weights.tags[head]);
             subtrees.groups.push(group);
-            let parts = [self.half(LEFT, head, first), self.half(RIGHT, head, last), self.words.row(head)];
+            let parts = [
+                self.half(LEFT, head, first),
+                self.half(RIGHT, head, last),
+                self.words.row(head),
+            ];
             lanes::add_product::<S, 3>(
                 subtrees.own.row_mut(group),
                 self.stop(head, span),
@@ -297,7 +335,9 @@ impl<'a> Chart<'a> {
 
     #[inline(always)]
     fn take<S: Semiring<Weight = f64>>(&self, subtrees: &mut Subtrees) {
-        subtrees.taken.iter_mut().for_each(|taken| taken.clear(subtrees.tags.len()));
+        for taken in subtrees.taken.iter_mut() {
+            taken.clear(subtrees.tags.len());
+        }
         for group in 0..subtrees.tags.len() {
             subtrees.list_senses(group);
             for (taken, senses) in subtrees.taken.iter_mut().zip(&self.weights.senses) {
@@ -312,7 +352,9 @@ impl<'a> Chart<'a> {
             for (row, &head) in self.rows(direction, span).zip(&self.kinds[direction]) {
                 let choose = &self.weights.valence.choose[head][direction];
                 subtrees.terms.clear();
-                subtrees.terms.extend(subtrees.tags.iter().map(|&tag| choose[tag]).enumerate());
+                subtrees
+                    .terms
+                    .extend(subtrees.tags.iter().map(|&tag| choose[tag]).enumerate());
                 lanes::add_rows::<S>(
                     self.children[direction].row_mut(row),
                     &subtrees.taken[direction],

@@ -17,7 +17,13 @@ impl<E> Kernel<'_, E> {
         weights: &Weights,
         chart: &mut [f64],
     ) -> Result<(), E> {
-        self.instructions.run(Inside { kernel: self, semiring: PhantomData::<S>, reduce, weights, chart })
+        self.instructions.run(Inside {
+            kernel: self,
+            semiring: PhantomData::<S>,
+            reduce,
+            weights,
+            chart,
+        })
     }
 }
 
@@ -34,7 +40,13 @@ impl<S: Semiring<Weight = f64>, R: Fn(f64) -> f64 + Copy, E> Pass for Inside<'_,
 
     #[inline(always)]
     fn run<const FUSED: bool>(self) -> Result<(), E> {
-        let Self { kernel, reduce, weights, chart, .. } = self;
+        let Self {
+            kernel,
+            reduce,
+            weights,
+            chart,
+            ..
+        } = self;
         let Kernel { rules, layout, .. } = *kernel;
         let mut buffer = vec![S::ZERO; layout.stride()];
         for span in layout.spans() {
@@ -44,7 +56,10 @@ impl<S: Semiring<Weight = f64>, R: Fn(f64) -> f64 + Copy, E> Pass for Inside<'_,
                 let mut summed = None;
                 for (&(pair, head), &weight) in rules.binary.iter().zip(&weights.binary) {
                     if summed.replace(pair) != Some(pair) {
-                        sum_products::<S, FUSED>(row, &Splits::new(rules, layout, chart, pair, span, length));
+                        sum_products::<S, FUSED>(
+                            row,
+                            &Splits::new(rules, layout, chart, pair, span, length),
+                        );
                     }
                     add_scaled::<S, FUSED>(
                         reduce,
@@ -68,9 +83,9 @@ impl<S: Semiring<Weight = f64>, R: Fn(f64) -> f64 + Copy, E> Pass for Inside<'_,
     }
 }
 
-/// Every way to divide the cells of a row between two children: a group for each split of the source. The
-/// row itself is among the factors, unfinished, but only beside a child that is empty on both sides, which
-/// is zero.
+/// Every way to divide the cells of a row between two children: a group for each split of the
+/// source. The row itself is among the factors, unfinished, but only beside a child that is empty
+/// on both sides, which is zero.
 struct Splits<'a> {
     layout: Layout,
     chart: &'a [f64],
@@ -92,12 +107,25 @@ impl<'a> Splits<'a> {
         span: [usize; 2],
         length: usize,
     ) -> Self {
-        let (left, right) = (rules.widths[pair.children[0]], rules.widths[pair.children[1]]);
-        let (first, second) = if pair.inverted { (right, left) } else { (left, right) };
-        let splits =
-            span[0].max(span[1].saturating_sub(right))..span[1].min(span[0].saturating_add(left)) + 1;
+        let left = rules.widths[pair.children[0]];
+        let right = rules.widths[pair.children[1]];
+        let (first, second) = if pair.inverted {
+            (right, left)
+        } else {
+            (left, right)
+        };
+        let splits = span[0].max(span[1].saturating_sub(right))
+            ..span[1].min(span[0].saturating_add(left)) + 1;
         let lengths = length.saturating_sub(second)..length.min(first) + 1;
-        Self { layout, chart, pair, span, length, splits, lengths }
+        Self {
+            layout,
+            chart,
+            pair,
+            span,
+            length,
+            splits,
+            lengths,
+        }
     }
 }
 
@@ -120,11 +148,23 @@ impl Products for Splits<'_> {
 
     #[inline(always)]
     fn firsts(&self, split: usize) -> [usize; 2] {
-        let left = self.layout.row(self.pair.children[0], [self.span[0], split], 0);
-        let right = self.layout.row(self.pair.children[1], [split, self.span[1]], 0);
-        let (first, second) = if self.pair.inverted { (right, left) } else { (left, right) };
-        let (least, stride) = (self.lengths.start, self.layout.stride());
-        [first + least * stride, second + (self.length - least) * stride + least]
+        let left = self
+            .layout
+            .row(self.pair.children[0], [self.span[0], split], 0);
+        let right = self
+            .layout
+            .row(self.pair.children[1], [split, self.span[1]], 0);
+        let (first, second) = if self.pair.inverted {
+            (right, left)
+        } else {
+            (left, right)
+        };
+        let least = self.lengths.start;
+        let stride = self.layout.stride();
+        [
+            first + least * stride,
+            second + (self.length - least) * stride + least,
+        ]
     }
 
     #[inline(always)]

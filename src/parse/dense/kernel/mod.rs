@@ -1,9 +1,9 @@
-//! The arithmetic of Wu's algorithm (1997) over a full chart. It uses only the semirings and the choice of
-//! instructions, so that the benchmark can time it alone.
+//! The arithmetic of Wu's algorithm (1997) over a full chart. It uses only the semirings and the
+//! choice of instructions, so that the benchmark can time it alone.
 //!
 //! A *row* holds one category over one source span and all the target spans of one length, by their
-//! starts. No cell of a row needs another, so a row is a vector, and every sum is a sum of products of
-//! rows. Cells past the end of the sentence hold zero, which lets a vector overhang.
+//! starts. No cell of a row needs another, so a row is a vector, and every sum is a sum of products
+//! of rows. Cells past the end of the sentence hold zero, which lets a vector overhang.
 
 mod inside;
 mod outside;
@@ -34,7 +34,8 @@ pub struct Pair {
 /// The rules that have links.
 #[derive(Default)]
 pub struct Rules {
-    /// Each with its head. Those with equal pairs lie together, and share the work.
+    /// The pairs of children of the binary rules, each with its head. Those with equal pairs lie
+    /// together, and share the work.
     pub binary: Vec<(Pair, usize)>,
     /// Child and head. A category's own rules come before those that use it.
     pub unary: Vec<(usize, usize)>,
@@ -86,7 +87,14 @@ impl Layout {
         (self.words[1] + 1 - length).next_multiple_of(LANES)
     }
 
-    pub fn position(self, Cell { category, source, target: [start, end] }: Cell) -> usize {
+    pub fn position(
+        self,
+        Cell {
+            category,
+            source,
+            target: [start, end],
+        }: Cell,
+    ) -> usize {
         self.row(category, source, end - start) + start
     }
 

@@ -9,10 +9,20 @@ use crate::forest::semiring::Real;
 use crate::support::simd::Pass;
 
 impl<E> Kernel<'_, E> {
-    /// Fills `outside`, which holds 1 at the root and 0 elsewhere, with the derivative by each cell, and
-    /// gives the derivative by the weight of each rule.
-    pub fn outside(&self, weights: &Weights, inside: &[f64], outside: &mut [f64]) -> Result<Weights, E> {
-        self.instructions.run(Outside { kernel: self, weights, inside, outside })
+    /// Fills `outside`, which holds 1 at the root and 0 elsewhere, with the derivative by each
+    /// cell, and gives the derivative by the weight of each rule.
+    pub fn outside(
+        &self,
+        weights: &Weights,
+        inside: &[f64],
+        outside: &mut [f64],
+    ) -> Result<Weights, E> {
+        self.instructions.run(Outside {
+            kernel: self,
+            weights,
+            inside,
+            outside,
+        })
     }
 }
 
@@ -28,10 +38,17 @@ impl<E> Pass for Outside<'_, E> {
 
     #[inline(always)]
     fn run<const FUSED: bool>(self) -> Self::Output {
-        let Kernel { rules, layout, ref check, .. } = *self.kernel;
+        let Kernel {
+            rules,
+            layout,
+            ref check,
+            ..
+        } = *self.kernel;
         let weights = self.weights;
-        let mut slopes =
-            Weights { binary: vec![0.0; rules.binary.len()], unary: vec![0.0; rules.unary.len()] };
+        let mut slopes = Weights {
+            binary: vec![0.0; rules.binary.len()],
+            unary: vec![0.0; rules.unary.len()],
+        };
         let mut buffer = vec![0.0; layout.stride()];
         for span in layout.spans().rev() {
             check()?;
@@ -42,24 +59,45 @@ impl<E> Pass for Outside<'_, E> {
                         if length.max(span[1] - span[0]) > rules.widths[child] {
                             continue;
                         }
-                        let (charts, sibling) = ([&*self.outside, self.inside], pair.children[1 - link]);
-                        let (is_left, width) = (link == 0, rules.widths[sibling]);
+                        let charts = [&*self.outside, self.inside];
+                        let sibling = pair.children[1 - link];
+                        let is_left = link == 0;
+                        let width = rules.widths[sibling];
                         let is_first = is_left != pair.inverted;
-                        let parents =
-                            Parents { layout, charts, head, sibling, width, is_left, is_first, span, length };
+                        let parents = Parents {
+                            layout,
+                            charts,
+                            head,
+                            sibling,
+                            width,
+                            is_left,
+                            is_first,
+                            span,
+                            length,
+                        };
                         sum_products::<Real, FUSED>(row, &parents);
                         let own = layout.vectors(child, span, length);
                         if link == 0 {
                             slopes.binary[nth] += dot(row, &self.inside[own.clone()]);
                         }
-                        add_scaled::<Real, FUSED>(identity, &mut self.outside[own], weights.binary[nth], row);
+                        add_scaled::<Real, FUSED>(
+                            identity,
+                            &mut self.outside[own],
+                            weights.binary[nth],
+                            row,
+                        );
                     }
                 }
                 for (nth, &(child, head)) in rules.unary.iter().enumerate().rev() {
                     row.copy_from_slice(&self.outside[layout.vectors(head, span, length)]);
                     let own = layout.vectors(child, span, length);
                     slopes.unary[nth] += dot(row, &self.inside[own.clone()]);
-                    add_scaled::<Real, FUSED>(identity, &mut self.outside[own], weights.unary[nth], row);
+                    add_scaled::<Real, FUSED>(
+                        identity,
+                        &mut self.outside[own],
+                        weights.unary[nth],
+                        row,
+                    );
                 }
             }
         }
@@ -67,8 +105,8 @@ impl<E> Pass for Outside<'_, E> {
     }
 }
 
-/// Parent × sibling, for every way in which the cells of a row can fill one link of a rule: a group for
-/// each number of source words that the sibling has.
+/// Parent × sibling, for every way in which the cells of a row can fill one link of a rule: a group
+/// for each number of source words that the sibling has.
 struct Parents<'a> {
     layout: Layout,
     /// Outside and inside.
@@ -98,7 +136,11 @@ impl Products for Parents<'_> {
 
     #[inline(always)]
     fn groups(&self) -> Range<usize> {
-        0..self.width.min(if self.is_left { self.layout.words[0] - self.span[1] } else { self.span[0] }) + 1
+        0..self.width.min(if self.is_left {
+            self.layout.words[0] - self.span[1]
+        } else {
+            self.span[0]
+        }) + 1
     }
 
     #[inline(always)]
@@ -110,13 +152,20 @@ impl Products for Parents<'_> {
             ([start - words, end], [start - words, start])
         };
         let shift = if self.is_first { self.length } else { 0 };
-        [self.layout.row(self.head, whole, self.length), self.layout.row(self.sibling, rest, 0) + shift]
+        [
+            self.layout.row(self.head, whole, self.length),
+            self.layout.row(self.sibling, rest, 0) + shift,
+        ]
     }
 
     #[inline(always)]
     fn rows(&self, cells: Range<usize>) -> usize {
         let room = self.layout.words[1] - self.length;
-        self.width.min(if self.is_first { room - cells.start } else { room.min(cells.end - 1) }) + 1
+        self.width.min(if self.is_first {
+            room - cells.start
+        } else {
+            room.min(cells.end - 1)
+        }) + 1
     }
 }
 

@@ -24,7 +24,10 @@ pub trait Products {
 
 /// Makes `sum`, which is whole vectors, the sum of the products.
 #[inline(always)]
-pub fn sum_products<S: Semiring<Weight = f64>, const FUSED: bool>(sum: &mut [f64], products: &impl Products) {
+pub fn sum_products<S: Semiring<Weight = f64>, const FUSED: bool>(
+    sum: &mut [f64],
+    products: &impl Products,
+) {
     let mut from = 0;
     while from < sum.len() {
         from += match (sum.len() - from) / LANES {
@@ -43,21 +46,25 @@ fn block<S: Semiring<Weight = f64>, const FUSED: bool, const N: usize>(
     from: usize,
     products: &impl Products,
 ) -> usize {
-    let ([a, b], [a_step, b_step]) = (products.charts(), products.steps());
-    let (rows, mut total) = (products.rows(from..from + N), [S::ZERO; N]);
+    let [a, b] = products.charts();
+    let [a_step, b_step] = products.steps();
+    let rows = products.rows(from..from + N);
+    let mut total = [S::ZERO; N];
     for group in if rows == 0 { 0..0 } else { products.groups() } {
         let [i, j] = products.firsts(group);
-        let (mut x, mut y) =
-            (checked::<N>(a, i + from, a_step, rows), checked::<N>(b, j + from, b_step, rows));
+        let mut x = checked::<N>(a, i + from, a_step, rows);
+        let mut y = checked::<N>(b, j + from, b_step, rows);
         // Begun from zero, so that the processor can overlap this chain of additions with the next.
         let mut own = [S::ZERO; N];
         for _ in 0..rows {
             // SAFETY: the first and the last row lie in the chart, and the others between them.
-            let (left, right) = unsafe { (x.cast::<[f64; N]>().read(), y.cast::<[f64; N]>().read()) };
+            let (left, right) =
+                unsafe { (x.cast::<[f64; N]>().read(), y.cast::<[f64; N]>().read()) };
             for lane in 0..N {
                 own[lane] = S::add_product::<FUSED>(own[lane], left[lane], right[lane]);
             }
-            (x, y) = (x.wrapping_offset(a_step), y.wrapping_offset(b_step));
+            x = x.wrapping_offset(a_step);
+            y = y.wrapping_offset(b_step);
         }
         for lane in 0..N {
             total[lane] = S::plus(total[lane], own[lane]);
@@ -75,7 +82,8 @@ fn checked<const N: usize>(chart: &[f64], first: usize, step: isize, rows: usize
     chart.as_ptr().wrapping_add(first)
 }
 
-/// Adds `weight × row` to `sum`. `reduce` brings a finished sum back into the range in which it is safe to multiply.
+/// Adds `weight × row` to `sum`. `reduce` brings a finished sum back into the range in which it is
+/// safe to multiply.
 #[inline(always)]
 pub fn add_scaled<S: Semiring<Weight = f64>, const FUSED: bool>(
     reduce: impl Fn(f64) -> f64,
@@ -83,10 +91,19 @@ pub fn add_scaled<S: Semiring<Weight = f64>, const FUSED: bool>(
     weight: f64,
     row: &[f64],
 ) {
-    for (sum, row) in sum.as_chunks_mut::<LANES>().0.iter_mut().zip(row.as_chunks::<LANES>().0) {
+    for (sum, row) in sum
+        .as_chunks_mut::<LANES>()
+        .0
+        .iter_mut()
+        .zip(row.as_chunks::<LANES>().0)
+    {
         let mut own = *sum;
         for lane in 0..LANES {
-            own[lane] = reduce(S::add_product::<FUSED>(own[lane], weight, reduce(row[lane])));
+            own[lane] = reduce(S::add_product::<FUSED>(
+                own[lane],
+                weight,
+                reduce(row[lane]),
+            ));
         }
         *sum = own;
     }

@@ -6,7 +6,8 @@ use super::draft::{Draft, Plan, call};
 use super::spell;
 use crate::oracle::model::{Name, Rule, Term};
 
-/// By category: initial trees, auxiliary trees, pairs of an initial and an auxiliary tree, optional sites.
+/// By category: initial trees, auxiliary trees, pairs of an initial and an auxiliary tree, optional
+/// sites.
 const LABELS: [Name; 7] = ["S", "A", "S", "A", "A", "S", "A"];
 const MIXED: usize = 4;
 
@@ -16,47 +17,72 @@ fn optional(category: usize) -> Option<usize> {
 }
 
 pub fn tag(draft: &mut Draft) {
-    let (count, mixed_side) = (draft.sides, draft.rng.usize(..2));
-    let adjoins = |category: usize, side: usize| category > 1 && (category != MIXED || side == mixed_side);
+    let count = draft.sides;
+    let mixed_side = draft.rng.usize(..2);
+    let adjoins =
+        |category: usize, side: usize| category > 1 && (category != MIXED || side == mixed_side);
     for mut plan in draft.plans(if count == 1 { MIXED } else { MIXED + 1 }, 3) {
         for link in &mut plan.links {
-            *link = optional(*link).filter(|_| !draft.one_in(3)).unwrap_or(*link);
+            *link = optional(*link)
+                .filter(|_| !draft.one_in(3))
+                .unwrap_or(*link);
         }
-        if count > 1 && plan.links[..].last().is_some_and(|&last| last > MIXED) && draft.rng.bool() {
+        if count > 1 && plan.links[..].last().is_some_and(|&last| last > MIXED) && draft.rng.bool()
+        {
             // A second site with the same label, so that the two can stack.
             plan.links.extend_from_within(plan.links.len() - 1..);
         }
-        let trees: Vec<Term> =
-            (0..count).map(|side| tree(draft, &plan, side, &|c| adjoins(c, side))).collect();
-        let texts: Vec<String> = trees.iter().map(|tree| spelled(tree, &plan, count, "")).collect();
+        let trees: Vec<Term> = (0..count)
+            .map(|side| tree(draft, &plan, side, &|c| adjoins(c, side)))
+            .collect();
+        let texts: Vec<String> = trees
+            .iter()
+            .map(|tree| spelled(tree, &plan, count, ""))
+            .collect();
         let sides = trees.into_iter().map(|tree| vec![vec![tree]]).collect();
         let rule = draft.write(&format!("<{}>", texts.join(", ")), &plan, sides);
         if let Some(head) = optional(plan.head) {
-            draft.add(Rule { head, ..rule.clone() });
+            draft.add(Rule {
+                head,
+                ..rule.clone()
+            });
         }
         draft.add(rule);
     }
     for head in MIXED + 1..LABELS.len() {
         let sides = vec![vec![vec![Term::Param(0)]]; count];
-        draft.add(Rule { name: None, head, links: Vec::new(), sides, halvings: 0 });
+        draft.add(Rule {
+            name: None,
+            head,
+            links: Vec::new(),
+            sides,
+            halvings: 0,
+        });
     }
 }
 
 fn tree(draft: &mut Draft, plan: &Plan, side: usize, adjoins: &dyn Fn(usize) -> bool) -> Term {
-    let (label, stacks) = (|link: usize| LABELS[plan.links[link]], draft.sides > 1);
+    let label = |link: usize| LABELS[plan.links[link]];
+    let stacks = draft.sides > 1;
     let (mut sites, leaves): (Vec<_>, Vec<_>) =
         (0..plan.links.len()).partition(|&link| adjoins(plan.links[link]));
     draft.rng.shuffle(&mut sites);
     let foot = adjoins(plan.head).then_some(Term::Param(0));
-    let leaves = leaves.into_iter().map(|link| call(link, Vec::new())).chain(foot).collect();
+    let leaves = leaves
+        .into_iter()
+        .map(|link| call(link, Vec::new()))
+        .chain(foot)
+        .collect();
     let mut terms = draft.among_words(plan, side, leaves);
     let mut on_root = Vec::new();
     for site in sites {
         let same = |term: &Term| matches!(term, Term::Call { link, args, .. } if !args.is_empty() && label(*link) == label(site));
         if label(site) == LABELS[plan.head] && (stacks || on_root.is_empty()) && draft.one_in(3) {
             on_root.push(site);
-        } else if let Some(below) =
-            terms.iter_mut().find(|term| stacks && same(term)).filter(|_| !draft.one_in(3))
+        } else if let Some(below) = terms
+            .iter_mut()
+            .find(|term| stacks && same(term))
+            .filter(|_| !draft.one_in(3))
         {
             *below = call(site, vec![below.clone()]);
         } else {
@@ -65,7 +91,9 @@ fn tree(draft: &mut Draft, plan: &Plan, side: usize, adjoins: &dyn Fn(usize) -> 
         }
     }
     let root = Term::Node(LABELS[plan.head], draft.nest(terms, 1));
-    on_root.into_iter().fold(root, |below, site| call(site, vec![below]))
+    on_root
+        .into_iter()
+        .fold(root, |below, site| call(site, vec![below]))
 }
 
 /// `marks` holds the links of the sites that stand on this node, the outermost first.
@@ -80,13 +108,22 @@ fn spelled(term: &Term, plan: &Plan, sides: usize, marks: &str) -> String {
                 (1, _) => "",
                 _ => marks,
             };
-            let children = children.iter().map(|child| spelled(child, plan, sides, "")).collect();
+            let children = children
+                .iter()
+                .map(|child| spelled(child, plan, sides, ""))
+                .collect();
             format!("{label}{marks}({})", spell::sequence(children))
         }
         Term::Call { link, args, .. } => {
             let category = plan.links[*link];
-            let Some(node) = args.first() else { return spell::linked(LABELS[category], *link, sides) };
-            let must = if optional(category).is_some() { "!" } else { "" };
+            let Some(node) = args.first() else {
+                return spell::linked(LABELS[category], *link, sides);
+            };
+            let must = if optional(category).is_some() {
+                "!"
+            } else {
+                ""
+            };
             spelled(node, plan, sides, &format!("{marks}[{}{must}]", link + 1))
         }
     }

@@ -28,9 +28,20 @@ pub struct Draft {
 
 impl Draft {
     pub fn new(sides: usize, seed: u64, sparse: bool) -> Self {
-        let sample =
-            Sample { grammar: Grammar { sides, categories: 0, rules: Vec::new() }, text: String::new() };
-        Self { rng: Rng::with_seed(seed), sample, sides, sparse }
+        let sample = Sample {
+            grammar: Grammar {
+                sides,
+                categories: 0,
+                rules: Vec::new(),
+            },
+            text: String::new(),
+        };
+        Self {
+            rng: Rng::with_seed(seed),
+            sample,
+            sides,
+            sparse,
+        }
     }
 
     pub fn one_in(&mut self, n: u8) -> bool {
@@ -41,17 +52,27 @@ impl Draft {
         items[self.rng.usize(..items.len())]
     }
 
-    /// The first rule is the start's, and every category has a rule without links, so all of them finish.
+    /// The first rule is the start's, and every category has a rule without links, so all of them
+    /// finish.
     pub fn plans(&mut self, categories: usize, max_rank: usize) -> Vec<Plan> {
         let mut plans = Vec::new();
         for position in 0..self.rng.usize(3..=5) {
-            let head = if position < 2 { 0 } else { self.rng.usize(..categories) };
+            let head = if position < 2 {
+                0
+            } else {
+                self.rng.usize(..categories)
+            };
             let rank = self.pick(&[1, 1, 2, 2, 2, max_rank - 1, max_rank]);
             let links = (0..rank).map(|_| self.rng.usize(..categories)).collect();
-            plans.push(Plan { head, links, silent: self.sparse && self.one_in(4) });
+            plans.push(Plan {
+                head,
+                links,
+                silent: self.sparse && self.one_in(4),
+            });
         }
         if self.sparse && self.rng.bool() {
-            let (one, other) = (self.rng.usize(..categories), self.rng.usize(..categories));
+            let one = self.rng.usize(..categories);
+            let other = self.rng.usize(..categories);
             plans.extend([(one, other), (other, one)].map(|(head, to)| Plan {
                 head,
                 links: vec![to],
@@ -90,7 +111,13 @@ impl Draft {
 
     /// A side with no structure: each link once, among words.
     pub fn flat(&mut self, plan: &Plan, side: usize) -> Vec<Term> {
-        self.among_words(plan, side, (0..plan.links.len()).map(|link| call(link, Vec::new())).collect())
+        self.among_words(
+            plan,
+            side,
+            (0..plan.links.len())
+                .map(|link| call(link, Vec::new()))
+                .collect(),
+        )
     }
 
     /// Takes out some neighbouring terms, perhaps none, and says where they were.
@@ -119,7 +146,13 @@ impl Draft {
         };
         self.sample.text += &format!("{line}{weight}\n");
         let name = Some(format!("r{}", self.sample.text.lines().count()));
-        Rule { name, head: plan.head, links: plan.links.clone(), sides, halvings }
+        Rule {
+            name,
+            head: plan.head,
+            links: plan.links.clone(),
+            sides,
+            halvings,
+        }
     }
 
     pub fn add(&mut self, rule: Rule) {
@@ -130,16 +163,27 @@ impl Draft {
 
     /// Writes and adds a rule that has one piece on each side.
     pub fn rule(&mut self, line: &str, plan: &Plan, sides: Vec<Vec<Term>>) {
-        let rule = self.write(line, plan, sides.into_iter().map(|side| vec![side]).collect());
+        let rule = self.write(
+            line,
+            plan,
+            sides.into_iter().map(|side| vec![side]).collect(),
+        );
         self.add(rule);
     }
 }
 
 pub fn call(link: usize, args: Vec<Term>) -> Term {
-    Term::Call { link, piece: 0, args }
+    Term::Call {
+        link,
+        piece: 0,
+        args,
+    }
 }
 
 /// Each side under a node for its head.
 pub fn under(label: Name, sides: Vec<Vec<Term>>) -> Vec<Vec<Term>> {
-    sides.into_iter().map(|side| vec![Term::Node(label, side)]).collect()
+    sides
+        .into_iter()
+        .map(|side| vec![Term::Node(label, side)])
+        .collect()
 }

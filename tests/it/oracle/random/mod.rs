@@ -37,8 +37,8 @@ impl Family {
     pub const ALL: [Self; 15] = {
         use Family::*;
         [
-            Scfg, TwoHeads, ThreeSides, Unlinked, Cfg, Itg, Join, Pieces, Stsg, Transducer, Stag, Tag, Scftg,
-            Cftg, Mac,
+            Scfg, TwoHeads, ThreeSides, Unlinked, Cfg, Itg, Join, Pieces, Stsg, Transducer, Stag,
+            Tag, Scftg, Cftg, Mac,
         ]
     };
 

@@ -15,9 +15,11 @@ fn term(term: &Term, links: Links) -> String {
         Term::Word(word) => (*word).into(),
         Term::Param(param) => format!("x{}", param + 1),
         Term::Node(label, children) => format!("{label}({})", terms(children, links)),
-        Term::Call { link, piece, args } => {
-            links(*link, *piece, args.iter().map(|arg| self::term(arg, links)).collect())
-        }
+        Term::Call { link, piece, args } => links(
+            *link,
+            *piece,
+            args.iter().map(|arg| self::term(arg, links)).collect(),
+        ),
     }
 }
 
@@ -31,15 +33,27 @@ pub fn treebank(terms: &[Term], links: Links) -> String {
 }
 
 pub fn sequence(items: Vec<String>) -> String {
-    if items.is_empty() { "ε".into() } else { items.join(" ") }
+    if items.is_empty() {
+        "ε".into()
+    } else {
+        items.join(" ")
+    }
 }
 
 /// `q(a, b)`, or `q` alone.
 pub fn applied(name: &str, args: &[String]) -> String {
-    if args.is_empty() { name.into() } else { format!("{name}({})", args.join(", ")) }
+    if args.is_empty() {
+        name.into()
+    } else {
+        format!("{name}({})", args.join(", "))
+    }
 }
 
 /// `A[1]`; with one side, links are left out.
 pub fn linked(label: &str, link: usize, sides: usize) -> String {
-    if sides == 1 { label.into() } else { format!("{label}[{}]", link + 1) }
+    if sides == 1 {
+        label.into()
+    } else {
+        format!("{label}[{}]", link + 1)
+    }
 }

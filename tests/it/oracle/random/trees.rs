@@ -29,16 +29,24 @@ pub fn transducer(draft: &mut Draft) {
     for plan in draft.plans(3, 3) {
         let head = LABELS[plan.head];
         let sides = vec![nested(draft, &plan, 0), draft.flat(&plan, 1)];
-        let tree =
-            spell::terms(&sides[0], &|link, _, _| format!("x{}:{}", link + 1, LABELS[plan.links[link]]));
+        let tree = spell::terms(&sides[0], &|link, _, _| {
+            format!("x{}:{}", link + 1, LABELS[plan.links[link]])
+        });
         let string = spell::terms(&sides[1], &|link, _, _| format!("x{}", link + 1));
-        draft.rule(&format!("{head}({tree}) -> {string}"), &plan, under(head, sides));
+        draft.rule(
+            &format!("{head}({tree}) -> {string}"),
+            &plan,
+            under(head, sides),
+        );
     }
 }
 
 pub fn scftg(draft: &mut Draft) {
     let count = draft.sides;
-    let params = [[0, draft.rng.usize(..=1), 2], [0, draft.rng.usize(..=2), draft.rng.usize(..=2)]];
+    let params = [
+        [0, draft.rng.usize(..=1), 2],
+        [0, draft.rng.usize(..=2), draft.rng.usize(..=2)],
+    ];
     for plan in draft.plans(3, 2) {
         let side = |side: usize| {
             let terms = with_params(draft, &plan, side, &params[side]);
@@ -62,38 +70,67 @@ pub fn mac(draft: &mut Draft) {
             (word, Term::Word(word))
         } else {
             let label = draft.pick(&["F", "G"]);
-            (label, Term::Node(label, (0..rank).map(|link| call(link, Vec::new())).collect()))
+            (
+                label,
+                Term::Node(
+                    label,
+                    (0..rank).map(|link| call(link, Vec::new())).collect(),
+                ),
+            )
         };
         let output = vec![one_tree(with_params(draft, &plan, 1, &params))];
         let link = |link: usize, _, args| {
-            spell::applied(STATES[plan.links[link]], &[vec![format!("y{}", link + 1)], args].concat())
+            spell::applied(
+                STATES[plan.links[link]],
+                &[vec![format!("y{}", link + 1)], args].concat(),
+            )
         };
-        let left =
-            [vec![spell::applied(symbol, &variables('y', rank))], variables('x', params[plan.head])].concat();
-        let line =
-            format!("mac {} -> {}", spell::applied(STATES[plan.head], &left), spell::terms(&output, &link));
+        let left = [
+            vec![spell::applied(symbol, &variables('y', rank))],
+            variables('x', params[plan.head]),
+        ]
+        .concat();
+        let line = format!(
+            "mac {} -> {}",
+            spell::applied(STATES[plan.head], &left),
+            spell::terms(&output, &link)
+        );
         draft.rule(&line, &plan, vec![vec![input], output]);
     }
 }
 
-/// Any number of trees that use each parameter once, in any order; `params` says how many each state has.
+/// Any number of trees that use each parameter once, in any order; `params` says how many each
+/// state has.
 fn with_params(draft: &mut Draft, plan: &Plan, side: usize, params: &[usize]) -> Vec<Term> {
     let (leaves, inner): (Vec<_>, Vec<_>) =
         (0..plan.links.len()).partition(|&link| params[plan.links[link]] == 0);
     let leaves = leaves.into_iter().map(|link| call(link, Vec::new()));
-    let mut terms =
-        draft.among_words(plan, side, leaves.chain((0..params[plan.head]).map(Term::Param)).collect());
+    let mut terms = draft.among_words(
+        plan,
+        side,
+        leaves
+            .chain((0..params[plan.head]).map(Term::Param))
+            .collect(),
+    );
     for link in inner {
-        let args = (0..params[plan.links[link]]).map(|_| one_tree(draft.cut(&mut terms).1)).collect();
+        let args = (0..params[plan.links[link]])
+            .map(|_| one_tree(draft.cut(&mut terms).1))
+            .collect();
         terms.insert(draft.rng.usize(..=terms.len()), call(link, args));
     }
     draft.nest(terms, 1)
 }
 
 fn one_tree(mut terms: Vec<Term>) -> Term {
-    if terms.len() == 1 { terms.remove(0) } else { Term::Node("P", terms) }
+    if terms.len() == 1 {
+        terms.remove(0)
+    } else {
+        Term::Node("P", terms)
+    }
 }
 
 fn variables(letter: char, count: usize) -> Vec<String> {
-    (1..=count).map(|number| format!("{letter}{number}")).collect()
+    (1..=count)
+        .map(|number| format!("{letter}{number}"))
+        .collect()
 }

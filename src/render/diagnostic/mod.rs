@@ -1,12 +1,16 @@
-//! A diagnostic, for a person and for a program.
+//! A diagnostic, drawn for a person.
 //!
-//! ariadne lays out the underlines and labels of one excerpt at a time. It is given columns and never
-//! the file, which it would index whole, print however long its lines are, and break at U+2028.
+//! ariadne lays out the underlines and labels of one excerpt at a time. It is given columns and
+//! never the file, which it would index whole, print however long its lines are, and break at
+//! U+2028.
+
+mod json;
+
+pub use json::DiagnosticJson;
 
 use std::ops::Range;
 
 use ariadne::{Config, Label, Report, ReportKind};
-use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use super::screen::Screen;
@@ -35,24 +39,39 @@ pub fn human(d: &Diagnostic, sources: &Sources, screen: Screen) -> String {
     let severe = |text: &str| palette.severity(d.severity, text);
     let title = format!("{}[{}]", d.severity.name(), d.code.name());
     let mut lines = Vec::new();
-    for (index, part) in
-        wrap(&d.message, width.saturating_sub(title.len() + 2), width.saturating_sub(2)).enumerate()
+    for (index, part) in wrap(
+        &d.message,
+        width.saturating_sub(title.len() + 2),
+        width.saturating_sub(2),
+    )
+    .enumerate()
     {
-        let lead = if index == 0 { format!("{}:", severe(&title)) } else { " ".to_owned() };
+        let lead = if index == 0 {
+            format!("{}:", severe(&title))
+        } else {
+            " ".to_owned()
+        };
         lines.push(format!("{lead} {}", palette.bold(part)));
     }
     let excerpts = excerpts(d, sources);
-    let digits = excerpts.iter().map(|excerpt| excerpt.line.to_string().len()).max().unwrap_or(1);
+    let digits = excerpts
+        .iter()
+        .map(|excerpt| excerpt.line.to_string().len())
+        .max()
+        .unwrap_or(1);
     let margin = |number: &str, bar: &str| palette.dim(&format!(" {number:>digits$} {bar}"));
     let mut previous: Option<&Excerpt> = None;
     for excerpt in &excerpts {
         match previous {
             Some(previous) if previous.file == excerpt.file => {
-                lines.extend((previous.line + 1 < excerpt.line).then(|| margin("", "┆")));
+                if previous.line + 1 < excerpt.line {
+                    lines.push(margin("", "┆"));
+                }
             }
             _ => {
-                let (corner, span) =
-                    previous.map_or(("╭─[", d.mark.span), |_| ("├─[", excerpt.marks[0].1.span));
+                let (corner, span) = previous.map_or(("╭─[", d.mark.span), |_| {
+                    ("├─[", excerpt.marks[0].1.span)
+                });
                 lines.extend(previous.map(|_| margin("", "│")));
                 lines.push(format!(
                     "{} {} {}",
@@ -63,96 +82,44 @@ pub fn human(d: &Diagnostic, sources: &Sources, screen: Screen) -> String {
                 lines.push(margin("", "│"));
             }
         }
-        lines.push(format!("{} {}", margin(&excerpt.line.to_string(), "│"), excerpt.text));
-        let paint = |span, text: &str| if span == d.mark.span { severe(text) } else { palette.link(0, text) };
-        let drawn = numbers(excerpt, paint).unwrap_or_else(|| underlines(excerpt, d.mark.span, paint));
+        lines.push(format!(
+            "{} {}",
+            margin(&excerpt.line.to_string(), "│"),
+            excerpt.text
+        ));
+        let paint = |span, text: &str| {
+            if span == d.mark.span {
+                severe(text)
+            } else {
+                palette.link(0, text)
+            }
+        };
+        let drawn =
+            numbers(excerpt, paint).unwrap_or_else(|| underlines(excerpt, d.mark.span, paint));
         lines.extend(drawn.iter().map(|row| format!("{} {row}", margin("", "│"))));
         previous = Some(excerpt);
     }
     if let Some(help) = &d.help {
         lines.push(margin("", "│"));
         let room = width.saturating_sub(digits + " │ help: ".width() + 1);
-        for (index, line) in help.lines().flat_map(|line| wrap(line, room, room)).enumerate() {
-            let lead = if index == 0 { palette.good("help:") } else { " ".repeat(5) };
+        for (index, line) in help
+            .lines()
+            .flat_map(|line| wrap(line, room, room))
+            .enumerate()
+        {
+            let lead = if index == 0 {
+                palette.good("help:")
+            } else {
+                " ".repeat(5)
+            };
             lines.push(format!("{} {lead} {}", margin("", "│"), shown(line)));
         }
     }
     lines.push(palette.dim(&format!("{}╯", "─".repeat(digits + 2))));
-    lines.iter().flat_map(|line| [line.trim_end(), "\n"]).collect()
-}
-
-#[derive(Serialize)]
-pub struct DiagnosticJson<'a> {
-    code: &'static str,
-    severity: &'static str,
-    message: &'a str,
-    #[serde(flatten)]
-    place: PlaceJson<'a>,
-    label: &'a str,
-    related: Vec<RelatedJson<'a>>,
-    help: Option<&'a str>,
-    fix: Vec<EditJson<'a>>,
-}
-
-#[derive(Serialize)]
-struct PlaceJson<'a> {
-    file: &'a str,
-    line: usize,
-    column: usize,
-    end_line: usize,
-    end_column: usize,
-}
-
-#[derive(Serialize)]
-struct RelatedJson<'a> {
-    message: &'a str,
-    #[serde(flatten)]
-    place: PlaceJson<'a>,
-}
-
-#[derive(Serialize)]
-struct EditJson<'a> {
-    text: &'a str,
-    #[serde(flatten)]
-    place: PlaceJson<'a>,
-}
-
-impl<'a> DiagnosticJson<'a> {
-    pub fn of(diagnostic: &'a Diagnostic, sources: &'a Sources) -> Self {
-        let place = |mark: &Mark| PlaceJson::of(mark.span, sources);
-        Self {
-            code: diagnostic.code.name(),
-            severity: diagnostic.severity.name(),
-            message: &diagnostic.message,
-            place: place(&diagnostic.mark),
-            label: &diagnostic.mark.text,
-            related: diagnostic
-                .related
-                .iter()
-                .map(|mark| RelatedJson { message: &mark.text, place: place(mark) })
-                .collect(),
-            help: diagnostic.help.as_deref(),
-            fix: diagnostic
-                .fix
-                .iter()
-                .map(|mark| EditJson { text: &mark.text, place: place(mark) })
-                .collect(),
-        }
-    }
-}
-
-impl<'a> PlaceJson<'a> {
-    fn of(span: Span, sources: &'a Sources) -> Self {
-        let start = sources.position(span.file, span.start);
-        let end = sources.position(span.file, span.end);
-        Self {
-            file: &sources.get(span.file).name,
-            line: start.line,
-            column: start.column,
-            end_line: end.line,
-            end_column: end.column,
-        }
-    }
+    lines
+        .iter()
+        .flat_map(|line| [line.trim_end(), "\n"])
+        .collect()
 }
 
 /// Text on one line, at a width that does not depend on where it stands.
@@ -163,13 +130,18 @@ fn shown(text: &str) -> String {
 /// Breaks at spaces so that the first line has at most `first` columns and the others `rest`.
 fn wrap(text: &str, first: usize, rest: usize) -> impl Iterator<Item = &str> {
     let mut lines = Vec::new();
-    let (mut start, mut end, mut used) = (0, 0, 0);
+    let mut start = 0;
+    let mut end = 0;
+    let mut used = 0;
     for word in text.split_inclusive(' ') {
-        if used > 0 && used + word.trim_end().width() > if lines.is_empty() { first } else { rest } {
+        if used > 0 && used + word.trim_end().width() > if lines.is_empty() { first } else { rest }
+        {
             lines.push(text[start..end].trim_end());
-            (start, used) = (end, 0);
+            start = end;
+            used = 0;
         }
-        (end, used) = (end + word.len(), used + word.width());
+        end += word.len();
+        used += word.width();
     }
     lines.into_iter().chain([&text[start..]])
 }
@@ -181,38 +153,61 @@ fn excerpts<'a>(d: &'a Diagnostic, sources: &Sources) -> Vec<Excerpt<'a>> {
     let mut marks = marks.into_iter().peekable();
     let mut excerpts = Vec::new();
     while let Some(first) = marks.next() {
-        let (file, source) = (first.span.file, sources.get(first.span.file));
+        let file = first.span.file;
+        let source = sources.get(first.span.file);
         let start = source.boundary(first.span.start as usize);
         let (line, whole) = source.line_at(start);
         let (window, last_start) = window(source, whole.clone(), start);
         let ellipsis = |cut: bool| if cut { "…" } else { "" };
-        let (before, after) = (ellipsis(whole.start < window.start), ellipsis(window.end < whole.end));
+        let before = ellipsis(whole.start < window.start);
+        let after = ellipsis(window.end < whole.end);
         let up_to = |end| format!("{before}{}", shown(&source.text[window.start..end]));
-        let column =
-            |offset: u32| up_to(source.boundary(offset as usize).clamp(window.start, window.end)).width();
+        let column = |offset: u32| {
+            up_to(
+                source
+                    .boundary(offset as usize)
+                    .clamp(window.start, window.end),
+            )
+            .width()
+        };
         let fits = |mark: &&Mark| mark.span.file == file && mark.span.start as usize <= last_start;
         let inside = std::iter::once(first).chain(std::iter::from_fn(|| marks.next_if(fits)));
         let marks = inside.map(|mark| {
             let start = column(mark.span.start);
             (start..column(mark.span.end).max(start + 1), mark)
         });
-        excerpts.push(Excerpt { file, line, text: up_to(window.end) + after, marks: marks.collect() });
+        excerpts.push(Excerpt {
+            file,
+            line,
+            text: up_to(window.end) + after,
+            marks: marks.collect(),
+        });
     }
     excerpts
 }
 
-/// The part of `line` to show for a mark at `start`, and the last place where another may start in it.
+/// The part of `line` to show for a mark at `start`, and the last place where another may start in
+/// it.
 fn window(source: &Source, line: Range<usize>, start: usize) -> (Range<usize>, usize) {
-    let after = |from: usize, columns| from + bytes_within(source.text[from..line.end].chars(), columns);
+    let after =
+        |from: usize, columns| from + bytes_within(source.text[from..line.end].chars(), columns);
     if after(line.start, WINDOW) == line.end {
         return (line.clone(), line.end);
     }
     let from = start - bytes_within(source.text[line.start..start].chars().rev(), CONTEXT);
     let to = after(from, WINDOW).max(start);
-    (from..to, if to == line.end { to } else { after(from, WINDOW - CONTEXT) })
+    (
+        from..to,
+        if to == line.end {
+            to
+        } else {
+            after(from, WINDOW - CONTEXT)
+        },
+    )
 }
 
-/// The length of as many characters as fit. Those of no width count too, so that the work is bounded.
+/// The length of as many characters as fit. Those of no width count too, so that the work is
+/// bounded.
 fn bytes_within(characters: impl Iterator<Item = char>, columns: usize) -> usize {
     let mut used = 0;
     let fitting = characters.take_while(|c| {
@@ -224,14 +219,20 @@ fn bytes_within(characters: impl Iterator<Item = char>, columns: usize) -> usize
 
 /// Labels that are only numbers fit right under their marks, and need no lines to lead to them.
 fn numbers(excerpt: &Excerpt, paint: impl Fn(Span, &str) -> String) -> Option<Vec<String>> {
-    let (mut rules, mut labels, mut column) = (String::new(), String::new(), 0);
+    let mut rules = String::new();
+    let mut labels = String::new();
+    let mut column = 0;
     for (columns, mark) in &excerpt.marks {
-        let (gap, width) = (" ".repeat(columns.start.checked_sub(column)?), columns.len());
+        let gap = " ".repeat(columns.start.checked_sub(column)?);
+        let width = columns.len();
         if mark.text.parse::<usize>().is_err() || mark.text.len() > width {
             return None;
         }
         rules += &format!("{gap}{}", paint(mark.span, &"─".repeat(width)));
-        labels += &format!("{gap}{}", paint(mark.span, &format!("{:^width$}", mark.text)));
+        labels += &format!(
+            "{gap}{}",
+            paint(mark.span, &format!("{:^width$}", mark.text))
+        );
         column = columns.end;
     }
     Some(vec![rules, labels])
@@ -241,24 +242,46 @@ fn numbers(excerpt: &Excerpt, paint: impl Fn(Span, &str) -> String) -> Option<Ve
 fn underlines(excerpt: &Excerpt, main: Span, paint: impl Fn(Span, &str) -> String) -> Vec<String> {
     let groups: Vec<_> = excerpt.marks.chunk_by(|a, b| a.0 == b.0).collect();
     let labels = groups.iter().map(|group| {
-        let texts = group.iter().map(|(_, mark)| mark).filter(|mark| !mark.text.is_empty());
-        let texts: Vec<String> = texts.map(|mark| paint(mark.span, &shown(&mark.text))).collect();
+        let texts = group
+            .iter()
+            .map(|(_, mark)| mark)
+            .filter(|mark| !mark.text.is_empty());
+        let texts: Vec<String> = texts
+            .map(|mark| paint(mark.span, &shown(&mark.text)))
+            .collect();
         Label::new(group[0].0.clone()).with_message(format!("\0{}", texts.join("; ")))
     });
-    let report = Report::build(ReportKind::Error, 0..0).with_config(Config::new().with_color(false));
-    let columns = excerpt.marks.iter().map(|(columns, _)| columns.end).max().unwrap_or(0);
+    let report =
+        Report::build(ReportKind::Error, 0..0).with_config(Config::new().with_color(false));
+    let columns = excerpt
+        .marks
+        .iter()
+        .map(|(columns, _)| columns.end)
+        .max()
+        .unwrap_or(0);
     let mut drawn = Vec::new();
     // Writing to memory cannot fail.
-    let _ = report.with_labels(labels).finish().write(ariadne::Source::from(" ".repeat(columns)), &mut drawn);
-    let leading =
-        if excerpt.marks.iter().any(|(_, mark)| mark.span == main) { main } else { groups[0][0].1.span };
+    let _ = report
+        .with_labels(labels)
+        .finish()
+        .write(ariadne::Source::from(" ".repeat(columns)), &mut drawn);
+    let leading = if excerpt.marks.iter().any(|(_, mark)| mark.span == main) {
+        main
+    } else {
+        groups[0][0].1.span
+    };
     // After the title, the place, a spacer and the line itself come the rows, each behind a margin.
     let drawn = String::from_utf8_lossy(&drawn);
-    let rows = drawn.lines().skip(4).filter_map(|row| row.split_once("│ ")).map(|(_, row)| {
-        // The NUL put before each label parts it, painted already, from the lines that lead to it.
-        let (lines, label) = row.split_once('\0').unwrap_or((row, ""));
-        format!("{} {label}", paint(leading, lines.trim_end()))
-    });
+    let rows = drawn
+        .lines()
+        .skip(4)
+        .filter_map(|row| row.split_once("│ "))
+        .map(|(_, row)| {
+            // The NUL put before each label parts it, painted already, from the lines that lead to
+            // it.
+            let (lines, label) = row.split_once('\0').unwrap_or((row, ""));
+            format!("{} {label}", paint(leading, lines.trim_end()))
+        });
     rows.collect()
 }
 
@@ -274,7 +297,10 @@ mod tests {
     fn marked(text: &str, range: Range<usize>) -> (Diagnostic, Sources) {
         let mut sources = Sources::default();
         let file = sources.add("g.sg".into(), text.into());
-        (Diagnostic::new(Code::Syntax, "wrong", Span::new(file, range), "here"), sources)
+        (
+            Diagnostic::new(Code::Syntax, "wrong", Span::new(file, range), "here"),
+            sources,
+        )
     }
 
     #[test]
@@ -312,10 +338,15 @@ error[syntax]: wrong
     #[test]
     fn every_span_of_awkward_text_gets_its_labels() {
         for text in ["", "\n", "a\u{301}\t箱\x0C\n\x1b\u{200B}"] {
-            for (start, end) in (0..=text.len()).flat_map(|end| (0..=end).map(move |start| (start, end))) {
+            for (start, end) in
+                (0..=text.len()).flat_map(|end| (0..=end).map(move |start| (start, end)))
+            {
                 let (d, sources) = marked(text, start..end);
                 let report = human(&d.clone().related(d.mark.span, "too"), &sources, PLAIN);
-                assert!(report.contains("here; too\n") && !report.contains(['\x1b', '\0']), "{report}");
+                assert!(
+                    report.contains("here; too\n") && !report.contains(['\x1b', '\0']),
+                    "{report}"
+                );
             }
         }
     }
@@ -323,8 +354,14 @@ error[syntax]: wrong
     #[test]
     fn a_long_line_is_shown_in_windows() {
         let (d, sources) = marked(&"word ".repeat(200_000), 500_000..900_000);
-        let report = human(&d.related(Span::new(FileId(0), 0..4), "start"), &sources, PLAIN);
-        assert!(report.contains("g.sg:1:500001") && report.contains("start") && report.contains("here"));
+        let report = human(
+            &d.related(Span::new(FileId(0), 0..4), "start"),
+            &sources,
+            PLAIN,
+        );
+        assert!(
+            report.contains("g.sg:1:500001") && report.contains("start") && report.contains("here")
+        );
         assert_eq!(report.matches('…').count(), 3);
         assert!(report.lines().all(|line| line.width() < 180));
     }
@@ -333,15 +370,31 @@ error[syntax]: wrong
     fn sentences_wrap_to_the_terminal() {
         let (mut d, sources) = marked("a", 0..1);
         d.message = "箱 word ".repeat(20);
-        let report = human(&d.help("mend it ".repeat(20)), &sources, Screen { wraps_at: Some(40), ..PLAIN });
+        let report = human(
+            &d.help("mend it ".repeat(20)),
+            &sources,
+            Screen {
+                wraps_at: Some(40),
+                ..PLAIN
+            },
+        );
         assert!(report.lines().all(|line| line.width() <= 40), "{report}");
-        assert_eq!((report.matches("word").count(), report.matches("mend").count()), (20, 20));
+        assert_eq!(
+            (
+                report.matches("word").count(),
+                report.matches("mend").count()
+            ),
+            (20, 20)
+        );
     }
 
     #[test]
     fn json_gives_places_in_characters() {
         let (d, sources) = marked("箱 ab", 4..6);
-        let value = json!(DiagnosticJson::of(&d.clone().fix(d.mark.span, "ba"), &sources));
+        let value = json!(DiagnosticJson::of(
+            &d.clone().fix(d.mark.span, "ba"),
+            &sources
+        ));
         assert_eq!(
             (&value["column"], &value["end_column"], &value["help"]),
             (&json!(3), &json!(5), &Value::Null)

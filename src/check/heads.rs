@@ -58,7 +58,8 @@ impl Heads {
 
     /// Whether adding the head of a rule with so many sides would change nothing.
     pub fn has(&self, head: &WrittenHead, sides: usize, symbols: &Symbols) -> bool {
-        let (name, params) = (head.name.symbol, head.params(symbols) as u32);
+        let name = head.name.symbol;
+        let params = head.params(symbols) as u32;
         match head.state {
             Some(_) => self.is_state(name),
             None => {
@@ -76,8 +77,14 @@ impl Heads {
     /// Adds the heads of rules that were read from other tools' files.
     pub fn add_grammar(&mut self, grammar: &Grammar) {
         let mut is_head = vec![false; grammar.categories.len()];
-        grammar.rule_ids().for_each(|rule| is_head[grammar.rule(rule).head.index()] = true);
-        for category in grammar.categories.iter().filter(|category| is_head[category.index()]) {
+        for rule in grammar.rule_ids() {
+            is_head[grammar.rule(rule).head.index()] = true;
+        }
+        for category in grammar
+            .categories
+            .iter()
+            .filter(|category| is_head[category.index()])
+        {
             for &label in grammar.categories.labels(category).iter().flatten() {
                 self.names.insert(label.name);
                 self.roots.insert(label);
@@ -122,7 +129,8 @@ impl Heads {
 
 impl WrittenHead<'_> {
     pub fn params(&self, symbols: &Symbols) -> usize {
-        self.state.unwrap_or_else(|| has_foot(self.body, symbols).into())
+        self.state
+            .unwrap_or_else(|| has_foot(self.body, symbols).into())
     }
 }
 
@@ -130,12 +138,16 @@ fn has_foot(items: &[Item], symbols: &Symbols) -> bool {
     items.iter().any(|item| match item {
         Item::Tree(tree) if tree.starred => true,
         Item::Tree(tree) if tree.children.is_some() => has_foot(item.children(), symbols),
-        _ => item.bare().is_some_and(|name| syntax::foot_label(&symbols[name.symbol]).is_some()),
+        _ => item
+            .bare()
+            .is_some_and(|name| syntax::foot_label(&symbols[name.symbol]).is_some()),
     })
 }
 
 /// The labels that a piece of text may use.
 pub fn mentioned(text: &str, symbols: &Symbols) -> Vec<Symbol> {
     let tokens = scan::tokens(text, 0..text.len()).filter(scan::Token::is_symbol);
-    tokens.filter_map(|token| symbols.get(&syntax::label_in(text, &token))).collect()
+    tokens
+        .filter_map(|token| symbols.get(&syntax::label_in(text, &token)))
+        .collect()
 }

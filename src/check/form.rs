@@ -3,8 +3,7 @@
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::heads::WrittenHead;
-use super::{Heads, itg};
+use super::heads::{Heads, WrittenHead};
 use crate::grammar::Symbols;
 use crate::support::span::Span;
 use crate::syntax::ast::{Alternative, Body, Item, Kind, Order, Row, Rule, Side, Statement, Tree};
@@ -40,7 +39,12 @@ pub enum Form<'a> {
 }
 
 impl<'a> Form<'a> {
-    pub fn of(rule: &'a Rule, alternative: &'a Alternative, heads: &Heads, symbols: &Symbols) -> Self {
+    pub fn of(
+        rule: &'a Rule,
+        alternative: &'a Alternative,
+        heads: &Heads,
+        symbols: &Symbols,
+    ) -> Self {
         match (&rule.left, &alternative.body) {
             (_, &Body::Tuple { states, ref sides }) => Form::Tuple { states, sides },
             (None, _) => unreachable!("grammar.pest gives every other body a head"),
@@ -50,14 +54,22 @@ impl<'a> Form<'a> {
                 Form::Transducer { pattern, target }
             }
             (Some(head), Body::Items(row)) => match &row.items[..] {
-                [Item::Bracket(bracket)] if bracket.angled && !is_inversion(&bracket.rows, heads) => {
-                    Form::Sides { head, rows: &bracket.rows }
+                [Item::Bracket(bracket)]
+                    if bracket.angled && !is_inversion(&bracket.rows, heads) =>
+                {
+                    Form::Sides {
+                        head,
+                        rows: &bracket.rows,
+                    }
                 }
                 items @ [Item::Bracket(_)] => Form::Itg { head, items },
-                items if !heads.one_side_declared && itg::is_word_pair(items, heads, symbols) => {
+                items if !heads.one_side_declared && is_word_pair(items, heads, symbols) => {
                     Form::Itg { head, items }
                 }
-                _ => Form::Sides { head, rows: std::slice::from_ref(row) },
+                _ => Form::Sides {
+                    head,
+                    rows: std::slice::from_ref(row),
+                },
             },
         }
     }
@@ -72,21 +84,46 @@ impl<'a> Form<'a> {
 
     /// The head of each side, as far as a faulty rule shows it.
     pub fn heads(&self) -> SmallVec<[WrittenHead<'a>; 2]> {
-        let label = |item: &Item| if let Item::Tree(tree) = item { Some(tree.label) } else { item.plain() };
-        let node = |item: &Item, body| Some(WrittenHead { name: label(item)?, state: None, body });
+        let label = |item: &Item| {
+            if let Item::Tree(tree) = item {
+                Some(tree.label)
+            } else {
+                item.plain()
+            }
+        };
+        let node = |item: &Item, body| {
+            Some(WrittenHead {
+                name: label(item)?,
+                state: None,
+                body,
+            })
+        };
 
-        let state =
-            |item: &Item, params| Some(WrittenHead { name: label(item)?, state: Some(params), body: &[] });
+        let state = |item: &Item, params| {
+            Some(WrittenHead {
+                name: label(item)?,
+                state: Some(params),
+                body: &[],
+            })
+        };
         match *self {
-            Form::Sides { head, rows } => rows.iter().filter_map(|row| node(head, &row.items[..])).collect(),
+            Form::Sides { head, rows } => rows
+                .iter()
+                .filter_map(|row| node(head, &row.items[..]))
+                .collect(),
             Form::Itg { head, .. } | Form::Join { head, .. } => {
                 (0..self.sides()).filter_map(|_| node(head, &[])).collect()
             }
-            Form::Transducer { pattern, target } => {
-                [pattern.children.as_deref().unwrap_or_default(), &target.items]
-                    .map(|body| WrittenHead { name: pattern.label, state: None, body })
-                    .into()
-            }
+            Form::Transducer { pattern, target } => [
+                pattern.children.as_deref().unwrap_or_default(),
+                &target.items,
+            ]
+            .map(|body| WrittenHead {
+                name: pattern.label,
+                state: None,
+                body,
+            })
+            .into(),
             Form::Mac { left, .. } => [0, left.children().len().saturating_sub(1)]
                 .into_iter()
                 .filter_map(|n| state(left, n))
@@ -95,7 +132,10 @@ impl<'a> Form<'a> {
                 let head = |side: &'a Side| match side.head.as_ref().map(|head| head.items.last()) {
                     Some(head) if states => state(head?, head?.children().len()),
                     Some(head) => node(head?, &side.body.items),
-                    None => node(side.body.items.first()?, side.body.items.first()?.children()),
+                    None => node(
+                        side.body.items.first()?,
+                        side.body.items.first()?.children(),
+                    ),
                 };
                 sides.iter().filter_map(head).collect()
             }
@@ -104,12 +144,21 @@ impl<'a> Form<'a> {
 }
 
 impl Heads {
-    pub fn add_statement(&mut self, statement: &Statement, dropped: &FxHashSet<Span>, symbols: &Symbols) {
+    pub fn add_statement(
+        &mut self,
+        statement: &Statement,
+        dropped: &FxHashSet<Span>,
+        symbols: &Symbols,
+    ) {
         match &statement.kind {
             Kind::Broken(broken) => self.add_doubtful(&broken.heads),
             Kind::Rule(rule) => {
                 // Which names are heads changes an alternative's form, but never its heads.
-                for alternative in rule.alternatives.iter().filter(|a| !dropped.contains(&a.span)) {
+                for alternative in rule
+                    .alternatives
+                    .iter()
+                    .filter(|a| !dropped.contains(&a.span))
+                {
                     let form = Form::of(rule, alternative, self, symbols);
                     for head in form.heads() {
                         self.add(&head, form.sides(), symbols);
@@ -127,7 +176,8 @@ fn is_inversion(rows: &[Row], heads: &Heads) -> bool {
     let is_itg_item = |item: &Item| item.plain().is_some() || matches!(item, Item::Bracket(_));
     let is_lone_head = |row: &Row| match &row.items[..] {
         [item] => {
-            matches!(item, Item::Bracket(_)) || item.bare().is_some_and(|name| heads.contains(name.symbol))
+            matches!(item, Item::Bracket(_))
+                || item.bare().is_some_and(|name| heads.contains(name.symbol))
         }
         _ => false,
     };
@@ -136,4 +186,27 @@ fn is_inversion(rows: &[Row], heads: &Heads) -> bool {
         [_] => items().all(is_itg_item),
         _ => rows.iter().all(is_lone_head),
     }
+}
+
+/// Whether the items are one `a/b`.
+pub fn is_word_pair(items: &[Item], heads: &Heads, symbols: &Symbols) -> bool {
+    let has_slash = |item: &Item| {
+        item.bare()
+            .is_some_and(|name| symbols[name.symbol].contains('/'))
+    };
+    match items {
+        [item] => {
+            has_slash(item)
+                && item
+                    .bare()
+                    .is_some_and(|n| !heads.may_contain(n.symbol) && &symbols[n.symbol] != "/")
+        }
+        _ => items.windows(2).all(|pair| pair[0].touches(&pair[1])) && items.iter().any(has_slash),
+    }
+}
+
+/// Whether a word is the letter followed by digits.
+pub fn is_numbered(word: &str, letter: char) -> bool {
+    word.strip_prefix(letter)
+        .is_some_and(|digits| !digits.is_empty() && digits.bytes().all(|b| b.is_ascii_digit()))
 }

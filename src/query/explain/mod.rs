@@ -1,0 +1,297 @@
+//! Why an input has no derivation.
+
+mod sides;
+
+use super::rejection::Rejection;
+use super::{next_words, unknown_words};
+use crate::grammar::{Doubt, Grammar};
+use crate::parse::{Input, Item, Keep, Next, Parser, Restriction, TreeToken, ViablePrefix};
+use crate::support::context::Context;
+use crate::support::error::Result;
+use crate::support::hint::{Hint, Setting};
+use crate::syntax::quote;
+use crate::text;
+
+/// The memory for each extra that is looked for, which also keeps it quick.
+const EXTRA_BYTES: usize = 16 << 20;
+/// Of how many best translations the nearest is taken.
+const TRANSLATIONS: usize = 200;
+const MAX_PIECES: usize = 4;
+const MAX_EXPECTED: usize = 6;
+/// Longer quotations lose their middle.
+const MAX_QUOTED: usize = 12;
+
+/// Says why an input has no derivation. What cannot be found out within the memory limit is left
+/// unsaid.
+pub fn rejection(parser: &Parser, query: &Restriction, context: &Context) -> Rejection {
+    let extras = &Context {
+        max_memory: EXTRA_BYTES,
+        ..context.clone()
+    };
+    let inquiry = Inquiry {
+        parser,
+        grammar: parser.grammar(),
+        context,
+        extras,
+    };
+    let explained = unknown_words::explain(parser, query).or_else(|| {
+        match query.given().collect::<Vec<_>>()[..] {
+            [] => None,
+            [(side, input)] => inquiry.alone(query, side, input).ok(),
+            _ => inquiry.together(query).ok(),
+        }
+    });
+    let mut rejection =
+        explained.unwrap_or_else(|| Rejection::new("the grammar does not derive this"));
+    if let Some(doubt) = likeliest_doubt(parser.grammar(), query) {
+        rejection.hints.extend(doubt.hints.clone().map(Hint::from));
+    }
+    rejection
+}
+
+/// The rejection of an input that only the limit on spans keeps from having a derivation.
+fn too_wide(words: usize) -> Rejection {
+    Rejection {
+        reason: format!(
+            "every derivation has a rule that covers more than {}",
+            text::plural(words, "word")
+        ),
+        hints: vec![
+            Hint::from("raise ")
+                + Setting::named("max-span")
+                + ", or add "
+                + Setting::named("glue"),
+        ],
+    }
+}
+
+/// The slip that shares the most words with the input, of those that could be the cause.
+fn likeliest_doubt<'a>(grammar: &'a Grammar, query: &Restriction) -> Option<&'a Doubt> {
+    let words: Vec<&str> = query.given().flat_map(|(_, input)| input.words()).collect();
+    let shared = |doubt: &Doubt| {
+        // `max(x)` is typed as one word.
+        let is_in = |own: &str, word: &str| {
+            word == own || matches!(own, "(" | ")" | ";") && word.contains(own)
+        };
+        doubt
+            .words
+            .iter()
+            .filter(|own| words.iter().any(|word| is_in(own, word)))
+            .count()
+    };
+    let possible = grammar
+        .doubts
+        .iter()
+        .filter(|doubt| !doubt.is_local || shared(doubt) > 0);
+    possible.min_by_key(|doubt| std::cmp::Reverse(shared(doubt)))
+}
+
+struct Inquiry<'a> {
+    parser: &'a Parser,
+    grammar: &'a Grammar,
+    context: &'a Context,
+    /// The context, with less memory, for what is not worth much time.
+    extras: &'a Context,
+}
+
+impl Inquiry<'_> {
+    /// A query with one given side.
+    fn alone(&self, query: &Restriction, side: usize, input: &Input) -> Result<Rejection> {
+        let ViablePrefix { read, next } = self.parser.viable_prefix(query, self.context)?;
+        if let Some(limit) = query.max_span.filter(|_| read > input.tokens.len()) {
+            return Ok(too_wide(limit.words));
+        }
+        let (before, rest) = input.tokens.split_at(read.min(input.tokens.len()));
+        let noun = if input.is_tree { "tree" } else { "sentence" };
+        let reason = match rest.first() {
+            None if before.is_empty() => format!("the grammar has no empty {noun}"),
+            None => format!("the {noun} ends too soon"),
+            Some(_) if before.is_empty() => format!("no {noun} starts with {}", quoted(&rest[..1])),
+            Some(TreeToken::Close) => {
+                format!(
+                    "the node `{}` ends too soon",
+                    parent(before).unwrap_or_default()
+                )
+            }
+            Some(_) if input.is_tree => {
+                let under = parent(before)
+                    .map(|label| format!(" under `{label}`"))
+                    .unwrap_or_default();
+                format!("the tree stops fitting at {}{under}", quoted(&rest[..1]))
+            }
+            Some(_) => {
+                let position = read + 1 - usize::from(query.added_marks[0]);
+                format!(
+                    "the sentence stops fitting at word {position}, {}",
+                    quoted(&rest[..1])
+                )
+            }
+        };
+        let items = self
+            .parser
+            .chart(query, self.context, self.extras)
+            .unwrap_or_default();
+        let mut hints = Vec::from_iter(self.other_start(query, &items));
+        let is_whole = !hints.is_empty();
+        hints.extend(self.could_come(before, &next).map(Hint::from));
+        if input.is_tree {
+            hints.extend(self.tree_of_words(query, side, input).map(Hint::from));
+        } else if !is_whole {
+            hints.extend(self.pieces(items, side, input).map(Hint::from));
+        }
+        Ok(Rejection { reason, hints })
+    }
+
+    fn could_come(&self, before: &[TreeToken], next: &[Next]) -> Option<String> {
+        let is_stand_in = |next: Next| matches!(next, Next::Word(word) if self.grammar.symbols[word].contains(' '));
+        let spelt = next
+            .iter()
+            .filter(|&&next| next != Next::End && !is_stand_in(next))
+            .map(|&next| next_words::spell(self.grammar, next));
+        let mut names: Vec<String> = spelt.map(|text| format!("`{text}`")).collect();
+        if names.len() > MAX_EXPECTED + 1 {
+            names.splice(
+                MAX_EXPECTED..,
+                [text::plural(names.len() - MAX_EXPECTED, "other")],
+            );
+        }
+        if next.contains(&Next::End) {
+            names.push("the end".to_owned());
+        }
+        let place = match before {
+            [] => "first".to_owned(),
+            _ => format!("after {}", quoted(before)),
+        };
+        (!names.is_empty()).then(|| format!("{place} could come {}", text::list(&names, "or")))
+    }
+
+    /// Names the start, if the whole input parses as something else.
+    fn other_start(&self, query: &Restriction, items: &[Item]) -> Option<Hint> {
+        let grammar = self.grammar;
+        let is_whole = |item: &&Item| {
+            let covers = |(side, input): (usize, &Input)| matches!(&item.spans[side][..], [span] if span.len() == input.words().count());
+            query.given().all(covers) && !grammar.categories.is_unlinked(item.category)
+        };
+        // The item proved last is the highest in its tree.
+        let whole = items
+            .iter()
+            .rfind(is_whole)
+            .filter(|item| item.category != grammar.start)?;
+        let name = grammar.category_name(whole.category);
+        let start = grammar.category_name(grammar.start);
+        let argument = if name.chars().all(char::is_alphanumeric) {
+            name.clone()
+        } else {
+            format!("'{name}'")
+        };
+        let finding = format!("all of it parses as {name}, but the start is {start}; try ");
+        Some(Hint::from(finding) + Setting::with_value("start", argument))
+    }
+
+    /// The longest item of the chart, then the longest beside it, and so on.
+    fn pieces(&self, mut items: Vec<Item>, side: usize, input: &Input) -> Option<String> {
+        // Of equally long ones the last is taken: the one proved latest, which is highest in its
+        // tree.
+        items.retain(|item| item.words() > 0);
+        let mut covered = vec![false; input.tokens.len()];
+        let mut chosen: Vec<&Item> = Vec::new();
+        for item in items.iter().rev() {
+            let positions = || item.spans[side].iter().cloned().flatten();
+            if chosen.len() < MAX_PIECES && positions().all(|position| !covered[position]) {
+                for position in positions() {
+                    covered[position] = true;
+                }
+                chosen.push(item);
+            }
+        }
+        chosen.sort_by_key(|item| {
+            item.spans[side]
+                .iter()
+                .filter(|s| !s.is_empty())
+                .map(|s| s.start)
+                .min()
+        });
+        let describe = |item: &&Item| {
+            let spans = item.spans[side].iter().filter(|span| !span.is_empty());
+            let words: Vec<String> = spans
+                .map(|span| shortened(&input.tokens[span.clone()]))
+                .collect();
+            format!(
+                "{} `{}`",
+                self.grammar.category_name(item.category),
+                words.join(" … ")
+            )
+        };
+        let pieces = text::list(&chosen.iter().map(describe).collect::<Vec<_>>(), "and");
+        match chosen.len() {
+            0 => None,
+            1 => Some(format!("the longest piece that parses is {pieces}")),
+            _ => Some(format!("the longest pieces that parse are {pieces}")),
+        }
+    }
+
+    fn tree_of_words(&self, query: &Restriction, side: usize, input: &Input) -> Option<String> {
+        let mut flat = query.clone();
+        flat.sides[side] = Some(Input::sentence(input.words()).with_case(input.case));
+        let forest = self
+            .parser
+            .forest(&flat, Keep::All, &self.context.at_most(EXTRA_BYTES))
+            .ok()??;
+        let (tree, _) = self.nearest(&forest, side, input)?;
+        Some(format!("its words do parse, as {}", quoted(&tree)))
+    }
+}
+
+/// The label of the innermost node that is still open.
+fn parent(tokens: &[TreeToken]) -> Option<&str> {
+    let mut open = Vec::new();
+    for token in tokens {
+        match token {
+            TreeToken::Open(label) => open.push(label.as_str()),
+            TreeToken::Close => _ = open.pop(),
+            TreeToken::Word(_) => {}
+        }
+    }
+    open.pop()
+}
+
+fn spelt(tokens: &[TreeToken]) -> String {
+    let is_tree = tokens
+        .iter()
+        .any(|token| !matches!(token, TreeToken::Word(_)));
+    let spell = |token: &TreeToken| match token {
+        TreeToken::Open(label) => format!(" ({}", quote(label)),
+        TreeToken::Word(word) if is_tree => format!(" {}", quote(word)),
+        TreeToken::Word(word) => format!(" {word}"),
+        TreeToken::Close => ")".to_owned(),
+    };
+    if tokens.is_empty() {
+        "ε".to_owned()
+    } else {
+        tokens
+            .iter()
+            .map(spell)
+            .collect::<String>()
+            .trim_start()
+            .to_owned()
+    }
+}
+
+fn shortened(tokens: &[TreeToken]) -> String {
+    let words = tokens
+        .iter()
+        .filter(|token| matches!(token, TreeToken::Word(_)))
+        .count();
+    if words <= MAX_QUOTED && tokens.len() <= 4 * MAX_QUOTED {
+        return spelt(tokens);
+    }
+    format!(
+        "{} … {}",
+        spelt(&tokens[..3]),
+        spelt(&tokens[tokens.len() - MAX_QUOTED / 2..])
+    )
+}
+
+fn quoted(tokens: &[TreeToken]) -> String {
+    format!("`{}`", shortened(tokens))
+}
