@@ -52,6 +52,8 @@ codes! {
         FootLabel "foot-label",
         JoinShape "join-shape",
         BadWeight "bad-weight",
+        BadPattern "bad-pattern",
+        ChoiceLinks "choice-links",
         NotNormalized "not-normalized",
         DuplicateName "duplicate-name",
         Unsupported "unsupported",
@@ -74,6 +76,7 @@ codes! {
         WeightAsWord "weight-as-word",
         OtherNotation "other-notation",
         VacuousTest "vacuous-test",
+        UnjoinedWord "unjoined-word",
     }
     Note {
         TreeInString "tree-in-string",
@@ -111,6 +114,7 @@ impl Code {
                 | WeightAsWord
                 | OtherNotation
                 | VacuousTest
+                | UnjoinedWord
         )
     }
 

@@ -12,6 +12,7 @@ pub struct Draft {
     /// The term of each side. Here a token's link is a position in `ends`.
     pub terms: Vec<Vec<Token>>,
     pub ends: Vec<End>,
+    pub choices: Vec<Choice>,
     /// Whether the notation makes both ends of a link carry the same label.
     pub one_head: bool,
     /// Whether it comes from another tool's file, where a nonterminal may lack rules.
@@ -22,6 +23,13 @@ pub struct Draft {
     pub terminals: Vec<(Symbol, usize, Span)>,
     pub log_base: f64,
     pub features: Vec<(Symbol, f64)>,
+}
+
+/// A choice, which its rule calls as an unlinked nonterminal with the links inside as arguments.
+#[derive(Clone)]
+pub struct Choice {
+    /// Each has one side, and no head.
+    pub alternatives: Vec<Draft>,
 }
 
 #[derive(Clone, Copy)]
@@ -43,6 +51,8 @@ pub struct End {
     /// An adjunction site that may stay unused.
     pub optional: bool,
     pub is_state: bool,
+    /// A position in `Draft::choices`, if it stands for a choice.
+    pub choice: Option<u32>,
     pub span: Span,
 }
 
@@ -62,6 +72,7 @@ impl End {
             piece: None,
             optional: false,
             is_state: false,
+            choice: None,
             span,
         }
     }
@@ -86,6 +97,7 @@ impl Draft {
             heads: Vec::with_capacity(sides),
             terms: vec![Vec::new(); sides],
             ends: Vec::new(),
+            choices: Vec::new(),
             one_head: false,
             foreign: false,
             strays: Vec::new(),
@@ -103,6 +115,7 @@ impl Draft {
         self.terms.iter_mut().for_each(Vec::clear);
         self.heads.clear();
         self.ends.clear();
+        self.choices.clear();
         self.features.clear();
     }
 
@@ -116,6 +129,15 @@ impl Draft {
             Token::Call { link, piece }
         });
         self.ends.push(end);
+    }
+
+    /// The nonterminals of all sides, with those inside choices.
+    pub fn all_ends(&self) -> Vec<&End> {
+        let alternatives = self.choices.iter().flat_map(|choice| &choice.alternatives);
+        self.ends
+            .iter()
+            .chain(alternatives.flat_map(Draft::all_ends))
+            .collect()
     }
 
     /// The nonterminals of a side from left to right, with their positions in `ends`.

@@ -6,7 +6,9 @@ use smallvec::SmallVec;
 use super::heads::{Heads, WrittenHead};
 use crate::grammar::Symbols;
 use crate::support::span::Span;
-use crate::syntax::ast::{Alternative, Body, Item, Kind, Order, Row, Rule, Side, Statement, Tree};
+use crate::syntax::ast::{
+    Alternative, Body, Item, Kind, Order, Row, Rule, Side, Statement, TokenRule, Tree,
+};
 
 #[derive(Clone, Copy)]
 pub enum Form<'a> {
@@ -36,6 +38,7 @@ pub enum Form<'a> {
         states: bool,
         sides: &'a [Side],
     },
+    Token(&'a TokenRule),
 }
 
 impl<'a> Form<'a> {
@@ -47,6 +50,7 @@ impl<'a> Form<'a> {
     ) -> Self {
         match (&rule.left, &alternative.body) {
             (_, &Body::Tuple { states, ref sides }) => Form::Tuple { states, sides },
+            (_, Body::Token(token)) => Form::Token(token),
             (None, _) => unreachable!("grammar.pest gives every other body a head"),
             (Some(head), Body::Join { orders, rows }) => Form::Join { head, orders, rows },
             (Some(left), Body::Items(right)) if rule.is_mac => Form::Mac { left, right },
@@ -74,8 +78,10 @@ impl<'a> Form<'a> {
         }
     }
 
+    /// A token is on all the sides that there are, and so implies no more than one.
     pub fn sides(&self) -> usize {
         match self {
+            Form::Token(_) => 1,
             Form::Sides { rows, .. } | Form::Join { rows, .. } => rows.len(),
             Form::Itg { .. } | Form::Transducer { .. } | Form::Mac { .. } => 2,
             Form::Tuple { sides, .. } => sides.len(),
@@ -107,6 +113,11 @@ impl<'a> Form<'a> {
             })
         };
         match *self {
+            Form::Token(token) => smallvec::smallvec![WrittenHead {
+                name: token.head,
+                state: None,
+                body: &[]
+            }],
             Form::Sides { head, rows } => rows
                 .iter()
                 .filter_map(|row| node(head, &row.items[..]))
@@ -152,6 +163,7 @@ impl Heads {
     ) {
         match &statement.kind {
             Kind::Broken(broken) => self.add_doubtful(&broken.heads),
+            Kind::LinkByName => self.links_by_name = true,
             Kind::Rule(rule) => {
                 // Which names are heads changes an alternative's form, but never its heads.
                 for alternative in rule
@@ -184,7 +196,7 @@ fn is_inversion(rows: &[Row], heads: &Heads) -> bool {
     match rows {
         _ if heads.one_side_declared => false,
         [_] => items().all(is_itg_item),
-        _ => rows.iter().all(is_lone_head),
+        _ => !heads.links_by_name && rows.iter().all(is_lone_head),
     }
 }
 

@@ -20,6 +20,8 @@ pub struct Heads {
     has_auxiliary_trees: bool,
     /// With one side there is no ITG, so `/` and `<…>` are never read as one.
     pub one_side_declared: bool,
+    /// Whether the grammar says `link by name`.
+    pub links_by_name: bool,
 }
 
 /// A head as it looks before lowering.
@@ -80,11 +82,9 @@ impl Heads {
         for rule in grammar.rule_ids() {
             is_head[grammar.rule(rule).head.index()] = true;
         }
-        for category in grammar
-            .categories
-            .iter()
-            .filter(|category| is_head[category.index()])
-        {
+        for category in grammar.categories.iter().filter(|&category| {
+            is_head[category.index()] && !grammar.categories.is_choice(category)
+        }) {
             for &label in grammar.categories.labels(category).iter().flatten() {
                 self.names.insert(label.name);
                 self.roots.insert(label);
@@ -138,9 +138,12 @@ fn has_foot(items: &[Item], symbols: &Symbols) -> bool {
     items.iter().any(|item| match item {
         Item::Tree(tree) if tree.starred => true,
         Item::Tree(tree) if tree.children.is_some() => has_foot(item.children(), symbols),
-        _ => item
-            .bare()
-            .is_some_and(|name| syntax::foot_label(&symbols[name.symbol]).is_some()),
+        Item::Round(round) => has_foot(&round.branches[0].items, symbols),
+        _ => item.bare().is_some_and(|name| {
+            symbols[name.symbol]
+                .split('~')
+                .any(|part| syntax::foot_label(part).is_some())
+        }),
     })
 }
 
@@ -148,6 +151,7 @@ fn has_foot(items: &[Item], symbols: &Symbols) -> bool {
 pub fn mentioned(text: &str, symbols: &Symbols) -> Vec<Symbol> {
     let tokens = scan::tokens(text, 0..text.len()).filter(scan::Token::is_symbol);
     tokens
-        .filter_map(|token| symbols.get(&syntax::label_in(text, &token)))
+        .flat_map(|token| syntax::labels_in(text, &token))
+        .filter_map(|label| symbols.get(&label))
         .collect()
 }

@@ -150,7 +150,7 @@ impl<'a> LinkCheck<'a> {
             let message = format!("`{name}` heads a rule, but here it has no link");
             let help = format!(
                 "link it on every side, as in `{name}[{}]`; or write \"{name}\" for the word",
-                links.len() + 1
+                links.len() + 1 - draft.choices.len()
             );
             let diagnostic = Diagnostic::new(
                 Code::UnlinkedNonterminal,

@@ -15,6 +15,7 @@ pub mod lower;
 pub mod number;
 mod places;
 mod require;
+pub mod resolve;
 pub mod slips;
 mod undefined;
 

@@ -29,9 +29,16 @@ pub struct RankCheck<'a> {
 }
 
 impl RankCheck<'_> {
+    /// The links that are no choices.
+    fn written(&self) -> impl Iterator<Item = &Link> {
+        self.links
+            .iter()
+            .filter(|link| link.first(self.draft).choice.is_none())
+    }
+
     pub fn run(&self, required: &Required) -> Option<Diagnostic> {
         let diagnostic = match required.what {
-            Requirement::Rank(limit) if self.links.len() > limit => self.rank_exceeded(limit),
+            Requirement::Rank(limit) if self.written().count() > limit => self.rank_exceeded(limit),
             Requirement::Binarizable if self.links.len() > 2 => self.not_binarizable()?,
             Requirement::Itg if self.links.len() > 2 => self.not_itg()?,
             _ => return None,
@@ -40,7 +47,7 @@ impl RankCheck<'_> {
     }
 
     fn rank_exceeded(&self, limit: usize) -> Diagnostic {
-        let rank = self.links.len();
+        let rank = self.written().count();
         let least = formalism::least_rank(self.grammar, self.rule);
         let message = format!(
             "this rule has {}, but the rank may be at most {limit}",
@@ -56,7 +63,10 @@ impl RankCheck<'_> {
             "it does not factor into smaller rules, so `lockstep binarize` would not mend it"
                 .to_owned()
         };
-        let first_extra = self.links[limit].first(self.draft).span;
+        let first_extra = self
+            .written()
+            .nth(limit)
+            .map_or(self.draft.span, |link| link.first(self.draft).span);
         Diagnostic::new(
             Code::RankExceeded,
             message,

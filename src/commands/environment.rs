@@ -35,7 +35,7 @@ pub enum Request {
 }
 
 /// The grammar that a command works on.
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct Subject {
     /// The grammar file
     #[arg(value_name = "GRAMMAR", required = true)]
@@ -114,7 +114,9 @@ impl Environment {
         subject: &Subject,
         added: AddedFeatures,
     ) -> Result<Arc<Checked>> {
-        let checked = self.subject(subject)?;
+        let mut subject = subject.clone();
+        subject.options.pass_through = added.pass_through;
+        let checked = self.subject(&subject)?;
         self.note_weights(&[&checked], &subject.options, added);
         Ok(checked)
     }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::VecDeque;
 use std::ops::{Add, Range, Sub};
 
-use super::{Choice, Component, Edge, Forest, NONE};
+use super::{Choice, Component, Edge, Forest, NONE, STEP};
 use crate::grammar::{Grammar, RuleId};
 use crate::support::context::Context;
 use crate::support::error::{Error, ErrorKind, Result};
@@ -15,6 +15,7 @@ use crate::support::lists::Lists;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Score {
     pub log_weight: f64,
+    /// The steps, each of which counts as `STEP`, and a little for each late alternative.
     pub size: i64,
 }
 
@@ -27,18 +28,25 @@ impl Score {
     pub fn of(choice: Option<&Choice>) -> Self {
         choice.map_or_else(Self::default, |c| Self {
             log_weight: c.log_weight,
-            size: c.is_step.into(),
+            size: c.size.into(),
         })
+    }
+
+    /// The size alone, with nothing for late alternatives.
+    pub(super) fn steps_of(choice: Option<&Choice>) -> Self {
+        Self {
+            log_weight: 0.0,
+            size: choice.map_or(0, |choice| choice.size / STEP * STEP).into(),
+        }
+    }
+
+    pub fn steps(self) -> usize {
+        usize::try_from(self.size / i64::from(STEP)).unwrap_or(usize::MAX)
     }
 
     /// Fails if the derivation is too large to write out, as ε rules can make even the best one.
     pub fn check_size(self, context: &Context) -> Result<()> {
-        context.check(
-            "the best derivation",
-            usize::try_from(self.size)
-                .unwrap_or(usize::MAX)
-                .saturating_mul(64),
-        )
+        context.check("the best derivation", self.steps().saturating_mul(64))
     }
 
     /// Weights that differ only by rounding, such as 0.1 × 0.1 and 0.01, are equal.
@@ -196,10 +204,7 @@ impl Forest {
 
     /// The derivations of fewest steps, which exist whatever the weights are.
     pub(super) fn smallest(&self, context: &Context) -> Result<Best> {
-        let own = |edge| Score {
-            log_weight: 0.0,
-            ..Score::of(self.bundles.choices(edge).first())
-        };
+        let own = |edge| Score::steps_of(self.bundles.choices(edge).first());
         Ok(self
             .best_by(own, context)?
             .ok()

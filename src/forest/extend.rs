@@ -2,13 +2,15 @@
 //!
 //! The unfinished derivation is laid over the forest from the root down, in every way that it fits.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::best::Score;
 use super::{Choice, Edge, Forest, Node};
 use crate::grammar::derivation::{Derivation, StepId};
-use crate::grammar::{Grammar, RuleId};
+use crate::grammar::{Grammar, Origin, RuleId};
 use crate::support::context::Context;
 use crate::support::error::Result;
 use crate::support::graph;
@@ -65,13 +67,13 @@ impl Forest {
                 let (choice, steps) = match rule {
                     None => (None, steps.clone()),
                     Some(rule) => {
-                        let choice = *self
-                            .bundles
-                            .choices(edge)
-                            .iter()
-                            .find(|c| Some(c.rule) == rule)?;
+                        let choice = *self.bundles.choices(edge).iter().find(|choice| {
+                            Some(choice.rule) == rule
+                                && self.bundles.text(grammar, choice).as_deref()
+                                    == partial.text(steps[0])
+                        })?;
                         let first = partial.children(grammar, steps[0]).start;
-                        let links = self.bundles.links[choice.links as usize].iter();
+                        let links = self.bundles.links(&choice).iter();
                         (
                             Some(choice),
                             links.map(|&link| first + link as usize).collect(),
@@ -153,9 +155,9 @@ impl Forest {
 }
 
 impl Extensions<'_> {
-    /// The rules that can rewrite an open step. At an optional site they include the auxiliary
-    /// trees.
-    pub fn rules_at(&self, step: StepId) -> FxHashSet<RuleId> {
+    /// The rules that can rewrite an open step, each with its text if it is a token. At an optional
+    /// site they include the auxiliary trees.
+    pub fn rules_at(&self, grammar: &Grammar, step: StepId) -> BTreeSet<(RuleId, Option<String>)> {
         let open = self.useful.iter().filter(|&&at| self.is_open[at as usize]);
         let overlays = open.map(|&at| &self.overlays[at as usize]);
         let mut agenda: Vec<Node> = overlays
@@ -164,14 +166,18 @@ impl Extensions<'_> {
             .collect();
         let mut nodes = FxHashSet::default();
         let mut bundles = FxHashSet::default();
-        let mut rules = FxHashSet::default();
+        let mut rules = BTreeSet::new();
         while let Some(node) = agenda.pop() {
             for &edge in &self.forest.edges[node as usize] {
                 let choices = self.forest.bundles.choices(edge);
-                if !choices.first().is_some_and(|choice| choice.is_step) {
+                if choices
+                    .first()
+                    .is_none_or(|choice| grammar.rule(choice.rule).origin == Origin::Adjoin)
+                {
                     agenda.extend(edge.tails().filter(|&tail| nodes.insert(tail)));
                 } else if bundles.insert(edge.bundle) {
-                    rules.extend(choices.iter().map(|choice| choice.rule));
+                    let text = |choice| self.forest.bundles.text(grammar, choice).map(String::from);
+                    rules.extend(choices.iter().map(|choice| (choice.rule, text(choice))));
                 }
             }
         }

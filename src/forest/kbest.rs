@@ -15,8 +15,8 @@ use smallvec::SmallVec;
 use super::best::{Best, Score};
 use super::yields::{YieldId, Yields};
 use super::{Forest, NONE, Node};
+use crate::grammar::Grammar;
 use crate::grammar::derivation::Derivation;
-use crate::grammar::{Grammar, Symbol};
 use crate::support::context::Context;
 use crate::support::error::Result;
 
@@ -120,13 +120,6 @@ impl<'a> KBest<'a> {
             given: 0,
             distinct,
         })
-    }
-
-    /// Tells a search for distinct yields that each first word is the second.
-    pub fn identify(&mut self, same: impl Iterator<Item = (Symbol, Symbol)>) {
-        if let Some(distinct) = &mut self.distinct {
-            distinct.yields.same.extend(same);
-        }
     }
 
     /// The next derivation, or `None` once there are no more.
@@ -321,9 +314,14 @@ impl<'a> KBest<'a> {
                 .get(top.choice as usize)
                 .filter(|choice| choice.is_rule())
             {
-                let links = &self.forest.bundles.links[choice.links as usize];
-                signature =
-                    smallvec::smallvec![distinct.yields.apply(choice.rule, links, &signature)];
+                let links = self.forest.bundles.links(choice);
+                let text = self.forest.bundles.text(self.grammar, choice);
+                signature = smallvec::smallvec![distinct.yields.apply(
+                    choice.rule,
+                    text.as_deref(),
+                    links,
+                    &signature
+                )];
             } else if top.node as usize == self.forest.root() {
                 signature = smallvec::smallvec![distinct.yields.joined(signature[0])];
             }

@@ -5,6 +5,7 @@
 //! apart.
 
 mod best;
+mod bundles;
 mod count;
 mod extend;
 mod kbest;
@@ -18,15 +19,15 @@ mod total;
 mod yields;
 
 use std::ops::Range;
-use std::sync::Arc;
 
+use crate::grammar::Grammar;
 use crate::grammar::derivation::Derivation;
-use crate::grammar::{Grammar, RuleId};
 use crate::support::graph;
 use crate::support::lists::Lists;
-use semiring::{Log, Semiring};
+use semiring::Semiring;
 
 pub use best::Score;
+pub use bundles::{Bundles, Choice, InputBundles, STEP};
 pub use count::Count;
 pub use extend::Extensions;
 pub use kbest::KBest;
@@ -58,79 +59,13 @@ impl Edge {
     }
 }
 
-/// One rule of a bundle.
-#[derive(Clone, Copy, Debug)]
-pub struct Choice {
-    pub rule: RuleId,
-    /// Which list of `Bundles::links` says what link each gathered child fills.
-    pub links: u32,
-    pub log_weight: f64,
-    /// Whether the rule is a step of a derivation, and so counts towards its size.
-    pub is_step: bool,
-}
-
-impl Choice {
-    /// No rule, but a weight for an edge that only gathers. Only `KBest` reads a forest that has
-    /// these.
-    pub fn gathering(log_weight: f64) -> Self {
-        Self {
-            rule: RuleId(NONE),
-            links: NONE,
-            log_weight,
-            is_step: false,
-        }
-    }
-
-    fn is_rule(&self) -> bool {
-        self.links != NONE
-    }
-}
-
-/// The groups of rules that edges apply, each best first.
-#[derive(Default)]
-pub struct Bundles {
-    choices: Lists<Choice>,
-    log_totals: Vec<f64>,
-    pub links: Lists<u32>,
-}
-
-impl Bundles {
-    pub fn push(&mut self, choices: &mut [Choice]) -> u32 {
-        choices.sort_by(|a, b| {
-            b.log_weight
-                .total_cmp(&a.log_weight)
-                .then(a.rule.cmp(&b.rule))
-        });
-        self.log_totals
-            .push(Log::sum(choices.iter().map(|choice| choice.log_weight)));
-        self.choices.push(choices.iter().copied()) as u32
-    }
-
-    /// The rules that an edge can apply, which may be none.
-    pub fn choices(&self, edge: Edge) -> &[Choice] {
-        if edge.bundle == NONE {
-            &[]
-        } else {
-            &self.choices[edge.bundle as usize]
-        }
-    }
-
-    fn log_total(&self, edge: Edge) -> f64 {
-        if edge.bundle == NONE {
-            0.0
-        } else {
-            self.log_totals[edge.bundle as usize]
-        }
-    }
-}
-
 /// A hypergraph of derivations. Every node has a derivation and is part of a derivation of the
 /// root. Tails come before their heads, except within a cycle, whose nodes lie together.
 pub struct Forest {
     edges: Lists<Edge>,
     /// The strongly connected components that have a cycle, in order.
     cycles: Vec<Range<usize>>,
-    bundles: Arc<Bundles>,
+    bundles: InputBundles,
 }
 
 /// A run of nodes that a fold treats together.
@@ -145,7 +80,7 @@ impl Forest {
         nodes: usize,
         root: Node,
         incoming: impl Fn(Node) -> I,
-        bundles: Arc<Bundles>,
+        bundles: impl Into<InputBundles>,
     ) -> Self {
         let components =
             graph::components(nodes, [root], |node| incoming(node).flat_map(Edge::tails));
@@ -178,25 +113,14 @@ impl Forest {
         Self {
             edges,
             cycles,
-            bundles,
+            bundles: bundles.into(),
         }
     }
 
     /// The same derivations under other weights for the rules.
-    pub fn reweighted(self, log_weight: impl Fn(RuleId) -> f64) -> Self {
-        let mut bundles = Bundles {
-            links: self.bundles.links.clone(),
-            ..Bundles::default()
-        };
-        for choices in self.bundles.choices.iter() {
-            let reweighted = choices.iter().map(|&choice| Choice {
-                log_weight: log_weight(choice.rule),
-                ..choice
-            });
-            bundles.push(&mut reweighted.collect::<Vec<_>>());
-        }
+    pub fn reweighted(self, log_weight: impl Fn(&InputBundles, &Choice) -> f64) -> Self {
         Self {
-            bundles: Arc::new(bundles),
+            bundles: self.bundles.reweighted(log_weight),
             ..self
         }
     }
@@ -205,7 +129,7 @@ impl Forest {
         &self.edges[node]
     }
 
-    pub fn bundles(&self) -> &Bundles {
+    pub fn bundles(&self) -> &InputBundles {
         &self.bundles
     }
 
@@ -284,7 +208,10 @@ impl Forest {
         while let Some((step, (choice, tails))) = agenda.pop() {
             let first = derivation.expand(grammar, step, choice.rule).start;
             gather(tails, &mut rules);
-            let links = &self.bundles.links[choice.links as usize];
+            if let Some(text) = self.bundles.text(grammar, &choice) {
+                derivation.set_text(step, &text);
+            }
+            let links = self.bundles.links(&choice);
             agenda.extend(
                 links
                     .iter()

@@ -4,8 +4,6 @@
 //! which needs no logarithms. In a cycle these solve the transpose of the inside equations'
 //! derivative.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
 use super::linear::{self, Row};
@@ -59,7 +57,7 @@ impl Unweighted {
             }));
         }
         let cycles = forest.cycles.clone();
-        let bundles = Arc::new(Bundles::default());
+        let bundles = Bundles::default().into();
         Self {
             forest: Forest {
                 edges,

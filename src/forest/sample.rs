@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use super::best::{Best, Score};
 use super::semiring::{Log, Semiring};
-use super::{Choice, Edge, Forest, Node};
+use super::{Choice, Edge, Forest, Node, STEP};
 use crate::grammar::Grammar;
 use crate::grammar::derivation::Derivation;
 use crate::support::context::Context;
@@ -77,9 +77,11 @@ impl<'a> Sampler<'a> {
         } else {
             SPARE_STEPS
         };
-        let asked = max_steps.map(|steps| steps.saturating_sub(least.size as usize));
+        let asked = max_steps.map(|steps| steps.saturating_sub(least.steps()));
         if let Some(spare) = asked {
-            let size = i64::try_from(spare).unwrap_or(i64::MAX);
+            let size = i64::try_from(spare)
+                .unwrap_or(i64::MAX)
+                .saturating_mul(STEP.into());
             (least
                 + Score {
                     log_weight: 0.0,
@@ -165,10 +167,8 @@ impl Odds<'_> {
 
     /// How many more steps the smallest derivation by this edge has than the smallest of its node.
     fn extra_steps(&self, node: Node, edge: Edge) -> usize {
-        let own = Score::of(self.forest.bundles.choices(edge).first());
-        let extra =
-            self.smallest.with_tails(own, edge).size - self.smallest.scores[node as usize].size;
-        usize::try_from(extra).unwrap_or(usize::MAX)
+        let own = Score::steps_of(self.forest.bundles.choices(edge).first());
+        (self.smallest.with_tails(own, edge) - self.smallest.scores[node as usize]).steps()
     }
 }
 

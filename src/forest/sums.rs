@@ -1,10 +1,8 @@
 //! Summed weights of a hypergraph that is no parse, for constructions that remove cycles.
 
-use std::sync::Arc;
-
 use smallvec::SmallVec;
 
-use super::{Bundles, Choice, Edge, Forest, NONE};
+use super::{Bundles, Choice, Edge, Forest, NONE, STEP};
 use crate::grammar::RuleId;
 use crate::support::context::Context;
 use crate::support::error::Result;
@@ -67,7 +65,8 @@ pub fn log_sums(
                     rule: RuleId(at as u32),
                     links: 0,
                     log_weight,
-                    is_step: true,
+                    size: STEP,
+                    text: NONE,
                 };
                 Edge {
                     tails,
@@ -82,7 +81,7 @@ pub fn log_sums(
         let forest = Forest {
             edges,
             cycles,
-            bundles: Arc::new(bundles),
+            bundles: bundles.into(),
         };
         let Some(totals) = forest.inside(context)? else {
             return Ok(Err(heaviest.unwrap_or(0)));

@@ -1,12 +1,13 @@
 //! Names for the yields of derivations, built from those of their children in constant time a word.
 //!
-//! A run of words is a polynomial fingerprint modulo the prime 2⁶¹ − 1 (Karp and Rabin 1987). Two
-//! different runs of n words share one with a probability of about n / 2⁶¹.
+//! A run of words is a polynomial fingerprint of its text modulo the prime 2⁶¹ − 1 (Karp and Rabin
+//! 1987). Two different texts of n bytes share one with a probability of about n / 2⁶¹.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::grammar::{Grammar, RuleId, Symbol, Token, term};
+use crate::grammar::spelling::Spacing;
+use crate::grammar::{Grammar, RuleId, Style, Symbol, Token, term};
 use crate::support::lists::Lists;
 
 const PRIME: u128 = (1 << 61) - 1;
@@ -18,8 +19,10 @@ pub type YieldId = u32;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Run {
     value: u64,
-    /// The base to the power of the number of words.
+    /// The base to the power of the number of bytes.
     shift: u64,
+    /// What the run asks of the gaps before and after it. Those of a run of marks are one gap.
+    edges: [Spacing; 2],
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -35,8 +38,7 @@ type Parts = SmallVec<[Part; 4]>;
 pub struct Yields<'a> {
     grammar: &'a Grammar,
     sides: Vec<usize>,
-    /// Words that count as other words.
-    pub same: FxHashMap<Symbol, Symbol>,
+
     /// A term for each side of each yield. A word in it is a position in `runs`.
     terms: Lists<Token>,
     runs: Vec<Run>,
@@ -48,15 +50,21 @@ impl<'a> Yields<'a> {
         Self {
             grammar,
             sides: sides.to_vec(),
-            same: FxHashMap::default(),
+
             terms: Lists::default(),
             runs: Vec::new(),
             ids: FxHashMap::default(),
         }
     }
 
-    /// The yield of a rule whose link `links[i]` has the yield `children[i]`.
-    pub fn apply(&mut self, rule: RuleId, links: &[u32], children: &[YieldId]) -> YieldId {
+    /// The yield of a rule whose link `links[i]` has the yield `children[i]`. A token has a `text`.
+    pub fn apply(
+        &mut self,
+        rule: RuleId,
+        text: Option<&str>,
+        links: &[u32],
+        children: &[YieldId],
+    ) -> YieldId {
         let mut by_link: SmallVec<[YieldId; 4]> = children.into();
         for (&link, &child) in links.iter().zip(children) {
             by_link[link as usize] = child;
@@ -64,6 +72,7 @@ impl<'a> Yields<'a> {
         let mut parts = Parts::new();
         for (nth, &side) in self.sides.iter().enumerate() {
             let term = self.grammar.term(rule, side);
+            let style = self.grammar.styles[side];
             let expand = |_, link: usize| Some((false, self.term(by_link[link], nth)));
             term::evaluate(
                 true,
@@ -71,10 +80,12 @@ impl<'a> Yields<'a> {
                 0..term.len(),
                 expand,
                 |token, is_in_rule| match token {
-                    Token::Word(word) if is_in_rule => {
-                        append(&mut parts, Run::of(*self.same.get(&word).unwrap_or(&word)))
-                    }
-                    Token::Word(Symbol(run)) => append(&mut parts, self.runs[run as usize]),
+                    Token::Word(word) if is_in_rule => append(
+                        &mut parts,
+                        Run::of(text.unwrap_or(&self.grammar.symbols[word]), style),
+                        style,
+                    ),
+                    Token::Word(Symbol(run)) => append(&mut parts, self.runs[run as usize], style),
                     Token::Param(_) | Token::Gap => parts.push(Part::Hole(token)),
                     _ => {}
                 },
@@ -90,8 +101,19 @@ impl<'a> Yields<'a> {
         for nth in 0..self.sides.len() {
             for token in self.term(id, nth) {
                 if let &Token::Word(Symbol(run)) = token {
-                    append(&mut parts, self.runs[run as usize]);
+                    append(
+                        &mut parts,
+                        self.runs[run as usize],
+                        self.grammar.styles[self.sides[nth]],
+                    );
                 }
+            }
+            // Nothing stands beside the whole.
+            if matches!(parts.last(), Some(Part::Words(run)) if run.is_empty()) {
+                parts.pop();
+            }
+            if let Some(Part::Words(run)) = parts.last_mut() {
+                run.edges = Default::default();
             }
             parts.push(Part::EndOfSide);
         }
@@ -121,19 +143,52 @@ impl<'a> Yields<'a> {
 }
 
 impl Run {
-    fn of(word: Symbol) -> Self {
-        Self {
-            value: u64::from(word.0) + 1,
-            shift: BASE,
+    /// The run of one word or mark.
+    fn of(word: &str, style: Style) -> Self {
+        let mut run = Self {
+            value: 0,
+            shift: 1,
+            edges: style.edges(word),
+        };
+        match style.mark(word) {
+            Some(wish) => run.edges = [wish; 2],
+            None => {
+                for byte in word.bytes() {
+                    run.push(u64::from(byte) + 1, BASE);
+                }
+            }
         }
+        run
+    }
+
+    fn is_empty(self) -> bool {
+        self.shift == 1
+    }
+
+    /// Appends the text that has this fingerprint.
+    fn push(&mut self, value: u64, shift: u64) {
+        self.value = reduced(u128::from(self.value) * u128::from(shift) + u128::from(value));
+        self.shift = reduced(u128::from(self.shift) * u128::from(shift));
     }
 }
 
-fn append(parts: &mut Parts, next: Run) {
+/// The remainder by the prime, of which 2⁶¹ leaves 1.
+fn reduced(number: u128) -> u64 {
+    let folded = (number & PRIME) + (number >> 61);
+    (folded as u64) % PRIME as u64
+}
+
+fn append(parts: &mut Parts, next: Run, style: Style) {
     let Some(Part::Words(run)) = parts.last_mut() else {
         return parts.push(Part::Words(next));
     };
-    let shifted = |number: u64| u128::from(number) * u128::from(next.shift);
-    run.value = ((shifted(run.value) + u128::from(next.value)) % PRIME) as u64;
-    run.shift = (shifted(run.shift) % PRIME) as u64;
+    let gap = run.edges[1].max(next.edges[0]);
+    run.edges = [
+        if run.is_empty() { gap } else { run.edges[0] },
+        if next.is_empty() { gap } else { next.edges[1] },
+    ];
+    if !run.is_empty() && !next.is_empty() && style.has_space(gap) {
+        run.push(u64::from(b' ') + 1, BASE);
+    }
+    run.push(next.value, next.shift);
 }

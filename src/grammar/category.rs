@@ -35,6 +35,7 @@ struct Entry {
     labels: Labels,
     pieces: SmallVec<[u16; 4]>,
     site_for: Option<Category>,
+    is_choice: bool,
 }
 
 #[derive(Clone, Default)]
@@ -88,11 +89,28 @@ impl Categories {
         })
     }
 
+    /// A new helper category for a choice, whose label is how the choice is shown.
+    pub fn add_choice(&mut self, labels: Labels) -> Category {
+        let choice = self.push(labels, None);
+        self.entries[choice.index()].is_choice = true;
+        choice
+    }
+
+    pub fn is_choice(&self, category: Category) -> bool {
+        self.entries[category.index()].is_choice
+    }
+
+    /// Whether a category is an optional site or a choice, for which nobody writes rules.
+    pub fn is_helper(&self, category: Category) -> bool {
+        self.site_for(category).is_some() || self.is_choice(category)
+    }
+
     fn push(&mut self, labels: Labels, site_for: Option<Category>) -> Category {
         self.entries.push(Entry {
             pieces: labels.iter().map(|_| 1).collect(),
             labels,
             site_for,
+            is_choice: false,
         });
         Category(self.len() as u32 - 1)
     }

@@ -29,7 +29,10 @@ pub struct Copier<'a> {
 impl<'a> Copier<'a> {
     /// Starts a copy that has no rules yet, and whose symbols begin with the given ones.
     pub fn new(source: &'a Grammar, symbols: Symbols) -> Self {
-        let copy = Grammar::new(symbols, source.sides.clone());
+        let copy = Grammar {
+            styles: source.styles.clone(),
+            ..Grammar::new(symbols, source.sides.clone())
+        };
         Self {
             source,
             copy,
@@ -39,10 +42,13 @@ impl<'a> Copier<'a> {
     }
 
     pub fn symbol(&mut self, symbol: Symbol) -> Symbol {
-        *self
-            .symbols
-            .entry(symbol)
-            .or_insert_with(|| self.copy.symbols.intern(&self.source.symbols[symbol]))
+        *self.symbols.entry(symbol).or_insert_with(|| {
+            let own = self.copy.symbols.intern(&self.source.symbols[symbol]);
+            if let Some(pattern) = self.source.patterns.get(&symbol) {
+                self.copy.patterns.insert(own, pattern.clone());
+            }
+            own
+        })
     }
 
     /// Copies the weights of these features. Features are shown in the order of their symbols, so
@@ -72,7 +78,11 @@ impl<'a> Copier<'a> {
                 })
             };
             let labels: Labels = source.labels(category).iter().map(label).collect();
-            self.copy.categories.intern(&labels)
+            if source.is_choice(category) {
+                self.copy.categories.add_choice(labels)
+            } else {
+                self.copy.categories.intern(&labels)
+            }
         };
         for side in 0..self.copy.sides.len() {
             self.copy
@@ -123,7 +133,7 @@ impl<'a> Copier<'a> {
 }
 
 impl Grammar {
-    fn owned_rule(&self, id: RuleId) -> OwnedRule {
+    pub(super) fn owned_rule(&self, id: RuleId) -> OwnedRule {
         let rule = self.rule(id);
         OwnedRule {
             head: rule.head,
@@ -173,13 +183,8 @@ impl Grammar {
         derivation.replace_root(self.add_owned_rule(&rule));
     }
 
-    /// Moves the derivations to a grammar that has only their rules, with some words spelled
-    /// otherwise.
-    pub fn excerpt(
-        &self,
-        derivations: &mut [Derivation],
-        respelt: &FxHashMap<Symbol, &str>,
-    ) -> Grammar {
+    /// Moves the derivations to a grammar that has only their rules.
+    pub fn excerpt(&self, derivations: &mut [Derivation]) -> Grammar {
         let steps = derivations.iter().flat_map(Derivation::steps);
         let used: BTreeSet<RuleId> = steps.filter_map(|step| step.rule).collect();
         let mut copier = Copier::new(self, Symbols::default());
@@ -189,11 +194,7 @@ impl Grammar {
                 .map(|(name, _)| name)
                 .collect(),
         );
-        for (&word, spelling) in respelt {
-            copier
-                .symbols
-                .insert(word, copier.copy.symbols.intern(spelling));
-        }
+
         let rules: FxHashMap<RuleId, RuleId> = used
             .into_iter()
             .map(|rule| (rule, copier.rule(rule)))

@@ -13,12 +13,16 @@ pub struct Step {
     /// The rule that rewrites the link, or `None` while it is still open.
     pub rule: Option<RuleId>,
     first_child: u32,
+    /// For a token, a position in `Derivation::texts`.
+    text: Option<u32>,
 }
 
 /// A tree of rules in a flat array. The root is first, and a step's children lie together.
 #[derive(Clone, Debug)]
 pub struct Derivation {
     steps: Vec<Step>,
+    /// What the tokens stand for.
+    texts: Vec<Box<str>>,
     /// For each of the `SENTENCE_MARKS`, whether it was added to the input, and so is left out of
     /// all sides.
     pub added_marks: [bool; 2],
@@ -26,9 +30,12 @@ pub struct Derivation {
 
 /// One token of what a derivation writes on a side, with the step that wrote it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Written {
+pub struct Written<'a> {
     /// A `Call` or `Apply` stands for an open step, and its link is that step.
     pub token: Token,
+    /// The word or the label, if the token is one.
+    pub text: &'a str,
+    /// What a choice writes counts as written by the step whose choice it is.
     pub step: StepId,
 }
 
@@ -41,7 +48,9 @@ impl Derivation {
                 category,
                 rule: None,
                 first_child: 0,
+                text: None,
             }],
+            texts: Vec::new(),
             added_marks: [false; 2],
         }
     }
@@ -53,7 +62,7 @@ impl Derivation {
     /// The memory that the derivation takes once it is written out, which is some ten times its own
     /// size.
     pub fn bytes_when_written(&self) -> usize {
-        10 * size_of_val(self.steps())
+        10 * size_of_val(self.steps()) + 4 * self.texts.iter().map(|text| text.len()).sum::<usize>()
     }
 
     /// Rewrites an open step, and returns the new open steps, one for each link of the rule.
@@ -68,9 +77,23 @@ impl Derivation {
             category,
             rule: None,
             first_child: 0,
+            text: None,
         };
         self.steps.extend(grammar.children(rule).iter().map(open));
         first..self.steps.len()
+    }
+
+    /// Gives the step of a token its text.
+    pub fn set_text(&mut self, step: StepId, text: &str) {
+        self.steps[step].text = Some(self.texts.len() as u32);
+        self.texts.push(text.into());
+    }
+
+    /// The text of a step that is a token.
+    pub fn text(&self, step: StepId) -> Option<&str> {
+        self.steps[step]
+            .text
+            .map(|text| &*self.texts[text as usize])
     }
 
     /// Puts a rule with the same children in place of the first.
@@ -135,40 +158,75 @@ impl Derivation {
         sums.into_iter().collect()
     }
 
-    /// Whether a step is an optional site, which only hands on or skips.
+    /// Whether a step is a choice, or an optional site that only hands on or skips.
     pub fn is_helper(&self, grammar: &Grammar, step: StepId) -> bool {
         self.steps[step]
             .rule
             .is_some_and(|rule| !matches!(grammar.rule(rule).origin, Origin::Written { .. }))
     }
 
-    /// The trees of one side, as tokens.
-    pub fn side(&self, grammar: &Grammar, side: usize) -> Vec<Written> {
+    /// Gives `emit` each token of a side's trees, and each mark. A token's text is one word.
+    pub fn write<'a>(
+        &'a self,
+        grammar: &'a Grammar,
+        side: usize,
+        mut emit: impl FnMut(Written<'a>),
+    ) {
         let term_of = |step: StepId| self.steps[step].rule.map(|rule| grammar.term(rule, side));
         let Some(root) = term_of(Self::ROOT) else {
-            return vec![Written {
+            return emit(Written {
                 token: Token::Call { link: 0, piece: 0 },
+                text: "",
                 step: Self::ROOT,
-            }];
+            });
         };
         let child = |step: StepId, link: usize| self.steps[step].first_child as usize + link;
-        let expand = |step, link| Some((child(step, link), term_of(child(step, link))?));
-        let mut out = Vec::new();
+        let expand = |[step, writer]: [StepId; 2], link| {
+            let child = child(step, link);
+            let is_choice = grammar.categories.is_choice(self.steps[child].category);
+            Some((
+                [child, if is_choice { writer } else { child }],
+                term_of(child)?,
+            ))
+        };
         term::evaluate(
-            Self::ROOT,
+            [Self::ROOT; 2],
             root,
             0..root.len(),
             expand,
-            |token, step| match token {
-                // Only the start's own gaps are met, and its pieces simply follow one another.
-                Token::Gap => {}
-                Token::Word(word) if self.is_added_mark(grammar, word) => {}
-                _ => out.push(Written {
+            |token, [step, writer]| {
+                let text = match token {
+                    // Only the start's own gaps are met, and its pieces simply follow one another.
+                    Token::Gap => return,
+                    Token::Word(word) if self.is_added_mark(grammar, word) => return,
+                    Token::Word(word) => self.text(step).unwrap_or(&grammar.symbols[word]),
+                    Token::Node(label) => &grammar.symbols[label],
+                    _ => "",
+                };
+                emit(Written {
                     token: token.relinked(|link| child(step, link)),
-                    step,
-                }),
+                    text,
+                    step: writer,
+                });
             },
         );
+    }
+
+    /// The trees of one side, as tokens. They have words, and no marks.
+    pub fn side<'a>(&'a self, grammar: &'a Grammar, side: usize) -> Vec<Written<'a>> {
+        let mut out = Vec::new();
+        self.write(grammar, side, |written| match written.token {
+            Token::Word(_) if grammar.styles[side].mark(written.text).is_some() => {}
+            Token::Word(_) if self.steps[written.step].text.is_some() => {
+                out.extend(
+                    written
+                        .text
+                        .split(' ')
+                        .map(|text| Written { text, ..written }),
+                );
+            }
+            _ => out.push(written),
+        });
         out
     }
 
@@ -178,24 +236,19 @@ impl Derivation {
     }
 
     /// The words of one side, each with the step that wrote it.
-    pub fn words(&self, grammar: &Grammar, side: usize) -> Vec<(Symbol, StepId)> {
-        let word = |written: Written| match written.token {
-            Token::Word(word) => Some((word, written.step)),
-            _ => None,
-        };
+    pub fn words<'a>(&'a self, grammar: &'a Grammar, side: usize) -> Vec<(&'a str, StepId)> {
+        let word = |written: Written<'a>| written.word().map(|word| (word, written.step));
         self.side(grammar, side)
             .into_iter()
             .filter_map(word)
             .collect()
     }
 
+    /// The written text of one side.
     pub fn sentence(&self, grammar: &Grammar, side: usize) -> String {
-        let words: Vec<&str> = self
-            .words(grammar, side)
-            .iter()
-            .map(|&(word, _)| &grammar.symbols[word])
-            .collect();
-        words.join(" ")
+        let mut words = Vec::new();
+        self.write(grammar, side, |written| words.extend(written.word()));
+        grammar.styles[side].write(words)
     }
 
     /// Every side's sentence, as it would be typed: `a b ||| ε`.
@@ -219,5 +272,11 @@ impl Derivation {
         sources
             .flat_map(|(i, (_, step))| targets[step].iter().map(move |&j| (i, j)))
             .collect()
+    }
+}
+
+impl<'a> Written<'a> {
+    pub fn word(&self) -> Option<&'a str> {
+        matches!(self.token, Token::Word(_)).then_some(self.text)
     }
 }

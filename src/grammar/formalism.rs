@@ -29,7 +29,7 @@ pub fn side_shape(grammar: &Grammar, rule: RuleId, side: usize) -> Shape {
     let Some(head) = grammar.categories.label(grammar.rule(rule).head, side) else {
         return Shape::Flat;
     };
-    let term = grammar.term(rule, side);
+    let term = &*grammar.outline(rule, side);
     if term
         .iter()
         .any(|token| matches!(token, Token::Gap | Token::Call { piece: 1.., .. }))
@@ -45,6 +45,7 @@ pub fn side_shape(grammar: &Grammar, rule: RuleId, side: usize) -> Shape {
         (false, false) => Shape::States,
         (true, true) => Shape::Adjoining,
         (true, false) if term[1..].iter().any(|token| token.opens()) => Shape::Tree,
+        (true, false) if grammar.has_node_in_choice(rule, side) => Shape::Tree,
         (true, false) => Shape::Flat,
     }
 }
@@ -71,7 +72,19 @@ pub fn is_rooted(grammar: &Grammar, rule: RuleId, side: usize) -> bool {
             && root_label(piece, 0, &label) == root
             && term::tree_end(piece, 0) == piece.len()
     };
-    let mut calls = (0..term.len()).filter(|&at| matches!(term[at], Token::Apply { .. }));
+    // On a side that is text, only a rule with no arrow of its own or with states has inner nodes.
+    let opens = |token: Token| {
+        token.opens()
+            && token
+                .link()
+                .is_none_or(|link| !grammar.is_choice_link(rule, link))
+    };
+    let nodes = term.iter().filter(|&&token| opens(token)).count()
+        + usize::from(grammar.has_node_in_choice(rule, side));
+    if grammar.styles[side].is_text() && pieces > 1 && nodes > pieces {
+        return false;
+    }
+    let mut calls = (0..term.len()).filter(|&at| opens(term[at]) && term[at].link().is_some());
     head.params <= 1
         && term
             .split(|&token| token == Token::Gap)
@@ -103,16 +116,17 @@ fn root_label(
 
 /// The order of a rule's links on each side.
 pub fn link_orders(grammar: &Grammar, rule: RuleId) -> Vec<Vec<usize>> {
-    grammar.terms(rule).map(term::link_order).collect()
+    (0..grammar.sides.len())
+        .map(|side| term::link_order(&grammar.outline(rule, side)))
+        .collect()
 }
 
 /// The name that `info` gives.
 pub fn name(grammar: &Grammar) -> &'static str {
     let shapes: std::collections::BTreeSet<Shape> =
         grammar.written_rules().map(|r| shape(grammar, r)).collect();
-    let is_itg = |rule| {
-        grammar.children(rule).len() <= 2 || factor::keeps_or_inverts(&link_orders(grammar, rule))
-    };
+    let is_itg =
+        |rule| grammar.rank(rule) <= 2 || factor::keeps_or_inverts(&link_orders(grammar, rule));
     match (
         shapes.last().copied().unwrap_or(Shape::Flat),
         grammar.sides.len(),
@@ -133,7 +147,11 @@ pub fn name(grammar: &Grammar) -> &'static str {
 
 /// The rank that `binarize` brings a rule to.
 pub fn least_rank(grammar: &Grammar, rule: RuleId) -> usize {
-    least_rank_of(grammar.children(rule).len(), grammar.terms(rule))
+    let mut outlines: Vec<Vec<Token>> = (0..grammar.sides.len())
+        .map(|side| grammar.outline(rule, side).into())
+        .collect();
+    let rank = term::renumber_links(&mut outlines).len();
+    least_rank_of(rank, outlines.iter().map(Vec::as_slice))
 }
 
 pub fn least_rank_of<'a>(rank: usize, terms: impl Iterator<Item = &'a [Token]>) -> usize {

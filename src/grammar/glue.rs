@@ -1,5 +1,6 @@
 //! The rules that a decoder adds so that every sentence has a translation (Chiang 2007).
 
+use super::pattern::Pattern;
 use super::{Category, Grammar, NewRule, Origin, RuleId, RuleName, Symbol, Token};
 use crate::support::span::Span;
 
@@ -33,6 +34,7 @@ impl Grammar {
             !by_head[category.index()].is_empty()
                 && (0..self.sides.len()).all(|side| self.categories.fan_out(category, side) == 1)
                 && !self.categories.is_unlinked(category)
+                && !self.categories.is_choice(category)
         };
         let glued: Vec<Category> = self.categories.iter().filter(is_glued).collect();
         self.start = self.plain_category(label);
@@ -62,9 +64,8 @@ impl Grammar {
         }
     }
 
-    /// Adds `X -> <word, word>` for so many words that stand in for an input's, and returns them.
-    /// Each has a space in it, so no input has it.
-    pub fn add_pass_through(&mut self, words: usize) -> Vec<Symbol> {
+    /// Adds a token for `X` that matches any one word.
+    pub fn add_pass_through(&mut self) {
         let label = self.symbols.intern(DEFAULT_LABEL);
         let head = self.plain_category(label);
         let glue_rules = || {
@@ -75,14 +76,9 @@ impl Grammar {
         if !self.conventions.adds_marks && !glue_rules().any(|rule| self.children(rule) == [head]) {
             self.glue_on(head, glue_rules().count() as u32 / 2, Span::default());
         }
-        let stand_ins: Vec<Symbol> = (1..=words)
-            .map(|nth| self.symbols.intern(&format!("word {nth}")))
-            .collect();
-        for &word in &stand_ins {
-            self.add_pass_through_rule(label, word);
-        }
+        let any_word = Pattern::one_word().intern(&mut self.symbols, &mut self.patterns);
+        self.add_pass_through_rule(label, any_word);
         self.apply_feature_weights();
-        stand_ins
     }
 
     /// Adds the rule that keeps these children in their order.

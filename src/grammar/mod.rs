@@ -2,6 +2,7 @@
 //! term for each side of each rule (Nederhof and Vogler 2012, Theorem 1).
 
 mod category;
+mod choice;
 mod copy;
 pub mod derivation;
 pub mod factor;
@@ -9,19 +10,25 @@ pub mod formalism;
 pub mod glue;
 pub mod nesting;
 pub mod notation;
+pub mod pattern;
 pub mod productive;
 mod rule;
+pub mod spelling;
 mod symbol;
 pub mod term;
+
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use crate::support::lists::Lists;
 use crate::support::span::Span;
+use pattern::Pattern;
 
 pub use category::{Categories, Category, Label, Labels};
 pub use copy::Copier;
 pub use rule::{NewRule, Origin, Rule, RuleId, RuleName};
+pub use spelling::Style;
 pub use symbol::{Symbol, Symbols};
 pub use term::Token;
 
@@ -53,6 +60,9 @@ pub struct Grammar {
     pub symbols: Symbols,
     pub categories: Categories,
     pub sides: Vec<String>,
+    /// How each side is written.
+    pub styles: Vec<Style>,
+    pub patterns: pattern::Patterns,
     pub start: Category,
     /// The start, if it is one that only strings constituents together.
     pub glue: Option<Category>,
@@ -60,6 +70,8 @@ pub struct Grammar {
     pub conventions: Conventions,
     pub doubts: Vec<Doubt>,
     rules: Vec<Rule>,
+    /// The rules of each choice.
+    alternatives: FxHashMap<Category, Vec<RuleId>>,
     children: Lists<Category>,
     terms: Lists<Token>,
     // Apart, because a pair of the two would be a quarter padding.
@@ -73,6 +85,8 @@ impl Grammar {
         Self {
             symbols,
             categories: Categories::default(),
+            styles: vec![Style::Words; sides.len()],
+            patterns: FxHashMap::default(),
             sides,
             start: Category(0),
             glue: None,
@@ -80,11 +94,48 @@ impl Grammar {
             conventions: Conventions::default(),
             doubts: Vec::new(),
             rules: Vec::new(),
+            alternatives: FxHashMap::default(),
             children: Lists::default(),
             terms: Lists::default(),
             feature_names: Lists::default(),
             feature_values: Vec::new(),
         }
+    }
+
+    /// A copy that has everything but the rules.
+    pub fn without_rules(&self) -> Self {
+        Self {
+            categories: self.categories.clone(),
+            styles: self.styles.clone(),
+            patterns: self.patterns.clone(),
+            start: self.start,
+            glue: self.glue,
+            feature_weights: self.feature_weights.clone(),
+            conventions: self.conventions,
+            doubts: self.doubts.clone(),
+            ..Self::new(self.symbols.clone(), self.sides.clone())
+        }
+    }
+
+    /// The pattern of a rule that is a token.
+    pub fn pattern_of(&self, rule: RuleId) -> Option<&Pattern> {
+        if self.patterns.is_empty() {
+            return None;
+        }
+        self.terms(rule).flatten().find_map(|token| match token {
+            Token::Word(symbol) => self.patterns.get(symbol).map(Arc::as_ref),
+            _ => None,
+        })
+    }
+
+    /// Whether a token of a side writes something, as a word or a pattern does and a mark does not.
+    pub fn writes(&self, token: Token, side: usize) -> bool {
+        matches!(token, Token::Word(word) if self.styles[side].mark(&self.symbols[word]).is_none())
+    }
+
+    /// Whether every side is a list of words that the rules spell out.
+    pub fn has_only_words(&self) -> bool {
+        self.patterns.is_empty() && !self.styles.iter().any(|style| style.is_text())
     }
 
     /// The names that sides have when the grammar gives them none.
@@ -118,7 +169,11 @@ impl Grammar {
             .push(rule.features.iter().map(|&(name, _)| name));
         self.feature_values
             .extend(rule.features.iter().map(|&(_, value)| value));
-        RuleId(self.rules.len() as u32 - 1)
+        let id = RuleId(self.rules.len() as u32 - 1);
+        if let Origin::Alternative { .. } = origin {
+            self.alternatives.entry(head).or_default().push(id);
+        }
+        id
     }
 
     /// The helper category of an optional site for `auxiliary`, with its two rules.
@@ -210,10 +265,15 @@ impl Grammar {
     pub fn written_rules(&self) -> impl Iterator<Item = RuleId> {
         let mut copied = rustc_hash::FxHashSet::default();
         self.rule_ids().filter(move |&id| {
-            let copy = self.categories.is_unlinked(self.rule(id).head);
+            let copy = self.may_have_copies(id);
             self.span(id)
                 .is_some_and(|span| !copy || copied.insert(span))
         })
+    }
+
+    /// Whether a rule is one-sided or a token, and so has a copy for each side that uses it unlinked.
+    pub fn may_have_copies(&self, rule: RuleId) -> bool {
+        self.categories.is_unlinked(self.rule(rule).head) || self.pattern_of(rule).is_some()
     }
 
     pub fn rule(&self, rule: RuleId) -> &Rule {
@@ -248,7 +308,7 @@ impl Grammar {
     pub fn span(&self, rule: RuleId) -> Option<Span> {
         match self.rule(rule).origin {
             Origin::Written { span, .. } => Some(span),
-            Origin::Skip | Origin::Adjoin => None,
+            Origin::Skip | Origin::Adjoin | Origin::Alternative { .. } => None,
         }
     }
 

@@ -1,6 +1,6 @@
 //! Which categories finish, which the start reaches, and which derive themselves.
 
-use super::{Category, Grammar, RuleId, Token};
+use super::{Category, Grammar, RuleId};
 use crate::support::graph;
 use crate::support::lists::Lists;
 
@@ -27,11 +27,13 @@ pub fn productive(
 /// rules that do it, in reading order.
 pub fn epsilon_cycles(grammar: &Grammar) -> Vec<Vec<RuleId>> {
     let is_epsilon = |rule: RuleId| {
-        grammar.is_live(rule)
-            && !grammar
-                .terms(rule)
-                .flatten()
-                .any(|token| matches!(token, Token::Word(_)))
+        let writes = |side| {
+            grammar
+                .term(rule, side)
+                .iter()
+                .any(|&token| grammar.writes(token, side))
+        };
+        grammar.is_live(rule) && !(0..grammar.sides.len()).any(writes)
     };
     let vanishes = productive(grammar, is_epsilon, []);
     let mut steps = Vec::new();

@@ -30,6 +30,9 @@ pub enum Origin {
     Skip,
     /// Hands an optional site to an auxiliary tree: no step of its own.
     Adjoin,
+    /// An alternative of a choice: no step of its own. Of two derivations that are otherwise
+    /// equal, the one whose alternatives are less late comes first.
+    Alternative { span: Span, lateness: u16 },
 }
 
 #[derive(Clone, Copy, Debug)]

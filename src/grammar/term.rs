@@ -8,6 +8,7 @@ use super::Symbol;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Token {
+    /// A word; or else a mark of spacing or the pattern of a token, whose symbols no word has.
     Word(Symbol),
     /// Opens a node, whose children run to the matching `Close`.
     Node(Symbol),
@@ -115,6 +116,19 @@ pub fn link_order(term: &[Token]) -> Vec<usize> {
         .filter_map(|token| token.link())
         .filter(|&link| seen.insert(link))
         .collect()
+}
+
+/// Numbers a rule's links in the order of their first occurrence, and returns their old numbers.
+pub fn renumber_links(terms: &mut [Vec<Token>]) -> Vec<usize> {
+    let order = link_order(&terms.concat());
+    let mut numbers = vec![0; order.iter().max().map_or(0, |last| last + 1)];
+    for (number, &link) in order.iter().enumerate() {
+        numbers[link] = number;
+    }
+    for token in terms.iter_mut().flatten() {
+        *token = token.relinked(|link| numbers[link]);
+    }
+    order
 }
 
 /// The term with what `inner` gives in place of each link for which it gives something.

@@ -5,16 +5,16 @@ use num_bigint::BigUint;
 use super::Checked;
 use crate::check::{Code, Diagnostic};
 use crate::forest::Count;
-use crate::grammar::Grammar;
 use crate::grammar::derivation::Derivation;
+use crate::grammar::{Grammar, Style};
 use crate::parse::{Case, Input, Keep, Parser, Restriction, TreeToken};
 use crate::query::{Answer, Query, Rejection};
 use crate::support::context::Context;
 use crate::support::error::Result;
 use crate::support::hint::Spelling;
 use crate::support::span::Span;
-use crate::syntax;
 use crate::syntax::ast::{self, Assertion, Item};
+use crate::syntax::{self, scan};
 use crate::text::{self, number};
 
 pub struct Test {
@@ -30,9 +30,11 @@ struct Failure {
 }
 
 impl Test {
+    /// `text` is that of the test's file.
     pub(super) fn new(
         written: &ast::Test,
         span: Span,
+        text: &str,
         parser: &Parser,
     ) -> Result<Self, Box<Diagnostic>> {
         let grammar = parser.grammar();
@@ -50,10 +52,15 @@ impl Test {
             ));
         }
         let symbols = &grammar.symbols;
-        let side = |row: &ast::Row| {
+        let side = |(row, style): (&ast::Row, &Style)| {
             if matches!(&row.items[..], [only] if only.bare().is_some_and(|name| &symbols[name.symbol] == "_"))
             {
                 return Ok(None);
+            }
+            if style.is_text() {
+                return Ok(Some(Input::sentence(text::words(&as_typed(
+                    text, row.span,
+                )))));
             }
             let mut tokens = Vec::new();
             write_tokens(&row.items, grammar, &mut tokens)?;
@@ -66,6 +73,7 @@ impl Test {
         let sides = written
             .sides
             .iter()
+            .zip(&grammar.styles)
             .map(side)
             .collect::<std::result::Result<Vec<_>, Box<Diagnostic>>>()?;
         let given = Restriction::new(parser, sides).expect("the sides have been counted");
@@ -196,6 +204,22 @@ fn describe(grammar: &Grammar, derivation: &Derivation) -> String {
         derivation.tuple(grammar),
         text::list(&rules, "and")
     )
+}
+
+/// The text that a side of a test stands for: all that is written there, without quotes and `ε`.
+fn as_typed(text: &str, side: Span) -> String {
+    let mut typed = String::new();
+    let mut done = side.start as usize;
+    for token in scan::tokens(text, side.range()).filter(scan::Token::matters) {
+        typed += if token.range.start > done { " " } else { "" };
+        match &text[token.range.clone()] {
+            quoted if token.kind == scan::Kind::Quoted => typed += &syntax::unquote(quoted),
+            bare if syntax::is_nothing(bare) => {}
+            other => typed += other,
+        }
+        done = token.range.end;
+    }
+    typed
 }
 
 fn write_tokens(

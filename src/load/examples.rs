@@ -37,6 +37,11 @@ pub const ALL: &[Example] = examples! {
     "stack": "arithmetic to code for a stack machine",
     "questions": "questions to SQL",
     "numbers": "digits to English and German words",
+    "greetings": "real sentences: English and French",
+    "cardinals": "0 to 999,999 as digits, in English and in German",
+    "sql": "questions to SQL, with any name or number",
+    "calls": "infix arithmetic to nested calls",
+    "chinese": "Chinese, with no spaces, and English",
 };
 
 /// A small parallel text for the learning commands, by file name.

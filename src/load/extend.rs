@@ -85,7 +85,8 @@ impl Linked {
             .alternatives
             .iter()
             .map(|a| Form::of(rule, a, &self.heads, &grammar.symbols));
-        self.start.is_some() && forms.all(is_independent)
+        // A token gives the start only until there is another rule.
+        self.start.is_some() && self.has_ordinary_rule(None) && forms.all(is_independent)
     }
 
     /// Whether an earlier statement may have the name with no link, so that it was taken for a

@@ -210,6 +210,7 @@ impl Files {
     /// Applies the options that are not about the main file's text.
     pub fn with_options(mut self, options: &Options) -> Result<Self> {
         self.decoding.glue |= options.glue;
+        self.decoding.pass_through |= options.pass_through;
         self.decoding.max_span = options.max_span.map(usize::from).or(self.decoding.max_span);
         self.given_format = options.input_format.or(self.given_format);
         for path in &options.with {

@@ -1,21 +1,25 @@
 //! Putting the statements and tables of all the files together into one grammar.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::assertions::Test;
 use super::files::{Content, Files, Unit, statements};
 use super::settings::{by_precedence, implied_sides, start_of};
 use super::weighting::{self, Weighting};
 use super::{Checked, Linked, Written, mend};
+use crate::check::form::Form;
 use crate::check::heads::Heads;
+use crate::check::lower::Source;
+use crate::check::resolve::{self, Resolver};
 use crate::check::{Builder, Code, Diagnostic, Start, lint, lower};
 use crate::formats::{Format, Table, glue};
-use crate::grammar::{Conventions, Grammar, RuleName, Symbol};
+use crate::grammar::{Conventions, Grammar, RuleName, Style, Symbol};
 use crate::parse::Parser;
 use crate::support::error::Result;
 use crate::support::span::Span;
-use crate::syntax::ast::{Kind, Rule, Statement};
-use crate::syntax::{StatementReader, printed};
+use crate::syntax::StatementReader;
+use crate::syntax::ast::{Alternative, Kind, Rule, Statement};
 
 /// The name and the text of the place that the glue rules come from.
 const GLUE: &str = "--glue";
@@ -53,6 +57,9 @@ impl Files {
         });
         drop(said);
         heads.one_side_declared = declared.is_some_and(|(names, _)| names.len() == 1);
+        // The statement changes the form of the rules before it too.
+        heads.links_by_name =
+            statements(&units).any(|(_, statement)| matches!(statement.kind, Kind::LinkByName));
         for (_, statement) in statements(&units) {
             heads.add_statement(statement, &dropped, &symbols);
         }
@@ -89,6 +96,7 @@ impl Files {
             spare: None,
         };
         linked.given_name = linked.settings();
+        linked.set_styles();
         let grammar = &mut linked.builder.grammar;
         for weight in &linked.weights {
             grammar
@@ -179,18 +187,26 @@ impl Linked {
         }
         let clues = builder.take_clues(files);
         let Builder {
-            grammar,
+            mut grammar,
             sources,
             mut diagnostics,
             ..
         } = builder;
+        if decoding.pass_through {
+            grammar.add_pass_through();
+        }
         // The missing file may well have had the missing rules.
         diagnostics.retain(|diagnostic| !(is_incomplete && diagnostic.code.awaits_more_rules()));
         let parser = Parser::new(grammar, decoding.max_span);
         let mut tests = Vec::new();
         for (_, statement) in statements(&units).filter(|(unit, _)| unit.prefix.is_none()) {
             if let Kind::Test(test) = &statement.kind {
-                match Test::new(test, statement.span, &parser) {
+                match Test::new(
+                    test,
+                    statement.span,
+                    &sources.get(statement.span.file).text,
+                    &parser,
+                ) {
                     Ok(test) => tests.push(test),
                     Err(mistake) => diagnostics.push(*mistake),
                 }
@@ -275,21 +291,7 @@ impl Linked {
 
     pub(super) fn add_statement(&mut self, statement: &Statement, prefix: Option<Symbol>) {
         match &statement.kind {
-            Kind::Rule(rule) => {
-                let Builder {
-                    grammar, sources, ..
-                } = &mut self.builder;
-                let text = &sources.get(statement.span.file).text;
-                match printed::resolve(statement, text, &mut grammar.symbols, &|name| {
-                    self.heads.contains(name)
-                }) {
-                    Some(Statement {
-                        kind: Kind::Rule(resolved),
-                        ..
-                    }) => self.add_rule(&resolved, prefix),
-                    _ => self.add_rule(rule, prefix),
-                }
-            }
+            Kind::Rule(rule) => self.add_rule(rule, statement.span, prefix),
             Kind::Broken(broken) => {
                 *self.counts.entry(prefix).or_default() += broken.rules;
                 self.broken.push(statement.span);
@@ -305,7 +307,27 @@ impl Linked {
         }
     }
 
-    fn add_rule(&mut self, rule: &Rule, file: Option<Symbol>) {
+    fn add_rule(&mut self, rule: &Rule, whole: Span, file: Option<Symbol>) {
+        let Builder {
+            grammar, sources, ..
+        } = &mut self.builder;
+        let text = &sources.get(whole.file).text;
+        let mut resolver = Resolver {
+            text,
+            symbols: &mut grammar.symbols,
+            heads: &self.heads,
+            styles: &grammar.styles,
+        };
+        let is_one_sided =
+            |own: &Alternative| Form::of(rule, own, &self.heads, resolver.symbols).sides() == 1;
+        let mut styles: SmallVec<[Style; 2]> = resolve::lone_styles(&grammar.styles).collect();
+        if styles.len() > 1 && !rule.alternatives.iter().any(is_one_sided) {
+            styles.truncate(1);
+        }
+        let resolved = |style| (style, resolver.resolve(rule, &text[whole.range()], style));
+        let readings: SmallVec<[(Style, Option<Rule>); 1]> =
+            styles.into_iter().map(resolved).collect();
+
         for (alternative, nth) in rule.alternatives.iter().zip(1..) {
             let count = self.counts.entry(file).or_default();
             *count += 1;
@@ -333,15 +355,19 @@ impl Linked {
                 is_mac: rule.is_mac,
                 span,
             });
-            lower::lower(
-                &mut self.builder,
-                &self.heads,
-                rule,
-                alternative,
+            let mut sources = readings.iter().map(|(style, resolved)| Source {
+                rule: resolved.as_ref().unwrap_or(rule),
+                nth: nth - 1,
                 name,
-                file,
-                &mut self.spare,
-            );
+                import: file,
+                lone_style: *style,
+            });
+            if let Some(source) = sources.next() {
+                lower::lower(&mut self.builder, &self.heads, source, &mut self.spare);
+            }
+            for source in sources {
+                lower::lower_in_style(&mut self.builder, &self.heads, source);
+            }
         }
     }
 

@@ -58,6 +58,10 @@ pub struct Options {
     /// The encoding of any input that is not UTF-8 and has no byte-order mark
     #[arg(long, value_name = "NAME", value_parser = text::encoding)]
     pub encoding: Option<&'static encoding_rs::Encoding>,
+
+    /// Whether each word of an input may also translate as itself. The commands that parse set it.
+    #[arg(skip)]
+    pub pass_through: bool,
 }
 
 impl Options {
@@ -75,6 +79,7 @@ impl Options {
 #[derive(Clone, Copy, Default)]
 struct Decoding {
     glue: bool,
+    pass_through: bool,
     max_span: Option<usize>,
 }
 

@@ -15,7 +15,7 @@ use crate::render::rule::Writer;
 use crate::support::context::Context;
 use crate::support::error::Result;
 use crate::support::span::{FileId, Span};
-use crate::syntax::ast::{Alternative, Kind};
+use crate::syntax::ast::{Kind, Weight, visit_all};
 use crate::syntax::{self, quote};
 use crate::text::{Splices, number, spliced};
 use crate::transform::{Failure, WorkingGrammar};
@@ -102,7 +102,7 @@ pub fn in_own_text(
 
 /// Each usable rule in its plainest notation.
 pub fn spelt_anew(trained: &Grammar, title: &str) -> Result<String, Failure> {
-    let grammar = WorkingGrammar::of(trained).finish()?;
+    let grammar = WorkingGrammar::with_choices(trained).finish()?;
     let writer = Writer::new(&grammar);
     let spell = |rule| {
         format!(
@@ -112,7 +112,14 @@ pub fn spelt_anew(trained: &Grammar, title: &str) -> Result<String, Failure> {
         )
     };
     Ok(render::grammar::sg(
-        &grammar.reweighted(|_| 0.0),
+        // The alternatives of choices have their weights from `writer`.
+        &grammar.reweighted(|rule| {
+            if grammar.span(rule).is_some() {
+                0.0
+            } else {
+                grammar.rule(rule).log_base
+            }
+        }),
         title,
         spell,
     ))
@@ -137,14 +144,29 @@ impl Editor<'_> {
         for statement in syntax::parse(text, file, &mut Symbols::default())? {
             match &statement.kind {
                 Kind::Rule(rule) => {
+                    let mut weighted = Vec::new();
                     for alternative in &rule.alternatives {
-                        let Some(&id) = self.by_end.get(&(file, alternative.span.end)) else {
+                        for items in alternative.body.clone().sides_mut() {
+                            visit_all(items, &mut |item| {
+                                let branches =
+                                    item.branches().iter().filter(|_| item.branches().len() > 1);
+                                weighted.extend(
+                                    branches.map(|branch| (branch.span, branch.weight.clone())),
+                                );
+                            });
+                        }
+                        weighted.push((alternative.span, alternative.weight.clone()));
+                    }
+                    weighted.sort_by_key(|(span, _)| span.end);
+                    for (span, weight) in weighted {
+                        let Some(&id) = self.by_end.get(&(file, span.end)) else {
                             return Ok(None);
                         };
-                        splices.extend(self.weight(text, alternative, id));
+                        splices.extend(self.weight(text, span, weight.as_ref(), id));
                     }
                 }
-                Kind::Sides(_) | Kind::Start(_) | Kind::Weight { .. }
+                Kind::LinkByName => {}
+                Kind::Sides(_) | Kind::Spell { .. } | Kind::Start(_) | Kind::Weight { .. }
                     if is_main && !self.restate => {}
                 Kind::Grammar(_) | Kind::Require(_) | Kind::Test(_) if is_main => {}
                 _ => splices.push(commented(text, statement.span.range())),
@@ -157,16 +179,17 @@ impl Editor<'_> {
     fn weight(
         &self,
         text: &str,
-        alternative: &Alternative,
+        rule: Span,
+        weight: Option<&Weight>,
         id: RuleId,
     ) -> Option<(Range<usize>, String)> {
         let grammar = self.checked.grammar();
         let log_weight = self.log_weights[id.index()];
-        let end = alternative.span.end as usize;
+        let end = rule.end as usize;
         if log_weight == grammar.rule(id).log_weight {
             return None;
         }
-        let Some(weight) = &alternative.weight else {
+        let Some(weight) = weight else {
             return Some((end..end, format!(" @ {}", exact(log_weight))));
         };
         let weigh = |(name, value)| Some(grammar.feature_weights.get(&name)? * value);
@@ -203,10 +226,12 @@ fn exact(log_weight: f64) -> String {
 fn in_reading_order(grammar: &Grammar) -> Vec<(Span, RuleId)> {
     let mut rules = Vec::from_iter(
         grammar
-            .written_rules()
-            .filter_map(|rule| Some((grammar.span(rule)?, rule))),
+            .rule_ids()
+            .filter_map(|rule| Some((grammar.place(rule)?, rule))),
     );
     rules.sort();
+    // The copies of a one-sided rule have one place, and so have all the glue rules.
+    rules.dedup_by(|copy, first| copy.0 == first.0 && grammar.may_have_copies(copy.1));
     rules
 }
 
@@ -228,7 +253,7 @@ fn is_same(
         && rules.iter().zip(&copied).all(agree)
 }
 
-/// The statements of the sides, the start and the features' weights.
+/// The statements of the sides, their styles, the start and the features' weights.
 fn settings(grammar: &Grammar) -> String {
     let symbols = &grammar.symbols;
     let weights = grammar

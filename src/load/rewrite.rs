@@ -9,8 +9,8 @@ use super::files::{Content, Unit};
 use super::{Files, Linked, Options};
 use crate::grammar::Symbol;
 use crate::support::error::{Error, Result};
-use crate::support::span::Span;
-use crate::syntax::ast::{Kind, Rule, Statement};
+use crate::support::span::{FileId, Span};
+use crate::syntax::ast::{Kind, Name, Rule, Statement};
 use crate::syntax::{quote, scan};
 use crate::text::{Splices, spliced};
 
@@ -157,6 +157,25 @@ impl Linked {
         for statement in unit.statements() {
             match &statement.kind {
                 Kind::Rule(rule) => self.cut_dropped(text, rule, statement.span, &mut splices),
+                Kind::Spell { sides, .. } => {
+                    let respelt: Vec<&Name> = sides
+                        .iter()
+                        .filter(|side| self.is_spelt_after(side, unit.file))
+                        .collect();
+                    if respelt.len() == sides.len() {
+                        splices.push(cut(text, statement.span.range()));
+                    } else {
+                        let with_comma = |side: &Name| {
+                            let rest =
+                                text[side.span.end as usize..].trim_start_matches([',', ' ']);
+                            (
+                                side.span.start as usize..text.len() - rest.len(),
+                                String::new(),
+                            )
+                        };
+                        splices.extend(respelt.into_iter().map(with_comma));
+                    }
+                }
                 Kind::Import(name) => {
                     let path = Path::new(&self.builder.grammar.symbols[name.symbol]);
                     if path.is_relative() && self.folder(beside)? != self.folder(target)? {
@@ -173,6 +192,17 @@ impl Linked {
             }
         }
         Ok(spliced(text, splices))
+    }
+
+    /// Whether a line that was typed after a file gives a side another style.
+    fn is_spelt_after(&self, name: &Name, file: FileId) -> bool {
+        let grammar = &self.builder.grammar;
+        let side = |name: &Name| grammar.side(&grammar.symbols[name.symbol]);
+        let mut later = self
+            .own_units()
+            .filter(|unit| unit.file > file)
+            .flat_map(Unit::statements);
+        later.any(|statement| matches!(&statement.kind, Kind::Spell { sides, .. } if sides.iter().any(|other| side(other) == side(name))))
     }
 
     fn cut_dropped(&self, text: &str, rule: &Rule, whole: Span, splices: &mut Splices) {

@@ -7,10 +7,10 @@ use super::files::{Content, Unit, statements};
 use crate::check::form::Form;
 use crate::check::heads::Heads;
 use crate::check::{Builder, Code, Diagnostic, Required, Start, number};
-use crate::grammar::{Grammar, Label, Symbols};
+use crate::grammar::{Grammar, Label, Symbol, Symbols};
 use crate::support::span::Span;
 use crate::syntax::ast::{Kind, Name, Statement};
-use crate::text::Sources;
+use crate::text::{self, Sources};
 
 /// The last typed line has the last word, then the main file, then each file that it brings in.
 pub(super) fn by_precedence(units: &[Unit]) -> impl DoubleEndedIterator<Item = &Unit> {
@@ -152,6 +152,68 @@ impl Linked {
         name
     }
 
+    /// Reads the `spell` statements. A file names the sides as its own `sides` statement does, or
+    /// else as the grammar does.
+    pub(super) fn set_styles(&mut self) {
+        let Builder {
+            grammar,
+            diagnostics,
+            ..
+        } = &mut self.builder;
+        for unit in by_precedence(&self.units).rev() {
+            let own_names = unit
+                .statements()
+                .iter()
+                .find_map(|statement| match &statement.kind {
+                    Kind::Sides(names) => Some(&names[..]),
+                    _ => None,
+                });
+            let mut spelt_at: FxHashMap<usize, Span> = FxHashMap::default();
+            for statement in unit.statements() {
+                let Kind::Spell { sides, style } = &statement.kind else {
+                    continue;
+                };
+                for name in sides {
+                    let own = own_names
+                        .unwrap_or_default()
+                        .iter()
+                        .position(|own| own.symbol == name.symbol);
+                    let side = own
+                        .filter(|&side| side < grammar.sides.len())
+                        .or_else(|| grammar.side(&grammar.symbols[name.symbol]));
+                    let Some(side) = side else {
+                        diagnostics.push(unknown_side(grammar, name));
+                        continue;
+                    };
+                    grammar.styles[side] = *style;
+                    if let Some(earlier) = spelt_at.insert(side, name.span) {
+                        let mistake = Diagnostic::new(
+                            Code::Syntax,
+                            "this file gives the style of a side twice",
+                            name.span,
+                            "and again here",
+                        );
+                        diagnostics.push(
+                            mistake
+                                .related(earlier, "given here")
+                                .help("keep one of the two"),
+                        );
+                    }
+                }
+            }
+        }
+    }
+
+    /// Whether a file, or the main file with the typed lines, has a rule that is no token.
+    pub(super) fn has_ordinary_rule(&self, prefix: Option<Symbol>) -> bool {
+        let is_ordinary =
+            |statement: &Statement| matches!(&statement.kind, Kind::Rule(rule) if !rule.is_token());
+        self.units
+            .iter()
+            .filter(|unit| unit.prefix == prefix)
+            .any(|unit| unit.is_table() || unit.statements().iter().any(is_ordinary))
+    }
+
     /// The start that the main file states, else a glue grammar's head, else that of the first file
     /// to have one.
     pub(super) fn find_start(&self, table_starts: Vec<Option<Start>>) -> Option<Start> {
@@ -170,7 +232,20 @@ impl Linked {
                 }
             })
         };
-        let implied = |statement: &Statement| match &statement.kind {
+        let implied = |unit: &Unit, statement: &Statement| match &statement.kind {
+            Kind::Rule(rule) if rule.is_token() => {
+                let (form, _) = forms(statement, &self.heads, symbols).next()?;
+                (!self.has_ordinary_rule(unit.prefix)).then(|| start_of(&[form.heads()[0].name]))
+            }
+            Kind::Broken(_)
+                if self
+                    .builder
+                    .sources
+                    .text(statement.span)
+                    .starts_with("token ") =>
+            {
+                None
+            }
             // Its head is unknown, so the start is too; an excused label keeps the checks quiet.
             Kind::Broken(broken) => broken.heads.first().map(|&head| Start {
                 labels: vec![head],
@@ -192,7 +267,7 @@ impl Linked {
         own.or_else(|| self.glue_head.clone()).or_else(|| {
             self.units.iter().zip(table_starts).find_map(|(unit, table_start)| {
                 let Some(first_head) = table_start else {
-                    return stated(unit).or_else(|| unit.statements().iter().find_map(implied));
+                    return stated(unit).or_else(|| unit.statements().iter().find_map(|statement| implied(unit, statement)));
                 };
                 let prefers_s = matches!(unit.content, Content::Table(table) if table.format.is_rule_table());
                 let s = symbols.get("S").filter(|&s| {
@@ -203,5 +278,31 @@ impl Linked {
                 Some(Start { labels: s.map_or(first_head.labels, |s| vec![s]), span: first_head.span })
             })
         })
+    }
+}
+
+fn unknown_side(grammar: &Grammar, name: &Name) -> Diagnostic {
+    let typed = &grammar.symbols[name.symbol];
+    let mistake = Diagnostic::new(
+        Code::Syntax,
+        format!("the grammar has no side `{typed}`"),
+        name.span,
+        "not a side",
+    );
+    match text::nearest(typed, grammar.sides.iter().map(String::as_str)).first() {
+        Some(&near) => mistake
+            .help(format!("did you mean `{near}`?"))
+            .fix(name.span, near),
+        None => {
+            let names: Vec<String> = grammar
+                .sides
+                .iter()
+                .map(|side| format!("`{side}`"))
+                .collect();
+            mistake.help(format!(
+                "it has {}; a line such as `sides en fr` names them",
+                text::list(&names, "and")
+            ))
+        }
     }
 }

@@ -39,16 +39,30 @@ impl Checked {
         };
         let mut respelt = test.given.clone();
         let mut slips: Vec<(String, &str)> = Vec::new();
-        for (side, input) in respelt.sides.iter_mut().enumerate() {
-            for token in input.iter_mut().flat_map(|input| &mut input.tokens) {
-                if let TreeToken::Word(word) = token
-                    && !is_known(word)
-                {
-                    let near =
-                        *text::nearest(word, lexicon[side].iter().map(|&known| &symbols[known]))
-                            .first()?;
-                    slips.push((std::mem::replace(word, near.to_owned()), near));
+        for (side, input) in test.given.given() {
+            let is_text = input.style(self.grammar(), side).is_text();
+            for unknown in self.parser.unknown_tokens(&test.given, side, input) {
+                let TreeToken::Word(unknown) = unknown else {
+                    continue;
+                };
+                if is_known(&unknown) {
+                    continue;
                 }
+                let near =
+                    *text::nearest(&unknown, lexicon[side].iter().map(|&known| &symbols[known]))
+                        .first()?;
+                for token in respelt.sides[side]
+                    .iter_mut()
+                    .flat_map(|input| &mut input.tokens)
+                {
+                    // In text, punctuation may be attached to the word.
+                    if let TreeToken::Word(word) = token
+                        && (is_text || *word == unknown)
+                    {
+                        *word = word.replace(&unknown, near);
+                    }
+                }
+                slips.push((unknown, near));
             }
         }
         let (word, near) = slips.first()?;

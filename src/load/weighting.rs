@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Checked;
 use crate::decode::cube;
 use crate::formats::weights::{self, EQUIVALENTS, Weight};
+use crate::grammar::glue::{GLUE, PASS_THROUGH};
 use crate::grammar::{Grammar, Symbol};
 use crate::text;
 
@@ -94,8 +95,8 @@ fn option_for(name: &str, added: AddedFeatures) -> Option<(&'static str, bool)> 
         .into_iter()
         .find(|&(theirs, ..)| theirs == name || theirs == alias);
     match equivalent.map_or(name, |(_, ours, _)| ours) {
-        "PassThrough" => Some(("--pass-through", added.pass_through)),
-        "Glue" => Some(("--glue", added.forest)),
+        PASS_THROUGH => Some(("--pass-through", added.pass_through)),
+        GLUE => Some(("--glue", added.forest)),
         ours if cube::FEATURES.contains(&ours) => Some(("--lm", added.language_model)),
         _ => None,
     }
@@ -109,10 +110,14 @@ pub fn weights_note(grammars: &[&Checked], added: AddedFeatures) -> Option<Strin
     for checked in grammars {
         let grammar = checked.grammar();
         let own = grammar.features_in_use();
+        let is_added = |name: Symbol| {
+            &grammar.symbols[name] == GLUE
+                || added.pass_through && &grammar.symbols[name] == PASS_THROUGH
+        };
         let of_rules: Vec<Symbol> = own
             .iter()
             .copied()
-            .filter(|&name| &grammar.symbols[name] != "Glue")
+            .filter(|&name| !is_added(name))
             .collect();
         let all = || of_rules.iter().chain(&checked.weighting.other_features);
         if !of_rules.is_empty() && !all().any(|name| grammar.feature_weights.contains_key(name)) {

@@ -1,10 +1,8 @@
 //! What is given of each side.
 
-use rustc_hash::FxHashMap;
-
 use super::Parser;
 use super::linearize::View;
-use crate::grammar::{SENTENCE_MARKS, Symbol};
+use crate::grammar::{Grammar, SENTENCE_MARKS, Style};
 use crate::support::error::{Error, Result};
 use crate::text;
 
@@ -66,6 +64,29 @@ impl Input {
         })
     }
 
+    /// The words with a space between each two, and their accents composed.
+    pub fn text(&self) -> String {
+        text::composed(&self.words().collect::<Vec<_>>().join(" ")).into_owned()
+    }
+
+    /// How the input is read on a side. A tree has words, whatever the side's style.
+    pub fn style(&self, grammar: &Grammar, side: usize) -> Style {
+        if self.is_tree {
+            Style::Words
+        } else {
+            grammar.styles[side]
+        }
+    }
+
+    /// What the positions of the input's spans count: its words, or the characters of a text.
+    pub fn units(&self, style: Style) -> Vec<String> {
+        if style.is_text() {
+            self.text().chars().map(String::from).collect()
+        } else {
+            self.words().map(String::from).collect()
+        }
+    }
+
     /// Whether this token of the input matches whatever its letter case.
     pub fn ignores_case_of(&self, token: &TreeToken) -> bool {
         match self.case {
@@ -83,13 +104,6 @@ pub struct MaxSpan {
     pub words: usize,
 }
 
-/// A `MaxSpan` as a parser sees it, which counts only the given sides.
-#[derive(Clone, Copy)]
-pub(super) struct SpanLimit {
-    pub view: usize,
-    pub words: usize,
-}
-
 /// What a derivation must write on some sides. It says all that a parser needs to know, so a
 /// restriction that is made from another keeps each option on the side for which it was meant.
 #[derive(Clone, Debug, Default)]
@@ -97,8 +111,7 @@ pub struct Restriction {
     /// There is an entry for each side of the grammar, and `None` leaves the side open.
     pub sides: Vec<Option<Input>>,
     pub max_span: Option<MaxSpan>,
-    /// For each word that may pass through, the grammar's word that stands in for it.
-    pub stand_ins: FxHashMap<String, Symbol>,
+
     /// For each of the `SENTENCE_MARKS`, whether the first given side was given it.
     pub added_marks: [bool; 2],
 }
@@ -177,10 +190,11 @@ impl Restriction {
     }
 
     /// Whether all the derivations that fit have the same words on a side.
-    pub fn fixes_words(&self, side: usize) -> bool {
-        self.sides[side]
-            .as_ref()
-            .is_some_and(|input| input.case != Case::Ignored)
+    pub fn fixes_words(&self, grammar: &Grammar, side: usize) -> bool {
+        !grammar.styles[side].is_text()
+            && self.sides[side]
+                .as_ref()
+                .is_some_and(|input| input.case != Case::Ignored)
     }
 
     pub(super) fn views(&self) -> Vec<View> {
@@ -190,14 +204,6 @@ impl Restriction {
                 brackets: input.is_tree,
             })
             .collect()
-    }
-
-    pub(super) fn span_limit(&self) -> Option<SpanLimit> {
-        let MaxSpan { side, words } = self.max_span?;
-        Some(SpanLimit {
-            view: self.given().position(|(given, _)| given == side)?,
-            words,
-        })
     }
 
     pub fn check_length(&self) -> Result<()> {

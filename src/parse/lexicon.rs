@@ -6,32 +6,61 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Parser;
-use super::input::{Restriction, TreeToken};
+use super::input::Restriction;
+use super::lattice::{Extent, Lattice, WordTrie};
 use super::linearize::Terminal;
+use crate::grammar::spelling::Spacing;
 use crate::grammar::{Grammar, Symbol, Token};
-use crate::support::lists::Lists;
 use crate::text;
 
 /// The words and node labels that the live rules have on each side, each list sorted.
 pub struct Lexicon {
     pub words: Vec<Vec<Symbol>>,
     pub labels: Vec<Vec<Symbol>>,
+    pub patterns: Vec<Vec<Symbol>>,
+    pub marks: Vec<Marks>,
+    /// For each side that is text, its words as they are, and then in any letter case.
+    tries: Vec<[OnceLock<WordTrie>; 2]>,
     /// The symbols that differ only in letter case, by what they fold to.
     folded: OnceLock<FxHashMap<String, SmallVec<[Symbol; 2]>>>,
 }
 
+/// The symbols of the marks that a side has.
+#[derive(Clone, Copy, Default)]
+pub struct Marks {
+    pub join: Option<Symbol>,
+    pub space: Option<Symbol>,
+}
+
 impl Lexicon {
     pub(super) fn new(grammar: &Grammar) -> Self {
-        let on_each_side = |token_for| {
-            (0..grammar.sides.len())
-                .map(|side| in_use(grammar, side, token_for))
-                .collect()
-        };
-        Self {
-            words: on_each_side(Token::Word),
-            labels: on_each_side(Token::Node),
+        let mut lexicon = Self {
+            words: Vec::new(),
+            labels: Vec::new(),
+            patterns: Vec::new(),
+            marks: Vec::new(),
+            tries: Vec::new(),
             folded: OnceLock::new(),
+        };
+        for (side, style) in grammar.styles.iter().enumerate() {
+            let mut words = Vec::new();
+            let mut patterns = Vec::new();
+            let mut marks = Marks::default();
+            for symbol in in_use(grammar, side, Token::Word) {
+                match style.mark(&grammar.symbols[symbol]) {
+                    Some(Spacing::Spaced) => marks.space = Some(symbol),
+                    Some(_) => marks.join = Some(symbol),
+                    None if grammar.patterns.contains_key(&symbol) => patterns.push(symbol),
+                    None => words.push(symbol),
+                }
+            }
+            lexicon.words.push(words);
+            lexicon.labels.push(in_use(grammar, side, Token::Node));
+            lexicon.patterns.push(patterns);
+            lexicon.marks.push(marks);
+            lexicon.tries.push(Default::default());
         }
+        lexicon
     }
 }
 
@@ -74,28 +103,35 @@ impl Parser {
             .unwrap_or_default()
     }
 
-    /// The terminals that each position matches, with the end of each side after it.
-    pub(super) fn terminals(&self, given: &Restriction) -> Lists<Terminal> {
-        let mut positions = Lists::default();
-        for (_, input) in given.given() {
-            for token in &input.tokens {
-                let matches =
-                    |text: &str| self.matches(text, input.ignores_case_of(token)).into_iter();
-                match token {
-                    TreeToken::Open(label) => positions.push(matches(label).map(Terminal::open)),
-                    TreeToken::Word(word) => positions.push(
-                        matches(word)
-                            .chain(given.stand_in(word))
-                            .map(Terminal::word),
-                    ),
-                    TreeToken::Close => positions.push([Terminal::CLOSE]),
-                };
-            }
-            positions.push([Terminal::END]);
+    /// The words of a side that is text.
+    pub fn word_trie(&self, side: usize, ignore_case: bool) -> &WordTrie {
+        let lexicon = self.lexicon();
+        let build = || WordTrie::new(&lexicon.words[side], &self.grammar.symbols, ignore_case);
+        lexicon.tries[side][usize::from(ignore_case)].get_or_init(build)
+    }
+
+    /// For each word of a side's input, or each character of a text, whether some word of the
+    /// grammar or some pattern fits over it.
+    pub fn covered(&self, given: &Restriction, side: usize) -> Vec<bool> {
+        let lattice = Lattice::new(self, &given.only(side), Extent::Everywhere);
+        let mut covered = Vec::new();
+        for (from, state) in lattice.states.iter().enumerate() {
+            let words = lattice
+                .arcs(from)
+                .iter()
+                .filter(|(terminal, _)| *terminal != Terminal::END);
+            let patterns = self.lexicon().patterns[side].iter();
+            let matches = patterns.flat_map(|&pattern| lattice.matches(from, pattern));
+            let targets = words
+                .map(|&(_, to)| to)
+                .chain(matches.map(|found| found.to));
+            let end = targets
+                .map(|to| lattice.states[to as usize].end)
+                .max()
+                .unwrap_or(0);
+            covered.resize(covered.len().max(state.start as usize), false);
+            covered.resize(covered.len().max(end as usize), true);
         }
-        if positions.len() == 0 {
-            positions.push([Terminal::END]);
-        }
-        positions
+        covered
     }
 }

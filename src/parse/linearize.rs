@@ -19,6 +19,8 @@ pub struct Terminal(pub u32);
 pub enum Next {
     Word(Symbol),
     Open(Symbol),
+    /// Any text that a token's pattern matches.
+    Pattern(Symbol),
     Close,
     /// The end of a side.
     End,
@@ -28,6 +30,13 @@ impl Terminal {
     pub const CLOSE: Self = Self(0);
     /// Follows each given side.
     pub const END: Self = Self(1);
+
+    /// The terminals of patterns sort after all others.
+    pub const FIRST_PATTERN: Self = Self(1 << 31);
+
+    pub fn pattern(pattern: Symbol) -> Self {
+        Self(Self::FIRST_PATTERN.0 + pattern.0)
+    }
 
     pub fn word(word: Symbol) -> Self {
         Self(2 + 2 * word.0)
@@ -41,6 +50,9 @@ impl Terminal {
         match self {
             Self::CLOSE => Next::Close,
             Self::END => Next::End,
+            Self(code) if self >= Self::FIRST_PATTERN => {
+                Next::Pattern(Symbol(code - Self::FIRST_PATTERN.0))
+            }
             Self(code) if code % 2 == 0 => Next::Word(Symbol(code / 2 - 1)),
             Self(code) => Next::Open(Symbol(code / 2 - 1)),
         }

@@ -12,11 +12,13 @@ pub mod cost;
 mod dense;
 mod earley;
 mod input;
+mod lattice;
 mod lexicon;
 mod linearize;
-mod pass_through;
 mod prefix;
+mod unknown;
 
+use std::borrow::Cow;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::forest::{Count, Expectation, Forest, Totals, Unweighted};
@@ -26,14 +28,15 @@ use crate::support::error::Result;
 use crate::support::lists::Lists;
 use dense::Dense;
 use earley::plan::{Plan, Reach};
+use lattice::{Extent, Lattice};
 use lexicon::Lexicon;
 use linearize::View;
 
 pub use cky::Keep;
 pub use earley::items::Item;
 pub use input::{Case, Input, Restriction, TreeToken};
+pub use lattice::typed_words;
 pub use linearize::Next;
-pub use prefix::ViablePrefix;
 
 /// A grammar, with the tables that parsing builds from it on first use.
 pub struct Parser {
@@ -44,7 +47,8 @@ pub struct Parser {
     tables: Vec<OnceLock<Option<cky::Table>>>,
     /// The rules as the dense kernel takes them, if the grammar suits it.
     shape: OnceLock<Option<dense::Shape>>,
-    pass_through: pass_through::Copies,
+    /// The parser of the grammar with its choices made: those that hold links, and then all.
+    without_choices: [OnceLock<Box<Parser>>; 2],
     plans: Mutex<Vec<(Purpose, Arc<Plan>)>>,
     lexicon: OnceLock<Lexicon>,
     by_head: OnceLock<Lists<RuleId>>,
@@ -75,7 +79,7 @@ impl Parser {
             grammar: Arc::new(grammar),
             max_span,
             shape: OnceLock::new(),
-            pass_through: pass_through::Copies::default(),
+            without_choices: Default::default(),
             plans: Mutex::default(),
             lexicon: OnceLock::new(),
             by_head: OnceLock::new(),
@@ -89,6 +93,22 @@ impl Parser {
     /// The grammar, for an answer to keep.
     pub fn shared_grammar(&self) -> Arc<Grammar> {
         Arc::clone(&self.grammar)
+    }
+
+    /// The parser of the same derivations under a grammar that has no choice which holds links, or
+    /// none at `all`. Decoders need each rule's output in one order.
+    pub fn without_choices(&self, all: bool, context: &Context) -> Result<&Parser> {
+        let place = &self.without_choices[usize::from(all)];
+        if let Some(parser) = place.get() {
+            return Ok(parser);
+        }
+        let is_wanted = |choice| all || self.grammar.categories.has_params(choice);
+        Ok(match self.grammar.with_choices_made(is_wanted, context)? {
+            Cow::Borrowed(_) => self,
+            Cow::Owned(grammar) => {
+                place.get_or_init(|| Box::new(Parser::new(grammar, self.max_span)))
+            }
+        })
     }
 
     pub fn lexicon(&self) -> &Lexicon {
@@ -196,28 +216,29 @@ impl Parser {
         keep: Keep,
         context: &Context,
     ) -> Result<Option<Forest>> {
-        let terminals = self.terminals(given);
-        if terminals.iter().any(<[_]>::is_empty) {
+        let lattice = Lattice::new(self, given, Extent::Whole);
+        if lattice.is_hopeless {
             return Ok(None);
         }
-        let limit = given.span_limit();
-        let max_span = limit.map(|limit| limit.words);
+        let max_span = given.max_span.map(|limit| limit.words);
         if let [
             View {
                 side,
                 brackets: false,
             },
         ] = given.views()[..]
-            && max_span.unwrap_or(usize::MAX).min(terminals.len() - 1) <= cky::MAX_SPAN
+            && max_span.unwrap_or(usize::MAX).min(lattice.len() - 2) <= cky::MAX_SPAN
+            && lattice.is_chain()
+            && (max_span.is_none() || lattice.has_a_word_for_each_arc())
             && let Some(table) =
                 self.tables[side].get_or_init(|| cky::Table::new(&self.grammar, side))
         {
-            return table.parse(&terminals, max_span, keep, context);
+            return table.parse(&lattice, max_span, keep, context);
         }
         earley::chart::parse(
             &*self.plan(given, Reach::Start, context)?,
-            &terminals,
-            limit,
+            &lattice,
+            max_span,
             context,
         )
     }

@@ -5,47 +5,56 @@
 
 use super::earley::chart;
 use super::earley::plan::Reach;
+use super::lattice::{Extent, Lattice};
 use super::{Next, Parser, Restriction};
+use crate::grammar::spelling::Spacing;
 use crate::support::context::Context;
 use crate::support::error::Result;
 
-/// The first place at which an input cannot go on as it does.
-pub struct ViablePrefix {
-    /// How many tokens fit, counting the end of a side as one.
-    pub read: usize,
-    pub next: Vec<Next>,
-}
-
 impl Parser {
-    /// What can follow, if the query's last side is only the beginning of one.
-    pub fn continuations(&self, query: &Restriction, context: &Context) -> Result<Vec<Next>> {
-        query.check_length()?;
-        self.next_at(query, self.terminals(query).len() - 1, context)
-    }
-
-    /// Where a rejected query goes wrong.
-    pub fn viable_prefix(&self, query: &Restriction, context: &Context) -> Result<ViablePrefix> {
-        let plan = self.plan(query, Reach::Start, context)?;
-        let read = chart::viable_prefix(&plan, &self.terminals(query), context)?;
-        Ok(ViablePrefix {
-            read,
-            next: self.next_at(query, read, context)?,
-        })
-    }
-
-    fn next_at(
+    /// What can follow, if the last given side is only the beginning of one. On a side that is
+    /// text, each comes with what the marks before it ask of the gap.
+    pub fn continuations(
         &self,
-        query: &Restriction,
-        position: usize,
+        given: &Restriction,
         context: &Context,
-    ) -> Result<Vec<Next>> {
-        let mut prefix = self.terminals(query);
-        prefix.truncate(position);
-        let expected =
-            chart::expected(&*self.plan(query, Reach::Start, context)?, &prefix, context)?;
-        Ok(expected
-            .into_iter()
-            .map(|terminal| terminal.meaning())
-            .collect())
+    ) -> Result<Vec<(Next, Spacing)>> {
+        given.check_length()?;
+        let Some((side, input)) = given.given().last() else {
+            return Ok(Vec::new());
+        };
+        let style = input.style(&self.grammar, side);
+        let gaps = if style.is_text() {
+            &[Spacing::Usual, Spacing::Tight, Spacing::Spaced][..]
+        } else {
+            &[Spacing::Usual]
+        };
+        let lattice = Lattice::new(self, given, Extent::Beginning);
+        let plan = self.plan(given, Reach::Start, context)?;
+        let expected = chart::expected(&plan, &lattice, gaps.len(), context)?;
+        let mut continuations = Vec::new();
+        for (terminals, &gap) in expected.into_iter().zip(gaps) {
+            let is_mark = |next: &Next| matches!(next, Next::Word(word) if style.mark(&self.grammar.symbols[*word]).is_some());
+            let nexts = terminals.into_iter().map(|terminal| terminal.meaning());
+            continuations.extend(nexts.filter(|next| !is_mark(next)).map(|next| (next, gap)));
+        }
+        Ok(continuations)
+    }
+
+    /// How much of one given side begins some derivable input: a number of its tokens, or of its
+    /// characters if it is text. Gives `None` if all of it is derivable.
+    pub fn viable_prefix(&self, given: &Restriction, context: &Context) -> Result<Option<usize>> {
+        let plan = self.plan(given, Reach::Start, context)?;
+        let lattice = Lattice::new(self, given, Extent::Everywhere);
+        let furthest = chart::furthest_state(&plan, &lattice, context)?;
+        let is_text = given
+            .given()
+            .any(|(side, input)| input.style(&self.grammar, side).is_text());
+        let read = if is_text {
+            lattice.states[furthest].start as usize
+        } else {
+            furthest
+        };
+        Ok((furthest + 1 < lattice.len()).then_some(read))
     }
 }

@@ -8,10 +8,11 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 
 use super::rejection::Rejection;
-use super::{Accepted, Answer, Query, explain};
+use super::{Accepted, Query, explain};
 use crate::forest::semiring::{Log, Semiring};
 use crate::forest::{Count, KBest, Totals};
 use crate::grammar::derivation::Derivation;
+use crate::grammar::spelling::essence;
 use crate::parse::{Case, Input, Keep, Parser, Restriction, TreeToken};
 use crate::support::context::Context;
 use crate::support::error::Result;
@@ -64,6 +65,7 @@ pub fn answer(
         .map_or(Case::Exact, |(_, input)| input.case);
     let mut outputs = KBest::new(&forest, grammar, Some(&[first.to]), context)?;
     let mut tried = 0;
+    let mut texts = FxHashSet::<String>::default();
     let mut sums = Vec::new();
     let mut first_refused = None;
     while let Some(mut output) = outputs.next()? {
@@ -71,9 +73,13 @@ pub fn answer(
         if chains.is_cut {
             break;
         }
-        tried += 1;
         output.added_marks = query.given.added_marks;
         let middle = output.sentence(grammar, first.to);
+        // Two texts that match each other as input are one output.
+        if grammar.styles[first.to].is_text() && !texts.insert(essence(&middle).collect()) {
+            continue;
+        }
+        tried += 1;
 
         let mut given = Restriction::anything(second.parser);
         let words = second.parser.grammar().words_in(&middle);
@@ -87,10 +93,12 @@ pub fn answer(
             output: Some(second.to),
             ..query.clone()
         };
-        let Some(parse) =
-            second
-                .parser
-                .parse(&onward.given, onward.keep(), onward.totals, context)?
+        let Some(parse) = second.parser.parse(
+            &onward.given,
+            onward.keep(second.parser.grammar()),
+            onward.totals,
+            context,
+        )?
         else {
             first_refused.get_or_insert((onward.given, middle));
             continue;
@@ -140,29 +148,44 @@ fn derivations_of(
         output: Some(stage.to),
         ..query.clone()
     };
-    best.added_marks = [false; 2];
-    let mut words = best
-        .words(&grammar, stage.to)
-        .into_iter()
-        .map(|(word, _)| &grammar.symbols[word]);
+    let added_marks = std::mem::take(&mut best.added_marks);
+    let output = best.sentence(&grammar, stage.to);
+    let is_tree = pair.given.sides[stage.to]
+        .as_ref()
+        .is_some_and(|input| input.is_tree);
+    let words: Vec<&str> = if grammar.styles[stage.to].is_text() && !is_tree {
+        text::words(&output).collect()
+    } else {
+        best.words(&grammar, stage.to)
+            .into_iter()
+            .map(|(word, _)| word)
+            .collect()
+    };
     match &mut pair.given.sides[stage.to] {
-        Some(input) if input.case == Case::Ignored => {
+        Some(input) if input.case == Case::Ignored && is_tree => {
             let given = input
                 .tokens
                 .iter_mut()
                 .filter(|token| matches!(token, TreeToken::Word(_)));
-            for (token, word) in given.zip(&mut words) {
+            for (token, word) in given.zip(words) {
                 *token = TreeToken::Word(word.to_owned());
             }
             input.case = Case::IgnoredInLabels;
         }
-        Some(_) => {}
-        open @ None => *open = Some(Input::sentence(words)),
+        Some(_) if is_tree => {}
+        sentence => *sentence = Some(Input::sentence(words)),
     }
-    match pair.answer(stage.parser, context)? {
-        Answer::Accepted(accepted) => Ok(accepted),
-        Answer::Rejected(_) => unreachable!("the output comes from a derivation of the input"),
-    }
+    // A token's example may lose its match when it is capitalized, and then stands alone.
+    best.added_marks = added_marks;
+    let alone = Accepted {
+        grammar,
+        derivations: vec![best],
+        totals: None,
+    };
+    Ok(pair
+        .answer(stage.parser, context)?
+        .accepted()
+        .unwrap_or(alone))
 }
 
 impl Chains {

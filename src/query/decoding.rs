@@ -1,10 +1,11 @@
-//! A decoder's options: forests of the input's tree, a language model, and passing words through.
+//! A decoder's options: forests of the input's tree, and a language model.
 
 use super::reading::Reading;
 use super::tree_to_string::TreeToString;
 use crate::decode::cube::Decoder;
 use crate::decode::source::Binarization;
-use crate::grammar::Grammar;
+use crate::parse::Parser;
+use crate::support::context::Context;
 use crate::support::error::{Error, Result};
 use crate::support::hint::{Hint, Setting};
 
@@ -14,31 +15,41 @@ use crate::support::hint::{Hint, Setting};
 pub struct Decoding {
     pub(super) tree_to_string: Option<TreeToString>,
     pub(super) language_model: Option<Decoder>,
-    pub(super) pass_through: bool,
 }
 
 impl Decoding {
     /// `tree_side` is the side to translate from, if the input is a tree.
     pub fn new(
-        grammar: &Grammar,
+        parser: &Parser,
         tree_side: Option<usize>,
         binarization: Option<Binarization>,
         language_model: Option<Decoder>,
         pass_through: bool,
+        context: &Context,
     ) -> Result<Self> {
         let tree_to_string = match (tree_side, binarization) {
-            (Some(side), _) => TreeToString::new(grammar, side, binarization, pass_through)?,
+            (Some(side), _) if binarization.is_some() || pass_through => {
+                let grammar = parser.without_choices(true, context)?.grammar();
+                TreeToString::new(grammar, side, binarization, pass_through)?
+            }
             (None, Some(_)) => {
                 let help = Hint::from("add ") + Setting::named("tree");
                 return Err(Error::usage("only a tree can be binarized").help(help));
             }
-            (None, None) => None,
+            _ => None,
         };
         Ok(Self {
             tree_to_string,
             language_model,
-            pass_through,
         })
+    }
+
+    /// The parser of the same derivations whose rules the decoder can take.
+    pub(super) fn parser<'a>(&self, parser: &'a Parser, context: &Context) -> Result<&'a Parser> {
+        if self.tree_to_string.is_none() && self.language_model.is_none() {
+            return Ok(parser);
+        }
+        parser.without_choices(self.tree_to_string.is_some(), context)
     }
 
     /// How a line is read for translation, given the other options.

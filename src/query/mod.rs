@@ -11,16 +11,18 @@ pub mod stepping;
 pub mod summary;
 mod tree_to_string;
 mod unknown_words;
+mod whole_words;
 pub mod witness;
 
-use std::borrow::Cow;
 use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
 
 use crate::decode::cube::Target;
 use crate::forest::{Forest, KBest, Totals};
-use crate::grammar::Grammar;
 use crate::grammar::derivation::Derivation;
-use crate::parse::{Item, Keep, Parse, Parser, Restriction};
+use crate::grammar::{Grammar, Style};
+use crate::parse::{Keep, Parse, Parser, Restriction};
 use crate::support::context::Context;
 use crate::support::error::Result;
 
@@ -51,8 +53,8 @@ pub enum Answer {
 
 #[derive(Clone)]
 pub struct Accepted {
-    /// The grammar that the derivations are in. After decoding it is a small one that has the words
-    /// which were passed through, and the decoder's features.
+    /// The grammar that the derivations are in. After decoding it is a small one that has the
+    /// decoder's features.
     pub grammar: Arc<Grammar>,
     /// The best derivations, best first.
     pub derivations: Vec<Derivation>,
@@ -85,66 +87,48 @@ impl Query {
     }
 
     pub fn answer(&self, parser: &Parser, context: &Context) -> Result<Answer> {
-        let (parser, query) = self.with_pass_through(parser);
+        let parser = self.decoding.parser(parser, context)?;
         let (parse, grammar) = match &self.decoding.tree_to_string {
-            Some(matcher) => match matcher.parse(parser, &query, context)? {
+            Some(matcher) => match matcher.parse(parser, self, context)? {
                 Ok(matched) => matched,
                 Err(rejection) => return Ok(Answer::Rejected(rejection)),
             },
-            None => {
-                match parser.parse(&query.given, query.keep(), query.wants_totals(), context)? {
-                    Some(parse) => (parse, parser.shared_grammar()),
-                    None => {
-                        return Ok(Answer::Rejected(explain::rejection(
-                            parser,
-                            &query.given,
-                            context,
-                        )));
-                    }
+            None => match parser.parse(
+                &self.given,
+                self.keep(parser.grammar()),
+                self.wants_totals(),
+                context,
+            )? {
+                Some(parse) => (parse, parser.shared_grammar()),
+                None => {
+                    return Ok(Answer::Rejected(explain::rejection(
+                        parser,
+                        &self.given,
+                        context,
+                    )));
                 }
-            }
+            },
         };
-        query.search(parse, grammar, context).map(Answer::Accepted)
-    }
-
-    /// Every item that can be proved bottom-up, and the grammar that they are in.
-    pub fn chart(&self, parser: &Parser, context: &Context) -> Result<(Arc<Grammar>, Vec<Item>)> {
-        let (parser, query) = self.with_pass_through(parser);
-        Ok((
-            parser.shared_grammar(),
-            parser.chart(&query.given, context, context)?,
-        ))
-    }
-
-    /// The parser and the query under which the input's words can pass through, if they are to.
-    fn with_pass_through<'a>(&'a self, parser: &'a Parser) -> (&'a Parser, Cow<'a, Self>) {
-        if !self.decoding.pass_through || self.decoding.tree_to_string.is_some() {
-            return (parser, Cow::Borrowed(self));
-        }
-        let mut query = self.clone();
-        (
-            parser.with_pass_through(&mut query.given),
-            Cow::Owned(query),
-        )
+        self.search(parse, grammar, context).map(Answer::Accepted)
     }
 
     /// The sides on which two derivations must differ to count as distinct outputs.
-    fn varying_sides(&self) -> Vec<usize> {
+    fn varying_sides(&self, grammar: &Grammar) -> Vec<usize> {
         let sides = self
             .output
             .map_or(0..self.given.sides.len(), |output| output..output + 1);
         sides
-            .filter(|&side| !self.given.fixes_words(side))
+            .filter(|&side| !self.given.fixes_words(grammar, side))
             .collect()
     }
 
     /// Which derivations the search needs the parser to keep.
-    fn keep(&self) -> Keep {
+    fn keep(&self, grammar: &Grammar) -> Keep {
         if self.decoding.language_model.is_some() {
             Keep::All
         } else if !self.unique {
             Keep::Best(self.k)
-        } else if self.k <= 1 || self.varying_sides().is_empty() {
+        } else if self.k <= 1 || self.varying_sides(grammar).is_empty() {
             Keep::Best(1)
         } else {
             Keep::All
@@ -158,12 +142,11 @@ impl Query {
     /// Finds the best derivations of a parse, under the language model if there is one.
     fn search(&self, parse: Parse, grammar: Arc<Grammar>, context: &Context) -> Result<Accepted> {
         let Parse { forest, totals } = parse;
-        let passed = &self.given.passed_words();
+
         if let Some((decoder, side)) = self.decoding.language_model.as_ref().zip(self.output) {
             let target = Target {
                 grammar: &grammar,
                 side,
-                passed,
             };
             let searched = decoder.search(&forest, target, self.k == 1, context)?;
             let mut derivations = self.best(&searched, &grammar, context)?;
@@ -174,12 +157,7 @@ impl Query {
                 totals,
             });
         }
-        let mut derivations = self.best(&forest, &grammar, context)?;
-        let grammar = if passed.is_empty() {
-            grammar
-        } else {
-            Arc::new(grammar.excerpt(&mut derivations, passed))
-        };
+        let derivations = self.best(&forest, &grammar, context)?;
         Ok(Accepted {
             grammar,
             derivations,
@@ -194,12 +172,14 @@ impl Query {
         grammar: &Grammar,
         context: &Context,
     ) -> Result<Vec<Derivation>> {
-        let varying = self.varying_sides();
+        let varying = self.varying_sides(grammar);
         let mut ranked = KBest::new(forest, grammar, self.unique.then_some(&varying), context)?;
-        let stand_ins = self.given.stand_ins.iter();
-        ranked.identify(
-            stand_ins.filter_map(|(word, &stand_in)| Some((stand_in, grammar.symbols.get(word)?))),
-        );
+        // The search tells `the cat` from `The cat`, which are one output once they are capitalized.
+        let may_repeat = self.unique
+            && varying
+                .iter()
+                .any(|&side| grammar.styles[side] == Style::Sentences);
+        let mut outputs = FxHashSet::<Vec<String>>::default();
         let mut derivations = Vec::new();
         let mut bytes = 0;
         while derivations.len() < self.k
@@ -208,7 +188,12 @@ impl Query {
             bytes += derivation.bytes_when_written();
             context.check("the list of best derivations", bytes)?;
             derivation.added_marks = self.given.added_marks;
-            derivations.push(derivation);
+            let output = varying
+                .iter()
+                .map(|&side| derivation.sentence(grammar, side));
+            if !may_repeat || outputs.insert(output.collect()) {
+                derivations.push(derivation);
+            }
         }
         Ok(derivations)
     }

@@ -1,21 +1,24 @@
 //! The words that the grammar allows after what has been typed.
 
 use super::reading::{Reading, commas, tree_input};
+use super::whole_words::{self, Expected, Start};
 use crate::formats::treebank;
-use crate::grammar::{Grammar, SENTENCE_MARKS};
+use crate::grammar::SENTENCE_MARKS;
 use crate::parse::{Input, Next, Parser, Restriction};
 use crate::support::context::Context;
+use crate::support::error::Result;
 use crate::syntax::quote;
 
 /// A completion that takes longer than this much chart is not worth waiting for.
 const MAX_BYTES: usize = 256 << 20;
 
 /// The words that can come next, sorted, with `|||` where a side may end and another follow. Empty
-/// if the input cannot go on.
+/// if the input cannot go on. In text, the words are those that could complete `begun`.
 pub fn next_words(
     parser: &Parser,
     reading: Reading,
     typed: &str,
+    begun: &str,
     context: &Context,
 ) -> Vec<String> {
     let grammar = parser.grammar();
@@ -23,15 +26,51 @@ pub fn next_words(
         return Vec::new();
     };
     let is_last = query.sides.last().is_some_and(Option::is_some);
-    let next = parser
-        .continuations(&query, &context.at_most(MAX_BYTES))
-        .unwrap_or_default();
-    let offered = next
-        .into_iter()
-        .filter(|&next| next != Next::End || !is_last);
-    let mut words: Vec<String> = offered.map(|next| spell(grammar, next)).collect();
+    let start = Start {
+        begun,
+        follows_space: true,
+    };
+    let mut words = Vec::new();
+    for next in expected(parser, &query, start, &context.at_most(MAX_BYTES)).unwrap_or_default() {
+        match next {
+            Expected::Text(word) => words.push(word),
+            Expected::Token(pattern) if grammar.patterns[&pattern].has_given_examples => {
+                words.extend(grammar.patterns[&pattern].examples.iter().cloned());
+            }
+            Expected::End if !is_last => words.push("|||".to_owned()),
+            Expected::Token(_) | Expected::End => {}
+        }
+    }
     words.sort_unstable();
+    words.dedup();
     words
+}
+
+/// What can follow, if the last given side is only the beginning of one.
+pub(super) fn expected(
+    parser: &Parser,
+    query: &Restriction,
+    start: Start,
+    context: &Context,
+) -> Result<Vec<Expected>> {
+    let grammar = parser.grammar();
+    if let Some((side, input)) = query.given().last()
+        && input.style(grammar, side).is_text()
+    {
+        return whole_words::after(parser, query, side, start, context);
+    }
+    let as_typed = |(next, _)| match next {
+        Next::Word(word) => Expected::Text(grammar.symbols[word].to_owned()),
+        Next::Open(label) => Expected::Text(format!("({}", quote(&grammar.symbols[label]))),
+        Next::Close => Expected::Text(")".to_owned()),
+        Next::Pattern(pattern) => Expected::Token(pattern),
+        Next::End => Expected::End,
+    };
+    Ok(parser
+        .continuations(query, context)?
+        .into_iter()
+        .map(as_typed)
+        .collect())
 }
 
 /// The query whose last given side is the one that is being typed.
@@ -69,14 +108,4 @@ fn unfinished(parser: &Parser, reading: Reading, typed: &str) -> Option<Restrict
     };
     *query.sides.get_mut(side)? = Some(input.with_case(reading.case));
     Some(query)
-}
-
-/// As it would be typed.
-pub(super) fn spell(grammar: &Grammar, next: Next) -> String {
-    match next {
-        Next::Word(word) => grammar.symbols[word].to_owned(),
-        Next::Open(label) => format!("({}", quote(&grammar.symbols[label])),
-        Next::Close => ")".to_owned(),
-        Next::End => "|||".to_owned(),
-    }
 }

@@ -48,10 +48,10 @@ impl Summary {
             formalism: formalism::name(grammar),
             rank: grammar
                 .written_rules()
-                .map(|rule| grammar.children(rule).len())
+                .map(|rule| grammar.rank(rule))
                 .max()
                 .unwrap_or(0),
-            min_rank: WorkingGrammar::of(grammar).least_rank(),
+            min_rank: WorkingGrammar::with_choices(grammar).least_rank(),
             fan_out: cost::fan_out(grammar),
             cycles: productive::epsilon_cycles(grammar).len(),
             exponent: cost::exponent(grammar, &sides),

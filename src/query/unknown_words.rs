@@ -13,7 +13,7 @@ const MAX_NAMED: usize = 5;
 
 /// A word or a label of the input that no rule has on its side.
 struct Unknown<'a> {
-    text: &'a str,
+    text: String,
     side: usize,
     /// What each side does have.
     known: &'a [Vec<Symbol>],
@@ -25,16 +25,13 @@ pub fn explain(parser: &Parser, query: &Restriction) -> Option<Rejection> {
     let mut seen = rustc_hash::FxHashSet::default();
     let mut unknown = Vec::new();
     for (side, input) in query.given() {
-        for token in &input.tokens {
+        for token in parser.unknown_tokens(query, side, input) {
             let (text, known) = match token {
                 TreeToken::Word(word) => (word, &lexicon.words),
                 TreeToken::Open(label) => (label, &lexicon.labels),
                 TreeToken::Close => continue,
             };
-            if !has(parser, &known[side], text, input.ignores_case_of(token))
-                && !query.stand_ins.contains_key(text)
-                && seen.insert((text, side))
-            {
+            if seen.insert((text.clone(), side)) {
                 unknown.push(Unknown { text, side, known });
             }
         }
@@ -84,19 +81,12 @@ pub fn explain(parser: &Parser, query: &Restriction) -> Option<Rejection> {
     })
 }
 
-fn has(parser: &Parser, known: &[Symbol], text: &str, ignore_case: bool) -> bool {
-    parser
-        .matches(text, ignore_case)
-        .iter()
-        .any(|symbol| known.binary_search(symbol).is_ok())
-}
-
 impl Unknown<'_> {
     /// The word as a grammar has it with quotes that are not Lockstep's, or with the escapes of
     /// Moses.
     fn other_spelling(&self, parser: &Parser) -> Option<String> {
-        let text = self.text;
-        let is_known = |word: &String| has(parser, &self.known[self.side], word, false);
+        let text = self.text.as_str();
+        let is_known = |word: &String| parser.is_among(&self.known[self.side], word, false);
         let quotes = [
             ('\'', '\''),
             ('‘', '’'),
@@ -132,7 +122,7 @@ impl Unknown<'_> {
 
     fn hint(&self, parser: &Parser, is_tuple: bool) -> Option<Hint> {
         let grammar = parser.grammar();
-        let text = self.text;
+        let text = self.text.as_str();
         let is_known = |symbol: &Symbol| self.known[self.side].binary_search(symbol).is_ok();
         if let Some(other) = parser.matches(text, true).into_iter().find(is_known) {
             let finding = format!(
@@ -145,7 +135,7 @@ impl Unknown<'_> {
             return Some(hint.into());
         }
         if let Some(side) =
-            (0..grammar.sides.len()).find(|&side| has(parser, &self.known[side], text, false))
+            (0..grammar.sides.len()).find(|&side| parser.is_among(&self.known[side], text, false))
         {
             let finding = Hint::from(format!(
                 "there are such words on {}; ",
@@ -165,7 +155,7 @@ impl Unknown<'_> {
     fn slip_in_typing(&self, parser: &Parser) -> Option<String> {
         let grammar = parser.grammar();
         let known = &self.known[self.side];
-        let text = self.text;
+        let text = self.text.as_str();
         let core = text.trim_matches(|c: char| {
             !c.is_alphanumeric() && !unicode_normalization::char::is_combining_mark(c)
         });
@@ -177,9 +167,13 @@ impl Unknown<'_> {
         if text.contains("|||") {
             return Some("`|||` separates sides only with a space before and after it".to_owned());
         }
-        if core != text && has(parser, known, core, true) {
+        if core != text
+            && !grammar.styles[self.side].is_text()
+            && parser.is_among(known, core, true)
+        {
+            let side = syntax::quote(&grammar.sides[self.side]);
             return Some(format!(
-                "`{text}` is `{core}` with punctuation attached; leave it out, or set it apart with a space"
+                "`{text}` is `{core}` with punctuation attached; leave it out, set it apart with a space, or let the grammar read text with `spell {side} as sentences`"
             ));
         }
         let near = text::nearest(text, known.iter().map(|&symbol| &grammar.symbols[symbol]));

@@ -3,19 +3,25 @@
 //! Both questions are undecidable. With each word costing 1, a grammar's best derivations are its
 //! shortest, so the k-best search lists its language by growing length.
 
+use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Query;
 use crate::forest::{Forest, KBest};
+use crate::grammar::Grammar;
 use crate::grammar::derivation::Derivation;
-use crate::grammar::{Grammar, Token};
-use crate::parse::{Keep, Parser, Restriction};
+use crate::parse::{Input, Keep, Parser, Restriction};
 use crate::support::context::Context;
 use crate::support::error::{Error, Result};
 
 /// With no limit on words, the search ends after derivations of so many steps in all.
 const USUAL_STEPS: usize = 2_000_000;
+
+/// Parsing a derivation's sentences counts as listing it so many times.
+const COST_OF_PARSING: usize = 10;
 
 #[derive(Clone, Copy)]
 pub struct Extent<'a> {
@@ -27,6 +33,8 @@ pub enum Outcome<T> {
     Found(T),
     /// The language is finite, and all of it was seen.
     Impossible,
+    /// The language is finite but for its tokens, which were tried with only some texts.
+    NoneWithExamples,
     /// There is none with fewer words than this.
     NoneBelow(usize),
     /// The same, but a limit ended the search.
@@ -69,12 +77,71 @@ fn by_length(parser: &Parser, counted: &[usize], context: &Context) -> Result<Fo
     let grammar = parser.grammar();
     let forest = parser.forest(&Restriction::anything(parser), Keep::All, context)?;
     let forest = forest.ok_or_else(super::sampling::empty_language)?;
-    Ok(forest.reweighted(|rule| {
-        let tokens = counted.iter().flat_map(|&side| grammar.term(rule, side));
-        -(tokens
-            .filter(|token| matches!(token, Token::Word(_)))
-            .count() as f64)
+    Ok(forest.reweighted(|bundles, choice| {
+        let words_on = |&side: &usize| {
+            let tokens = grammar.term(choice.rule, side).iter();
+            tokens.filter(|&&token| grammar.writes(token, side)).count()
+        };
+        let words_of_token = bundles
+            .text(grammar, choice)
+            .map_or(1, |text| text.split(' ').count());
+        -((counted.iter().map(words_on).sum::<usize>() * words_of_token) as f64)
     }))
+}
+
+/// The parser of a grammar whose tokens also stand for the words and the examples of some
+/// grammars, where their patterns match those. Gives `None` if it has no token.
+fn with_more_examples(parser: &Parser, sources: &[&Parser]) -> Option<Parser> {
+    if parser.grammar().patterns.is_empty() {
+        return None;
+    }
+    let mut texts = BTreeSet::<&str>::new();
+    for source in sources {
+        let grammar = source.grammar();
+        texts.extend(
+            source
+                .lexicon()
+                .words
+                .iter()
+                .flatten()
+                .map(|&word| &grammar.symbols[word]),
+        );
+        let examples = grammar
+            .patterns
+            .values()
+            .flat_map(|pattern| &pattern.examples);
+        texts.extend(examples.map(String::as_str));
+    }
+    let mut grammar = parser.grammar().clone();
+    for pattern in grammar.patterns.values_mut() {
+        let mut examples = pattern.examples.clone();
+        let is_new = |text: &&&str| {
+            pattern.stands_for(text) && !pattern.examples.iter().any(|own| own == **text)
+        };
+        examples.extend(texts.iter().filter(is_new).map(|&text| text.to_owned()));
+        *pattern = Arc::new(pattern.with_examples(examples));
+    }
+    Some(Parser::new(grammar, None))
+}
+
+/// The query whose given sides are what a derivation of some grammar writes on them.
+fn as_input(parser: &Parser, list: &ByLength, derivation: &Derivation) -> Query {
+    let mut given = Restriction::anything(parser);
+    for &side in list.counted {
+        let sentence = derivation.sentence(list.grammar, side);
+        given.sides[side] = Some(Input::sentence(parser.grammar().words_in(&sentence)));
+    }
+    Query::new(given)
+}
+
+impl<T> Outcome<T> {
+    /// No search of a grammar with tokens sees all of its language.
+    fn given_tokens(self, has_tokens: bool) -> Self {
+        match self {
+            Self::Impossible if has_tokens => Self::NoneWithExamples,
+            other => other,
+        }
+    }
 }
 
 fn sentences(grammar: &Grammar, derivation: &Derivation, sides: &[usize]) -> Sentences {
@@ -124,6 +191,22 @@ impl<'a> ByLength<'a> {
         self.ahead.as_ref().map(|&(_, length)| length)
     }
 
+    /// The first thing that `test` finds in a derivation of this length. It parses, so that it sees
+    /// what text and tokens match, and not only what they write.
+    fn find_by_parsing<T>(
+        &mut self,
+        length: usize,
+        test: impl Fn(&Self, Derivation) -> Result<Option<T>>,
+    ) -> std::result::Result<Option<T>, End> {
+        while let Some(derivation) = self.next(length)? {
+            self.steps += COST_OF_PARSING * derivation.steps().len();
+            if let Some(found) = test(self, derivation)? {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+
     /// The next derivation of this length.
     fn next(&mut self, length: usize) -> std::result::Result<Option<Derivation>, End> {
         if self.next_length() != Some(length) {
@@ -167,10 +250,34 @@ pub fn ambiguity(
     side: Option<usize>,
     extent: Extent,
 ) -> Result<Outcome<[Derivation; 2]>> {
-    let grammar = parser.grammar();
+    let widened = with_more_examples(parser, &[parser]);
+    let listed = widened.as_ref().unwrap_or(parser);
+    let grammar = listed.grammar();
     let counted = side.map_or_else(|| (0..grammar.sides.len()).collect(), |side| vec![side]);
-    let forest = by_length(parser, &counted, extent.context)?;
+    let forest = by_length(listed, &counted, extent.context)?;
     let mut list = ByLength::new(&forest, grammar, &counted, side.is_some(), extent)?;
+    if !grammar.has_only_words() {
+        let rivals = |list: &ByLength, derivation: Derivation| {
+            let query = Query {
+                k: 2,
+                unique: side.is_some(),
+                ..as_input(parser, list, &derivation)
+            };
+            let Some(forest) = parser.forest(&query.given, Keep::All, extent.context)? else {
+                return Ok(None);
+            };
+            // Any two will do, and a cycle of weight above 1 would leave no best.
+            let forest = forest.reweighted(|_, _| 0.0);
+            Ok(query
+                .best(&forest, parser.grammar(), extent.context)?
+                .try_into()
+                .ok())
+        };
+        let outcome = search(&mut list, ByLength::next_length, |list, length| {
+            list.find_by_parsing(length, rivals)
+        });
+        return Ok(outcome.given_tokens(widened.is_some()));
+    }
     Ok(search(&mut list, ByLength::next_length, |list, length| {
         let mut seen = FxHashMap::<Sentences, Derivation>::default();
         let mut bytes = 0;
@@ -188,22 +295,49 @@ pub fn ambiguity(
 
 pub fn difference(parsers: [&Parser; 2], extent: Extent) -> Result<Outcome<Difference>> {
     let sides = parsers.map(|parser| Vec::from_iter(0..parser.grammar().sides.len()));
+    let widened = parsers.map(|parser| with_more_examples(parser, &parsers));
+    let listed = [0, 1].map(|nth| widened[nth].as_ref().unwrap_or(parsers[nth]));
     let forests = [
-        by_length(parsers[0], &sides[0], extent.context)?,
-        by_length(parsers[1], &sides[1], extent.context)?,
+        by_length(listed[0], &sides[0], extent.context)?,
+        by_length(listed[1], &sides[1], extent.context)?,
     ];
     let list = |nth: usize| {
         ByLength::new(
             &forests[nth],
-            parsers[nth].grammar(),
+            listed[nth].grammar(),
             &sides[nth],
             true,
             extent,
         )
     };
     let next_length = |lists: &[ByLength; 2]| lists.iter().filter_map(ByLength::next_length).min();
+    let mut lists = [list(0)?, list(1)?];
+    if sides[0] == sides[1]
+        && !parsers
+            .iter()
+            .all(|parser| parser.grammar().has_only_words())
+    {
+        let outcome = search(&mut lists, next_length, |lists, length| {
+            for (grammar, list) in lists.iter_mut().enumerate() {
+                let other = parsers[1 - grammar];
+                let lone = list.find_by_parsing(length, |list, derivation| {
+                    let is_shared =
+                        other.accepts(&as_input(other, list, &derivation).given, extent.context)?;
+                    Ok((!is_shared).then_some(Difference {
+                        grammar,
+                        derivation,
+                    }))
+                })?;
+                if lone.is_some() {
+                    return Ok(lone);
+                }
+            }
+            Ok(None)
+        });
+        return Ok(outcome.given_tokens(widened.iter().any(Option::is_some)));
+    }
     Ok(search(
-        &mut [list(0)?, list(1)?],
+        &mut lists,
         next_length,
         |[first, second], length| {
             let mut own = Vec::new();

@@ -259,7 +259,7 @@ impl Layout {
             derivation
                 .words(grammar, side)
                 .iter()
-                .map(|&(word, _)| &grammar.symbols[word])
+                .map(|&(word, _)| word)
                 .collect()
         };
         grid(

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::Palette;
 use super::table::{Cell, table};
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, Style};
 use crate::parse::{Item, Restriction};
 use crate::text;
 
@@ -60,11 +60,14 @@ pub fn human(grammar: &Grammar, query: &Restriction, items: &[Item], palette: Pa
     for (&item, number) in order.iter().zip(1..) {
         numbers[item] = number;
     }
-    let sides: Vec<(usize, Vec<&str>)> = query
+    let sides: Vec<(usize, Style, Vec<String>)> = query
         .given()
-        .map(|(side, input)| (side, input.words().collect()))
+        .map(|(side, input)| {
+            let style = input.style(grammar, side);
+            (side, style, input.units(style))
+        })
         .collect();
-    let names = sides.iter().map(|&(side, _)| {
+    let names = sides.iter().map(|&(side, ..)| {
         if grammar.sides.len() > 1 {
             &grammar.sides[side]
         } else {
@@ -90,11 +93,11 @@ pub fn human(grammar: &Grammar, query: &Restriction, items: &[Item], palette: Pa
             cell(&format!("#{}", numbers[at])),
             cell(&grammar.category_name(item.category)),
         ];
-        row.extend(sides.iter().map(|(side, words)| {
+        row.extend(sides.iter().map(|(side, style, units)| {
             cell(
                 &item.spans[*side]
                     .iter()
-                    .map(|span| stretch(words, span))
+                    .map(|span| stretch(units, *style, span))
                     .collect::<Vec<_>>()
                     .join(", "),
             )
@@ -137,10 +140,12 @@ pub fn human(grammar: &Grammar, query: &Restriction, items: &[Item], palette: Pa
 }
 
 /// `1-3 see her`
-fn stretch(words: &[&str], span: &Range<usize>) -> String {
-    let covered = match &words[span.clone()] {
+fn stretch(units: &[String], style: Style, span: &Range<usize>) -> String {
+    let text = units[span.clone()].join(if style.is_text() { "" } else { " " });
+    let words: Vec<&str> = text::fields(&text).collect();
+    let covered = match &words[..] {
         [] => "ε".to_owned(),
-        [first, .., last] if span.len() > MAX_WORDS => format!("{first} … {last}"),
+        [first, .., last] if words.len() > MAX_WORDS => format!("{first} … {last}"),
         all => all.join(" "),
     };
     format!("{}-{} {covered}", span.start, span.end)

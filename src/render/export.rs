@@ -1,6 +1,6 @@
 //! A grammar in a notation or a format of the caller's choice, with the same weights and counts.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rule::{Writer, latex};
 use crate::formats::{Format, alto, gr, nltk, rule_table, tiburon};
@@ -8,8 +8,8 @@ use crate::grammar::notation::Notation;
 use crate::grammar::{Grammar, RuleId};
 use crate::support::context::Context;
 use crate::text;
-use crate::transform::Failure;
 use crate::transform::convert::{Changes, convert};
+use crate::transform::{Failure, WorkingGrammar, refuse_text, sequence_as_argument};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Target {
@@ -70,10 +70,14 @@ pub fn export(
         text,
         notes: Vec::from_iter(changes_note(&changes)),
     };
+    if !target.is_sg() && target != Target::Latex {
+        let name = clap::ValueEnum::to_possible_value(&target).unwrap_or_default();
+        refuse_text(grammar, &format!("the `{}` format", name.get_name()))?;
+    }
     let mut export = match target {
         Target::Sg => {
             return Ok(Export {
-                text: super::grammar::plainest(grammar, title),
+                text: whole_sg(grammar, title)?,
                 notes: Vec::new(),
             });
         }
@@ -111,6 +115,30 @@ pub fn export(
     };
     export.notes.splice(..0, undefined_note(grammar));
     Ok(export)
+}
+
+/// All the rules as they are, unless some can be written only with a construction's helpers.
+fn whole_sg(grammar: &Grammar, title: &str) -> Result<String, Failure> {
+    let writer = Writer::new(grammar);
+    let mut spellings = FxHashMap::default();
+    let needs_helpers = |rule: RuleId| {
+        // The copies of a one-sided rule differ if their sides have different styles.
+        let differs = grammar.may_have_copies(rule)
+            && grammar.span(rule).is_some_and(|span| {
+                *spellings.entry(span).or_insert_with(|| writer.rule(rule)) != writer.rule(rule)
+            });
+        differs
+            || grammar
+                .terms(rule)
+                .any(|term| sequence_as_argument(term).is_some())
+    };
+    if grammar.rule_ids().any(needs_helpers) {
+        return Ok(super::grammar::plainest(
+            &WorkingGrammar::with_choices(grammar).finish()?,
+            title,
+        ));
+    }
+    Ok(super::grammar::plainest(grammar, title))
 }
 
 fn table(original: &Grammar, format: Format, context: &Context) -> Result<Export, Failure> {

@@ -4,7 +4,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::Palette;
 use crate::grammar::derivation::{StepId, Written};
-use crate::grammar::{Grammar, Token, formalism};
+use crate::grammar::spelling::{Spacing, capitalized, is_letter};
+use crate::grammar::{Grammar, Style, Token, formalism};
 use crate::query::stepping::Stepper;
 use crate::syntax::quote;
 use crate::text::visible;
@@ -21,11 +22,47 @@ struct Part {
 
 pub struct Form(Vec<Part>);
 
+/// What stands between the last part of a text and the next.
+#[derive(Default)]
+struct Gap {
+    wish: Spacing,
+    has_join: bool,
+    follows_link: bool,
+}
+
+impl Gap {
+    /// Spaces a part as text is spaced. A `~` shows only beside an open link.
+    fn close(&mut self, style: Style, part: &mut Part, word: Option<&str>) {
+        let [before, after] = word.map_or_else(Default::default, |word| style.edges(word));
+        let shows_join =
+            self.has_join && (self.follows_link || part.link.is_some()) && word != Some("(");
+        part.spaced &= style.has_space(self.wish.max(before));
+        if shows_join && self.wish != Spacing::Spaced {
+            part.text.insert(0, '~');
+        }
+        *self = Self {
+            wish: after,
+            has_join: false,
+            follows_link: word.is_none(),
+        };
+    }
+}
+
 impl Form {
     /// With `nodes`, the partial trees, spelled as in a rule; without, only their leaves.
     pub fn new(grammar: &Grammar, stepper: &Stepper, side: usize, nodes: bool) -> Self {
         let derivation = stepper.derivation();
-        let written = derivation.side(grammar, side);
+        let style = if nodes {
+            Style::Words
+        } else {
+            grammar.styles[side]
+        };
+        let mut written = Vec::new();
+        if style.is_text() {
+            derivation.write(grammar, side, |own| written.push(own));
+        } else {
+            written = derivation.side(grammar, side);
+        }
         let tokens: Vec<Token> = written.iter().map(|written| written.token).collect();
         let category = |step: StepId| derivation.steps()[step].category;
         let label = |step: StepId| grammar.categories.label(category(step), side);
@@ -36,14 +73,40 @@ impl Form {
         // node.
         let mut is_empty = true;
         let mut named = false;
-        for (at, &Written { token, step }) in written.iter().enumerate() {
+        let mut gap = Gap::default();
+        for (
+            at,
+            &Written {
+                token,
+                text: word,
+                step,
+            },
+        ) in written.iter().enumerate()
+        {
+            if let Some(wish) = written[at].word().and_then(|word| style.mark(word)) {
+                gap.wish = gap.wish.max(wish);
+                gap.has_join |= wish == Spacing::Tight;
+                continue;
+            }
+            let is_choice = token
+                .link()
+                .is_some_and(|open| grammar.categories.is_choice(category(open)));
             let link = token.link().map(|open| stepper.number(open));
             let number = link.unwrap_or_default();
-            let is_site =
-                nodes && token.opens() && link.is_some() && formalism::is_site(&tokens, at, &label);
+            let is_site = nodes
+                && !is_choice
+                && token.opens()
+                && link.is_some()
+                && formalism::is_site(&tokens, at, &label);
             let text = match token {
-                Token::Word(word) if nodes => quote(&grammar.symbols[word]).into_owned(),
-                Token::Word(word) => grammar.symbols[word].to_owned(),
+                Token::Word(_) if nodes => quote(word).into_owned(),
+                Token::Word(_) => word.to_owned(),
+                Token::Call { link, .. } if is_choice => {
+                    grammar.category_name(category(link as usize))
+                }
+                Token::Apply { link } if is_choice => {
+                    grammar.category_name(category(link as usize)) + "("
+                }
                 Token::Call { link, piece }
                     if grammar.categories.pieces(category(link as usize), side) > 1 =>
                 {
@@ -79,14 +142,24 @@ impl Form {
             }
             if !text.is_empty() {
                 let spaced = !is_empty && !matches!(token, Token::Close | Token::Comma);
-                parts.push(Part {
+                let mut part = Part {
                     text,
                     spaced,
                     link,
                     fresh: stepper.latest() == Some(step),
-                });
+                };
+                if style.is_text() {
+                    gap.close(style, &mut part, written[at].word());
+                }
+                parts.push(part);
                 is_empty = token.opens() || token == Token::Comma;
                 named = is_site;
+            }
+        }
+        if style == Style::Sentences {
+            let mut words = parts.iter_mut().take_while(|part| part.link.is_none());
+            if let Some(first) = words.find(|part| part.text.contains(is_letter)) {
+                first.text = capitalized(std::mem::take(&mut first.text));
             }
         }
         Self(parts)

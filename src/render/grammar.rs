@@ -2,8 +2,10 @@
 
 use std::fmt::Write;
 
+use rustc_hash::FxHashMap;
+
 use super::rule::Writer;
-use crate::grammar::{Grammar, Origin, RuleId, RuleName, Symbol};
+use crate::grammar::{Grammar, Origin, RuleId, RuleName, Style, Symbol};
 use crate::syntax::{self, quote};
 use crate::text::{comment, number};
 
@@ -26,7 +28,7 @@ pub fn sg(grammar: &Grammar, title: &str, spell: impl Fn(RuleId) -> String) -> S
     let rules = || {
         grammar
             .rule_ids()
-            .filter(|&rule| grammar.span(rule).is_some())
+            .filter(|&rule| grammar.place(rule).is_some())
     };
     let features: std::collections::BTreeSet<Symbol> = rules()
         .flat_map(|r| grammar.features(r))
@@ -43,38 +45,28 @@ pub fn sg(grammar: &Grammar, title: &str, spell: impl Fn(RuleId) -> String) -> S
             number::decimal(*weight)
         );
     }
-    let log = (1..)
-        .map(|length| format!("log{}", "_".repeat(length - 1)))
-        .find(|name| symbols.get(name).is_none());
-    let log = log.unwrap_or_default();
+    let log = log_feature(grammar);
     if rules().any(|rule| grammar.rule(rule).log_base > MAX_LOG_WEIGHT) {
         _ = writeln!(out, "weight {log} 1");
     }
     out.push('\n');
-    for rule in rules() {
-        if let Origin::Written {
-            name: RuleName::Given(name),
-            ..
-        } = grammar.rule(rule).origin
+    let mut first_heads = FxHashMap::default();
+    for rule in grammar.rule_ids() {
+        let Origin::Written { name, span } = grammar.rule(rule).origin else {
+            continue;
+        };
+        let head = grammar.rule(rule).head;
+        let line = spell(rule) + &exact_weight(grammar, rule);
+        // One statement gives all the copies of a one-sided rule or of a token.
+        if grammar.may_have_copies(rule)
+            && *first_heads.entry((span, line.clone())).or_insert(head) != head
         {
+            continue;
+        }
+        if let (RuleName::Given(name), None) = (name, grammar.pattern_of(rule)) {
             _ = write!(out, "({}) ", quote(&symbols[name]));
         }
-        out += &spell(rule);
-        let base = match grammar.rule(rule).log_base {
-            0.0 => None,
-            log_base if log_base > MAX_LOG_WEIGHT => {
-                Some(format!("{log}={}", number::decimal(log_base)))
-            }
-            log_base => Some(number::exact_weight(log_base)).filter(|weight| weight != "1"),
-        };
-        let features = grammar
-            .features(rule)
-            .map(|(name, value)| format!("{}={}", quote(&symbols[name]), number::decimal(value)));
-        for (nth, part) in base.into_iter().chain(features).enumerate() {
-            out += if nth == 0 { " @ " } else { " " };
-            out += &part;
-        }
-        out.push('\n');
+        _ = writeln!(out, "{line}");
     }
     if out.len() > MAX_LAID_OUT_BYTES {
         out
@@ -83,7 +75,44 @@ pub fn sg(grammar: &Grammar, title: &str, spell: impl Fn(RuleId) -> String) -> S
     }
 }
 
-/// The `sides` and `start` statements.
+/// The name of the feature that holds the log of a very large weight.
+fn log_feature(grammar: &Grammar) -> String {
+    let mut names = (0..).map(|length| format!("log{}", "_".repeat(length)));
+    names
+        .find(|name| grammar.symbols.get(name).is_none())
+        .unwrap_or_default()
+}
+
+/// ` @ 0.5 lex=2` with all its digits; nothing for a weight of 1 with no features.
+pub fn exact_weight(grammar: &Grammar, rule: RuleId) -> String {
+    let base = match grammar.rule(rule).log_base {
+        0.0 => None,
+        log_base if log_base > MAX_LOG_WEIGHT => Some(format!(
+            "{}={}",
+            log_feature(grammar),
+            number::decimal(log_base)
+        )),
+        log_base => Some(number::exact_weight(log_base)).filter(|weight| weight != "1"),
+    };
+    let feature = |(name, value)| {
+        format!(
+            "{}={}",
+            quote(&grammar.symbols[name]),
+            number::decimal(value)
+        )
+    };
+    let parts: Vec<String> = base
+        .into_iter()
+        .chain(grammar.features(rule).map(feature))
+        .collect();
+    if parts.is_empty() {
+        String::new()
+    } else {
+        format!(" @ {}", parts.join(" "))
+    }
+}
+
+/// The `sides`, `spell` and `start` statements.
 pub fn sides_and_start(grammar: &Grammar) -> String {
     let symbols = &grammar.symbols;
     let mut out = String::new();
@@ -97,6 +126,17 @@ pub fn sides_and_start(grammar: &Grammar) -> String {
             .collect::<Vec<_>>()
             .join(" ")
     );
+    for style in Style::ALL.into_iter().filter(|style| style.is_text()) {
+        let spelt = grammar
+            .sides
+            .iter()
+            .zip(&grammar.styles)
+            .filter(|&(_, &own)| own == style);
+        let names: Vec<_> = spelt.map(|(side, _)| quote(side)).collect();
+        if !names.is_empty() {
+            _ = writeln!(out, "spell {} as {}", names.join(" "), style.name());
+        }
+    }
     _ = writeln!(
         out,
         "start {}",

@@ -52,20 +52,11 @@ pub fn check_size(stepper: &Stepper, context: &Context) -> Result<()> {
     context.check("the list of steps", bytes)
 }
 
-/// Calls `visit` after each move.
-fn replay(parser: &Parser, stepper: &Stepper, mut visit: impl FnMut(&Stepper, Move)) {
-    let mut replayed = Stepper::new(parser.grammar());
-    for made in stepper.moves() {
-        replayed.make(parser, made);
-        visit(&replayed, made);
-    }
-}
-
 pub fn json(parser: &Parser, stepper: &Stepper, context: &Context) -> Result<DerivationJson> {
     check_size(stepper, context)?;
     let grammar = parser.grammar();
     let mut steps = Vec::new();
-    replay(parser, stepper, |now, Move { at, rule }| {
+    stepper.replay(grammar, |now, &Move { at, rule, .. }| {
         let forms = |nodes| {
             (0..grammar.sides.len())
                 .map(|side| Form::new(grammar, now, side, nodes).text())
@@ -89,7 +80,8 @@ pub fn json(parser: &Parser, stepper: &Stepper, context: &Context) -> Result<Der
 
 /// Whether the forms alone would hide something: a rule so far has inner nodes, sites or states.
 fn has_trees(grammar: &Grammar, stepper: &Stepper) -> bool {
-    let has_tree = |made: Move| match formalism::shape(grammar, made.rule) {
+    let has_tree = |made: &Move| match formalism::shape(grammar, made.rule) {
+        _ if made.is_choice(grammar) => false,
         Shape::Flat => false,
         Shape::Pieces => {
             !(0..grammar.sides.len()).all(|side| formalism::is_rooted(grammar, made.rule, side))
@@ -100,7 +92,10 @@ fn has_trees(grammar: &Grammar, stepper: &Stepper) -> bool {
 }
 
 impl Steps<'_> {
-    fn rule_name(&self, made: Move) -> String {
+    fn rule_name(&self, made: &Move) -> String {
+        if made.is_choice(self.parser.grammar()) {
+            return Writer::new(self.parser.grammar()).rule(made.rule);
+        }
         self.parser
             .grammar()
             .rule_name(made.rule)
@@ -127,7 +122,7 @@ impl Steps<'_> {
         let weight = number::weight(stepper.derivation().log_weight(grammar));
         format!(
             "{} {} at {}  {}\n",
-            palette.bold(&format!("step {}:", stepper.moves().len())),
+            palette.bold(&format!("step {}:", stepper.length(grammar))),
             visible(&self.rule_name(last)),
             palette.link(
                 stepper.number(last.at),
@@ -216,7 +211,7 @@ impl Steps<'_> {
             rows.push(row(Cell::plain(""), Cell::plain(""), &start));
             blocks = self.heading(&start) + &self.forms(&start, nodes);
         }
-        replay(parser, stepper, |now, made| {
+        stepper.replay(grammar, |now, made| {
             if now.moves().len() <= known {
                 return;
             }
@@ -283,7 +278,9 @@ impl Steps<'_> {
                 "at {}",
                 palette.link(link, &stepper.link_name(grammar, offer.at))
             );
-            for (&(rule, viable), number) in offer.rules.iter().zip(&mut numbers) {
+            for (&(ref next @ Move { rule, .. }, viable), number) in
+                offer.moves.iter().zip(&mut numbers)
+            {
                 let mark = viable.map(|viable| {
                     if viable {
                         palette.good("✓ ")
@@ -291,13 +288,14 @@ impl Steps<'_> {
                         palette.dim("✗ ")
                     }
                 });
-                let text = match grammar.rule_name(rule) {
-                    Some(name) => format!(
-                        "({name}) {}{}",
-                        writer.rule(rule),
-                        writer.short_weight(rule)
-                    ),
-                    None => format!("{SKIP}: leave the site unused"),
+                let weight = writer.short_weight(rule);
+                let text = match (grammar.rule_name(rule), &next.text) {
+                    (Some(name), Some(text)) => {
+                        format!("({name}) {text}, by {}{weight}", writer.rule(rule))
+                    }
+                    (Some(name), None) => format!("({name}) {}{weight}", writer.rule(rule)),
+                    (None, _) if next.is_choice(grammar) => writer.rule(rule) + &weight,
+                    (None, _) => format!("{SKIP}: leave the site unused"),
                 };
                 let text = if viable == Some(false) {
                     palette.dim(&text)
@@ -307,7 +305,7 @@ impl Steps<'_> {
                 let number = palette.bold(&format!("{number:>digits$}"));
                 _ = writeln!(out, "  {number}  {}{text}", mark.unwrap_or_default());
             }
-            let note = match (offer.omitted, offer.rules.len()) {
+            let note = match (offer.omitted, offer.moves.len()) {
                 (0, 0) => "no rule fits".to_owned(),
                 (0, _) => continue,
                 (more, _) => format!(

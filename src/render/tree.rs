@@ -6,7 +6,7 @@ use super::outline::Outline;
 use super::palette::Palette;
 use super::rule::Writer;
 use crate::grammar::derivation::{Derivation, StepId, Written};
-use crate::grammar::{Grammar, Symbol, Token, formalism};
+use crate::grammar::{Grammar, Origin, Symbol, Token, formalism};
 use crate::query::stepping::Stepper;
 use crate::syntax::quote;
 use crate::text::visible;
@@ -126,14 +126,29 @@ pub fn derivation(grammar: &Grammar, derivation: &Derivation, palette: Palette) 
             continue;
         };
         let children = derivation.children(grammar, step);
+        if let Origin::Alternative { .. } = grammar.rule(rule).origin {
+            let choice = grammar.category_name(grammar.rule(rule).head);
+            let weight = palette.dim(&writer.short_weight(rule));
+            outline.open(format!(
+                "{} {}{weight}",
+                palette.dim(&format!("{choice}:")),
+                visible(&writer.rule(rule))
+            ));
+            agenda.push(None);
+            agenda.extend(children.rev().map(|child| Some((child, None))));
+            continue;
+        }
         let Some(name) = grammar.rule_name(rule) else {
-            agenda.extend(children.map(|child| Some((child, link))));
+            agenda.extend(children.rev().map(|child| Some((child, link))));
             continue;
         };
         let link = link.map_or_else(String::new, |link: usize| {
             palette.link(link, &format!("[{link}] "))
         });
-        let text = writer.rule(rule);
+        let text = match derivation.text(step) {
+            Some(text) => format!("{} → {text}", writer.rule(rule)),
+            None => writer.rule(rule),
+        };
         let weight = palette.dim(&writer.short_weight(rule));
         outline.open(format!(
             "{link}{} {}{weight}",
@@ -141,11 +156,12 @@ pub fn derivation(grammar: &Grammar, derivation: &Derivation, palette: Palette) 
             visible(&text)
         ));
         agenda.push(None);
+        let number = |child: StepId| grammar.link_number(rule, child - children.start);
         agenda.extend(
             children
                 .clone()
                 .rev()
-                .map(|child| Some((child, Some(child - children.start + 1)))),
+                .map(|child| Some((child, number(child)))),
         );
     }
     let note = outline.cut.then(|| palette.dim(CUT_NOTE));
@@ -160,7 +176,12 @@ pub fn derivation(grammar: &Grammar, derivation: &Derivation, palette: Palette) 
 /// One side as a treebank writes it: `(S (NP i) (V))`.
 pub fn bracketed(grammar: &Grammar, derivation: &Derivation, side: usize) -> String {
     let mut text = String::new();
-    for Written { token, .. } in derivation.side(grammar, side) {
+    for Written {
+        token,
+        text: symbol,
+        ..
+    } in derivation.side(grammar, side)
+    {
         if !text.is_empty() && !matches!(token, Token::Close | Token::Comma) {
             text.push(' ');
         }
@@ -168,9 +189,7 @@ pub fn bracketed(grammar: &Grammar, derivation: &Derivation, side: usize) -> Str
             text.push('(');
         }
         match token {
-            Token::Word(symbol) | Token::Node(symbol) => {
-                text.push_str(&quote(&grammar.symbols[symbol]))
-            }
+            Token::Word(_) | Token::Node(_) => text.push_str(&quote(symbol)),
             Token::Call { link, .. } | Token::Apply { link } => {
                 text.push_str(&quote(open_label(grammar, derivation, link as usize, side)));
                 text.push('↓');
@@ -251,7 +270,7 @@ impl Drawing<'_> {
         let mut adjoined = vec![false; open.len()];
         let mut empty = true;
         for run in written.chunk_by(|a, b| is_word(a) && is_word(b)) {
-            let Written { token, step } = run[0];
+            let Written { token, step, .. } = run[0];
             match token {
                 Token::Word(_) => outline.leaf(self.words(run, &open)),
                 Token::Node(label) => {
@@ -327,12 +346,8 @@ impl Drawing<'_> {
 
     /// Sister words. Those under no node of their own step carry its number.
     fn words(&self, run: &[Written], open: &[usize]) -> String {
-        let word = |written: &Written| match written.token {
-            Token::Word(word) => Some(&self.grammar.symbols[word]),
-            _ => None,
-        };
         let parts = run.chunk_by(|a, b| a.step == b.step).map(|part| {
-            let words: Vec<&str> = part.iter().filter_map(word).collect();
+            let words: Vec<&str> = part.iter().filter_map(Written::word).collect();
             self.item(&words.join(" "), part[0].step, open[part[0].step] == 0)
                 + self.news(part[0].step)
         });
@@ -360,7 +375,15 @@ impl Drawing<'_> {
     }
 
     fn open_link(&self, step: StepId, side: usize) -> String {
-        self.numbered(open_label(self.grammar, self.derivation, step, side), step) + "↓"
+        let label = open_label(self.grammar, self.derivation, step, side);
+        if self
+            .grammar
+            .categories
+            .is_choice(self.derivation.steps()[step].category)
+        {
+            return format!("{}↓", visible(label));
+        }
+        self.numbered(label, step) + "↓"
     }
 
     fn item(&self, text: &str, step: StepId, topmost: bool) -> String {

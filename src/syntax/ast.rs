@@ -1,6 +1,6 @@
 //! Statements as they were written, before any symbol has been given a meaning.
 
-use crate::grammar::Symbol;
+use crate::grammar::{Style, Symbol};
 use crate::support::span::Span;
 
 #[derive(Clone, Debug)]
@@ -18,6 +18,8 @@ pub enum Kind {
     Import(Name),
     Weight { feature: Name, value: Span },
     Require(Requirement),
+    Spell { sides: Vec<Name>, style: Style },
+    LinkByName,
     Test(Box<Test>),
     Broken(Box<Broken>),
 }
@@ -101,6 +103,16 @@ pub enum Body {
         states: bool,
         sides: Vec<Side>,
     },
+    Token(Box<TokenRule>),
+}
+
+/// `token HEAD = /PATTERN/ like EXAMPLE…`
+#[derive(Clone, Debug)]
+pub struct TokenRule {
+    pub head: Name,
+    /// What stands between the slashes.
+    pub pattern: Span,
+    pub examples: Vec<Name>,
 }
 
 #[derive(Clone, Debug)]
@@ -135,6 +147,121 @@ pub enum Item {
     Bracket(Bracket),
     /// `;`
     Gap(Span),
+    Round(Round),
+    /// A `~`, a round bracket, a comma or a semicolon, once its side is known to be text.
+    TextMark(Name),
+}
+
+/// Round brackets that make no tree: a choice, or else text.
+#[derive(Clone, Debug)]
+pub struct Round {
+    /// What the bars separate.
+    pub branches: Vec<Branch>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Branch {
+    pub items: Vec<Item>,
+    pub weight: Option<Weight>,
+    /// From its first item or comma to the end of its weight.
+    pub span: Span,
+}
+
+impl Round {
+    pub fn is_choice(&self) -> bool {
+        self.branches.len() > 1
+    }
+}
+
+impl Branch {
+    /// The place of its items and of the commas among them.
+    pub fn body(&self) -> Span {
+        let end = self
+            .weight
+            .as_ref()
+            .map_or(self.span.end, |weight| weight.span.start);
+        Span { end, ..self.span }
+    }
+}
+
+impl Rule {
+    pub fn is_token(&self) -> bool {
+        matches!(self.alternatives[0].body, Body::Token(_))
+    }
+
+    /// The items of each side, for each alternative that writes its links out. A transducer's
+    /// pattern is a side of every alternative, so those count as one.
+    pub fn sides_mut(&mut self) -> Vec<Vec<&mut [Item]>> {
+        let alternatives = self
+            .alternatives
+            .iter_mut()
+            .map(|alternative| alternative.body.sides_mut());
+        match &mut self.left {
+            Some(Item::Tree(Tree {
+                children: Some(pattern),
+                ..
+            })) if !self.is_mac => {
+                vec![
+                    [&mut pattern[..]]
+                        .into_iter()
+                        .chain(alternatives.flatten())
+                        .collect(),
+                ]
+            }
+            _ => alternatives.collect(),
+        }
+    }
+}
+
+impl Body {
+    /// The items of each side. The cells of a join have no links.
+    pub fn sides_mut(&mut self) -> Vec<&mut [Item]> {
+        match self {
+            Body::Items(row) => {
+                if !matches!(row.items[..], [Item::Bracket(_)]) {
+                    return vec![&mut row.items[..]];
+                }
+                match &mut row.items[0] {
+                    Item::Bracket(bracket) if bracket.angled && bracket.rows.len() > 1 => bracket
+                        .rows
+                        .iter_mut()
+                        .map(|row| &mut row.items[..])
+                        .collect(),
+                    _ => Vec::new(),
+                }
+            }
+            Body::Tuple { sides, .. } => sides
+                .iter_mut()
+                .map(|side| &mut side.body.items[..])
+                .collect(),
+            Body::Join { .. } | Body::Token(_) => Vec::new(),
+        }
+    }
+}
+
+/// Calls `visit` with each item and with everything inside it.
+pub fn visit_all(items: &mut [Item], visit: &mut dyn FnMut(&mut Item)) {
+    for item in items {
+        visit(item);
+        match item {
+            Item::Tree(Tree {
+                children: Some(children),
+                ..
+            }) => visit_all(children, visit),
+            Item::Bracket(bracket) => {
+                for row in &mut bracket.rows {
+                    visit_all(&mut row.items, visit);
+                }
+            }
+            Item::Round(round) => {
+                for branch in &mut round.branches {
+                    visit_all(&mut branch.items, visit);
+                }
+            }
+            _ => {}
+        }
+    }
 }
 
 /// A symbol, with any links and children.
@@ -174,6 +301,8 @@ impl Item {
             Item::Variable { whole, .. } => whole.span,
             Item::Bracket(bracket) => bracket.span,
             Item::Gap(span) => *span,
+            Item::Round(round) => round.span,
+            Item::TextMark(mark) => mark.span,
         }
     }
 
@@ -181,6 +310,15 @@ impl Item {
     pub fn children(&self) -> &[Item] {
         if let Item::Tree(tree) = self {
             tree.children.as_deref().unwrap_or_default()
+        } else {
+            &[]
+        }
+    }
+
+    /// The alternatives of a choice; only round brackets have any.
+    pub fn branches(&self) -> &[Branch] {
+        if let Item::Round(round) = self {
+            &round.branches
         } else {
             &[]
         }
@@ -213,6 +351,22 @@ impl Item {
 }
 
 impl Tree {
+    /// A symbol with no link and no children.
+    pub fn leaf(label: Name) -> Self {
+        Self {
+            label,
+            links: Box::default(),
+            children: None,
+            starred: false,
+            span: label.span,
+        }
+    }
+
+    /// Whether it is spelled as in `(S NP VP)`.
+    pub fn is_treebank(&self) -> bool {
+        self.span.start < self.label.span.start
+    }
+
     /// The label with its links.
     pub fn top(&self) -> Span {
         self.links

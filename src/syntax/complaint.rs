@@ -1,10 +1,10 @@
 //! Saying in a person's words why a statement does not parse.
 
-use super::ast::Broken;
+use super::ast::{Broken, Item, Round};
 use super::scan::{self, Bracket, Kind, Token};
 use super::split::KEYWORDS;
 use super::{Complaint, foot_label, unquote};
-use crate::grammar::Symbols;
+use crate::grammar::{Style, Symbols};
 use crate::support::span::Span;
 use crate::text;
 
@@ -43,6 +43,13 @@ pub fn misused(keyword: &str, span: Span) -> Complaint {
         "require" => {
             "`require` and one of `rank 2`, `binarizable`, `itg`, `ranked`, `joint`, `conditional`"
         }
+        "spell" => {
+            "`spell en fr as sentences`: some sides, then `words`, `text`, `sentences` or `characters`"
+        }
+        "link" => "`link by name`",
+        "token" => {
+            "`token Number = /[0-9]+/`; examples may follow, as in `like 7 \"1,000\"`, and then a weight. A flag goes inside the pattern, as in `/(?i)yes/`"
+        }
         "count" => "`count <i see you, _> = 8`, or `= infinite`",
         _ => &format!("`{keyword} <i see you, yo te veo>`, with commas between the sides"),
     };
@@ -52,6 +59,51 @@ pub fn misused(keyword: &str, span: Span) -> Complaint {
         "not understood",
         format!("write {usage}"),
     )
+}
+
+pub fn unknown_style(name: &str, span: Span) -> Complaint {
+    let help = match text::nearest(name, Style::ALL.map(Style::name).into_iter()).first() {
+        Some(near) => format!("did you mean `{near}`?"),
+        None => "the styles are `words`, `text`, `sentences` and `characters`".to_owned(),
+    };
+    Complaint::new(
+        format!("there is no style `{name}`"),
+        span,
+        "not a style",
+        help,
+    )
+}
+
+/// Why round brackets that are no choice make no tree either.
+pub fn misplaced(text: &str, round: &Round) -> Complaint {
+    let tokens: Vec<Token> = scan::tokens(text, round.span.range())
+        .filter(Token::matters)
+        .collect();
+    let branch = &round.branches[0];
+    let is_own = |token: &&Token| {
+        !branch.items.iter().any(|item| {
+            !matches!(item, Item::Gap(_)) && item.span().range().contains(&token.range.start)
+        })
+    };
+    let is_fault = |token: &&Token| matches!(token.kind, Kind::Comma | Kind::Semicolon | Kind::At);
+    let faults: Vec<&Token> = tokens
+        .iter()
+        .filter(is_fault)
+        .take(100)
+        .filter(is_own)
+        .collect();
+    // After a label, commas are in their place.
+    let fault = faults
+        .iter()
+        .find(|token| token.kind != Kind::Comma)
+        .or(faults.first());
+    let stuck = fault.map_or(&tokens[1], |token| token).range.start;
+    Reading {
+        text,
+        statement: round.span,
+        tokens: &tokens,
+    }
+    .misplaced(stuck)
 }
 
 /// `stuck` is the furthest place that the parser reached.
@@ -92,6 +144,19 @@ impl Reading<'_> {
             let span = self.span(token);
             let shown = self.spelling(token);
             match token.kind {
+                Kind::Unclosed if shown.starts_with('/') => {
+                    let help =
+                        "end it with `/` on the same line; a slash inside it is written `\\/`";
+                    return Some(Complaint::new(
+                        "this pattern is never closed",
+                        Span {
+                            end: span.start + 1,
+                            ..span
+                        },
+                        "opens here",
+                        help,
+                    ));
+                }
                 Kind::Unclosed => {
                     let help = "close it on the same line; a quote that is itself a word is written \"\\\"\"";
                     return Some(Complaint::new(
@@ -244,11 +309,11 @@ impl Reading<'_> {
             (Kind::Arrow, _) => ("this arrow cannot stand here".into(), format!("two heads are written `<A -> α, D -> β>`; or {as_word}")),
             (Kind::At, Some(_)) => ("a weight cannot stand inside brackets".into(), format!("move it after the closing bracket, or {as_word}")),
             (Kind::At, None) => ("this `@` cannot stand here".into(), format!("a rule has one weight, at its end; or {as_word}")),
-            (Kind::Bar, Some(_)) => ("`|` cannot stand inside brackets".into(), format!("write whole alternatives, as in `<a, x> | <b, y>`, or {as_word}")),
+            (Kind::Bar, Some(_)) => ("`|` cannot stand inside these brackets".into(), format!("write a choice, as in `<(a | b), x>`, or whole alternatives, as in `<a, x> | <b, y>`; or {as_word}")),
             (Kind::Comma, None) if has(Kind::Arrow) => ("this comma is outside any bracket".into(), format!("put the sides in angle brackets, as in `<the box, hako wo>`, or {as_word}")),
             (Kind::Comma, Some(Bracket::Round)) => ("a tree in the treebank spelling has no commas".into(), format!("remove it, or {as_word}")),
             (Kind::Semicolon, Some(Bracket::Round)) => ("`;` cannot stand inside a tree".into(), format!("pieces are separated outside all round brackets; or {as_word}")),
-            (Kind::Open(Bracket::Round) | Kind::Close(Bracket::Round), Some(Bracket::Round)) if before[nth - 1].kind == Kind::Open(Bracket::Round) => {
+            (_, Some(Bracket::Round)) if nth == 1 => {
                 ("this tree has no label".into(), "a tree is written `NP(the box)` or `(NP the box)`; a bracket that is a word is written \"(\"".into())
             }
             (_, None) if has(Kind::At) => ("nothing may follow a rule's weight".into(), "move the weight to the end, or separate alternatives with `|`".into()),
@@ -264,14 +329,20 @@ impl Reading<'_> {
     }
 }
 
-/// The label that a symbol stands for, without its quotes, subscript, star or variable.
-pub fn label_in(text: &str, token: &Token) -> String {
+/// The label that a symbol stands for, and those of its parts if `~` joins several.
+pub fn labels_in(text: &str, token: &Token) -> Vec<String> {
     let spelling = &text[token.range.clone()];
-    let spelling = if token.kind == Kind::Quoted {
-        &unquote(spelling)
-    } else {
-        spelling
-    };
+    if token.kind == Kind::Quoted {
+        return vec![label_in(&unquote(spelling))];
+    }
+    let parts = spelling
+        .split('~')
+        .filter(|&part| part != spelling && !part.is_empty());
+    [spelling].into_iter().chain(parts).map(label_in).collect()
+}
+
+/// A symbol without its subscript, star or variable.
+fn label_in(spelling: &str) -> String {
     let stem = super::printed::name_and_index(spelling).map_or(spelling, |(name, _)| name);
     let stem = super::without_subscript(stem).trim_end_matches('↓');
     foot_label(stem)
@@ -299,7 +370,11 @@ pub fn broken(text: &str, span: Span, complaint: Complaint, symbols: &mut Symbol
         .chain(hidden)
         .filter(Token::is_symbol)
     {
-        mentions.push(symbols.intern(&label_in(text, &token)));
+        mentions.extend(
+            labels_in(text, &token)
+                .iter()
+                .map(|label| symbols.intern(label)),
+        );
     }
     // After `A ->` nothing else is a head. With no such start, anything may be.
     let arrows = tokens
@@ -316,22 +391,33 @@ pub fn broken(text: &str, span: Span, complaint: Complaint, symbols: &mut Symbol
     } else {
         &mentions[..]
     };
-    let rules = if is_directive {
-        0
+    let is_token = is_directive && &text[tokens[0].range.clone()] == "token";
+    let (heads, rules) = if is_token {
+        (Vec::from_iter(mentions.get(1).copied()), 1)
+    } else if is_directive {
+        (Vec::new(), 0)
     } else {
-        1 + tokens
-            .iter()
-            .filter(|token| token.kind == Kind::Bar)
-            .count() as u32
+        (heads.to_vec(), 1 + bars_between_alternatives(&tokens))
     };
     Broken {
         complaint,
-        heads: if is_directive {
-            Vec::new()
-        } else {
-            heads.to_vec()
-        },
+        heads,
         mentions,
         rules,
     }
+}
+
+/// The number of bars that are in no choice.
+fn bars_between_alternatives(tokens: &[Token]) -> u32 {
+    let mut depth = 0usize;
+    let mut bars = 0;
+    for token in tokens {
+        match token.kind {
+            Kind::Open(Bracket::Round) => depth += 1,
+            Kind::Close(Bracket::Round) => depth = depth.saturating_sub(1),
+            Kind::Bar if depth == 0 => bars += 1,
+            _ => {}
+        }
+    }
+    bars
 }

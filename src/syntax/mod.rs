@@ -11,14 +11,14 @@ pub mod scan;
 mod split;
 
 pub use ast::Complaint;
-pub use complaint::label_in;
+pub use complaint::{labels_in, misplaced};
 pub use format::{Refusal, format};
 pub use quote::{
     angled, foot_label, forbids_adjunction, in_quotes, is_nothing, quote, start_labels,
     subscript_digits, unquote, without_subscript,
 };
 pub use split::{
-    KEYWORDS, REQUIREMENTS, check_nesting, is_unfinished, looks_like_statement, statement_end,
+    KEYWORDS, check_nesting, is_unfinished, looks_like_statement, next_in_statement, statement_end,
 };
 
 use crate::grammar::Symbols;

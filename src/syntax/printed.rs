@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 use unicode_normalization::UnicodeNormalization;
 
-use super::ast::{Body, Item, Kind, Link, Name, Rule, Statement, Tree};
+use super::ast::{Body, Item, Kind, Link, Name, Rule, Tree, visit_all};
 use super::{subscript_digits, without_subscript};
 use crate::grammar::{Symbol, Symbols};
 use crate::support::span::Span;
@@ -68,7 +68,6 @@ pub(super) fn link_roots(statement: &mut Kind, text: &str, symbols: &mut Symbols
             text,
             symbols,
             is_head: &|_| true,
-            has_changed: false,
         };
         let mut roots: Vec<_> = sides
             .iter_mut()
@@ -83,31 +82,28 @@ pub(super) fn link_roots(statement: &mut Kind, text: &str, symbols: &mut Symbols
     }
 }
 
-/// The statement with its print forms as links and variables, or `None` if it has none.
+/// Whether a rule's text may have a print form. Each has one of these bytes in UTF-8, and the rules
+/// of a large file have few.
+pub fn may_occur_in(rule: &str) -> bool {
+    memchr::memchr2(0xC2, 0xE2, rule.as_bytes()).is_some()
+}
+
+/// Rewrites a rule's print forms as links and variables.
 pub fn resolve(
-    statement: &Statement,
+    rule: &mut Rule,
     text: &str,
     symbols: &mut Symbols,
     is_head: &dyn Fn(Symbol) -> bool,
-) -> Option<Statement> {
-    let Kind::Rule(rule) = &statement.kind else {
-        return None;
-    };
-    // Every print form has one of these bytes in UTF-8, and the rules of a large file have few.
-    memchr::memchr2(0xC2, 0xE2, text[statement.span.range()].as_bytes())?;
-    let mut rule = rule.clone();
+) {
     let mut rewriter = Rewriter {
         text,
         symbols,
         is_head,
-        has_changed: false,
     };
-    rewriter.variables(&mut rule);
-    rewriter.links(&mut rule);
-    rewriter.has_changed.then_some(Statement {
-        kind: Kind::Rule(rule),
-        span: statement.span,
-    })
+    rewriter.variables(rule);
+    for sides in rule.sides_mut() {
+        rewriter.link_sides(sides);
+    }
 }
 
 /// Gives the name and the index of a word that may be a link.
@@ -117,50 +113,6 @@ struct Rewriter<'a> {
     text: &'a str,
     symbols: &'a mut Symbols,
     is_head: &'a dyn Fn(Symbol) -> bool,
-    has_changed: bool,
-}
-
-/// Calls `visit` with each item and with everything inside it.
-fn visit_all(items: &mut [Item], visit: &mut dyn FnMut(&mut Item)) {
-    for item in items {
-        visit(item);
-        match item {
-            Item::Tree(Tree {
-                children: Some(children),
-                ..
-            }) => visit_all(children, visit),
-            Item::Bracket(bracket) => {
-                for row in &mut bracket.rows {
-                    visit_all(&mut row.items, visit);
-                }
-            }
-            _ => {}
-        }
-    }
-}
-
-/// The items of each side of an alternative. The cells of a join have no links.
-fn sides_of(body: &mut Body) -> Vec<&mut [Item]> {
-    match body {
-        Body::Items(row) => {
-            if !matches!(row.items[..], [Item::Bracket(_)]) {
-                return vec![&mut row.items[..]];
-            }
-            match &mut row.items[0] {
-                Item::Bracket(bracket) if bracket.angled && bracket.rows.len() > 1 => bracket
-                    .rows
-                    .iter_mut()
-                    .map(|row| &mut row.items[..])
-                    .collect(),
-                _ => Vec::new(),
-            }
-        }
-        Body::Tuple { sides, .. } => sides
-            .iter_mut()
-            .map(|side| &mut side.body.items[..])
-            .collect(),
-        Body::Join { .. } => Vec::new(),
-    }
 }
 
 impl Rewriter<'_> {
@@ -188,7 +140,7 @@ impl Rewriter<'_> {
                     visit_all(&mut head.items, &mut |item| self.variable(item, letters));
                 }
             }
-            for items in sides_of(&mut alternative.body) {
+            for items in alternative.body.sides_mut() {
                 visit_all(items, &mut |item| self.variable(item, letters));
             }
         }
@@ -210,7 +162,6 @@ impl Rewriter<'_> {
             quoted: false,
         };
         tree.links = Box::default();
-        self.has_changed = true;
     }
 
     /// Rewrites `x₁:NP`, which the parser takes for one word.
@@ -244,33 +195,6 @@ impl Rewriter<'_> {
             quoted: false,
         };
         *item = Item::Variable { name, label, whole };
-        self.has_changed = true;
-    }
-
-    fn links(&mut self, rule: &mut Rule) {
-        let alternatives = rule
-            .alternatives
-            .iter_mut()
-            .map(|alternative| sides_of(&mut alternative.body));
-        match &mut rule.left {
-            // A transducer's pattern is a side of every alternative.
-            Some(Item::Tree(Tree {
-                children: Some(pattern),
-                ..
-            })) if !rule.is_mac => {
-                self.link_sides(
-                    [&mut pattern[..]]
-                        .into_iter()
-                        .chain(alternatives.flatten())
-                        .collect(),
-                );
-            }
-            _ => {
-                for sides in alternatives {
-                    self.link_sides(sides);
-                }
-            }
-        }
     }
 
     fn link_sides(&mut self, sides: Vec<&mut [Item]>) {
@@ -303,6 +227,9 @@ impl Rewriter<'_> {
 
     fn gather_indices(&self, items: &[Item], split: Split, indices: &mut FxHashSet<String>) {
         for item in items {
+            for branch in item.branches() {
+                self.gather_indices(&branch.items, split, indices);
+            }
             let Item::Tree(tree) = item else { continue };
             let linked = tree.links.iter().filter_map(|link| link.name);
             indices.extend(linked.map(|name| self.symbols[name].to_owned()));
@@ -353,6 +280,5 @@ impl Rewriter<'_> {
     fn shorten_label(&mut self, tree: &mut Tree, name: &str) {
         tree.label.symbol = self.symbols.intern(name);
         tree.label.span.end = tree.label.span.start + name.len() as u32;
-        self.has_changed = true;
     }
 }

@@ -8,7 +8,7 @@ use super::ast::{
     Requirement, Row, Side, Tree,
 };
 use super::{complaint, unquote};
-use crate::grammar::Symbols;
+use crate::grammar::{Style, Symbols};
 use crate::support::span::Span;
 
 #[derive(pest_derive::Parser)]
@@ -39,6 +39,15 @@ fn exactly<T>(items: impl ExactSizeIterator<Item = T>) -> Vec<T> {
     let mut list = Vec::with_capacity(items.len());
     list.extend(items);
     list
+}
+
+/// The parts of round brackets that have no `|`.
+fn sole_branch<'a>(round: &Pair<'a>) -> Option<pest::iterators::Pairs<'a, Rule>> {
+    let mut branches = round.clone().into_inner();
+    branches
+        .next()
+        .filter(|_| branches.next().is_none())
+        .map(Pair::into_inner)
 }
 
 struct AstBuilder<'a> {
@@ -92,6 +101,26 @@ impl AstBuilder<'_> {
                     },
                 )
             }
+            Rule::spell => {
+                let mut pairs: Vec<Pair> = inner
+                    .filter(|pair| !matches!(pair.as_rule(), Rule::r#as))
+                    .collect();
+                let style = pairs.pop().expect("grammar.pest has a style here");
+                let known = Style::ALL
+                    .into_iter()
+                    .find(|known| known.name() == style.as_str());
+                let style = known
+                    .ok_or_else(|| complaint::unknown_style(style.as_str(), self.span(&style)))?;
+                Kind::Spell {
+                    sides: pairs.into_iter().map(|pair| self.name(pair)).collect(),
+                    style,
+                }
+            }
+            Rule::by_name if inner.clone().map(|pair| pair.as_str()).eq(["by", "name"]) => {
+                Kind::LinkByName
+            }
+            Rule::by_name => return Err(complaint::misused("link", self.origin)),
+            Rule::token => Kind::Rule(self.token(inner)),
             Rule::test => {
                 let keyword = next(&mut inner);
                 let sides = self.bracket(next(&mut inner)).rows;
@@ -111,6 +140,56 @@ impl AstBuilder<'_> {
         })
     }
 
+    fn token<'a>(&mut self, mut pairs: impl Iterator<Item = Pair<'a>>) -> ast::Rule {
+        let head = self.name(next(&mut pairs));
+        let slashed = self.span(&next(&mut pairs));
+        let pattern = Span {
+            start: slashed.start + 1,
+            end: slashed.end - 1,
+            ..slashed
+        };
+        let mut examples = Vec::new();
+        let mut weight = None;
+        for pair in pairs {
+            if pair.as_rule() == Rule::weight {
+                weight = Some(self.weight(pair));
+            } else {
+                let symbols = pair
+                    .into_inner()
+                    .filter(|part| matches!(part.as_rule(), Rule::bare | Rule::quoted));
+                examples.extend(symbols.map(|symbol| self.name(symbol)));
+            }
+        }
+        let body = Body::Token(Box::new(ast::TokenRule {
+            head,
+            pattern,
+            examples,
+        }));
+        let alternatives = vec![Alternative {
+            body,
+            weight,
+            span: self.origin,
+        }];
+        ast::Rule {
+            name: None,
+            left: None,
+            is_mac: false,
+            alternatives,
+        }
+    }
+
+    fn weight(&self, pair: Pair) -> ast::Weight {
+        let at = Span {
+            end: self.span(&pair).start + 1,
+            ..self.span(&pair)
+        };
+        let parts = exactly(pair.into_inner().map(|part| self.span(&part)));
+        ast::Weight {
+            span: at.to(*parts.last().unwrap_or(&at)),
+            parts,
+        }
+    }
+
     fn rule<'a>(&mut self, pairs: impl Iterator<Item = Pair<'a>>) -> ast::Rule {
         let mut rule = ast::Rule {
             name: None,
@@ -124,7 +203,8 @@ impl AstBuilder<'_> {
                 Rule::mac => rule.is_mac = true,
                 Rule::arrow => {}
                 Rule::alternative | Rule::tuple => rule.alternatives.push(self.alternative(pair)),
-                _ => rule.left = Some(self.item(pair)),
+                // A label with a choice after it is two items, of which the choice is the fault.
+                _ => rule.left = self.items([pair].into_iter()).pop(),
             }
         }
         rule
@@ -162,17 +242,7 @@ impl AstBuilder<'_> {
                         },
                     });
                 }
-                _ => {
-                    let at = Span {
-                        end: self.span(&part).start + 1,
-                        ..self.span(&part)
-                    };
-                    let parts = exactly(part.into_inner().map(|part| self.span(&part)));
-                    weight = Some(ast::Weight {
-                        span: at.to(*parts.last().unwrap_or(&at)),
-                        parts,
-                    });
-                }
+                _ => weight = Some(self.weight(part)),
             }
         }
         sides.shrink_to_fit();
@@ -184,7 +254,7 @@ impl AstBuilder<'_> {
                     .filter(|token| token.matters());
                 span.end = span.start + tokens.last().map_or(0, |token| token.range.end as u32);
             }
-            Body::Join { .. } => {}
+            Body::Join { .. } | Body::Token(_) => {}
         }
         Alternative {
             body,
@@ -217,16 +287,25 @@ impl AstBuilder<'_> {
     }
 
     fn row(&mut self, pair: Pair) -> Row {
-        let items = exactly(pair.clone().into_inner().map(|item| self.item(item)));
+        let items = self.items(pair.clone().into_inner());
         Row {
             span: self.hull(&pair, items.iter().map(Item::span)),
             items,
         }
     }
 
-    fn item(&mut self, pair: Pair) -> Item {
+    fn items<'a>(&mut self, pairs: impl ExactSizeIterator<Item = Pair<'a>>) -> Vec<Item> {
+        let mut items = Vec::with_capacity(pairs.len());
+        for pair in pairs {
+            self.add_item(pair, &mut items);
+        }
+        items
+    }
+
+    fn add_item(&mut self, pair: Pair, items: &mut Vec<Item>) {
         let span = self.span(&pair);
-        match pair.as_rule() {
+        let item = match pair.as_rule() {
+            Rule::comma => return,
             Rule::gap => Item::Gap(span),
             Rule::straight | Rule::angle => Item::Bracket(self.bracket(pair)),
             Rule::variable => {
@@ -238,16 +317,85 @@ impl AstBuilder<'_> {
                     whole,
                 }
             }
-            Rule::treebank => {
-                let mut inner = pair.into_inner();
-                let top = self.tree(next(&mut inner));
-                Item::Tree(Tree {
-                    children: Some(exactly(inner.map(|item| self.item(item))).into()),
-                    span,
-                    ..top
-                })
+            Rule::round => self.round(pair),
+            _ => {
+                let (top, round) = self.top(pair);
+                let is_child = |part: &Pair| !matches!(part.as_rule(), Rule::gap | Rule::weight);
+                let children = round
+                    .as_ref()
+                    .and_then(sole_branch)
+                    .filter(|parts| parts.clone().all(|part| is_child(&part)));
+                match (children, round) {
+                    (Some(children), _) => Item::Tree(Tree {
+                        children: Some(self.items(children).into()),
+                        span,
+                        ..top
+                    }),
+                    (None, Some(round)) => {
+                        items.push(Item::Tree(top));
+                        self.round(round)
+                    }
+                    (None, None) => Item::Tree(top),
+                }
             }
-            _ => Item::Tree(self.tree(pair)),
+        };
+        items.push(item);
+    }
+
+    /// Round brackets that hold no label's children.
+    fn round(&mut self, pair: Pair) -> Item {
+        let span = self.span(&pair);
+        if let Some(tree) = self.treebank(&pair) {
+            return Item::Tree(tree);
+        }
+        let branches = pair
+            .into_inner()
+            .map(|branch| self.branch(branch))
+            .collect();
+        Item::Round(ast::Round { branches, span })
+    }
+
+    /// The tree that round brackets spell, if they hold a label and then only items.
+    fn treebank(&mut self, round: &Pair) -> Option<Tree> {
+        let mut parts = sole_branch(round)?;
+        if parts
+            .clone()
+            .any(|part| matches!(part.as_rule(), Rule::gap | Rule::comma | Rule::weight))
+        {
+            return None;
+        }
+        let first = parts.next()?;
+        let (top, touching) = match first.as_rule() {
+            Rule::variable => (Tree::leaf(self.name(first)), None),
+            Rule::tree => Some(self.top(first)).filter(|(top, _)| !top.starred)?,
+            _ => return None,
+        };
+        // In `(S(NP a))` the inner brackets are a child of their own.
+        let mut children = Vec::from_iter(touching.map(|round| self.round(round)));
+        children.extend(self.items(parts));
+        Some(Tree {
+            children: Some(children.into()),
+            span: self.span(round),
+            ..top
+        })
+    }
+
+    fn branch(&mut self, pair: Pair) -> ast::Branch {
+        let mut items = Vec::new();
+        let mut weight = None;
+        let mut spans = Vec::new();
+        for part in pair.clone().into_inner() {
+            if part.as_rule() == Rule::weight {
+                spans.push(weight.insert(self.weight(part)).span);
+            } else {
+                spans.push(self.span(&part));
+                self.add_item(part, &mut items);
+            }
+        }
+        ast::Branch {
+            items,
+            weight,
+            span: self.hull(&pair, spans.into_iter()),
         }
     }
 
@@ -261,30 +409,27 @@ impl AstBuilder<'_> {
         }
     }
 
-    fn tree(&mut self, pair: Pair) -> Tree {
-        let span = self.span(&pair);
+    /// A symbol with its links or its star, and the round brackets that directly follow it.
+    fn top<'a>(&mut self, pair: Pair<'a>) -> (Tree, Option<Pair<'a>>) {
         let mut inner = pair.into_inner();
-        let label = self.name(next(&mut inner));
+        let mut top = Tree::leaf(self.name(next(&mut inner)));
         let mut links = Vec::new();
-        let mut children = None;
-        let mut starred = false;
+        let mut round = None;
         for part in inner {
-            match part.as_rule() {
-                Rule::link => {
-                    links.reserve_exact(usize::from(links.is_empty()));
-                    links.push(self.link(part));
-                }
-                Rule::star => starred = true,
-                _ => children = Some(exactly(part.into_inner().map(|item| self.item(item))).into()),
+            if part.as_rule() == Rule::round {
+                round = Some(part);
+                break;
+            }
+            top.span = top.span.to(self.span(&part));
+            if part.as_rule() == Rule::star {
+                top.starred = true;
+            } else {
+                links.reserve_exact(usize::from(links.is_empty()));
+                links.push(self.link(part));
             }
         }
-        Tree {
-            label,
-            links: links.into(),
-            children,
-            starred,
-            span,
-        }
+        top.links = links.into();
+        (top, round)
     }
 
     fn link(&mut self, pair: Pair) -> Link {

@@ -33,7 +33,9 @@ pub enum Kind {
     At,
     Bare,
     Quoted,
-    /// A quote that is still open at the end of its line.
+    /// The pattern of a `token`, with its slashes.
+    Pattern,
+    /// A quote or a pattern that is still open at the end of its line.
     Unclosed,
     Comment,
     Newline,
@@ -124,10 +126,75 @@ pub fn quoted(rest: &str) -> (Kind, usize) {
     (Kind::Unclosed, rest.len())
 }
 
+/// If `line` begins `token HEAD = /`, the tokens after its first word, up to the pattern.
+fn token_statement(text: &str, line: Range<usize>) -> Option<[Token; 3]> {
+    let past_spaces = |at: usize| {
+        line.end
+            - text[at..line.end]
+                .trim_start_matches(|c| c != '\n' && text::is_space(c))
+                .len()
+    };
+    let before = text[..line.start].trim_end_matches(|c| c != '\n' && text::is_space(c));
+    if !before.is_empty() && !before.ends_with('\n') {
+        return None;
+    }
+    let head = past_spaces(line.start + "token".len());
+    let rest = &text[head..line.end];
+    let (kind, length) = if rest.starts_with('"') {
+        quoted(rest)
+    } else {
+        (
+            Kind::Bare,
+            rest[..bare_length(rest)].split('=').next()?.len(),
+        )
+    };
+    let equals = past_spaces(head + length);
+    text[equals..line.end]
+        .strip_prefix('=')
+        .filter(|_| length > 0 && !rest.starts_with(['@', '#']))?;
+    let slash = past_spaces(equals + 1);
+    let (pattern, pattern_length) = pattern(&text[slash..line.end])?;
+    Some([
+        Token {
+            kind,
+            range: head..head + length,
+        },
+        Token {
+            kind: Kind::Bare,
+            range: equals..equals + 1,
+        },
+        Token {
+            kind: pattern,
+            range: slash..slash + pattern_length,
+        },
+    ])
+}
+
+/// The pattern that starts at a slash, and its length.
+fn pattern(rest: &str) -> Option<(Kind, usize)> {
+    let mut bytes = rest.bytes().enumerate().peekable();
+    bytes.next_if(|&(_, byte)| byte == b'/')?;
+    while let Some((at, byte)) = bytes.next() {
+        match byte {
+            b'/' => return Some((Kind::Pattern, at + 1)),
+            b'\n' => return Some((Kind::Unclosed, at)),
+            b'\\' => _ = bytes.next_if(|&(_, next)| next != b'\n'),
+            _ => {}
+        }
+    }
+    Some((Kind::Unclosed, rest.len()))
+}
+
 /// The tokens of `text[range]`, with their places in `text`.
 pub fn tokens(text: &str, range: Range<usize>) -> impl Iterator<Item = Token> + Clone {
     let mut at = range.start;
+    // The tokens of a `token` statement that are known already, the next one last.
+    let mut known: Vec<Token> = Vec::new();
     std::iter::from_fn(move || {
+        if let Some(token) = known.pop() {
+            at = token.range.end;
+            return Some(token);
+        }
         let rest = text[at..range.end].trim_start_matches(|c| c != '\n' && text::is_space(c));
         let start = range.end - rest.len();
         let (kind, length) = match rest.chars().next()? {
@@ -138,6 +205,14 @@ pub fn tokens(text: &str, range: Range<usize>) -> impl Iterator<Item = Token> + 
             first => mark(rest, first).unwrap_or_else(|| (Kind::Bare, bare_length(rest))),
         };
         at = start + length;
+        if &rest[..length] == "token" {
+            known.extend(
+                token_statement(text, start..range.end)
+                    .into_iter()
+                    .flatten()
+                    .rev(),
+            );
+        }
         Some(Token {
             kind,
             range: start..at,

@@ -3,15 +3,17 @@
 use std::ops::Range;
 
 use super::scan::{self, Bracket, Kind, Token};
+use crate::grammar::Style;
 use crate::support::error::Result;
 use crate::support::limits::{MAX_NESTING, too_deep};
 
-pub const KEYWORDS: [&str; 10] = [
-    "grammar", "sides", "start", "import", "weight", "require", "accept", "reject", "count", "best",
+pub const KEYWORDS: [&str; 13] = [
+    "grammar", "sides", "start", "import", "weight", "require", "spell", "link", "token", "accept",
+    "reject", "count", "best",
 ];
 
 /// What may follow `require`.
-pub const REQUIREMENTS: [&str; 6] = [
+const REQUIREMENTS: [&str; 6] = [
     "rank",
     "binarizable",
     "itg",
@@ -19,6 +21,26 @@ pub const REQUIREMENTS: [&str; 6] = [
     "joint",
     "conditional",
 ];
+
+/// The words that can follow the first words of a statement, if only some can.
+pub fn next_in_statement<'a>(words: &[&str], sides: &'a [String]) -> Option<Vec<&'a str>> {
+    let sides = sides
+        .iter()
+        .map(String::as_str)
+        .filter(|side| !words.contains(side));
+    Some(match words {
+        _ if words.iter().any(|&word| word == "->" || word == "→") => return None,
+        ["require"] => REQUIREMENTS.into(),
+        ["link"] => vec!["by"],
+        ["link", "by"] => vec!["name"],
+        ["spell"] => sides.collect(),
+        ["spell", .., "as"] => Style::ALL.map(Style::name).into(),
+        ["spell", .., "as", _] => Vec::new(),
+        ["spell", ..] => sides.chain(["as"]).collect(),
+        ["token", _, "=", _] => vec!["like"],
+        _ => return None,
+    })
+}
 
 #[derive(Default)]
 pub struct Splitter {

@@ -47,6 +47,9 @@ pub fn assemble(
     transducers: &[&Grammar],
     context: &Context,
 ) -> Result<Grammar, Failure> {
+    for (input, grammar) in [&center].into_iter().chain(transducers).enumerate() {
+        super::refuse_tokens(grammar, input, "`assemble`")?;
+    }
     let mut grammars = vec![WorkingGrammar::of(center)];
     for transducer in transducers {
         let symbols = grammars[grammars.len() - 1].symbols.clone();
@@ -61,6 +64,7 @@ pub fn assemble(
     let mut inputs = Vec::new();
     for (input, working) in grammars.into_iter().enumerate() {
         let mut working = WorkingGrammar { symbols, ..working };
+        working.strip_marks_of_last_side();
         working
             .read_one_symbol_a_rule(root, input, context)
             .map_err(explain)?;
@@ -68,12 +72,12 @@ pub fn assemble(
         inputs.push(Input::new(working));
     }
     let working = WorkingGrammar {
-        symbols,
-        sides: side_names(transducers),
-        nonterminals: Vec::new(),
-        rules: Vec::new(),
-        start: 0,
+        styles: transducers
+            .iter()
+            .map(|transducer| transducer.styles[1])
+            .collect(),
         feature_weights: center.feature_weights.clone(),
+        ..WorkingGrammar::new(symbols, side_names(transducers))
     };
     let mut assembly = Assembly {
         inputs: &inputs,

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
 
 use super::{Failure, Nonterminal, Production, WorkingGrammar};
-use crate::grammar::{Grammar, Label, Origin, Symbol, Token};
+use crate::grammar::{Grammar, Label, Origin, RuleName, Style, Symbol, Token};
 use crate::support::context::Context;
 
 pub struct Bimorphism {
@@ -21,6 +21,7 @@ pub(super) fn numbered_side(side: usize) -> String {
 }
 
 pub fn bimorphism(grammar: &Grammar, context: &Context) -> Result<Bimorphism, Failure> {
+    super::refuse_tokens(grammar, 0, "`bimorphism`")?;
     let mut working = WorkingGrammar::of(grammar);
     let bytes: usize = working.rules.iter().map(Production::bytes).sum();
     context.check("the construction", bytes * (1 + working.sides.len()))?;
@@ -45,9 +46,24 @@ pub fn bimorphism(grammar: &Grammar, context: &Context) -> Result<Bimorphism, Fa
 fn node_labels(working: &mut WorkingGrammar) -> Vec<Option<Symbol>> {
     let name = |rule: &Production| match rule.origin {
         Origin::Written { name, .. } => Some(name.text(&working.symbols)),
-        Origin::Skip | Origin::Adjoin => None,
+        Origin::Skip | Origin::Adjoin | Origin::Alternative { .. } => None,
     };
-    let names: Vec<Option<String>> = working.rules.iter().map(name).collect();
+    let mut names: Vec<Option<String>> = working.rules.iter().map(name).collect();
+    // The alternatives of a choice have no names of their own.
+    for (head, own) in working.rules_by_head().iter().enumerate() {
+        let is_unnamed = |&&at: &&usize| {
+            matches!(
+                working.rules[at].origin,
+                Origin::Written {
+                    name: RuleName::Numbered { position: 0, .. },
+                    ..
+                }
+            )
+        };
+        for (&at, nth) in own.iter().filter(is_unnamed).zip(1..) {
+            names[at] = Some(format!("{}.{nth}", working.name(head)));
+        }
+    }
     let mut uses = FxHashMap::<&str, usize>::default();
     for name in names.iter().flatten() {
         *uses.entry(name).or_default() += 1;
@@ -96,6 +112,7 @@ fn derivation(rule: &Production, label: Option<Symbol>) -> Vec<Token> {
 fn center(working: &WorkingGrammar, nodes: &[Option<Symbol>], name: &str) -> WorkingGrammar {
     let mut center = WorkingGrammar {
         sides: vec![name.to_owned()],
+        styles: vec![Style::Words],
         ..working.clone()
     };
     let adjoins = FxHashSet::from_iter(working.nonterminals.iter().filter_map(|own| own.site_for));
@@ -128,14 +145,8 @@ fn transducer(
     } else {
         own.clone()
     };
-    let mut built = WorkingGrammar {
-        symbols: working.symbols.clone(),
-        sides: vec![input.to_owned(), output],
-        nonterminals: Vec::new(),
-        rules: Vec::new(),
-        start: 0,
-        feature_weights: FxHashMap::default(),
-    };
+    let mut built = WorkingGrammar::new(working.symbols.clone(), vec![input.to_owned(), output]);
+    built.styles[1] = working.styles[side];
     let mut by_shape = FxHashMap::default();
     let state = |own: &Nonterminal| {
         let params = own.params(side) as u32;

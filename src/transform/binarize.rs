@@ -23,24 +23,56 @@ pub struct Unbinarized {
 impl WorkingGrammar {
     /// The rank that `binarize` brings it to.
     pub fn least_rank(&self) -> usize {
+        let is_choice = self.choices();
         let written = self
             .rules
             .iter()
             .filter(|rule| self.nonterminals[rule.head].site_for.is_none());
         let least = |rule: &Production| {
-            least_rank_of(rule.children.len(), rule.terms.iter().map(Vec::as_slice))
+            least_rank_of(rank(rule, &is_choice), rule.terms.iter().map(Vec::as_slice))
         };
         written.map(least).max().unwrap_or(0)
     }
 
+    /// Puts a copy for each way of choosing in place of each long rule with links in its choices,
+    /// since each way has its own order of links.
+    fn make_choices_of_long_rules(&mut self, context: &Context) -> Result<()> {
+        let is_choice = self.choices();
+        let by_head = self.rules_by_head();
+        let mut rules = Vec::new();
+        let mut bytes = 0;
+        for rule in &self.rules {
+            let mut agenda = vec![rule.clone()];
+            let is_long = !rule.is_alternative() && rank(rule, &is_choice) > 2;
+            while let Some(own) = agenda.pop() {
+                bytes += own.bytes();
+                context.check("the binarized grammar", bytes)?;
+                match self.choice_with_links(&own, &is_choice).filter(|_| is_long) {
+                    Some(link) => {
+                        let alternatives = by_head[own.children[link]].iter().rev();
+                        agenda.extend(alternatives.map(|&at| own.inlined(link, &self.rules[at])));
+                    }
+                    None => rules.push(own),
+                }
+            }
+        }
+        self.rules = rules;
+        self.trim();
+        Ok(())
+    }
+
     /// Keeps the trees, weights and counts.
     pub fn binarize(&mut self, context: &Context) -> Result<Unbinarized> {
+        if self.rules.iter().any(Production::is_alternative) {
+            self.make_choices_of_long_rules(context)?;
+        }
+        let is_choice = self.choices();
         let mut stuck = Unbinarized::default();
         let mut seen = FxHashSet::default();
         let mut bytes = 0;
         for rule in std::mem::take(&mut self.rules) {
             let done = self.rules.len();
-            if rule.children.len() <= 2 {
+            if rank(&rule, &is_choice) <= 2 {
                 self.rules.push(rule);
             } else {
                 let factoring =
@@ -81,6 +113,7 @@ impl WorkingGrammar {
             } => {
                 format!("{}-{}", self.name(rule.head), name.text(&self.symbols))
             }
+            Origin::Alternative { .. } => "choice".to_owned(),
             _ => self.name(rule.head),
         }
     }
@@ -142,6 +175,14 @@ impl WorkingGrammar {
         ));
         self.rules.extend(built.into_iter().rev());
     }
+}
+
+/// The number of a rule's links that are no choices.
+fn rank(rule: &Production, is_choice: &[bool]) -> usize {
+    rule.children
+        .iter()
+        .filter(|&&child| !is_choice[child])
+        .count()
 }
 
 /// What each block writes of one side, with its parts for links.

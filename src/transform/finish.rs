@@ -15,11 +15,13 @@ impl WorkingGrammar {
             return Err(Impossible::new("the result derives nothing").into());
         }
         self.skip_idle_start();
+        self.spell_out_unwritable_choices();
         self.wrap_sequences();
         self.link_what_cannot_stay_unlinked();
         self.name_sides();
         self.drop_unusable_rule_names();
         let renamed = self.part_namesakes();
+        self.root_tokens()?;
         let has_sites = |working: &Self| {
             working
                 .in_use()
@@ -34,6 +36,7 @@ impl WorkingGrammar {
         }
         self.spell_out_sites();
         self.part_ranks();
+        self.root_tokens()?;
         Ok(self.to_grammar())
     }
 
@@ -146,7 +149,13 @@ impl WorkingGrammar {
 
     /// Puts the chosen nonterminals on all sides. Where they were not, they write nothing.
     pub fn link(&mut self, is_chosen: impl Fn(usize) -> bool) {
-        let is_partial = |at: usize| is_chosen(at) && self.nonterminals[at].labels.contains(&None);
+        let lacks_side: Vec<bool> = self
+            .nonterminals
+            .iter()
+            .map(|own| own.labels.contains(&None))
+            .collect();
+        self.spell_out_choices(|at| is_chosen(at) && lacks_side[at]);
+        let is_partial = |at: usize| is_chosen(at) && lacks_side[at];
         let partial: Vec<usize> = self
             .in_use()
             .into_iter()
@@ -207,13 +216,24 @@ impl WorkingGrammar {
 
     fn to_grammar(&self) -> Grammar {
         let mut grammar = Grammar::new(self.symbols.clone(), self.sides.clone());
+        grammar.styles.clone_from(&self.styles);
+        let patterns = self.rules.iter().filter_map(|rule| self.pattern_of(rule));
+        grammar.patterns = patterns
+            .map(|symbol| (symbol, self.patterns[&symbol].clone()))
+            .collect();
+        let is_choice = self.choices();
         let mut categories = vec![Category(0); self.nonterminals.len()];
         let (sites, others): (Vec<_>, Vec<_>) = self
             .in_use()
             .into_iter()
             .partition(|&at| self.nonterminals[at].site_for.is_some());
         for at in others {
-            categories[at] = grammar.categories.intern(&self.nonterminals[at].labels);
+            let labels = &self.nonterminals[at].labels;
+            categories[at] = if is_choice[at] {
+                grammar.categories.add_choice(labels.clone())
+            } else {
+                grammar.categories.intern(labels)
+            };
             let pieces = self.nonterminals[at].pieces.iter().enumerate();
             for (side, &pieces) in pieces {
                 grammar.categories.set_pieces(categories[at], side, pieces);
@@ -259,7 +279,7 @@ impl WorkingGrammar {
 }
 
 /// The trees of the first argument in a term that has several.
-fn sequence_as_argument(side: &[Token]) -> Option<Vec<Range<usize>>> {
+pub fn sequence_as_argument(side: &[Token]) -> Option<Vec<Range<usize>>> {
     let calls = (0..side.len()).filter(|&at| matches!(side[at], Token::Apply { .. }));
     let arguments = calls.flat_map(|at| term::arguments(side, at));
     arguments

@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::grammar::{Category, Grammar, RuleId, Token, term};
+use crate::grammar::spelling::Spacing;
+use crate::grammar::{Category, Grammar, RuleId, Symbol, Token, term};
 
 pub type Vertex = usize;
 
@@ -155,7 +156,21 @@ struct Side<'a, 'b> {
     replacement: &'b mut Replacement<'a>,
 }
 
-impl Side<'_, '_> {
+impl<'a> Side<'a, '_> {
+    /// A word, or a mark as a rule spells it.
+    fn shown(&self, word: Symbol) -> &'a str {
+        let text = &self.grammar.symbols[word];
+        match self.grammar.styles[self.side].mark(text) {
+            Some(Spacing::Tight) => "~",
+            Some(_) => "\" \"",
+            // A pattern's symbol ends in a number that tells it from others.
+            None if self.grammar.patterns.contains_key(&word) => {
+                text.rsplit_once(' ').map_or(text, |(pattern, _)| pattern)
+            }
+            None => text,
+        }
+    }
+
     /// The vertex of a part of the term, which is `root` if that is given.
     fn sequence(&mut self, range: Range<usize>, root: Option<Vertex>) -> Vertex {
         let is_one = !range.is_empty() && term::tree_end(self.term, range.start) == range.end;
@@ -169,7 +184,7 @@ impl Side<'_, '_> {
         });
         let symbols = &self.grammar.symbols;
         let (label, below) = match first {
-            Some(Token::Word(word)) => (EdgeLabel::Word(&symbols[word]), 0..0),
+            Some(Token::Word(word)) => (EdgeLabel::Word(self.shown(word)), 0..0),
             Some(Token::Node(name)) => (
                 EdgeLabel::Node(&symbols[name]),
                 range.start + 1..range.end - 1,

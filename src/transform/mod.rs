@@ -7,6 +7,7 @@
 pub mod assemble;
 pub mod bimorphism;
 mod binarize;
+mod choices;
 pub mod convert;
 mod epsilon;
 mod finish;
@@ -15,10 +16,13 @@ mod names;
 pub mod normal_form;
 mod one_symbol;
 pub mod product;
+mod text;
 mod unfold;
 mod useful;
 mod working;
 
+pub use finish::sequence_as_argument;
+pub use text::{refuse_text, refuse_tokens};
 pub use working::{Nonterminal, Production, WorkingGrammar};
 
 use crate::support::error::Error;

@@ -44,7 +44,8 @@ impl WorkingGrammar {
     /// were any.
     pub(super) fn part_namesakes(&mut self) -> bool {
         let mut in_use = self.in_use();
-        in_use.retain(|&at| self.nonterminals[at].site_for.is_none());
+        let is_choice = self.choices();
+        in_use.retain(|&at| self.nonterminals[at].site_for.is_none() && !is_choice[at]);
         // A one-sided rule serves every side, so an unlinked name can stand for one nonterminal
         // only.
         let key = |working: &Self, at: usize| -> Labels {
@@ -87,6 +88,8 @@ impl WorkingGrammar {
                 .map(|label| label.params)
                 .sum::<u32>()
         };
+        let is_choice = self.choices();
+        in_use.retain(|&at| !is_choice[at]);
         in_use.sort_by_key(|&at| params(at));
         let mut ranks = FxHashMap::default();
         for at in in_use {

@@ -10,7 +10,8 @@ use crate::text;
 
 /// Keeps strings and weights; counts too, if no rule is a lone link or empty on all sides.
 pub fn normal_form(grammar: &Grammar, context: &Context) -> Result<Grammar, Failure> {
-    let mut working = WorkingGrammar::of(grammar).without_features();
+    let mut working =
+        WorkingGrammar::of(&*grammar.with_linked_choices_made(context)?).without_features();
     refuse_discontinuity(&working)?;
     for term in working.rules.iter_mut().flat_map(|rule| &mut rule.terms) {
         term.retain(|token| matches!(token, Token::Word(_) | Token::Call { .. }));
@@ -53,7 +54,12 @@ pub fn normal_form(grammar: &Grammar, context: &Context) -> Result<Grammar, Fail
     working.remove_unit_rules(context)?;
     // Each rule builds a node with its head's label, which only finishing settles.
     let mut working = WorkingGrammar::of(&working.finish()?);
-    for rule in &mut working.rules {
+    // A token has its node already.
+    for rule in working
+        .rules
+        .iter_mut()
+        .filter(|rule| !rule.terms[0].contains(&Token::Close))
+    {
         for (term, label) in rule
             .terms
             .iter_mut()

@@ -3,7 +3,10 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::grammar::{Grammar, Label, Labels, Origin, RuleName, Symbol, Symbols, Token, term};
+use crate::grammar::pattern::Patterns;
+use crate::grammar::{
+    Grammar, Label, Labels, Origin, RuleName, Style, Symbol, Symbols, Token, term,
+};
 use crate::support::lists::Lists;
 use crate::support::span::Span;
 
@@ -11,6 +14,8 @@ use crate::support::span::Span;
 pub struct WorkingGrammar {
     pub symbols: Symbols,
     pub sides: Vec<String>,
+    pub styles: Vec<Style>,
+    pub patterns: Patterns,
     pub nonterminals: Vec<Nonterminal>,
     pub rules: Vec<Production>,
     pub start: usize,
@@ -91,6 +96,7 @@ impl Production {
     pub fn span(&self) -> Option<Span> {
         match self.origin {
             Origin::Written { span, .. } => Some(span).filter(|&span| span != Span::default()),
+            Origin::Alternative { span, .. } => Some(span),
             Origin::Skip | Origin::Adjoin => None,
         }
     }
@@ -158,8 +164,30 @@ fn unnamed(span: Option<Span>) -> Origin {
 }
 
 impl WorkingGrammar {
-    /// The useful rules of a grammar. Each nonterminal has the number of its category.
+    /// The useful rules of a grammar, with a state for each choice. Each nonterminal has the number
+    /// of its category.
     pub fn of(grammar: &Grammar) -> Self {
+        let mut working = Self::with_choices(grammar);
+        working.spell_out_choices(|_| true);
+        working
+    }
+
+    /// A grammar with no rules, whose sides are lists of words.
+    pub fn new(symbols: Symbols, sides: Vec<String>) -> Self {
+        Self {
+            symbols,
+            styles: vec![Style::Words; sides.len()],
+            sides,
+            patterns: Patterns::default(),
+            nonterminals: Vec::new(),
+            rules: Vec::new(),
+            start: 0,
+            feature_weights: FxHashMap::default(),
+        }
+    }
+
+    /// As `of`, for a construction that leaves choices as they are.
+    pub fn with_choices(grammar: &Grammar) -> Self {
         let categories = &grammar.categories;
         let nonterminal = |category| Nonterminal {
             labels: categories.labels(category).into(),
@@ -186,6 +214,8 @@ impl WorkingGrammar {
         let mut working = Self {
             symbols: grammar.symbols.clone(),
             sides: grammar.sides.clone(),
+            styles: grammar.styles.clone(),
+            patterns: grammar.patterns.clone(),
             nonterminals: categories.iter().map(nonterminal).collect(),
             rules: grammar
                 .rule_ids()
@@ -289,6 +319,7 @@ impl WorkingGrammar {
         fn pick<T: Clone, All: FromIterator<T>>(all: &[T], sides: &[usize]) -> All {
             sides.iter().map(|&side| all[side].clone()).collect()
         }
+        self.list_tokens_outside(sides);
         let loses_labels = (0..self.sides.len()).any(|side| !sides.contains(&side));
         for at in 0..self.nonterminals.len() {
             let alias = loses_labels.then(|| self.name(at));
@@ -302,6 +333,7 @@ impl WorkingGrammar {
         }
         Self {
             sides: pick(&self.sides, sides),
+            styles: pick(&self.styles, sides),
             ..self
         }
     }

@@ -44,3 +44,4 @@ mod training;
 mod tuning;
 mod warnings;
 mod witness;
+mod writing;

@@ -1,12 +1,14 @@
 //! Checking drafts one by one and storing them in a `Grammar`.
 
 mod agreements;
+mod choices;
 mod normalized;
 mod one_sided;
 mod plain;
 mod start;
 
 pub use normalized::Condition;
+use one_sided::OneSided;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -42,7 +44,7 @@ pub(super) struct Notes {
     /// Labels that a faulty rule may have used unlinked.
     wanted_alone: FxHashSet<Symbol>,
     /// One-sided rules of a grammar with several sides, which wait for an unlinked nonterminal.
-    one_sided: Vec<Draft>,
+    one_sided: Vec<OneSided>,
     state_ranks: FxHashMap<(usize, Symbol), Agreement>,
     terminal_ranks: FxHashMap<Symbol, Agreement>,
     /// Uses of a first piece alone, as `A[1.1]`.
@@ -90,10 +92,7 @@ impl Builder {
     /// A copy that is enough to check further rules against the earlier ones, at a cost that does
     /// not grow with those.
     pub fn copy_without_rules(&self) -> Self {
-        let mut grammar = Grammar::new(self.grammar.symbols.clone(), self.grammar.sides.clone());
-        grammar.categories = self.grammar.categories.clone();
-        grammar.feature_weights = self.grammar.feature_weights.clone();
-        self.copy_onto(grammar)
+        self.copy_onto(self.grammar.without_rules())
     }
 
     fn copy_onto(&self, grammar: Grammar) -> Self {
@@ -151,8 +150,8 @@ impl Builder {
     }
 
     fn excuse_draft(&mut self, draft: &Draft) {
-        let unlinked = draft
-            .ends
+        let ends = draft.all_ends();
+        let unlinked = ends
             .iter()
             .filter(|end| end.link_name == LinkName::Unlinked)
             .map(|end| end.label.name);
@@ -163,7 +162,7 @@ impl Builder {
         );
         self.notes
             .mentioned
-            .extend(draft.ends.iter().map(|end| end.label.name));
+            .extend(ends.iter().map(|end| end.label.name));
     }
 
     pub fn add(&mut self, draft: &Draft) {
@@ -190,7 +189,7 @@ impl Builder {
         if draft.terms.len() == sides {
             self.place(draft, &links, 0, is_sound);
         } else if is_sound {
-            self.notes.one_sided.push(draft.clone());
+            self.notes.one_sided.push(OneSided::new(draft.clone()));
         } else if draft.terms.len() == 1 && self.diagnostics[known].code == Code::DuplicateLink {
             // Both ends of a link on one side: the comma between the sides was forgotten.
             self.diagnostics.truncate(known);
@@ -351,6 +350,11 @@ impl Builder {
     }
 
     fn child(&mut self, draft: &Draft, link: &Link, shift: usize) -> Category {
+        if let Some((side, end)) = link.firsts(draft).next()
+            && let Some(choice) = end.choice
+        {
+            return self.place_choice(&draft.choices[choice as usize], end, shift + side);
+        }
         let mut labels: Labels = smallvec::smallvec![None; self.grammar.sides.len()];
         for (side, end) in link.firsts(draft) {
             labels[shift + side] = Some(end.label);
@@ -408,12 +412,17 @@ impl Builder {
         self.place_one_sided();
         self.check_agreements();
         self.grammar.apply_feature_weights();
-        for rule in self.grammar.written_rules() {
+        let alternatives = self.grammar.rule_ids().filter(|&rule| {
+            self.grammar
+                .categories
+                .is_choice(self.grammar.rule(rule).head)
+        });
+        for rule in self.grammar.written_rules().chain(alternatives) {
             let written = self.grammar.rule(rule);
             let sum = written.log_weight - written.log_base;
             // Far enough below the largest float that no derivation's sum reaches it.
             if written.log_base.is_finite() && (sum.is_nan() || sum.abs() > 1e100) {
-                let span = self.grammar.span(rule).unwrap_or(top);
+                let span = self.grammar.place(rule).unwrap_or(top);
                 let diagnostic = Diagnostic::new(
                     Code::BadWeight,
                     "this rule's features add up to no usable number",

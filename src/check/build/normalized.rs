@@ -77,7 +77,7 @@ fn with_faulty_rules(builder: &Builder) -> FxHashSet<Category> {
         bad.get(next).is_some_and(|&bad| rule.contains(bad))
     };
     let badly_weighted = grammar.rule_ids().filter(|&rule| {
-        grammar.span(rule).is_some_and(holds_bad)
+        grammar.place(rule).is_some_and(holds_bad)
             || grammar.features(rule).any(|(name, _)| {
                 !grammar.feature_weights.contains_key(&name)
                     && builder.notes.mentioned.contains(&name)
@@ -100,7 +100,7 @@ fn groups(grammar: &Grammar, required: &Required) -> Vec<Vec<(RuleId, Span)>> {
     let mut positions = FxHashMap::default();
     let mut groups: Vec<Vec<(RuleId, Span)>> = Vec::new();
     for rule in grammar.rule_ids() {
-        let Some(span) = grammar.span(rule).filter(|&span| required.covers(span)) else {
+        let Some(span) = grammar.place(rule).filter(|&span| required.covers(span)) else {
             continue;
         };
         let condition = Condition::of(grammar, rule, required.what == Requirement::Joint);

@@ -134,8 +134,21 @@ impl Lint<'_> {
             return Vec::new();
         }
         let reached = self.components(self.roots(), |_| true).position;
+        // A token that is used unlinked has done its work, though nothing links to it.
+        let is_reached = |&rule: &RuleId| reached[grammar.rule(rule).head.index()].is_some();
+        let tokens = grammar
+            .rule_ids()
+            .filter(|&rule| grammar.pattern_of(rule).is_some());
+        let used_tokens: FxHashSet<Span> = tokens
+            .filter(is_reached)
+            .filter_map(|rule| grammar.span(rule))
+            .collect();
         let is_lost = |&category: &Category| {
-            let is_own = |&rule: &RuleId| grammar.span(rule).is_none_or(|span| self.is_own(span));
+            let is_own = |&rule: &RuleId| {
+                grammar
+                    .span(rule)
+                    .is_none_or(|span| self.is_own(span) && !used_tokens.contains(&span))
+            };
             reached[category.index()].is_none() && self.rules(category).iter().any(is_own)
         };
         let lost = self.components(grammar.categories.iter(), is_lost);

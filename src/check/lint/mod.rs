@@ -165,10 +165,10 @@ impl Lint<'_> {
         &self.by_head[category.index()]
     }
 
-    /// Where a rule is written, unless it is a helper or a comment there allows the warning.
+    /// Where a rule or an alternative is written, unless a comment there allows the warning.
     fn open_to(&self, code: Code, rule: RuleId) -> Option<Span> {
         self.grammar
-            .span(rule)
+            .place(rule)
             .filter(|&span| !self.allowances.allow(code, span))
     }
 }

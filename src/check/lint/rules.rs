@@ -19,16 +19,30 @@ impl Lint<'_> {
     /// two rules that differ only there still give every derivation twice.
     pub(super) fn duplicates(&self) -> Vec<Diagnostic> {
         let grammar = self.grammar;
+        // Each choice is a category of its own, so those are told apart by their labels.
+        let children = |rule| {
+            grammar.children(rule).iter().map(|&child| {
+                if grammar.categories.is_choice(child) {
+                    Err(grammar.categories.labels(child))
+                } else {
+                    Ok(child)
+                }
+            })
+        };
         let hash = |&rule: &RuleId| {
             let mut hasher = FxBuildHasher.build_hasher();
-            grammar.children(rule).hash(&mut hasher);
+            for child in children(rule) {
+                child.hash(&mut hasher);
+            }
             for term in grammar.terms(rule) {
                 term.hash(&mut hasher);
             }
             hasher.finish()
         };
         let equal = |a, b| {
-            grammar.children(a) == grammar.children(b) && grammar.terms(a).eq(grammar.terms(b))
+            children(a).eq(children(b))
+                && grammar.terms(a).eq(grammar.terms(b))
+                && self.have_equal_choices(a, b)
         };
         let mut found = Vec::new();
         for rules in self.by_head.iter().filter(|rules| rules.len() > 1) {
@@ -54,8 +68,38 @@ impl Lint<'_> {
         found
     }
 
+    /// Whether the choices of two rules with equal terms have the same alternatives.
+    fn have_equal_choices(&self, a: RuleId, b: RuleId) -> bool {
+        let grammar = self.grammar;
+        let are_equal = |(&a, &b): (&RuleId, &RuleId)| {
+            grammar.terms(a).eq(grammar.terms(b)) && self.have_equal_choices(a, b)
+        };
+        grammar
+            .children(a)
+            .iter()
+            .zip(grammar.children(b))
+            .all(|(&a, &b)| {
+                let are_choices =
+                    grammar.categories.is_choice(a) && grammar.categories.is_choice(b);
+                a == b
+                    || are_choices
+                        && self.rules(a).len() == self.rules(b).len()
+                        && self.rules(a).iter().zip(self.rules(b)).all(are_equal)
+            })
+    }
+
     fn duplicate(&self, mut earlier: RuleId, mut later: RuleId) -> Option<Diagnostic> {
         let grammar = self.grammar;
+        if grammar.span(later).is_none() {
+            let span = self
+                .open_to(Code::DuplicateRule, later)
+                .filter(|span| !span.range().is_empty())?;
+            let message = "this alternative is equal to an earlier one of its choice";
+            let diagnostic = Diagnostic::new(Code::DuplicateRule, message, span, "the same again");
+            return Some(
+                diagnostic.help("every derivation with one has a twin with the other; remove one"),
+            );
+        }
         // Typed lines are files of their own, which come after the main one.
         if self.is_own(grammar.span(earlier)?) && grammar.span(later) < grammar.span(earlier) {
             std::mem::swap(&mut earlier, &mut later);
@@ -117,7 +161,10 @@ impl Lint<'_> {
     pub(super) fn unweighted_features(&self) -> Vec<Diagnostic> {
         let grammar = self.grammar;
         let mut uses = FxHashMap::<Symbol, (Span, usize)>::default();
-        for rule in grammar.written_rules() {
+        let alternatives = grammar
+            .rule_ids()
+            .filter(|&rule| grammar.categories.is_choice(grammar.rule(rule).head));
+        for rule in grammar.written_rules().chain(alternatives) {
             for (name, _) in grammar.features(rule) {
                 if !grammar.feature_weights.contains_key(&name)
                     && !self.clues.mentioned.contains(&name)

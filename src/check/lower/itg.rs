@@ -54,7 +54,7 @@ impl Lowering<'_> {
                 single.bare().map_or(Ok(()), |name| self.itg_name(name))
             }
             [single] if single.plain().is_none() => {
-                let help = "ITG brackets link their nonterminals themselves; for links and trees write `A -> <α, β>`";
+                let help = "ITG brackets link their nonterminals themselves; for links, trees and choices write `A -> <α, β>`";
                 syntax_error(
                     "an ITG bracket holds only nonterminals, word pairs and brackets",
                     span,

@@ -25,7 +25,8 @@ impl Lowering<'_> {
         self.draft.one_head = true;
         let cells = rows
             .iter()
-            .map(|row| self.cells(row))
+            .enumerate()
+            .map(|(side, row)| self.cells(side, row))
             .collect::<Lowered<Vec<_>>>()?;
         if orders.len() != rows.len() {
             let lists = text::plural(orders.len(), "list");
@@ -79,7 +80,7 @@ impl Lowering<'_> {
         self.check_columns(&cells)
     }
 
-    fn cells<'r>(&mut self, row: &'r Row) -> Lowered<Vec<Cell<'r>>> {
+    fn cells<'r>(&mut self, side: usize, row: &'r Row) -> Lowered<Vec<Cell<'r>>> {
         let mut cells = Vec::new();
         for item in &row.items {
             match (item, item.plain()) {
@@ -87,12 +88,35 @@ impl Lowering<'_> {
                     cells.push(Cell::Nonterminal(name))
                 }
                 (_, Some(name)) => {
-                    let words = self.words_of(name);
-                    cells.extend(
-                        words
+                    let words = self.words_of(side, name);
+                    // A word with its marks, such as `~s`, is one cell.
+                    if words
+                        .iter()
+                        .any(|&word| self.styles[side].mark(&self.symbols[word]).is_some())
+                    {
+                        let heads = words
                             .iter()
-                            .map(|&symbol| Cell::Word(Name { symbol, ..name }))
-                            .chain(words.is_empty().then_some(Cell::Empty)),
+                            .filter(|&&word| !name.quoted && self.heads.contains(word));
+                        self.draft
+                            .strays
+                            .extend(heads.map(|&head| (side, head, name.span)));
+                        cells.push(Cell::Word(name));
+                    } else if words.is_empty() {
+                        cells.push(Cell::Empty);
+                    } else {
+                        cells.extend(
+                            words
+                                .iter()
+                                .map(|&symbol| Cell::Word(Name { symbol, ..name })),
+                        );
+                    }
+                }
+                (Item::Round(round), _) if round.is_choice() => {
+                    return syntax_error(
+                        "a cell of a join cannot be a choice",
+                        round.span,
+                        "a choice",
+                        "give the choice a rule of its own, as in `A -> <(a | b), x>`",
                     );
                 }
                 (Item::Tree(tree), _)

@@ -1,9 +1,11 @@
 //! From the notations of the `.sg` language to drafts.
 
+mod choice;
 mod itg;
 mod join;
 mod states;
 mod terms;
+mod token;
 mod variables;
 
 use smallvec::SmallVec;
@@ -12,7 +14,8 @@ use super::form::Form;
 use super::heads::{self, Heads};
 use super::slips::{self, Inspected};
 use super::{Builder, Code, Diagnostic, Draft, Head, number};
-use crate::grammar::{RuleName, Symbol, Symbols, Token};
+use crate::grammar::pattern::Patterns;
+use crate::grammar::{Grammar, RuleName, Style, Symbol, Symbols, Token};
 use crate::support::span::Span;
 use crate::syntax::ast::{Alternative, Item, Name, Requirement, Row, Rule, Side, Weight};
 use crate::syntax::{self, Complaint};
@@ -50,50 +53,59 @@ impl From<Complaint> for Diagnostic {
     }
 }
 
+/// One alternative of a rule, with what lowering needs to know of it.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub rule: &'a Rule,
+    /// Which of the rule's alternatives it is.
+    pub nth: usize,
+    pub name: RuleName,
+    /// The prefix of an imported file.
+    pub import: Option<Symbol>,
+    /// The style that it is read in, if it has one side.
+    pub lone_style: Style,
+}
+
+impl Source<'_> {
+    fn alternative(&self) -> &Alternative {
+        &self.rule.alternatives[self.nth]
+    }
+
+    /// The first alternative takes in the head, so that it shows as a whole rule.
+    fn span(&self) -> Span {
+        let own = self.alternative().span;
+        self.rule
+            .left
+            .as_ref()
+            .filter(|_| self.nth == 0)
+            .map_or(own, |left| left.span().to(own))
+    }
+
+    fn styles(&self, form: &Form, grammar: &Grammar) -> SmallVec<[Style; 2]> {
+        match form.sides() {
+            1 => smallvec::smallvec![self.lone_style],
+            sides => (0..sides)
+                .map(|side| grammar.styles.get(side).copied().unwrap_or_default())
+                .collect(),
+        }
+    }
+}
+
 /// Checks one alternative of a rule and adds it to the grammar. `spare` carries memory from rule to
 /// rule.
-pub fn lower(
-    builder: &mut Builder,
-    heads: &Heads,
-    rule: &Rule,
-    alternative: &Alternative,
-    name: RuleName,
-    import: Option<Symbol>,
-    spare: &mut Option<Draft>,
-) {
+pub fn lower(builder: &mut Builder, heads: &Heads, source: Source, spare: &mut Option<Draft>) {
+    let Source { rule, import, .. } = source;
+    let alternative = source.alternative();
     let form = Form::of(rule, alternative, heads, &builder.grammar.symbols);
-    // The first alternative takes in the head, so that it shows as a whole rule.
-    let is_first = std::ptr::eq(alternative, &rule.alternatives[0]);
-    let span = rule
-        .left
-        .as_ref()
-        .filter(|_| is_first)
-        .map_or(alternative.span, |left| left.span().to(alternative.span));
-    let ranked = builder
-        .required
-        .iter()
-        .any(|r| r.what == Requirement::Ranked && r.covers(span));
-    let mut draft = spare
-        .take()
-        .filter(|draft| draft.terms.len() == form.sides())
-        .unwrap_or_else(|| Draft::new(name, span, form.sides()));
-    draft.reuse(name, span);
-    draft.one_head = false;
-    draft.strays.clear();
-    draft.terminals.clear();
-    let mut lowering = Lowering {
-        symbols: &mut builder.grammar.symbols,
-        sources: &builder.sources,
-        heads,
-        ranked,
-        draft,
-    };
+    let span = source.span();
+    let mut lowering = Lowering::new(builder, heads, source, &form, spare.take());
     let weight = alternative
         .weight
         .as_ref()
         .map_or(Ok(()), |weight| lowering.weight(weight));
     let body = lowering.form(&form);
-    let draft = lowering.draft;
+    let Lowering { draft, styles, .. } = lowering;
+
     let text = &builder.sources.get(span.file).text;
     let symbols = &builder.grammar.symbols;
     let inspected = Inspected {
@@ -105,8 +117,10 @@ pub fn lower(
         text,
         heads,
         symbols,
+        styles: &styles,
     };
     match body {
+        Ok(()) if rule.is_token() => builder.add_token(draft.clone()),
         Ok(()) => {
             builder.notes.slips.inspect(&inspected);
             builder.add(&draft);
@@ -135,15 +149,67 @@ pub fn lower(
         .extend(weight.err().map(|mistake| *mistake));
 }
 
+/// Reads the alternative that was just lowered in another style, if it has one side. A mistake
+/// counts only if a side of that style uses it.
+pub fn lower_in_style(builder: &mut Builder, heads: &Heads, source: Source) {
+    let alternative = source.alternative();
+    let form = Form::of(source.rule, alternative, heads, &builder.grammar.symbols);
+    if form.sides() > 1 || source.rule.is_token() {
+        return;
+    }
+    let mut lowering = Lowering::new(builder, heads, source, &form, None);
+    // A faulty weight has been reported already.
+    _ = alternative
+        .weight
+        .as_ref()
+        .map(|weight| lowering.weight(weight));
+    let reading = lowering
+        .form(&form)
+        .map(|()| lowering.draft)
+        .map_err(|mistake| *mistake);
+    builder.add_in_style(source.span(), source.lone_style, reading);
+}
+
 struct Lowering<'a> {
     symbols: &'a mut Symbols,
+    patterns: &'a mut Patterns,
+    /// The style of each side of the rule.
+    styles: SmallVec<[Style; 2]>,
     sources: &'a Sources,
     heads: &'a Heads,
     ranked: bool,
     draft: Draft,
 }
 
-impl Lowering<'_> {
+impl<'a> Lowering<'a> {
+    fn new(
+        builder: &'a mut Builder,
+        heads: &'a Heads,
+        source: Source,
+        form: &Form,
+        spare: Option<Draft>,
+    ) -> Self {
+        let span = source.span();
+        let spare = spare.filter(|draft| draft.terms.len() == form.sides());
+        let mut draft = spare.unwrap_or_else(|| Draft::new(source.name, span, form.sides()));
+        draft.reuse(source.name, span);
+        draft.one_head = false;
+        draft.strays.clear();
+        draft.terminals.clear();
+        Self {
+            ranked: builder
+                .required
+                .iter()
+                .any(|r| r.what == Requirement::Ranked && r.covers(span)),
+            styles: source.styles(form, &builder.grammar),
+            symbols: &mut builder.grammar.symbols,
+            patterns: &mut builder.grammar.patterns,
+            sources: &builder.sources,
+            heads,
+            draft,
+        }
+    }
+
     fn form(&mut self, form: &Form) -> Lowered {
         match *form {
             Form::Sides { head, rows } => {
@@ -159,6 +225,7 @@ impl Lowering<'_> {
                 .and_then(|head| self.join(head, orders, rows)),
             Form::Transducer { pattern, target } => self.transducer(pattern, target),
             Form::Mac { left, right } => self.mac(left, right),
+            Form::Token(token) => self.token(token),
             Form::Tuple {
                 states: true,
                 sides,

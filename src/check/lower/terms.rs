@@ -3,10 +3,10 @@
 use super::variables::Scope;
 use super::{Lowered, Lowering, syntax_error};
 use crate::check::{End, LinkName};
+use crate::grammar::spelling::JOIN;
 use crate::grammar::{Label, Token};
 use crate::syntax;
 use crate::syntax::ast::{Item, Link, Name, Tree};
-use crate::text;
 
 impl Lowering<'_> {
     fn is_one_sided(&self) -> bool {
@@ -31,6 +31,11 @@ impl Lowering<'_> {
                 "a variable",
                 "put a space after the `:` if these are words",
             ),
+            (Item::Round(round), _) => self.round(round, scope).map(|()| 1),
+            (Item::TextMark(mark), _) => {
+                self.draft.terms[scope.side].push(Token::Word(mark.symbol));
+                Ok(usize::from(&self.symbols[mark.symbol] != JOIN))
+            }
             (Item::Gap(span), _) => syntax_error(
                 "`;` cannot stand here",
                 *span,
@@ -80,12 +85,18 @@ impl Lowering<'_> {
 
     /// Writes the words that a symbol stands for, and returns how many there are.
     pub(super) fn words(&mut self, side: usize, name: Name) -> usize {
-        if !name.quoted && !self.ranked && !syntax::is_nothing(&self.symbols[name.symbol]) {
+        let style = self.styles[side];
+        if !name.quoted
+            && !self.ranked
+            && !style.is_text()
+            && !syntax::is_nothing(&self.symbols[name.symbol])
+        {
             self.draft.terms[side].push(Token::Word(name.symbol));
             return 1;
         }
-        let words = self.words_of(name);
+        let mut words = self.words_of(side, name);
         self.draft.terms[side].extend(words.iter().map(|&word| Token::Word(word)));
+        words.retain(|word| style.mark(&self.symbols[*word]).is_none());
         self.draft.terminals.extend(
             words
                 .iter()
@@ -95,19 +106,29 @@ impl Lowering<'_> {
         words.len()
     }
 
+    /// The words that a symbol stands for, with their marks if the side is text.
     pub(super) fn words_of(
         &mut self,
+        side: usize,
         name: Name,
     ) -> smallvec::SmallVec<[crate::grammar::Symbol; 2]> {
-        if name.quoted {
-            let phrase = self.symbols[name.symbol].to_owned();
-            return text::words(&phrase)
-                .map(|word| self.symbols.intern(word))
-                .collect();
-        }
-        Some(name.symbol)
-            .filter(|&word| !syntax::is_nothing(&self.symbols[word]))
+        let style = self.styles[side];
+        let spelling = self.symbols[name.symbol].to_owned();
+        let words = if name.quoted {
+            style.words_in_quotes(&spelling)
+        } else {
+            let parts = spelling.split(|c| c == '~' && style.is_text());
+            let marked = parts.flat_map(|part| {
+                [
+                    Some(JOIN),
+                    Some(part).filter(|part| !syntax::is_nothing(part)),
+                ]
+            });
+            marked.skip(1).flatten().collect()
+        };
+        words
             .into_iter()
+            .map(|word| self.symbols.intern(word))
             .collect()
     }
 
@@ -177,17 +198,27 @@ impl Lowering<'_> {
                         "remove it",
                     );
                 }
-                let arguments = children.as_deref().unwrap_or_default();
+                let arguments = self.arguments_in(children.as_deref().unwrap_or_default());
                 self.end(scope.side, name, tree.links.first(), arguments.len(), false)?;
-                self.arguments(arguments, scope)
+                self.arguments(&arguments, scope)
             }
         }
     }
 
-    /// Each item is one argument, so `ε` is an empty one.
-    pub(super) fn arguments(&mut self, arguments: &[Item], scope: &mut Scope) -> Lowered {
+    /// Each item is one argument, so `ε` is an empty one. Items that touch a `~` go with it.
+    pub(super) fn arguments_in<'i>(
+        &self,
+        items: &'i [Item],
+    ) -> smallvec::SmallVec<[&'i [Item]; 4]> {
+        let is_join = |item: &Item| matches!(item, Item::TextMark(_));
+        items
+            .chunk_by(|a, b| (is_join(a) || is_join(b)) && a.span().end == b.span().start)
+            .collect()
+    }
+
+    pub(super) fn arguments(&mut self, arguments: &[&[Item]], scope: &mut Scope) -> Lowered {
         for (nth, argument) in arguments.iter().enumerate() {
-            self.item(argument, scope)?;
+            self.items(argument, scope)?;
             self.draft.terms[scope.side].push(if nth + 1 < arguments.len() {
                 Token::Comma
             } else {

@@ -16,6 +16,7 @@ pub enum Role {
     Input(Option<Symbol>),
 }
 
+#[derive(Clone)]
 pub struct Variable {
     pub name: Name,
     pub role: Role,
@@ -34,13 +35,14 @@ pub enum Place {
     MacRightSide,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Variables {
     pub place: Place,
     pub declared: Vec<Variable>,
 }
 
 /// The side that is being written, and what symbols mean on it.
+#[derive(Clone)]
 pub struct Scope {
     pub side: usize,
     /// Whether a linked symbol with children is a call with arguments, not an adjunction site.
@@ -145,6 +147,7 @@ impl Lowering<'_> {
                 else {
                     return Ok(false);
                 };
+                let arguments = self.arguments_in(arguments);
                 self.use_up(input, scope)?.role = Role::Input(Some(call.label.symbol));
                 self.linked_end(
                     side,
@@ -153,7 +156,7 @@ impl Lowering<'_> {
                     arguments.len(),
                     |end| end,
                 );
-                self.arguments(arguments, scope)?;
+                self.arguments(&arguments, scope)?;
             }
             (Place::RightSide | Place::MacRightSide, _, Some(name)) => {
                 let text = &self.symbols[name.symbol];

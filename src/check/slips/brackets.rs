@@ -34,6 +34,8 @@ struct Suspect {
     /// The first node that is as sure as any, and its label.
     surest: Span,
     label: Symbol,
+    /// Which of the rule's sides that node is on.
+    side: usize,
 }
 
 #[derive(Clone, Default)]
@@ -53,11 +55,20 @@ fn is_punctuation(word: &str) -> bool {
     !word.contains(char::is_alphanumeric)
 }
 
-fn nodes(items: &[Item]) -> impl Iterator<Item = &Tree> {
-    items.iter().filter_map(|item| match item {
-        Item::Tree(tree) if tree.children.is_some() => Some(tree),
-        _ => None,
-    })
+/// The outermost nodes among some items, and inside their choices.
+fn nodes(items: &[Item]) -> Vec<&Tree> {
+    let mut found = Vec::new();
+    for item in items {
+        match item {
+            Item::Tree(tree) if tree.children.is_some() => found.push(tree),
+            _ => found.extend(
+                item.branches()
+                    .iter()
+                    .flat_map(|branch| nodes(&branch.items)),
+            ),
+        }
+    }
+    found
 }
 
 impl Suspects {
@@ -103,6 +114,15 @@ impl Suspects {
                 nodes: outermost().map(|node| node.span).collect(),
                 surest: node.span,
                 label: node.label.symbol,
+                side: rule
+                    .sides()
+                    .iter()
+                    .filter(|items| {
+                        items
+                            .last()
+                            .is_some_and(|last| last.span().end < node.span.end)
+                    })
+                    .count(),
             });
         }
     }
@@ -152,14 +172,14 @@ impl Suspects {
 fn certainty(node: &Tree, rule: &Inspected) -> Certainty {
     let label = &rule.symbols[node.label.symbol];
     let children = node.children.as_deref().unwrap_or_default();
-    let is_treebank = node.span.start < node.label.span.start;
+
     let is_operator = |item: &Item| {
         item.bare()
             .is_some_and(|word| is_punctuation(&rule.symbols[word.symbol]))
     };
     // A treebank has such nodes as `(. .)`, which hold one word.
     let holds_one_word = matches!(children, [only] if only.plain().is_some_and(|word| !rule.heads.contains(word.symbol)));
-    let is_sure = is_treebank
+    let is_sure = node.is_treebank()
         && (children.is_empty()
             || rule.text(node.span)[1..].starts_with(text::is_space)
             || !node.label.quoted && is_punctuation(label) && !holds_one_word
@@ -195,12 +215,13 @@ impl Suspect {
         let help = match code {
             Code::TreeInString => format!("if they are words, write {rule}"),
             _ if written == format!("({label})") => {
-                format!(
-                    "for words, write {rule}\nif `{label}` is optional, write one alternative with it and one without"
-                )
+                format!("for words, write {rule}\nif `{label}` is optional, write `({label} | ε)`")
             }
             _ => format!("for words, write {rule}"),
         };
+        let side = syntax::quote(&grammar.sides[self.side.min(grammar.sides.len() - 1)]);
+        let help =
+            format!("{help}\nwith the line `spell {side} as text`, round brackets are words");
         let slip = Diagnostic::new(
             code,
             message,

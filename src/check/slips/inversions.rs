@@ -61,7 +61,7 @@ fn slip(rule: &Inspected, items: &[Item]) -> Option<Diagnostic> {
     };
     let message = format!("this is read as an ITG inversion, with `{name}` {times} on each side");
     let help = format!(
-        "for one `{name}` on each side, write {}\nfor an inversion, leave out the comma",
+        "for one `{name}` on each side, write {}, or add the line `link by name`\nfor an inversion, leave out the comma",
         rule.mended(&fix)
     );
     let slip = Diagnostic::new(Code::InversionOrLink, message, bracket.span, "not a link");

@@ -90,6 +90,9 @@ fn gather_ends(rule: &Inspected, items: &[Item], ends: &mut Vec<End>) {
         Form::Sides { .. } | Form::Tuple { states: false, .. }
     );
     for (nth, item) in items.iter().enumerate() {
+        for branch in item.branches() {
+            gather_ends(rule, &branch.items, ends);
+        }
         let Item::Tree(tree) = item else { continue };
         let label = rule.text(tree.label.span);
         for index in tree.links.iter().filter_map(|link| link.name) {
@@ -133,7 +136,10 @@ fn has_suspect_word(rule: &Inspected, items: &[Item]) -> bool {
         Item::Tree(tree) => {
             tree.links.is_empty() && !tree.label.quoted && may_have_index(rule.text(tree.span))
         }
-        _ => false,
+        _ => item
+            .branches()
+            .iter()
+            .any(|branch| has_suspect_word(rule, &branch.items)),
     })
 }
 

@@ -5,6 +5,7 @@
 
 mod brackets;
 mod inversions;
+mod joins;
 mod links;
 mod notations;
 mod weights;
@@ -12,7 +13,7 @@ mod weights;
 use super::form::Form;
 use super::heads::Heads;
 use super::{Code, Diagnostic, Mark};
-use crate::grammar::{Doubt, Grammar, Symbol, Symbols};
+use crate::grammar::{Doubt, Grammar, Style, Symbol, Symbols};
 use crate::support::span::Span;
 use crate::syntax::ast::{Alternative, Item, Rule};
 use crate::syntax::scan;
@@ -47,6 +48,8 @@ pub struct Inspected<'a> {
     pub text: &'a str,
     pub heads: &'a Heads,
     pub symbols: &'a Symbols,
+    /// The style of each of its sides.
+    pub styles: &'a [Style],
 }
 
 impl Slips {
@@ -54,7 +57,10 @@ impl Slips {
         self.weights.inspect(rule);
         self.inversions.inspect(rule);
         // Brackets that belong to a link or to another notation have had their message.
-        match notations::inspect(rule).or_else(|| links::inspect(rule)) {
+        match notations::inspect(rule)
+            .or_else(|| links::inspect(rule))
+            .or_else(|| joins::inspect(rule))
+        {
             Some(slip) => self.certain.push(slip),
             None => self.brackets.inspect(rule),
         }
@@ -112,7 +118,9 @@ impl Inspected<'_> {
                     &target.items[..]
                 ]
             }
-            Form::Itg { .. } | Form::Join { .. } | Form::Mac { .. } => Default::default(),
+            Form::Itg { .. } | Form::Join { .. } | Form::Mac { .. } | Form::Token(_) => {
+                Default::default()
+            }
         }
     }
 }

@@ -32,7 +32,7 @@ impl Run for Binarize {
             }
             return Ok(reply);
         }
-        let mut working = WorkingGrammar::of(checked.grammar());
+        let mut working = WorkingGrammar::with_choices(checked.grammar());
         let stuck = working.binarize(context)?;
         let title = format!("{}, binarized.", checked.name);
         let mut reply = self

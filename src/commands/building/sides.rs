@@ -43,7 +43,9 @@ impl Run for Invert {
                 );
             }
         }
-        let built = WorkingGrammar::of(grammar).with_sides(&order).finish();
+        let built = WorkingGrammar::with_choices(grammar)
+            .with_sides(&order)
+            .finish();
         self.output.grammar(
             env,
             &[&checked],
@@ -93,7 +95,9 @@ impl Run for Project {
             env,
             &[&checked],
             &title,
-            WorkingGrammar::of(grammar).with_sides(&sides).finish(),
+            WorkingGrammar::with_choices(grammar)
+                .with_sides(&sides)
+                .finish(),
         )
     }
 }

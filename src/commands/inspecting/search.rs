@@ -72,6 +72,7 @@ impl Search {
             ),
             None => "no length was searched in full".to_owned(),
         };
+        let is_exhaustive = matches!(outcome, Outcome::Impossible);
         let (line, searched) = match outcome {
             Outcome::Found(found) => return Ok(Reply::no().with(self.show(witness(found)))),
             Outcome::Stopped(below, error) => {
@@ -82,6 +83,12 @@ impl Search {
             }
             Outcome::Impossible => (
                 format!("{none}: the language is finite, and all of it was searched"),
+                None,
+            ),
+            Outcome::NoneWithExamples => (
+                format!(
+                    "{none}, where tokens stand for their examples and for the rules' own words\nother texts were not searched; `like` gives a token more examples"
+                ),
                 None,
             ),
             Outcome::NoneBelow(below) => (
@@ -95,7 +102,7 @@ impl Search {
         Ok(Reply::yes().with(if self.json {
             Part::json(&NotFoundJson {
                 found: false,
-                exhaustive: searched.is_none(),
+                exhaustive: is_exhaustive,
                 max_words: searched,
             })
         } else {

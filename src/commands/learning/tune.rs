@@ -141,11 +141,12 @@ impl Tune {
                 .language_model
                 .decoder(grammar, self.subject.options.encoding, env)?;
         let decoding = Arc::new(Decoding::new(
-            grammar,
+            parser,
             inputs.tree.then_some(from),
             binarizing.chosen(),
             decoder,
             pass_through,
+            &self.options.memory.context(env),
         )?);
         let reading = decoding.reading(Reading {
             drops_traces,

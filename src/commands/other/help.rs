@@ -182,10 +182,12 @@ fn explain(topic: &str) -> Result<Part> {
         let help = command.for_prompt().render_help();
         return Ok(Part::drawing(move |screen| styled(&help, screen.palette)));
     }
-    let topic = if crate::syntax::KEYWORDS.contains(&topic) {
-        "statements"
-    } else {
-        topic
+    let topic = match topic {
+        "spell" => "text",
+        "token" => "tokens",
+        "link" => "choices",
+        _ if crate::syntax::KEYWORDS.contains(&topic) => "statements",
+        _ => topic,
     };
     let Some(Notation {
         summary,

@@ -112,6 +112,36 @@ pub const NOTATIONS: &[Notation] = &[
             accept <stop, again done>",
     },
     Notation {
+        name: "text",
+        summary: "Sides that are real text, with `spell` and `~`",
+        text: "`spell` gives a side a style: `text`, `sentences` or `characters`. There\n\
+               punctuation needs no spaces, and `~` joins what stands on either side of it.",
+        example: "sides en fr\n\
+                  spell en fr as sentences\n\
+                  S -> <the N[1]~s sleep ., les N[1]~s dorment .>\n\
+                  N -> <cat, chat>\n\
+                  accept <The cats sleep., Les chats dorment.>",
+    },
+    Notation {
+        name: "tokens",
+        summary: "Open classes, such as numbers and names",
+        text: "A token stands for any text that its pattern matches, and writes that text on\n\
+               every side. Where no input holds it, it stands for its examples.",
+        example: "S -> <wait N[1] seconds, sleep N[1]>\n\
+                  token N = /[0-9]+/ like 5 30\n\
+                  accept <wait 42 seconds, sleep 42>",
+    },
+    Notation {
+        name: "choices",
+        summary: "Alternatives inside a rule, and `link by name`",
+        text: "Round brackets with a `|` are a choice. With `link by name`, a name that stands\n\
+               once on every side needs no link.",
+        example: "link by name\n\
+                  S -> <(turn | switch) on (the | ε) Thing, on Thing>\n\
+                  Thing -> <lamp, lamp1>\n\
+                  accept <switch on lamp, on lamp1>",
+    },
+    Notation {
         name: "statements",
         summary: "Names, the start symbol, requirements and tests",
         text: "A line with no arrow says something about the grammar, and `check` runs the\n\

@@ -90,7 +90,7 @@ struct Job<'a> {
 struct Answered {
     query: Query,
     answer: Answer,
-    chart: Option<(Arc<Grammar>, Vec<Item>)>,
+    chart: Option<Vec<Item>>,
 }
 
 impl Sentences {
@@ -230,9 +230,10 @@ impl Job<'_> {
                 Answer::Accepted(accepted) => AnswerJson::of(accepted, self.aligned(&query)),
                 Answer::Rejected(why) => AnswerJson::rejected(why),
             };
-            json.chart = chart.map(|(grammar, items)| chart::json(&grammar, &items));
+            json.chart = chart.map(|items| chart::json(self.parser.grammar(), &items));
             reply.push(Part::json(&json));
-        } else if let Some((grammar, items)) = chart {
+        } else if let Some(items) = chart {
+            let grammar = self.parser.shared_grammar();
             let given = query.given.clone();
             reply.push(Part::drawing(move |screen| {
                 chart::human(&grammar, &given, &items, screen.palette) + "\n"
@@ -285,7 +286,7 @@ impl Job<'_> {
         let chart = self
             .goal
             .shows_chart()
-            .then(|| query.chart(self.parser, self.context))
+            .then(|| self.parser.chart(&query.given, self.context, self.context))
             .transpose()?;
         Ok(Answered {
             query,

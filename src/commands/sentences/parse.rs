@@ -43,12 +43,12 @@ impl Run for Parse {
             reading: self.sentences.inputs.on(from),
             chart: self.chart,
         };
-        let decoding = Decoding::new(checked.grammar(), None, None, None, pass_through)?;
+
         self.sentences.run(
             env,
             &checked.parser,
             goal,
-            decoding,
+            Decoding::default(),
             self.subject.options.encoding,
         )
     }

@@ -56,12 +56,15 @@ impl Run for Translate {
         let (from, to) = self.sides.of(grammar)?;
         let encoding = self.subject.options.encoding;
         let decoder = self.language_model.decoder(grammar, encoding, env)?;
+        let context = &self.sentences.context(env);
+        let tree_side = inputs.tree.then_some(from);
         let decoding = Decoding::new(
-            grammar,
-            inputs.tree.then_some(from),
+            &checked.parser,
+            tree_side,
             self.binarizing.chosen(),
             decoder,
             pass_through,
+            context,
         )?;
         let reading = decoding.reading(Reading {
             drops_traces: self.binarizing.drops_traces(grammar),

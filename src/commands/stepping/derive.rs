@@ -152,11 +152,16 @@ impl Derive {
             }
         }
         for name in self.rules.iter().flat_map(|names| text::words(names)) {
-            match stepper.named_move(parser, rule_name(parser.grammar(), name)?, None) {
-                Ok(next) => stepper.make(parser, next),
-                Err(reason) => return Ok(Some(Rejection::new(reason))),
+            if let Err(reason) = stepper.make_named(
+                parser,
+                rule_name(parser.grammar(), name)?,
+                None,
+                goal.as_ref(),
+            ) {
+                return Ok(Some(Rejection::new(reason)));
             }
         }
+        stepper.make_choices(parser, goal.as_ref());
         let missed = goal
             .as_ref()
             .filter(|goal| goal.extensions(parser.grammar(), stepper).is_none());

@@ -38,7 +38,7 @@ fn catch_up(env: &mut Environment, ongoing: &mut Ongoing) -> Result<()> {
     let edited = document.with_options(&ongoing.options)?;
     env.refuse_errors(&edited)?;
     if !ongoing.carry_over(edited)? {
-        let kept = text::plural(ongoing.stepper.moves().len(), "step");
+        let kept = text::plural(ongoing.stepper.length(ongoing.checked.grammar()), "step");
         env.note(format!(
             "the grammar has changed, so the derivation keeps only {kept}"
         ));
@@ -54,7 +54,7 @@ pub fn choose(env: &mut Environment, number: &str) -> Result<Reply> {
         .parse::<usize>()
         .ok()
         .and_then(|number| ongoing.listed.get(number.checked_sub(1)?));
-    let outcome = match (chosen.copied(), ongoing.listed.len()) {
+    let outcome = match (chosen.cloned(), ongoing.listed.len()) {
         (Some(next), _) => Ok(next),
         (None, 0) => {
             Err("no choice is listed; `show` tells where the derivation stands".to_owned())
@@ -97,8 +97,8 @@ impl Run for Step {
         let parser = &ongoing.checked.parser;
         let name = rule_name(ongoing.checked.grammar(), &self.rule)?;
         let link = link.map(|link| ongoing.link(link)).transpose();
-        let next = link.and_then(|link| ongoing.stepper.named_move(parser, name, link));
-        let outcome = next.map(|next| ongoing.stepper.make(parser, next));
+        let goal = ongoing.goal.as_ref();
+        let outcome = link.and_then(|link| ongoing.stepper.make_named(parser, name, link, goal));
         Ok(ongoing.report(outcome))
     }
 }
@@ -185,10 +185,10 @@ impl Run for Auto {
         let Some(extensions) = goal.extensions(parser.grammar(), stepper) else {
             return Ok(ongoing.report(Err(format!("{failure}; `back` takes back a step"))));
         };
-        let known = stepper.moves().len();
+        let known = stepper.length(parser.grammar());
         stepper.follow(parser, &extensions.best(parser.grammar(), context)?);
         let mut reply = Reply::yes();
-        if ongoing.stepper.moves().len() > known {
+        if ongoing.stepper.length(ongoing.checked.grammar()) > known {
             reply.push(ongoing.history(known)?);
         }
         Ok(reply.with(ongoing.outlook(&Filter::default())))

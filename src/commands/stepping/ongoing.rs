@@ -5,9 +5,10 @@ use std::sync::Arc;
 use crate::commands::reply::{Part, Reply};
 use crate::grammar::derivation::StepId;
 use crate::load::{Checked, Options};
-use crate::parse::Restriction;
+use crate::parse::{Parser, Restriction};
 use crate::query::stepping::{Filter, Goal, Move, SKIP, Stepper, rule_name};
 use crate::render::message::Message;
+use crate::render::rule::Writer;
 use crate::render::steps::{self, Steps};
 use crate::support::context::Context;
 use crate::support::error::Result;
@@ -52,18 +53,7 @@ impl Ongoing {
             let given = Restriction::new(parser, goal.given.sides.clone())?;
             *goal = Goal::new(parser, goal.text.clone(), given, &self.context)?;
         }
-        let again = |stepper: &Stepper, made: Move| {
-            let name = self
-                .checked
-                .grammar()
-                .rule_name(made.rule)
-                .unwrap_or_else(|| SKIP.to_owned());
-            let mut open = stepper.open_links(grammar).into_iter();
-            let link = open.find(|&link| stepper.number(link) == self.stepper.number(made.at))?;
-            stepper
-                .named_move(parser, rule_name(grammar, &name).ok()?, Some(link))
-                .ok()
-        };
+        let again = |stepper: &Stepper, made: &Move| self.carried_over(made, parser, stepper);
         let mut stepper = Stepper::new(grammar);
         for made in self.stepper.moves() {
             let Some(next) = again(&stepper, made) else {
@@ -77,11 +67,45 @@ impl Ongoing {
             .listed
             .iter()
             .filter(|_| is_whole)
-            .map_while(|&choice| again(&stepper, choice));
+            .map_while(|choice| again(&stepper, choice));
         self.listed = listed.collect();
         self.stepper = stepper;
         self.checked = checked;
         Ok(is_whole)
+    }
+
+    /// The move of an edited grammar that is like one of this derivation.
+    fn carried_over(&self, made: &Move, parser: &Parser, stepper: &Stepper) -> Option<Move> {
+        let old = self.checked.grammar();
+        let grammar = parser.grammar();
+        let open = stepper.open_links(grammar).into_iter();
+        let mut open = open.filter(|&link| stepper.number(link) == self.stepper.number(made.at));
+        if made.is_choice(old) {
+            let choice = self.stepper.link_name(old, made.at);
+            let at = open.find(|&link| stepper.link_name(grammar, link) == choice)?;
+            let alternative = Writer::new(old).rule(made.rule);
+            let writer = Writer::new(grammar);
+            let mut rules = parser
+                .rules_of(stepper.derivation().steps()[at].category)
+                .iter();
+            let rule = *rules.find(|&&rule| writer.rule(rule) == alternative)?;
+            return Some(Move {
+                at,
+                rule,
+                text: None,
+            });
+        }
+        let name = old.rule_name(made.rule).unwrap_or_else(|| SKIP.to_owned());
+        let next = stepper
+            .named_move(parser, rule_name(grammar, &name).ok()?, Some(open.next()?))
+            .ok()?;
+        match (grammar.pattern_of(next.rule), &made.text) {
+            (Some(pattern), Some(text)) => pattern.stands_for(text).then(|| Move {
+                text: made.text.clone(),
+                ..next
+            }),
+            _ => Some(next),
+        }
     }
 
     /// A drawing of the derivation as it now stands.

@@ -3,7 +3,7 @@
 use super::Target;
 use super::plan::{Part, Plan};
 use crate::decode::lm::State;
-use crate::forest::{Bundles, Choice, Edge, Forest, NONE, Node};
+use crate::forest::{Bundles, Choice, Edge, Forest, InputBundles, NONE, Node};
 use crate::grammar::term;
 use crate::support::lists::Lists;
 
@@ -39,7 +39,12 @@ impl Graph {
     }
 
     /// The part that the root reaches, with each rule's children gathered in target order.
-    pub fn into_forest(self, plan: &Plan, Target { grammar, side, .. }: Target) -> Forest {
+    pub fn into_forest(
+        self,
+        plan: &Plan,
+        Target { grammar, side, .. }: Target,
+        searched: &InputBundles,
+    ) -> Forest {
         let hypotheses = self.nodes.items();
         let goals = self.nodes.range(self.nodes.len() - 1);
         let mut bundles = Bundles::default();
@@ -112,7 +117,7 @@ impl Graph {
             nodes as usize,
             0,
             |node| incoming[node as usize].iter().copied(),
-            bundles.into(),
+            searched.with_shared(bundles),
         )
     }
 }

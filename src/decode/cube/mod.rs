@@ -6,12 +6,10 @@ mod search;
 
 use std::f64::consts::LN_10;
 
-use rustc_hash::FxHashMap;
-
 use super::lm::LanguageModel;
 use crate::forest::Forest;
 use crate::grammar::derivation::Derivation;
-use crate::grammar::{Grammar, SENTENCE_MARKS, Symbol};
+use crate::grammar::{Grammar, SENTENCE_MARKS};
 use crate::support::context::Context;
 use crate::support::error::Result;
 
@@ -36,8 +34,6 @@ pub struct Decoder {
 pub struct Target<'a> {
     pub grammar: &'a Grammar,
     pub side: usize,
-    /// The word that each stand-in stands for.
-    pub passed: &'a FxHashMap<Symbol, &'a str>,
 }
 
 impl Decoder {
@@ -51,13 +47,17 @@ impl Decoder {
         context: &Context,
     ) -> Result<Forest> {
         let plan = plan::Plan::new(self, forest, target, context)?;
-        Ok(search::run(self, &plan, best_only, context)?.into_forest(&plan, target))
+        Ok(search::run(self, &plan, best_only, context)?.into_forest(
+            &plan,
+            target,
+            forest.bundles(),
+        ))
     }
 
     /// Moves derivations to a grammar of their own, in which each one's first rule has the
     /// decoder's features.
     pub fn featured(&self, derivations: &mut [Derivation], target: Target) -> Grammar {
-        let mut grammar = target.grammar.excerpt(derivations, target.passed);
+        let mut grammar = target.grammar.excerpt(derivations);
         let names = FEATURES.map(|name| {
             let symbol = grammar.symbols.intern(name);
             grammar
@@ -67,14 +67,14 @@ impl Decoder {
         });
         for derivation in derivations {
             let words = derivation.words(&grammar, target.side);
-            let words = words.iter().map(|&(word, _)| &grammar.symbols[word]);
+            let words = words.iter().map(|&(word, _)| word);
             let scored = self
                 .model
                 .score(words.filter(|word| !SENTENCE_MARKS.contains(word)));
             let rules = target
                 .grammar
                 .feature_weight(PHRASE_PENALTY)
-                .map_or(0, |_| derivation.steps().len());
+                .map_or(0, |_| derivation.rule_names(&grammar).len());
             let values = [
                 scored.log_probability,
                 scored.unknown as f64,

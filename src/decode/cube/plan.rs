@@ -239,36 +239,27 @@ impl Planner<'_> {
     }
 
     fn template(&self, choice: Choice) -> Result<Template> {
-        let Target {
-            grammar,
-            side,
-            passed,
-        } = self.target;
-        let links = &self.forest.bundles().links[choice.links as usize];
+        let Target { grammar, side } = self.target;
+        let links = self.forest.bundles().links(&choice);
+        let matched = self.forest.bundles().text(grammar, &choice);
         let mut parts = Parts::new();
-        let mut score = choice.log_weight + self.rule_score;
-        let spelling = |word| {
-            passed
-                .get(&word)
-                .copied()
-                .unwrap_or_else(|| &grammar.symbols[word])
-        };
+        let mut score = choice.log_weight
+            + if grammar.span(choice.rule).is_some() {
+                self.rule_score
+            } else {
+                0.0
+            };
         for &token in grammar.term(choice.rule, side) {
             match token {
-                // The search itself begins and ends each sentence.
-                Token::Word(word) if SENTENCE_MARKS.contains(&spelling(word)) => {}
+                Token::Word(_) if !grammar.writes(token, side) => {}
                 Token::Word(word) => {
-                    let mut state = State::EMPTY;
-                    if let Some(&Part::Words(run)) = parts.last() {
-                        state = run;
-                        parts.pop();
+                    for word in matched
+                        .as_deref()
+                        .unwrap_or(&grammar.symbols[word])
+                        .split(' ')
+                    {
+                        score += self.append(word, &mut parts);
                     }
-
-                    let (log_probability, is_unknown) =
-                        self.decoder.model.push(&mut state, spelling(word));
-                    score += self.plan.model_weight * log_probability + self.word_score;
-                    score += if is_unknown { self.unknown_score } else { 0.0 };
-                    parts.push(Part::Words(state));
                 }
                 Token::Call { link, piece: 0 } => {
                     parts.extend(
@@ -302,6 +293,24 @@ impl Planner<'_> {
             score,
             parts,
         })
+    }
+
+    /// Adds a word to a template's parts, and returns its score.
+    fn append(&self, word: &str, parts: &mut Parts) -> f64 {
+        // The search itself begins and ends each sentence.
+        if SENTENCE_MARKS.contains(&word) {
+            return 0.0;
+        }
+        let mut state = State::EMPTY;
+        if let Some(&Part::Words(run)) = parts.last() {
+            state = run;
+            parts.pop();
+        }
+        let (log_probability, is_unknown) = self.decoder.model.push(&mut state, word);
+        parts.push(Part::Words(state));
+        self.plan.model_weight * log_probability
+            + self.word_score
+            + if is_unknown { self.unknown_score } else { 0.0 }
     }
 
     /// Joins links that are neighbours on both sides, by shift and reduce (Zhang et al. 2006).

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::decode::source::{Child, SourceForest};
+use crate::grammar::pattern::Pattern;
 use crate::grammar::{Category, Grammar, Label, RuleId, Symbol, Token};
 use crate::support::context::Context;
 use crate::support::error::{Error, Result};
@@ -52,10 +53,12 @@ impl Index {
         // Neighbouring rules mostly begin alike, so the last path saves most of the hashing.
         let mut keys = Vec::new();
         let mut path = Vec::<(Key, State)>::new();
-        for rule in grammar
-            .rule_ids()
-            .filter(|&rule| Some(grammar.rule(rule).head) != grammar.glue)
-        {
+        // The matcher has glue of its own, and passes words through itself.
+        let is_added = |rule| {
+            Some(grammar.rule(rule).head) == grammar.glue
+                || grammar.pattern_of(rule).is_some_and(Pattern::is_one_word)
+        };
+        for rule in grammar.rule_ids().filter(|&rule| !is_added(rule)) {
             source_keys(grammar, rule, side, &mut keys).map_err(|flaw| {
                 let name = grammar
                     .rule_name(rule)
@@ -200,6 +203,10 @@ fn source_keys(
         depth += i32::from(matches!(token, Token::Node(_))) - i32::from(token == Token::Close);
         keys.push(match token {
             Token::Node(label) => Key::Open(label),
+            Token::Word(word) if grammar.patterns.contains_key(&word) => {
+                return Err("is a `token`".to_owned());
+            }
+            Token::Word(_) if !grammar.writes(token, side) => continue,
             Token::Word(word) => Key::Word(word),
             Token::Call { link, .. } => {
                 Key::Variable(label(grammar.children(rule)[link as usize])?)

@@ -103,12 +103,7 @@ impl<'a> Rules<'a> {
                     .iter()
                     .filter_map(|token| token.link());
                 let links = bundles.links.push(links.map(|link| link as u32)) as u32;
-                Choice {
-                    rule,
-                    links,
-                    log_weight: grammar.rule(rule).log_weight,
-                    is_step: true,
-                }
+                Choice::new(&grammar, rule, links)
             };
             let mut choices: Vec<Choice> = rules.into_iter().map(choice).collect();
             bundles.push(&mut choices);

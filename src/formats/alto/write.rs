@@ -21,7 +21,7 @@ pub fn irtg(grammar: &Grammar, context: &Context) -> Result<(String, Option<Stri
     let has_features = working.rules.iter().any(|rule| !rule.features.is_empty());
     let useless = grammar
         .rule_ids()
-        .filter(|&rule| grammar.span(rule).is_some())
+        .filter(|&rule| grammar.place(rule).is_some())
         .count()
         - working
             .rules

@@ -10,13 +10,13 @@ use super::mentions::{Mentions, Nonterminal};
 use super::{position, skim};
 use crate::check::Diagnostic;
 use crate::check::heads::Heads;
+use crate::check::resolve::{self, Resolver};
 use crate::grammar::Symbols;
 use crate::load::{Buffers, Checked, Files, Stamp, Unit};
 use crate::support::context::Context;
 use crate::support::error::Result;
 use crate::support::span::{FileId, Span};
 use crate::syntax::ast::{Kind, Statement};
-use crate::syntax::printed;
 
 pub struct Analysis {
     pub checked: Checked,
@@ -38,6 +38,10 @@ impl Analysis {
         let checked = files.link()?;
         let mut heads = Heads::default();
         heads.one_side_declared = checked.grammar().sides.len() == 1;
+        heads.links_by_name = units
+            .iter()
+            .flat_map(Unit::statements)
+            .any(|statement| matches!(statement.kind, Kind::LinkByName));
         for statement in units.iter().flat_map(Unit::statements) {
             heads.add_statement(statement, &FxHashSet::default(), &checked.grammar().symbols);
         }
@@ -51,8 +55,21 @@ impl Analysis {
         let mut symbols = checked.grammar().symbols.clone();
         let mut resolved = |unit: Unit| {
             let text = &checked.sources.get(unit.file).text;
-            unit.map_statements(|statement| {
-                printed::resolve(statement, text, &mut symbols, &|name| heads.contains(name))
+            let styles = &checked.grammar().styles;
+            let lone = resolve::lone_styles(styles).next().unwrap_or_default();
+            let mut resolver = Resolver {
+                text,
+                symbols: &mut symbols,
+                heads: &heads,
+                styles,
+            };
+            unit.map_statements(|&Statement { ref kind, span }| {
+                let Kind::Rule(rule) = kind else { return None };
+                let rule = resolver.resolve(rule, &text[span.range()], lone)?;
+                Some(Statement {
+                    kind: Kind::Rule(rule),
+                    span,
+                })
             })
         };
         let units = units

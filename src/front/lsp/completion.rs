@@ -8,7 +8,7 @@ use super::skim;
 use crate::check::{Code, Severity};
 use crate::support::span::Span;
 use crate::syntax::scan::{self, Kind};
-use crate::syntax::{self, KEYWORDS, REQUIREMENTS};
+use crate::syntax::{self, KEYWORDS};
 
 const LINK: CompletionItemKind = CompletionItemKind::VARIABLE;
 const NONTERMINAL: CompletionItemKind = CompletionItemKind::CLASS;
@@ -43,8 +43,11 @@ pub fn complete(cursor: &Cursor) -> Vec<CompletionItem> {
                 .len(),
             codes(&text[start..at]),
         ),
-        Some((Kind::Quoted | Kind::Unclosed, _)) => (at, Vec::new()),
+        Some((Kind::Quoted | Kind::Pattern | Kind::Unclosed, _)) => (at, Vec::new()),
         Some((Kind::Bare, start)) => {
+            let start = text[start..at]
+                .rfind('~')
+                .map_or(start, |tilde| start + tilde + 1);
             let label = text[start..at]
                 .split_once(':')
                 .filter(|_| text[start..].starts_with('x'));
@@ -84,8 +87,14 @@ fn symbols(cursor: &Cursor, line: usize, start: usize) -> Vec<Offer> {
     let text = cursor.text();
     let before: Vec<_> = scan::tokens(text, line..start).collect();
     let keywords = |words: &[&str]| words.iter().map(|&word| offer(word, KEYWORD, "")).collect();
+    let words: Vec<&str> = before
+        .iter()
+        .map(|token| &text[token.range.clone()])
+        .collect();
+    if let Some(next) = syntax::next_in_statement(&words, &cursor.grammar.checked.grammar().sides) {
+        return keywords(&next);
+    }
     let mut offers: Vec<Offer> = match &before[..] {
-        [first] if &text[first.range.clone()] == "require" => return keywords(&REQUIREMENTS),
         [.., label, open] if label.is_symbol() && &text[label.range.end..start] == "[" => {
             let links = unpaired(cursor, line, open.range.start).into_iter();
             return links

@@ -43,7 +43,7 @@ fn rule(cursor: &Cursor) -> Option<(Span, String)> {
         .collect();
     let &(rule, span) = cursor.pick(&own, |(_, span)| *span)?;
     let name = code(&grammar.rule_name(rule)?, " ");
-    let rank = grammar.children(rule).len();
+    let rank = grammar.rank(rule);
     Some((
         span,
         format!(

@@ -194,6 +194,7 @@ impl Walk<'_> {
                 }
             }
             Form::Itg { items, .. } => self.itg(items),
+            Form::Token(_) => {}
             Form::Join { orders, rows, .. } => {
                 for (side, row) in rows.iter().enumerate() {
                     self.join_row(row, orders.get(side));
@@ -293,7 +294,11 @@ impl Walk<'_> {
                         self.items(&row.items);
                     }
                 }
-                _ => {}
+                _ => {
+                    for branch in item.branches() {
+                        self.items(&branch.items);
+                    }
+                }
             }
         }
     }
@@ -350,7 +355,13 @@ impl Walk<'_> {
                 name.filter(|&name| !syntax::forbids_adjunction(&self.symbols[name]))
             {
                 let whole = if nth == 0 { label.span.to(span) } else { span };
-                self.end(Bond::Link(name), link_name(self.text, span), whole);
+                // A link by name has no text of its own.
+                let place = if span.range().is_empty() {
+                    label.span
+                } else {
+                    link_name(self.text, span)
+                };
+                self.end(Bond::Link(name), place, whole);
             }
         }
         self.items(below);

@@ -28,26 +28,32 @@ pub fn symbols(text: &str, span: Span) -> (Vec<Skimmed>, Place) {
         .collect();
     let mut found = Vec::new();
     let mut place = Place::default();
-    let mut depth = 0usize;
+    let mut open_brackets = Vec::new();
     let mut resume = 0;
     for (nth, token) in tokens.iter().enumerate() {
         match token.kind {
             _ if nth < resume => {}
-            Kind::Open(_) => depth += 1,
-            Kind::Close(_) => depth = depth.saturating_sub(1),
-            Kind::Comma if depth == 1 => place.side += 1,
+            Kind::Open(bracket) => open_brackets.push(bracket),
+            Kind::Close(_) => _ = open_brackets.pop(),
+            Kind::Bar if open_brackets.last() == Some(&Bracket::Round) => {}
+            Kind::Comma if open_brackets.len() == 1 => place.side += 1,
             Kind::Bar => {
                 place = Place {
                     alternative: place.alternative + 1,
                     side: 0,
                 };
-                depth = 0;
+                open_brackets.clear();
             }
             Kind::Bare => {
-                let word = &text[token.range.clone()];
+                // Only the last part of `un~Adj` can have the link.
+                let word = text[token.range.clone()]
+                    .rsplit('~')
+                    .next()
+                    .unwrap_or_default();
+                let start = token.range.end - word.len();
                 let after = &tokens[nth + 1..];
                 let stem = without_subscript(word);
-                let label = Span::new(span.file, token.range.start..token.range.start + stem.len());
+                let label = Span::new(span.file, start..start + stem.len());
                 let is_open = after.first().is_some_and(|open| {
                     open.kind == Kind::Open(Bracket::Square) && open.range.start == token.range.end
                 });

@@ -133,7 +133,7 @@ fn statement(entry: &str, tokens: &[Token]) -> Vec<(Range<usize>, Role)> {
             _ if in_weight => Role::Aside,
             Kind::Comment => Role::Aside,
             Kind::Arrow | Kind::Bar => Role::Strong,
-            Kind::Quoted | Kind::Unclosed => Role::Quoted,
+            Kind::Quoted | Kind::Pattern | Kind::Unclosed => Role::Quoted,
             Kind::Bare
                 if index == 0 && !is_rule && KEYWORDS.contains(&&entry[token.range.clone()]) =>
             {

@@ -28,16 +28,21 @@ impl Groups {
     pub fn new(grammar: &Grammar, normalization: Normalization) -> Self {
         let written = grammar
             .rule_ids()
-            .filter_map(|rule| Some((rule, grammar.span(rule)?)));
-        let is_copy = |rule: RuleId| grammar.categories.is_unlinked(grammar.rule(rule).head);
+            .filter_map(|rule| Some((rule, grammar.place(rule)?)));
+        let is_copy = |rule: RuleId| grammar.may_have_copies(rule);
         // A copy on a later side has nothing to be conditioned on, so its group is the widest.
         let mut copies = Vec::from_iter(written.clone().filter(|&(rule, _)| is_copy(rule)));
+        // A token's own rule, on all sides, stands for its copies.
         copies.sort_by_key(|&(rule, _)| {
-            grammar
-                .categories
-                .labels(grammar.rule(rule).head)
-                .iter()
-                .position(Option::is_some)
+            let head = grammar.rule(rule).head;
+            (
+                !grammar.categories.is_unlinked(head),
+                grammar
+                    .categories
+                    .labels(head)
+                    .iter()
+                    .position(Option::is_some),
+            )
         });
         let last: FxHashMap<_, _> = copies.iter().map(|&(rule, span)| (span, rule)).collect();
         let tied = copies

@@ -15,7 +15,7 @@ use crate::check::form::Form;
 use crate::check::heads::Heads;
 use crate::check::{Builder, Code, Diagnostic, Mark, lower};
 use crate::formats::Format;
-use crate::grammar::{Grammar, RuleName, Symbols};
+use crate::grammar::{Grammar, RuleName, Style, Symbols};
 use crate::render;
 use crate::support::context::Context;
 use crate::support::span::Span;
@@ -132,6 +132,31 @@ pub fn advise(builder: &mut Builder, heads: &Heads, places: Places) {
             text: text.to_owned(),
         }));
     }
+    for error in diagnostics
+        .iter_mut()
+        .filter(|error| error.code == Code::UnlinkedNonterminal)
+    {
+        offer_link_by_name(error, heads, grammar.sides.len(), sources);
+    }
+}
+
+/// Says whether `link by name` would mend a rule's bare nonterminals, or why it has not.
+fn offer_link_by_name(error: &mut Diagnostic, heads: &Heads, sides: usize, sources: &Sources) {
+    let names: Vec<&str> = error
+        .related
+        .iter()
+        .chain([&error.mark])
+        .map(|mark| sources.text(mark.span))
+        .collect();
+    let is_once_a_side = |name: &&str| names.iter().filter(|other| *other == name).count() == sides;
+    let remark = if heads.links_by_name {
+        "`link by name` links only a name that stands once on every side"
+    } else if names.iter().all(is_once_a_side) {
+        "or add the line `link by name`, which links a name that stands once on every side"
+    } else {
+        return;
+    };
+    error.help = error.help.take().map(|help| format!("{help}\n{remark}"));
 }
 
 /// The mended rule, and what else there is to say.
@@ -219,20 +244,19 @@ fn sound(rule: String) -> Option<String> {
         sources,
         Context::default(),
     );
-    for alternative in &parsed.alternatives {
+    for nth in 0..parsed.alternatives.len() {
         let name = RuleName::Numbered {
             file: None,
             position: 1,
         };
-        lower::lower(
-            &mut builder,
-            &heads,
-            parsed,
-            alternative,
+        let source = lower::Source {
+            rule: parsed,
+            nth,
             name,
-            None,
-            &mut None,
-        );
+            import: None,
+            lone_style: Style::Words,
+        };
+        lower::lower(&mut builder, &heads, source, &mut None);
     }
     builder.add_slips(&[]);
     let fixes = builder

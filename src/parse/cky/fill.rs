@@ -4,13 +4,18 @@ use std::sync::PoisonError;
 
 use super::Keep;
 use super::cell::{Active, Nodes, Passives, Scratch, State};
-use super::table::{ROOT, Table, Words, bit};
-use crate::forest::{Edge, Forest, NONE, Node, Score};
+use super::table::{Accept, ROOT, Table, Words, bit};
+use crate::forest::{Edge, Forest, InputBundles, NONE, Node, STEP, Score};
 use crate::grammar::Symbol;
-use crate::parse::linearize::{Next, Terminal};
+use crate::parse::lattice::Lattice;
 use crate::support::context::Context;
 use crate::support::error::Result;
-use crate::support::lists::Lists;
+
+/// What one word of the input can be.
+struct Position {
+    words: Vec<Symbol>,
+    passed: Option<Accept>,
+}
 
 /// What has been read from one start position.
 #[derive(Default)]
@@ -40,7 +45,7 @@ struct Span<'a> {
 impl Table {
     pub fn parse(
         &self,
-        input: &Lists<Terminal>,
+        input: &Lattice,
         max_span: Option<usize>,
         keep: Keep,
         context: &Context,
@@ -49,20 +54,15 @@ impl Table {
         let mut scratch = spare().pop().unwrap_or_default();
         scratch.nodes.clear(keep);
         scratch.gathering.resize(self.scanned.len(), NONE);
-        let word = |terminal: &Terminal| {
-            if let Next::Word(word) = terminal.meaning() {
-                Some(word)
-            } else {
-                None
-            }
+        let mut bundles = InputBundles::new(self.bundles.clone(), input.text.as_str().into());
+        let mut position = |state| Position {
+            words: input.words_at(state).collect(),
+            passed: self.passed(input, state, &mut bundles),
         };
-        let words: Vec<Vec<Symbol>> = input
-            .iter()
-            .map(|all| all.iter().filter_map(word).collect())
-            .collect();
+        let positions: Vec<Position> = (0..input.len() - 1).map(&mut position).collect();
         let top = self.fill(
             &mut scratch,
-            &words,
+            &positions,
             max_span.unwrap_or(usize::MAX),
             context,
         )?;
@@ -80,18 +80,29 @@ impl Table {
                 nodes.scores.len(),
                 root,
                 |node| nodes.incoming(node).iter().copied(),
-                self.bundles.clone(),
+                bundles,
             )
         });
         spare().push(scratch);
         Ok(forest)
     }
 
-    /// `words` has an empty entry for the end. Returns the start's node over all of them.
+    /// The rule that passes the word after a state through, with a bundle that holds the word.
+    fn passed(&self, input: &Lattice, state: usize, bundles: &mut InputBundles) -> Option<Accept> {
+        let (pattern, after) = self.pass_through?;
+        let accept = self.accepts[after as usize][0];
+        let word = input.matches(state, pattern).pop()?;
+        Some(Accept {
+            bundle: bundles.add_match(accept.bundle, word.stretch),
+            ..accept
+        })
+    }
+
+    /// `positions` has an empty entry for the end. Returns the start's node over all of them.
     fn fill(
         &self,
         scratch: &mut Scratch,
-        words: &[Vec<Symbol>],
+        positions: &[Position],
         max_span: usize,
         context: &Context,
     ) -> Result<Option<Node>> {
@@ -101,7 +112,7 @@ impl Table {
             gathering,
             gathered,
         } = scratch;
-        let length = words.len() - 1;
+        let length = positions.len() - 1;
         let mut rows: Vec<Row> = (0..length).map(|_| Row::default()).collect();
         // One more place, for the glue's span from the first word.
         column.resize_with(
@@ -112,7 +123,8 @@ impl Table {
         let mut top = None;
         let mut waiting_items = 0;
         for end in 1..=length {
-            let next = words[end]
+            let next = positions[end]
+                .words
                 .iter()
                 .fold(0, |next, &word| next | bit(word))
                 .max(1);
@@ -150,7 +162,14 @@ impl Table {
                     waiting: Vec::new(),
                     scanning: Vec::new(),
                 };
-                span.scan(&rows[start].scanning, &words[end - 1]);
+                span.scan(&rows[start].scanning, &positions[end - 1].words);
+                if let Some(passed) = positions[start]
+                    .passed
+                    .as_ref()
+                    .filter(|_| start + 1 == end)
+                {
+                    span.apply(passed, [NONE; 2], Score::default());
+                }
                 for (middle, items) in rows[start]
                     .waiting
                     .iter()
@@ -274,23 +293,28 @@ impl Span<'_> {
     #[inline]
     fn accept(&mut self, state: State, tails: [Node; 2], below: Score) {
         for accept in &self.table.accepts[state as usize] {
-            let edge = Edge {
-                tails,
-                bundle: accept.bundle,
+            self.apply(accept, tails, below);
+        }
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, accept: &Accept, tails: [Node; 2], below: Score) {
+        let edge = Edge {
+            tails,
+            bundle: accept.bundle,
+        };
+        let score = below
+            + Score {
+                log_weight: accept.log_weight,
+                size: STEP.into(),
             };
-            let score = below
-                + Score {
-                    log_weight: accept.log_weight,
-                    size: 1,
-                };
-            match self.passives.get(accept.head) {
-                Some(node) => self.nodes.add_edge(node, edge, score),
-                None if !self.is_initial && self.table.is_initial[accept.head as usize] => {}
-                None if self.is_too_long && Some(accept.head) != self.table.glue => {}
-                None => self
-                    .passives
-                    .insert(accept.head, self.nodes.push(edge, score)),
-            }
+        match self.passives.get(accept.head) {
+            Some(node) => self.nodes.add_edge(node, edge, score),
+            None if !self.is_initial && self.table.is_initial[accept.head as usize] => {}
+            None if self.is_too_long && Some(accept.head) != self.table.glue => {}
+            None => self
+                .passives
+                .insert(accept.head, self.nodes.push(edge, score)),
         }
     }
 

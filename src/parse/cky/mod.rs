@@ -32,6 +32,7 @@ mod tests {
     use crate::parse::earley::chart;
     use crate::parse::earley::plan::Reach;
     use crate::parse::input::{Input, MaxSpan, Restriction};
+    use crate::parse::lattice::{Extent, Lattice};
     use crate::query::Query;
     use crate::support::context::Context;
 
@@ -87,9 +88,9 @@ mod tests {
             let mut given = Restriction::anything(&parser);
             given.sides[side] = Some(Input::sentence(words.iter().copied()));
             given.max_span = parser.max_span.map(|words| MaxSpan { side, words });
-            let input = parser.terminals(&given);
+            let input = Lattice::new(&parser, &given, Extent::Whole);
             let plan = parser.plan(&given, Reach::Start, context).unwrap();
-            let general = chart::parse(&plan, &input, given.span_limit(), context).unwrap();
+            let general = chart::parse(&plan, &input, parser.max_span, context).unwrap();
             for (keep, k) in [(Keep::All, 9), (Keep::Best(1), 1), (Keep::Best(4), 4)] {
                 let summary = |forest: &crate::forest::Forest| {
                     let best = Query {

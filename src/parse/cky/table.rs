@@ -48,6 +48,8 @@ pub struct Table {
     pub(super) first_calls: Vec<Option<Call>>,
     /// For each label, whether it can stand only at the start of a sentence.
     pub(super) is_initial: Vec<bool>,
+    /// The pattern that passes a word through, and the state after it.
+    pub(super) pass_through: Option<(Symbol, State)>,
     pub(super) start: Label,
     pub(super) glue: Option<Label>,
     /// The states on the way through a glue rule, which alone may go on past the longest span.
@@ -74,6 +76,12 @@ impl Table {
         let is_one_stretch =
             |c: Category| categories.fan_out(c, side) == 1 && categories.label(c, side).is_some();
         categories.iter().all(is_one_stretch).then_some(())?;
+        // Other patterns match any number of words.
+        grammar
+            .patterns
+            .values()
+            .all(|pattern| pattern.is_one_word())
+            .then_some(())?;
         let shape = Shape::new(grammar, side)?;
         let labels = &shape.labels;
         // Only the spans from the first word are filled past the longest span.
@@ -128,15 +136,7 @@ impl Table {
                     .entry(order.clone())
                     .or_insert(bundles.links.push(order.iter().copied()) as u32)
             });
-            ends.push((
-                state as usize,
-                Choice {
-                    rule,
-                    links,
-                    log_weight: grammar.rule(rule).log_weight,
-                    is_step: true,
-                },
-            ));
+            ends.push((state as usize, Choice::new(grammar, rule, links)));
         }
         drop(steps);
         let mut ends = Lists::grouped(scanned.len(), ends.iter().copied());
@@ -169,7 +169,12 @@ impl Table {
                 first_calls[call.label as usize] = Some(*call);
             }
         }
+        let pass_through = grammar
+            .patterns
+            .keys()
+            .find_map(|&pattern| Some((pattern, *scans.get(&(ROOT, pattern))?)));
         Some(Self {
+            pass_through,
             calls: Lists::grouped(scanned.len(), calls.iter().copied()),
             scans,
             scanned,

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::kernel::{Cell, Pair};
 use super::{Dense, Values};
 use crate::forest::semiring::Tropical;
-use crate::forest::{self, Bundles, Choice, Forest, NONE, Node};
+use crate::forest::{self, Bundles, Choice, Forest, NONE, Node, STEP};
 use crate::grammar::RuleId;
 use crate::support::error::Result;
 
@@ -144,7 +144,8 @@ impl Viterbi<'_> {
                                 rule,
                                 links,
                                 log_weight,
-                                is_step: true,
+                                size: STEP,
+                                text: NONE,
                             }]),
                         }
                     });

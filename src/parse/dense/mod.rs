@@ -15,7 +15,7 @@ mod total;
 
 pub use shape::Shape;
 
-use super::linearize::Next;
+use super::lattice::{Extent, Lattice};
 use super::{Parser, Restriction};
 use crate::forest::semiring::Semiring;
 use crate::grammar::{Grammar, RuleId, Symbol};
@@ -103,7 +103,11 @@ impl<'a> Dense<'a> {
         let [Some(source), Some(target)] = &query.sides[..] else {
             return None;
         };
-        if source.is_tree || target.is_tree || query.max_span.is_some() {
+        if source.is_tree
+            || target.is_tree
+            || query.max_span.is_some()
+            || !parser.grammar.has_only_words()
+        {
             return None;
         }
         let shape = parser
@@ -119,15 +123,12 @@ impl<'a> Dense<'a> {
         let spare = context
             .max_memory
             .checked_sub(layout.len().checked_mul(2 * size_of::<f64>())?)?;
-        let terminals = parser.terminals(query);
+        let lattice = Lattice::new(parser, query, Extent::Whole);
         let stretches = |first: usize, words: usize| -> Vec<([usize; 2], Option<Symbol>)> {
             let symbols = (0..words).flat_map(|at| {
-                terminals[first + at]
-                    .iter()
-                    .filter_map(move |terminal| match terminal.meaning() {
-                        Next::Word(word) => Some(([at, at + 1], Some(word))),
-                        _ => None,
-                    })
+                lattice
+                    .words_at(first + at)
+                    .map(move |word| ([at, at + 1], Some(word)))
             });
             symbols
                 .chain((0..=words).map(|at| ([at, at], None)))

@@ -4,16 +4,19 @@
 //! When it ends, its items are put aside, and they go on wherever a parent asks for the next
 //! segment. Only items that are proved cost anything, and each is found through an index.
 
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::plan::Plan;
 use super::trie::{Lookahead, Nonterminal, Trie, lookahead};
-use crate::forest::{Edge, Forest, NONE, Node};
-use crate::parse::input::SpanLimit;
+use crate::forest::{Edge, Forest, InputBundles, NONE, Node};
+use crate::grammar::Symbol;
+use crate::parse::lattice::{Lattice, Match, StateId};
 use crate::parse::linearize::{Next, Terminal};
 use crate::support::context::Context;
 use crate::support::error::Result;
-use crate::support::lists::Lists;
 
 /// A sequence that has been read up to the current position.
 #[derive(Clone, Copy)]
@@ -21,7 +24,8 @@ struct Item {
     state: u32,
     /// The search for the segment that is being read.
     search: u32,
-    /// The `Progress` of each discontinuous child that has begun and not ended.
+    /// The `Progress` of each discontinuous child that has begun and not ended. A token has no
+    /// children, and keeps the position of its match in `Chart::matches` in the first place.
     open: [u32; 2],
     /// Gathers the children that have ended; `NONE` before the first.
     node: Node,
@@ -87,12 +91,16 @@ pub(super) struct Chart<'a> {
     position: u32,
     /// How many words have been read of the side whose spans are limited.
     words: u32,
-    /// The view that is being read, and the one whose spans are limited.
-    view: usize,
-    limited_view: Option<usize>,
-    here: &'a [Terminal],
+    lattice: &'a Lattice<'a>,
+    /// What can be read from each state of the lattice, and from the current one.
+    lookaheads: Vec<Lookahead>,
     ahead: Lookahead,
-    after: Lookahead,
+    /// The furthest state of the lattice that a scan has led to.
+    furthest: StateId,
+    pub bundles: InputBundles,
+    matches: Vec<Match>,
+    /// The patterns that have been tried from this position, and which of the matches are theirs.
+    tried: Vec<(Symbol, Range<usize>)>,
     /// The first entries are the nonterminals with nothing found, by their first segments.
     progress: Vec<Progress>,
     searches: Vec<Search>,
@@ -101,76 +109,93 @@ pub(super) struct Chart<'a> {
     nodes: Vec<u32>,
     edges: Vec<(Edge, u32)>,
     agenda: Vec<Item>,
+    /// The items that wait for the next position, and those that wait for later ones.
     scanned: Vec<Item>,
+    scanned_further: BTreeMap<StateId, Vec<Item>>,
+    /// How many items wait in `scanned_further`.
+    leaps: usize,
     unannounced: Vec<u32>,
     /// The nodes of the items at this position that can be reached in several ways.
     merged: FxHashMap<(u32, u32, [u32; 2]), Node>,
 }
 
-pub(in crate::parse) fn parse(
+pub fn parse(
     plan: &Plan,
-    input: &Lists<Terminal>,
-    max_span: Option<SpanLimit>,
+    input: &Lattice,
+    max_span: Option<usize>,
     context: &Context,
 ) -> Result<Option<Forest>> {
     let Some(goal) = plan.goal else {
         return Ok(None);
     };
-    let mut chart = Chart::new(plan, max_span);
+    let mut chart = Chart::new(plan, input, max_span);
     let whole = chart.search(goal.0);
-    for position in 0..=input.len() {
-        chart.move_to(input, position);
+    for position in 0..input.len() {
+        chart.move_to(position);
         chart.close(context)?;
     }
-    Ok(chart
-        .found_here(whole)
-        .map(|root| chart.into_forest(root, plan)))
+    Ok(chart.found_here(whole).map(|root| chart.into_forest(root)))
 }
 
-/// How many positions at the start of the input also start some input that has a derivation.
-pub fn viable_prefix(plan: &Plan, input: &Lists<Terminal>, context: &Context) -> Result<usize> {
+/// The last state of the lattice that the beginning of some derivable input leads to.
+pub fn furthest_state(plan: &Plan, input: &Lattice, context: &Context) -> Result<usize> {
     let Some(goal) = plan.goal else { return Ok(0) };
-    let mut chart = Chart::new(plan, None);
+    let mut chart = Chart::new(plan, input, None);
     chart.search(goal.0);
     for position in 0..input.len() {
-        chart.move_to(input, position);
-        chart.after = Lookahead::MAX;
+        chart.move_to(position);
         chart.close(context)?;
-        if chart.scanned.is_empty() {
-            return Ok(position);
-        }
     }
-    Ok(input.len())
+    Ok(chart.furthest as usize)
 }
 
-/// The terminals that can follow a prefix, sorted.
-pub fn expected(plan: &Plan, prefix: &Lists<Terminal>, context: &Context) -> Result<Vec<Terminal>> {
+/// For each of so many last states of the lattice, the terminals that can follow there, sorted.
+pub fn expected(
+    plan: &Plan,
+    input: &Lattice,
+    last: usize,
+    context: &Context,
+) -> Result<Vec<Vec<Terminal>>> {
     let Some(goal) = plan.goal else {
         return Ok(Vec::new());
     };
-    let mut chart = Chart::new(plan, None);
+    let mut chart = Chart::new(plan, input, None);
+    let first_open = input.len() - last;
+    chart.lookaheads[first_open..].fill(Lookahead::MAX);
     chart.search(goal.0);
-    for position in 0..=prefix.len() {
-        chart.trace = (position == prefix.len()).then(Trace::default);
-        chart.move_to(prefix, position);
+    let mut expected = Vec::new();
+    for position in 0..input.len() {
+        chart.trace = (position >= first_open).then(Trace::default);
+        chart.move_to(position);
         chart.close(context)?;
+        if let Some(Trace { mut states, .. }) = chart.trace.take() {
+            states.sort_unstable();
+            states.dedup();
+            let scans = states
+                .iter()
+                .flat_map(|&state| &plan.trie.scans[state as usize]);
+            let terminals: BTreeSet<Terminal> = scans.map(|&(terminal, _)| terminal).collect();
+            expected.push(terminals.into_iter().collect());
+        }
     }
-    let mut states = chart.trace.unwrap_or_default().states;
-    states.sort_unstable();
-    states.dedup();
-    let scans = states
-        .iter()
-        .flat_map(|&state| &plan.trie.scans[state as usize]);
-    let mut terminals: Vec<Terminal> = scans.map(|&(terminal, _)| terminal).collect();
-    terminals.sort();
-    terminals.dedup();
-    Ok(terminals)
+    Ok(expected)
 }
 
 impl<'a> Chart<'a> {
-    pub fn new(plan: &'a Plan, max_span: Option<SpanLimit>) -> Self {
+    pub fn new(plan: &'a Plan, lattice: &'a Lattice, max_span: Option<usize>) -> Self {
         let trie = &plan.trie;
-        let limit = max_span.and_then(|limit| u32::try_from(limit.words).ok());
+        let limit = max_span.and_then(|words| u32::try_from(words).ok());
+        let readable = |state: usize| {
+            let terminals = lattice.arcs(state).iter().map(|&(terminal, _)| terminal);
+            let patterns = lattice
+                .may_match_at(state)
+                .then_some(Terminal::FIRST_PATTERN);
+            terminals
+                .chain(patterns)
+                .fold(0, |set, terminal| set | lookahead(terminal))
+        };
+        let mut lookaheads: Vec<Lookahead> = (0..lattice.len()).map(readable).collect();
+        lookaheads[lattice.len() - 1] = Lookahead::MAX;
         let unstarted = |next_segment| Progress {
             next_segment,
             allowance: limit
@@ -185,11 +210,13 @@ impl<'a> Chart<'a> {
             trie,
             position: 0,
             words: 0,
-            view: 0,
-            limited_view: max_span.map(|limit| limit.view),
-            here: &[],
+            lattice,
+            lookaheads,
             ahead: Lookahead::MAX,
-            after: Lookahead::MAX,
+            furthest: 0,
+            bundles: InputBundles::new(plan.bundles.clone(), lattice.text.as_str().into()),
+            matches: Vec::new(),
+            tried: Vec::new(),
             progress: (0..trie.segments.len() as u32).map(unstarted).collect(),
             searches: Vec::new(),
             parked: Vec::new(),
@@ -197,29 +224,27 @@ impl<'a> Chart<'a> {
             edges: Vec::new(),
             agenda: Vec::new(),
             scanned: Vec::new(),
+            scanned_further: BTreeMap::new(),
+            leaps: 0,
             unannounced: Vec::new(),
             merged: FxHashMap::default(),
         }
     }
 
-    pub fn move_to(&mut self, input: &'a Lists<Terminal>, position: usize) {
-        let terminals = |at: usize| if at < input.len() { &input[at] } else { &[] };
-        let set = |at: usize| {
-            terminals(at)
-                .iter()
-                .map(|&t| lookahead(t))
-                .reduce(|a, b| a | b)
-        };
-        [self.ahead, self.after] =
-            [position, position + 1].map(|at| set(at).unwrap_or(Lookahead::MAX));
-        match self.here.first().map(|terminal| terminal.meaning()) {
-            Some(Next::Word(_)) if self.limited_view == Some(self.view) => self.words += 1,
-            Some(Next::End) => self.view += 1,
-            _ => {}
-        }
+    pub fn move_to(&mut self, position: usize) {
         self.position = position as u32;
-        self.here = terminals(position);
+        self.ahead = self.lookaheads[position];
+        self.words = self.lattice.states[position].words;
+        if let Some(entry) = self
+            .scanned_further
+            .first_entry()
+            .filter(|entry| *entry.key() == self.position)
+        {
+            self.leaps -= entry.get().len();
+            self.agenda.extend(entry.remove());
+        }
         self.agenda.append(&mut self.scanned);
+        self.tried.clear();
         self.merged.clear();
         for trace in self.trace.iter_mut() {
             trace.states.clear();
@@ -251,7 +276,12 @@ impl<'a> Chart<'a> {
             + size_of_val(&self.scanned[..]);
         // So is a trace of the searches and their results.
         let copies = if self.trace.is_some() { 3 } else { 1 };
-        forest
+        let input = self.lattice.bytes()
+            + size_of_val(&self.matches[..])
+            + self.bundles.bytes()
+            + self.leaps * size_of::<Item>();
+        input
+            + forest
             + lists
             + copies * (size_of_val(&self.progress[..]) + size_of_val(&self.searches[..]))
             + 24 * self.merged.capacity()
@@ -273,15 +303,22 @@ impl<'a> Chart<'a> {
             trace.states.push(item.state);
         }
         let scans = &trie.scans[item.state as usize];
-        for terminal in self.here {
-            if let Ok(at) = scans.binary_search_by_key(terminal, |&(terminal, _)| terminal)
-                && trie.states[scans[at].1 as usize].lookahead & self.after != 0
-            {
-                self.scanned.push(Item {
-                    state: scans[at].1,
-                    ..item
-                });
+        for &(terminal, target) in self.lattice.arcs(self.position as usize) {
+            if let Ok(at) = scans.binary_search_by_key(&terminal, |&(terminal, _)| terminal) {
+                self.scan(
+                    Item {
+                        state: scans[at].1,
+                        ..item
+                    },
+                    target,
+                );
             }
+        }
+        for &(terminal, state) in scans.iter().rev() {
+            let Next::Pattern(pattern) = terminal.meaning() else {
+                break;
+            };
+            self.scan_pattern(Item { state, ..item }, pattern);
         }
         for call in &trie.calls[item.state as usize] {
             let segment = &trie.segments[call.segment as usize];
@@ -310,7 +347,12 @@ impl<'a> Chart<'a> {
             }
         }
         let state = &trie.states[item.state as usize];
-        if let Some(bundle) = state.accept {
+        if let Some(mut bundle) = state.accept {
+            if item.open[0] != NONE {
+                bundle = self
+                    .bundles
+                    .add_match(bundle, self.matches[item.open[0] as usize].stretch);
+            }
             self.accept(
                 item.search,
                 Edge {
@@ -321,6 +363,53 @@ impl<'a> Chart<'a> {
         }
         if let Some(state) = state.pause {
             self.pause(Item { state, ..item });
+        }
+    }
+
+    /// Hands an item that has read an arc to the arc's target.
+    #[inline]
+    fn scan(&mut self, item: Item, target: StateId) {
+        self.furthest = self.furthest.max(target);
+        if self.trie.states[item.state as usize].lookahead & self.lookaheads[target as usize] == 0 {
+            return;
+        }
+        match target - self.position {
+            0 => self.agenda.push(item),
+            1 => self.scanned.push(item),
+            _ => {
+                self.leaps += 1;
+                self.scanned_further.entry(target).or_default().push(item);
+            }
+        }
+    }
+
+    /// Scans each match of a pattern from here. On a later side it must agree with the earlier one.
+    fn scan_pattern(&mut self, item: Item, pattern: Symbol) {
+        let known = self.tried.iter().find(|(tried, _)| *tried == pattern);
+        let found = known.map(|(_, found)| found.clone()).unwrap_or_else(|| {
+            let first = self.matches.len();
+            self.matches
+                .extend(self.lattice.matches(self.position as usize, pattern));
+            self.tried.push((pattern, first..self.matches.len()));
+            first..self.matches.len()
+        });
+        for here in found {
+            let earlier = item.open[0];
+            let kept = match self.matches.get(earlier as usize) {
+                None => here as u32,
+                Some(&first) => match self.lattice.agreed(first, self.matches[here]) {
+                    Some(better) if better.to == first.to => earlier,
+                    Some(_) => here as u32,
+                    None => continue,
+                },
+            };
+            self.scan(
+                Item {
+                    open: [kept, NONE],
+                    ..item
+                },
+                self.matches[here].to,
+            );
         }
     }
 
@@ -501,13 +590,13 @@ impl<'a> Chart<'a> {
             .map(|&(edge, _)| edge)
     }
 
-    fn into_forest(mut self, root: Node, plan: &Plan) -> Forest {
+    fn into_forest(mut self, root: Node) -> Forest {
         self.parked = Vec::new();
         Forest::new(
             self.nodes(),
             root,
             |node| self.incoming(node),
-            plan.bundles.clone(),
+            self.bundles.clone(),
         )
     }
 }

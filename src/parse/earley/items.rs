@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::chart::{Chart, Found, Trace};
 use super::plan::{Plan, Reach, Standing};
-use crate::forest::{Edge, Node};
+use crate::forest::{Edge, NONE, Node};
 use crate::grammar::{Category, Grammar, RuleId};
-use crate::parse::linearize::Terminal;
-use crate::parse::{Parser, Restriction, TreeToken};
+use crate::parse::lattice::{Extent, Lattice};
+use crate::parse::{Parser, Restriction};
 use crate::support::context::Context;
 use crate::support::error::Result;
 use crate::support::graph;
@@ -19,7 +19,7 @@ use crate::support::graph;
 /// An item of an ambiguous grammar has a number of proofs that grows with a power of its length.
 const MAX_PROOFS: usize = 6;
 
-/// For each side, the words that an item covers there; none if the side is open.
+/// For each side, the words that an item covers there, or the characters of a text; none if the side is open.
 pub type Spans = Vec<Vec<Range<usize>>>;
 
 pub struct Item {
@@ -63,9 +63,9 @@ impl Parser {
     ) -> Result<Vec<Item>> {
         query.check_length()?;
         let plan = self.plan(query, Reach::Everything, for_plan)?;
-        let input = self.terminals(query);
+        let input = Lattice::new(self, query, Extent::Everywhere);
         let sought = sought(self.grammar(), query, &plan);
-        let mut chart = Chart::new(&plan, query.span_limit());
+        let mut chart = Chart::new(&plan, &input, query.max_span.map(|limit| limit.words));
         chart.trace = Some(Trace::default());
         let whole = plan.goal.map(|goal| chart.search(goal.0));
         // For each view, the `Progress` of whatever has its next segment there.
@@ -75,10 +75,10 @@ impl Parser {
             .iter()
             .map(|standing| standing.nonterminal.0);
         pending[0].extend(firsts.filter(|&first| sought[first as usize].is_some()));
-        let mut view = 0;
         let mut seen = 0;
-        for position in 0..input.len() {
-            chart.move_to(&input, position);
+        for position in 0..input.len() - 1 {
+            let view = input.states[position].view;
+            chart.move_to(position);
             let mut next = 0;
             loop {
                 for &progress in pending[view][next..].iter() {
@@ -100,15 +100,15 @@ impl Parser {
                     break;
                 }
             }
-            view += usize::from(input[position] == [Terminal::END]);
         }
-        chart.move_to(&input, input.len());
+        chart.move_to(input.len() - 1);
         chart.close(context)?;
         let root = whole.and_then(|whole| chart.found_here(whole));
         let trace = chart.trace.take().unwrap_or_default();
         let finder = ItemFinder {
             grammar: self.grammar(),
             query,
+            lattice: &input,
             plan: &plan,
             chart: &chart,
             sought: &sought,
@@ -117,14 +117,13 @@ impl Parser {
     }
 }
 
-/// What each segment of the plan seeks. Optional sites are left out: they are helpers, and fit
-/// between any two words.
+/// What each segment of the plan seeks. Helpers are left out, since nobody wrote them.
 fn sought<'a>(grammar: &Grammar, query: &Restriction, plan: &'a Plan) -> Vec<Option<Sought<'a>>> {
     let mut sought = vec![None; plan.trie.segments.len()];
     for standing in plan
         .categories
         .iter()
-        .filter(|s| grammar.categories.site_for(s.category).is_none())
+        .filter(|s| !grammar.categories.is_helper(s.category))
     {
         let first = standing.nonterminal.0 as usize;
         sought[first] = Some(Sought { standing, view: 0 });
@@ -141,6 +140,7 @@ fn sought<'a>(grammar: &Grammar, query: &Restriction, plan: &'a Plan) -> Vec<Opt
 struct ItemFinder<'a> {
     grammar: &'a Grammar,
     query: &'a Restriction,
+    lattice: &'a Lattice<'a>,
     plan: &'a Plan,
     chart: &'a Chart<'a>,
     sought: &'a [Option<Sought<'a>>],
@@ -155,7 +155,7 @@ impl ItemFinder<'_> {
             .filter(|f| !is_last(f))
             .map(|&found| (found.result, found))
             .collect();
-        let words_before = words_before(self.query);
+
         // Several nodes are one item if they differ only in the order of parameters, or in
         // brackets.
         let mut nodes = FxHashMap::<(Category, Spans), Vec<Node>>::default();
@@ -166,7 +166,8 @@ impl ItemFinder<'_> {
             let origin = |found: &Found| trace.origins[found.search as usize];
             let segments = std::iter::successors(Some(last), |found| earlier.get(&origin(found).0));
             let span = |found: &Found| {
-                words_before[origin(found).1 as usize]..words_before[found.end as usize]
+                let start = self.lattice.states[origin(found).1 as usize].start as usize;
+                start..start.max(self.lattice.states[found.end as usize].end as usize)
             };
             let spans = self.spans(standing, segments.map(span).collect());
             nodes
@@ -236,13 +237,19 @@ impl ItemFinder<'_> {
         let mut proofs = Vec::new();
         for edge in nodes.iter().flat_map(|&node| self.chart.incoming(node)) {
             for gathered in self.ways(edge, item_of) {
-                for choice in self.plan.bundles.choices(edge) {
-                    let mut by_link: Vec<_> = self.plan.bundles.links[choice.links as usize]
+                for choice in self.chart.bundles.choices(edge) {
+                    let mut by_link: Vec<_> = self
+                        .chart
+                        .bundles
+                        .links(choice)
                         .iter()
                         .zip(&gathered)
                         .collect();
                     by_link.sort_unstable();
-                    let items = by_link.into_iter().filter_map(|(_, &item)| item).collect();
+                    let items = by_link
+                        .into_iter()
+                        .flat_map(|(_, items)| items.iter().copied())
+                        .collect();
                     let proof = Proof {
                         rule: choice.rule,
                         items,
@@ -260,15 +267,20 @@ impl ItemFinder<'_> {
         proofs
     }
 
-    /// A few of the rows of items that an edge gathers. It recurses only within one rule.
-    fn ways(&self, edge: Edge, item_of: &[Option<usize>]) -> Vec<Vec<Option<usize>>> {
-        let of_tail = |tail: Node| -> Vec<Vec<Option<usize>>> {
-            if let item @ Some(_) = item_of[tail as usize] {
-                return vec![vec![item]];
+    /// A few of the rows that an edge gathers. A row has an item for each link, or for a helper's
+    /// link the items under it. This recurses only within one rule.
+    fn ways(&self, edge: Edge, item_of: &[Option<usize>]) -> Vec<Vec<Vec<usize>>> {
+        let of_tail = |tail: Node| -> Vec<Vec<Vec<usize>>> {
+            if let Some(item) = item_of[tail as usize] {
+                return vec![vec![vec![item]]];
             }
-            let through = |edge: Edge| match edge.tails().next() {
-                Some(_) => self.ways(edge, item_of),
-                None => vec![vec![None]],
+            let through = |edge: Edge| {
+                let rows = self.ways(edge, item_of);
+                if edge.bundle == NONE {
+                    rows
+                } else {
+                    rows.into_iter().map(|row| vec![row.concat()]).collect()
+                }
             };
             self.chart
                 .incoming(tail)
@@ -284,18 +296,4 @@ impl ItemFinder<'_> {
             joined.take(MAX_PROOFS + 1).collect()
         })
     }
-}
-
-/// For each position of the parser's input, how many words of its side stand before it.
-fn words_before(query: &Restriction) -> Vec<usize> {
-    let mut counts = Vec::new();
-    for (_, input) in query.given() {
-        counts.push(0);
-        for token in &input.tokens {
-            counts
-                .push(counts[counts.len() - 1] + usize::from(matches!(token, TreeToken::Word(_))));
-        }
-    }
-    counts.push(0);
-    counts
 }

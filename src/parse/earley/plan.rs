@@ -9,7 +9,7 @@ use super::binarize;
 use super::orders::Orders;
 use super::trie::{Nonterminal, Trie, TrieBuilder};
 use crate::forest::{Bundles, Choice, NONE};
-use crate::grammar::{Category, Grammar, Origin, Token, term};
+use crate::grammar::{Category, Grammar, Token, term};
 use crate::parse::linearize::{Atom, Terminal, View, lay_out};
 use crate::support::context::Context;
 use crate::support::error::Result;
@@ -249,17 +249,17 @@ impl Compiler<'_> {
             .bundles
             .links
             .push(finishing_order(&sequence, &mut children)) as u32;
-        let written = self.grammar.rule(rule);
-        let is_step = written.origin != Origin::Adjoin;
-        self.choices.push((
-            state,
-            Choice {
-                rule,
-                links,
-                log_weight: written.log_weight,
-                is_step,
-            },
-        ));
+        let choice = Choice::new(self.grammar, rule, links);
+        let is_pattern = |atom: &Atom| matches!(atom, Atom::Terminal(terminal) if *terminal >= Terminal::FIRST_PATTERN);
+        match self.grammar.pattern_of(rule) {
+            // A token that no given side holds stands for each of its examples.
+            Some(pattern) if !sequence.iter().any(is_pattern) => {
+                let examples = 0..pattern.examples.len() as u32;
+                self.choices
+                    .extend(examples.map(|text| (state, Choice { text, ..choice })));
+            }
+            _ => self.choices.push((state, choice)),
+        }
         self.sequence = sequence;
         context.check("the compiled grammar", self.trie.bytes())
     }
@@ -303,7 +303,14 @@ impl Compiler<'_> {
                 let piece = if pieces > 1 { own_pieces.next() } else { None };
                 let range = piece.map_or(0..term.len(), |&piece| term::piece(term, piece.into()));
                 lay_out(term, range, brackets, layout, |atom, token| {
-                    sequence.push(atom);
+                    match token {
+                        Token::Word(word) if grammar.patterns.contains_key(&word) => {
+                            sequence.push(Atom::Terminal(Terminal::pattern(word)))
+                        }
+                        // A tree has no marks.
+                        Token::Word(_) if brackets && !grammar.writes(token, side) => {}
+                        _ => sequence.push(atom),
+                    }
                     if let Token::Call { link, piece } = token
                         && grammar.categories.pieces(categories[link as usize], side) > 1
                     {

@@ -14,8 +14,13 @@ pub struct Nonterminal(pub u32);
 pub type Lookahead = u128;
 
 pub fn lookahead(terminal: Terminal) -> Lookahead {
-    // An odd modulus, since words are even.
-    1 << (terminal.0 % 127)
+    match terminal {
+        // Were a word taken for the end, right recursion would no longer be linear.
+        Terminal::END => 1 << 125,
+        _ if terminal >= Terminal::FIRST_PATTERN => 1 << 126,
+        // The modulus is odd, since words are even.
+        Terminal(code) => 1 << (code % 125),
+    }
 }
 
 #[derive(Clone, Copy)]

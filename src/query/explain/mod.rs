@@ -1,11 +1,15 @@
 //! Why an input has no derivation.
 
 mod sides;
+mod text_side;
+
+use std::ops::Range;
 
 use super::rejection::Rejection;
+use super::whole_words::{Expected, Start};
 use super::{next_words, unknown_words};
-use crate::grammar::{Doubt, Grammar};
-use crate::parse::{Input, Item, Keep, Next, Parser, Restriction, TreeToken, ViablePrefix};
+use crate::grammar::{Doubt, Grammar, RuleId, Symbol, Token};
+use crate::parse::{Input, Item, Keep, Parser, Restriction, TreeToken};
 use crate::support::context::Context;
 use crate::support::error::Result;
 use crate::support::hint::{Hint, Setting};
@@ -97,9 +101,16 @@ struct Inquiry<'a> {
 impl Inquiry<'_> {
     /// A query with one given side.
     fn alone(&self, query: &Restriction, side: usize, input: &Input) -> Result<Rejection> {
-        let ViablePrefix { read, next } = self.parser.viable_prefix(query, self.context)?;
-        if let Some(limit) = query.max_span.filter(|_| read > input.tokens.len()) {
-            return Ok(too_wide(limit.words));
+        let read = match (
+            self.parser.viable_prefix(query, self.context)?,
+            query.max_span,
+        ) {
+            (Some(read), _) => read,
+            (None, Some(limit)) => return Ok(too_wide(limit.words)),
+            (None, None) => usize::MAX,
+        };
+        if input.style(self.grammar, side).is_text() {
+            return self.alone_in_text(query, side, input, read);
         }
         let (before, rest) = input.tokens.split_at(read.min(input.tokens.len()));
         let noun = if input.is_tree { "tree" } else { "sentence" };
@@ -133,7 +144,14 @@ impl Inquiry<'_> {
             .unwrap_or_default();
         let mut hints = Vec::from_iter(self.other_start(query, &items));
         let is_whole = !hints.is_empty();
-        hints.extend(self.could_come(before, &next).map(Hint::from));
+        let beginning = Input {
+            tokens: before.to_vec(),
+            ..input.clone()
+        };
+        hints.extend(
+            self.could_come(query, side, beginning, true)?
+                .map(Hint::from),
+        );
         if input.is_tree {
             hints.extend(self.tree_of_words(query, side, input).map(Hint::from));
         } else if !is_whole {
@@ -142,34 +160,72 @@ impl Inquiry<'_> {
         Ok(Rejection { reason, hints })
     }
 
-    fn could_come(&self, before: &[TreeToken], next: &[Next]) -> Option<String> {
-        let is_stand_in = |next: Next| matches!(next, Next::Word(word) if self.grammar.symbols[word].contains(' '));
-        let spelt = next
-            .iter()
-            .filter(|&&next| next != Next::End && !is_stand_in(next))
-            .map(|&next| next_words::spell(self.grammar, next));
-        let mut names: Vec<String> = spelt.map(|text| format!("`{text}`")).collect();
+    /// Says what could follow the beginning of a side.
+    fn could_come(
+        &self,
+        query: &Restriction,
+        side: usize,
+        beginning: Input,
+        follows_space: bool,
+    ) -> Result<Option<String>> {
+        let place = match &beginning.tokens[..] {
+            [] => "first".to_owned(),
+            before => format!("after {}", quoted(before)),
+        };
+        let mut query = query.clone();
+        query.sides[side] = Some(beginning);
+        let start = Start {
+            begun: "",
+            follows_space,
+        };
+        let next = next_words::expected(self.parser, &query, start, self.context)?;
+        // A token stands for the most, so it comes first.
+        let tokens = next.iter().filter_map(|next| match next {
+            Expected::Token(pattern) => self.token_name(*pattern),
+            _ => None,
+        });
+        let words = next.iter().filter_map(|next| match next {
+            Expected::Text(text) => Some(format!("`{text}`")),
+            _ => None,
+        });
+        let mut names: Vec<String> = tokens.chain(words).collect();
+        names.dedup();
         if names.len() > MAX_EXPECTED + 1 {
             names.splice(
                 MAX_EXPECTED..,
                 [text::plural(names.len() - MAX_EXPECTED, "other")],
             );
         }
-        if next.contains(&Next::End) {
+        if next.contains(&Expected::End) {
             names.push("the end".to_owned());
         }
-        let place = match before {
-            [] => "first".to_owned(),
-            _ => format!("after {}", quoted(before)),
+        Ok((!names.is_empty()).then(|| format!("{place} could come {}", text::list(&names, "or"))))
+    }
+
+    /// "any Number", unless the pattern only passes words through.
+    fn token_name(&self, pattern: Symbol) -> Option<String> {
+        let grammar = self.grammar;
+        let has_it = |&rule: &RuleId| {
+            grammar
+                .terms(rule)
+                .flatten()
+                .any(|&token| token == Token::Word(pattern))
         };
-        (!names.is_empty()).then(|| format!("{place} could come {}", text::list(&names, "or")))
+        let rule = grammar
+            .rule_ids()
+            .find(has_it)
+            .filter(|_| !grammar.patterns[&pattern].is_one_word())?;
+        Some(format!(
+            "any {}",
+            grammar.category_name(grammar.rule(rule).head)
+        ))
     }
 
     /// Names the start, if the whole input parses as something else.
     fn other_start(&self, query: &Restriction, items: &[Item]) -> Option<Hint> {
         let grammar = self.grammar;
         let is_whole = |item: &&Item| {
-            let covers = |(side, input): (usize, &Input)| matches!(&item.spans[side][..], [span] if span.len() == input.words().count());
+            let covers = |(side, input): (usize, &Input)| matches!(&item.spans[side][..], [span] if span.len() == input.units(input.style(grammar, side)).len());
             query.given().all(covers) && !grammar.categories.is_unlinked(item.category)
         };
         // The item proved last is the highest in its tree.
@@ -193,7 +249,13 @@ impl Inquiry<'_> {
         // Of equally long ones the last is taken: the one proved latest, which is highest in its
         // tree.
         items.retain(|item| item.words() > 0);
-        let mut covered = vec![false; input.tokens.len()];
+        let style = input.style(self.grammar, side);
+        let units = input.units(style);
+        let excerpt = |span: &Range<usize>| {
+            let text = units[span.clone()].join(if style.is_text() { "" } else { " " });
+            shortened(&Input::sentence(text.split(' ')).tokens)
+        };
+        let mut covered = vec![false; units.len()];
         let mut chosen: Vec<&Item> = Vec::new();
         for item in items.iter().rev() {
             let positions = || item.spans[side].iter().cloned().flatten();
@@ -213,9 +275,7 @@ impl Inquiry<'_> {
         });
         let describe = |item: &&Item| {
             let spans = item.spans[side].iter().filter(|span| !span.is_empty());
-            let words: Vec<String> = spans
-                .map(|span| shortened(&input.tokens[span.clone()]))
-                .collect();
+            let words: Vec<String> = spans.map(excerpt).collect();
             format!(
                 "{} `{}`",
                 self.grammar.category_name(item.category),

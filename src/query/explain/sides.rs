@@ -120,13 +120,17 @@ impl Inquiry<'_> {
                 .side(grammar, side)
                 .into_iter()
                 .filter_map(|written| match written.token {
-                    Token::Word(word) => Some(TreeToken::Word(grammar.symbols[word].to_owned())),
-                    Token::Node(label) if input.is_tree => {
-                        Some(TreeToken::Open(grammar.symbols[label].to_owned()))
+                    Token::Word(_) => Some(TreeToken::Word(written.text.to_owned())),
+                    Token::Node(_) if input.is_tree => {
+                        Some(TreeToken::Open(written.text.to_owned()))
                     }
                     _ => input.is_tree.then_some(TreeToken::Close),
                 });
-            let tokens: Vec<TreeToken> = written.collect();
+            let tokens: Vec<TreeToken> = if input.style(grammar, side).is_text() {
+                Input::sentence(text::words(&derivation.sentence(grammar, side))).tokens
+            } else {
+                written.collect()
+            };
             let distance = strsim::generic_levenshtein(&tokens, &input.tokens);
             if nearest.as_ref().is_none_or(|(least, _)| distance < *least) {
                 nearest = Some((distance, tokens));

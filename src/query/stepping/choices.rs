@@ -1,5 +1,9 @@
 //! The moves that are open to a derivation, and which of them keep a goal within reach.
 
+use std::collections::BTreeSet;
+
+use smallvec::SmallVec;
+
 use super::{Move, Stepper, helper};
 use crate::forest::{Extensions, Forest};
 use crate::grammar::derivation::StepId;
@@ -64,8 +68,8 @@ pub struct Filter<'a> {
 /// The choices at one link: those that reach the goal first, and then by weight.
 pub struct Offer {
     pub at: StepId,
-    /// Each rule, and whether the goal can still be reached after it.
-    pub rules: Vec<(RuleId, Option<bool>)>,
+    /// Each move, and whether the goal can still be reached after it.
+    pub moves: Vec<(Move, Option<bool>)>,
     pub omitted: usize,
 }
 
@@ -79,15 +83,11 @@ pub struct Offers {
 impl Offers {
     /// The moves, in the order in which they are numbered.
     pub fn moves(&self) -> Vec<Move> {
-        let of_link = |offer: &Offer| {
-            Vec::from_iter(
-                offer
-                    .rules
-                    .iter()
-                    .map(|&(rule, _)| Move { at: offer.at, rule }),
-            )
-        };
-        self.links.iter().flat_map(of_link).collect()
+        self.links
+            .iter()
+            .flat_map(|offer| &offer.moves)
+            .map(|(next, _)| next.clone())
+            .collect()
     }
 }
 
@@ -110,12 +110,22 @@ impl Stepper {
                 .into_iter()
                 .chain(own.iter().copied());
             let all = all.filter(|&rule| filter.keeps.is_none_or(|keeps| keeps(rule)));
-            let viable = extensions
-                .as_ref()
-                .map(|found| found.as_ref().map(|e| e.rules_at(at)).unwrap_or_default());
-            let marked = all
-                .clone()
-                .map(|rule| (rule, viable.as_ref().map(|viable| viable.contains(&rule))));
+            let viable = extensions.as_ref().map(|found| {
+                found
+                    .as_ref()
+                    .map(|e| e.rules_at(grammar, at))
+                    .unwrap_or_default()
+            });
+            let all = all.flat_map(|rule| {
+                texts(grammar, rule, viable.as_ref())
+                    .into_iter()
+                    .map(move |text| (rule, text))
+            });
+            let marked = all.clone().map(|own| {
+                let mark = viable.as_ref().map(|viable| viable.contains(&own));
+                let (rule, text) = own;
+                (Move { at, rule, text }, mark)
+            });
             let total = all.count();
             // Listing one more takes no more room than saying that there is one.
             let count = if total == count + 1 && filter.count.is_none() {
@@ -123,18 +133,19 @@ impl Stepper {
             } else {
                 count
             };
-            let mut rules: Vec<_> = marked
+            let mut moves: Vec<_> = marked
                 .clone()
                 .filter(|&(_, mark)| mark != Some(false))
                 .take(count)
                 .collect();
-            let room = count - rules.len();
-            rules.extend(marked.filter(|&(_, mark)| mark == Some(false)).take(room));
+            let room = count - moves.len();
+            moves.extend(marked.filter(|&(_, mark)| mark == Some(false)).take(room));
+
             // Where all are listed, their order gives nothing away and does not depend on the goal.
-            if rules.len() == total {
+            if moves.len() == total {
                 let weight = |rule: RuleId| grammar.rule(rule).log_weight;
                 let is_written = |rule: RuleId| grammar.span(rule).is_some();
-                rules.sort_by(|&(a, _), &(b, _)| {
+                moves.sort_by(|&(Move { rule: a, .. }, _), &(Move { rule: b, .. }, _)| {
                     is_written(a)
                         .cmp(&is_written(b))
                         .then(weight(b).total_cmp(&weight(a)))
@@ -143,8 +154,8 @@ impl Stepper {
             }
             Offer {
                 at,
-                omitted: total - rules.len(),
-                rules,
+                omitted: total - moves.len(),
+                moves,
             }
         };
         let links = open.iter().map(offer).collect();
@@ -154,4 +165,24 @@ impl Stepper {
             reachable: extensions.map(|found| found.is_some()),
         }
     }
+}
+
+/// What a rule is offered with. A token has the texts that reach the goal, or else its examples.
+fn texts(
+    grammar: &Grammar,
+    rule: RuleId,
+    viable: Option<&BTreeSet<(RuleId, Option<String>)>>,
+) -> SmallVec<[Option<String>; 1]> {
+    let Some(pattern) = grammar.pattern_of(rule) else {
+        return smallvec::smallvec![None];
+    };
+    let own = viable
+        .into_iter()
+        .flatten()
+        .filter(|(viable, _)| *viable == rule);
+    let mut texts: SmallVec<_> = own.map(|(_, text)| text.clone()).collect();
+    if texts.is_empty() {
+        texts.extend(pattern.examples.iter().cloned().map(Some));
+    }
+    texts
 }

@@ -1,38 +1,46 @@
 //! Building a derivation one step at a time, as in Chiang (2006, section 2).
 
 mod choices;
+mod named;
 
 use std::ops::Range;
 
 use crate::grammar::derivation::{Derivation, StepId};
-use crate::grammar::{Grammar, Origin, RuleId, RuleName};
+use crate::grammar::{Grammar, Origin, RuleId};
 use crate::parse::Parser;
-use crate::support::error::{Error, Result};
 use crate::text;
 
 pub use choices::{Filter, Goal, Offers};
+pub use named::{SKIP, rule_name};
 
 /// Rewriting an open link. At an optional site the rule is an auxiliary tree or the site's `Skip`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Move {
     pub at: StepId,
     pub rule: RuleId,
+    /// What the rule stands for, if it is a token.
+    pub text: Option<String>,
+}
+
+impl Move {
+    /// Whether it takes an alternative of a choice, which is no step of its own.
+    pub fn is_choice(&self, grammar: &Grammar) -> bool {
+        grammar.categories.is_choice(grammar.rule(self.rule).head)
+    }
 }
 
 #[derive(Clone)]
 pub struct Stepper {
     derivation: Derivation,
-    /// The link number of each step: 1 for the start, and then the next unused ones.
+    /// The link number of each step: 1 for the start, and then the next unused ones. A choice has
+    /// the number of the step whose choice it is.
     numbers: Vec<usize>,
     next_number: usize,
-    /// Each move, with the step that holds its rule.
+    /// Each move, with the step that holds its rule, or for a choice the rule whose choice it is.
     moves: Vec<(Move, StepId)>,
     /// What `back` has taken back, the latest last.
     undone: Vec<Move>,
 }
-
-/// The name by which a site is left unused.
-pub const SKIP: &str = "skip";
 
 impl Stepper {
     pub fn new(grammar: &Grammar) -> Self {
@@ -54,8 +62,13 @@ impl Stepper {
         self.numbers[step]
     }
 
-    pub fn moves(&self) -> impl DoubleEndedIterator<Item = Move> + ExactSizeIterator {
-        self.moves.iter().map(|&(made, _)| made)
+    pub fn moves(&self) -> impl DoubleEndedIterator<Item = &Move> + ExactSizeIterator {
+        self.moves.iter().map(|(made, _)| made)
+    }
+
+    /// The number of moves that are steps of the derivation.
+    pub fn length(&self, grammar: &Grammar) -> usize {
+        self.moves().filter(|made| !made.is_choice(grammar)).count()
     }
 
     /// The step that holds the rule of the last move.
@@ -77,6 +90,12 @@ impl Stepper {
             .is_some()
     }
 
+    pub fn is_choice(&self, grammar: &Grammar, step: StepId) -> bool {
+        grammar
+            .categories
+            .is_choice(self.derivation.steps()[step].category)
+    }
+
     /// Whether nothing is open but sites that may stay unused.
     pub fn is_finished(&self, grammar: &Grammar) -> bool {
         self.open_links(grammar)
@@ -84,13 +103,14 @@ impl Stepper {
             .all(|step| self.is_optional(grammar, step))
     }
 
-    /// `NP[2]`
+    /// `NP[2]`, or a choice as it is written.
     pub fn link_name(&self, grammar: &Grammar, step: StepId) -> String {
-        format!(
-            "{}[{}]",
-            grammar.category_name(self.derivation.steps()[step].category),
-            self.number(step)
-        )
+        let name = grammar.category_name(self.derivation.steps()[step].category);
+        if self.is_choice(grammar, step) {
+            name
+        } else {
+            format!("{name}[{}]", self.number(step))
+        }
     }
 
     pub fn make(&mut self, parser: &Parser, next: Move) {
@@ -99,7 +119,8 @@ impl Stepper {
     }
 
     /// Returns the new open steps.
-    fn apply(&mut self, parser: &Parser, next @ Move { mut at, rule }: Move) -> Range<StepId> {
+    fn apply(&mut self, parser: &Parser, next: Move) -> Range<StepId> {
+        let Move { mut at, rule, .. } = next;
         let grammar = parser.grammar();
         let category = self.derivation.steps()[at].category;
         if grammar.rule(rule).head != category
@@ -109,11 +130,61 @@ impl Stepper {
             at = self.derivation.expand(grammar, at, adjoin).start;
         }
         let children = self.derivation.expand(grammar, at, rule);
-        self.numbers
-            .extend(self.next_number..self.next_number + children.len());
-        self.next_number += children.len();
+        for child in children.clone() {
+            if self.is_choice(grammar, child) {
+                self.numbers.push(self.numbers[at]);
+            } else {
+                self.numbers.push(self.next_number);
+                self.next_number += 1;
+            }
+        }
+        if let Some(text) = &next.text {
+            self.derivation.set_text(at, text);
+        }
+        if next.is_choice(grammar) {
+            let mut holders = self.moves.iter().rev().map(|&(_, holder)| holder);
+            at = holders
+                .find(|&holder| self.numbers[holder] == self.numbers[at])
+                .unwrap_or(at);
+        }
         self.moves.push((next, at));
         children
+    }
+
+    /// Calls `visit` after each step. A step comes with all of its choices that have been made.
+    pub fn replay(&self, grammar: &Grammar, mut visit: impl FnMut(&Self, &Move)) {
+        let mut now = Self::new(grammar);
+        // Where each step of this derivation lies in that of `now`.
+        let mut places = vec![Derivation::ROOT; self.numbers.len()];
+        for (made, holder) in self
+            .moves
+            .iter()
+            .filter(|(made, _)| !made.is_choice(grammar))
+        {
+            let mut agenda = vec![made.at];
+            while let Some(own) = agenda.pop() {
+                let Some(rule) = self.derivation.steps()[own].rule else {
+                    continue;
+                };
+                let copies = now.derivation.expand(grammar, places[own], rule);
+                if let Some(text) = self.derivation.text(own) {
+                    now.derivation.set_text(places[own], text);
+                }
+                for (child, copy) in self.derivation.children(grammar, own).zip(copies) {
+                    places[child] = copy;
+                    now.numbers.push(self.numbers[child]);
+                    if child == *holder || self.is_choice(grammar, child) {
+                        agenda.push(child);
+                    }
+                }
+            }
+            let again = Move {
+                at: places[made.at],
+                ..made.clone()
+            };
+            now.moves.push((again.clone(), places[*holder]));
+            visit(&now, &again);
+        }
     }
 
     /// Takes back up to `count` moves, and says how many there were.
@@ -121,10 +192,11 @@ impl Stepper {
         let count = count.min(self.moves.len());
         let mut before = std::mem::replace(self, Self::new(parser.grammar()));
         for made in before.moves().take(before.moves.len() - count) {
-            _ = self.apply(parser, made);
+            self.apply(parser, made.clone());
         }
         self.undone = std::mem::take(&mut before.undone);
-        self.undone.extend(before.moves().rev().take(count));
+        self.undone
+            .extend(before.moves().rev().take(count).cloned());
         count
     }
 
@@ -133,8 +205,8 @@ impl Stepper {
         let again = self
             .undone
             .split_off(self.undone.len().saturating_sub(count));
-        for &made in again.iter().rev() {
-            _ = self.apply(parser, made);
+        for made in again.iter().rev() {
+            self.apply(parser, made.clone());
         }
         again.len()
     }
@@ -157,62 +229,18 @@ impl Stepper {
                 let Some(rule) = whole.steps()[theirs].rule else {
                     continue;
                 };
-                children = self.apply(parser, Move { at: own, rule });
+                let text = whole.text(theirs).map(str::to_owned);
+                children = self.apply(
+                    parser,
+                    Move {
+                        at: own,
+                        rule,
+                        text,
+                    },
+                );
             }
             agenda.extend(children.zip(whole.children(grammar, theirs)).rev());
         }
-    }
-
-    /// The move that a rule's name means at a link, or else at the leftmost link that it fits.
-    /// The error says why there is none.
-    pub fn named_move(
-        &self,
-        parser: &Parser,
-        name: &str,
-        link: Option<StepId>,
-    ) -> Result<Move, String> {
-        let grammar = parser.grammar();
-        let rules = grammar.rules_named(name);
-        let fit = |at: StepId| {
-            let category = self.derivation.steps()[at].category;
-            let wanted = grammar.categories.site_for(category).unwrap_or(category);
-            let rule = if rules.is_empty() {
-                helper(parser, &self.derivation, at, Origin::Skip)
-            } else {
-                rules
-                    .iter()
-                    .copied()
-                    .find(|&rule| grammar.rule(rule).head == wanted)
-            };
-            Some(Move { at, rule: rule? })
-        };
-        let open = link.map_or_else(|| self.open_links(grammar), |link| vec![link]);
-        if let Some(found) = open.iter().copied().find_map(fit) {
-            return if grammar.is_live(found.rule) {
-                Ok(found)
-            } else {
-                Err(format!(
-                    "rule {name} has weight 0, so it is in no derivation"
-                ))
-            };
-        }
-        let what = match rules.first().map(|&rule| grammar.rule(rule).head) {
-            None => "only an optional site can be left unused".to_owned(),
-            Some(head) if grammar.categories.has_params(head) => {
-                format!(
-                    "rule {name} rewrites {} with arguments, or adjoins at it",
-                    grammar.category_name(head)
-                )
-            }
-            Some(head) => format!("rule {name} rewrites {}", grammar.category_name(head)),
-        };
-        Err(match (link, &open[..]) {
-            (Some(link), _) => {
-                format!("{what}, and does not fit {}", self.link_name(grammar, link))
-            }
-            (None, []) => format!("{what}, but the derivation is finished"),
-            (None, _) => format!("{what}, and fits no open link: {}", self.list_open(grammar)),
-        })
     }
 
     /// "NP[2] and VP[3]"
@@ -223,29 +251,6 @@ impl Stepper {
                 .map(|step| self.link_name(grammar, step)),
         )
     }
-}
-
-/// The name of a rule, which may be typed in its brackets.
-pub fn rule_name<'a>(grammar: &Grammar, typed: &'a str) -> Result<&'a str> {
-    let bare = typed
-        .strip_prefix('(')
-        .and_then(|rest| rest.strip_suffix(')'));
-    let is_known = |name: &&str| *name == SKIP || !grammar.rules_named(name).is_empty();
-    [typed]
-        .into_iter()
-        .chain(bare)
-        .find(is_known)
-        .ok_or_else(|| {
-            let names: Vec<String> = grammar
-                .written_rules()
-                .filter_map(|rule| grammar.rule_name(rule))
-                .collect();
-            let help = match RuleName::near(typed, names.iter().map(String::as_str)) {
-                Some(near) => format!("did you mean `{near}`?"),
-                None => format!("the rules are {}", text::some_of(names.into_iter())),
-            };
-            Error::usage(format!("no rule has the name `{typed}`")).help(help)
-        })
 }
 
 /// One of the two rules of an optional site.

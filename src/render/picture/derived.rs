@@ -76,10 +76,7 @@ fn nodes(
             .label(derivation.steps()[link as usize].category, side)
     };
     let name = |link| label(link).map_or("", |label| &grammar.symbols[label.name]);
-    let word = |written: &Written| match written.token {
-        Token::Word(word) => Some(&grammar.symbols[word]),
-        _ => None,
-    };
+
     let later_piece = |written: &Written| match written.token {
         Token::Call { link, piece: 1.. } => Some(link),
         _ => None,
@@ -89,19 +86,22 @@ fn nodes(
     let mut brackets = Vec::new();
     // How many nodes of each step are open. Only what lies under none carries the step's number.
     let mut open = vec![0usize; derivation.steps().len()];
-    for run in written.chunk_by(|a, b| a.step == b.step && word(a).and(word(b)).is_some()) {
-        let Written { token, step } = run[0];
+    for run in written.chunk_by(|a, b| a.step == b.step && a.word().and(b.word()).is_some()) {
+        let Written { token, step, .. } = run[0];
         let own = number(step).filter(|_| open[step] == 0);
         match token {
             Token::Word(_) if own.is_some() => {
                 trees.leaf(
-                    run.iter().filter_map(word).collect::<Vec<_>>().join(" "),
+                    run.iter()
+                        .filter_map(Written::word)
+                        .collect::<Vec<_>>()
+                        .join(" "),
                     Kind::Word,
                     own,
                 );
             }
             Token::Word(_) => {
-                for word in run.iter().filter_map(word) {
+                for word in run.iter().filter_map(Written::word) {
                     trees.leaf(word.into(), Kind::Word, None);
                 }
             }

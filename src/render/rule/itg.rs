@@ -1,9 +1,10 @@
 //! A flat rule of two sides as nested ITG brackets.
 
 use super::{Side, Writer, is_variable};
-use crate::grammar::Symbol;
 use crate::grammar::formalism::link_orders;
 use crate::grammar::nesting::Nesting;
+use crate::grammar::spelling::Spacing;
+use crate::grammar::{Style, Symbol};
 use crate::syntax::{in_quotes, quote};
 
 impl Writer<'_> {
@@ -69,20 +70,41 @@ impl Writer<'_> {
                 .collect::<Vec<_>>()
                 .join(" ")
         };
-        let half = |phrase: &str| match phrase {
+        let plain_half = |phrase: &str| match phrase {
             "" => "ε".to_owned(),
             _ if phrase.contains('/') || is_variable(phrase, 'x') => in_quotes(phrase),
             _ => quote(phrase).into_owned(),
         };
-        let source = phrase(source);
-        let target = phrase(target);
-        let pair = format!("{}/{}", half(&source), half(&target));
+        let half = |side: usize, words: &[Symbol]| {
+            let style = self.grammar.styles[side];
+            let phrase = phrase(words);
+            let has_marks = words
+                .iter()
+                .any(|&word| style.mark(&symbols[word]).is_some());
+            if !has_marks
+                && !(style.is_text() && phrase.contains('~'))
+                && (style != Style::Characters || words.len() < 2)
+            {
+                return plain_half(&phrase);
+            }
+            // Symbols that touch belong to one pair, and no space comes between their words.
+            let symbol = |&word: &Symbol| match style.mark(&symbols[word]) {
+                Some(Spacing::Tight) => "~".to_owned(),
+                _ => in_quotes(&symbols[word]),
+            };
+            words.iter().map(symbol).collect()
+        };
+        let pair = format!("{}/{}", half(0, source), half(1, target));
         // A `/` never splits a name that heads a rule.
         if symbols
             .get(&pair)
             .is_some_and(|name| self.labels.contains(&name))
         {
-            format!("{}/{}", in_quotes(&source), in_quotes(&target))
+            format!(
+                "{}/{}",
+                in_quotes(&phrase(source)),
+                in_quotes(&phrase(target))
+            )
         } else {
             pair
         }

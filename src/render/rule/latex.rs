@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Style, Writer};
+use super::{Manner, Writer};
 use crate::grammar::Grammar;
 use crate::render::picture::escape;
 use crate::text::number;
@@ -49,7 +49,7 @@ pub fn document(grammar: &Grammar, title: &str) -> String {
                 .join(" "),
         );
         // TeX reads only so much of one line, and a line's end is a space to it.
-        let sides = writer.plainest(rule, Style::Latex);
+        let sides = writer.plainest(rule, Manner::Latex);
         let sides = if sides.len() > 1000 {
             sides.replace(' ', "\n")
         } else {

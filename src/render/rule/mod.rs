@@ -1,19 +1,23 @@
 //! Rules written out in the `.sg` language, each in the plainest notation that holds it.
 
+mod choice;
+mod items;
 mod itg;
 mod join;
 pub mod latex;
 mod notations;
+mod token;
 
 use std::borrow::Cow;
-use std::ops::Range;
+use std::cell::OnceCell;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::picture::escape;
 use crate::check::slips;
-use crate::grammar::formalism::{is_rooted, is_site};
-use crate::grammar::{Category, Grammar, Label, RuleId, Symbol, Token};
+use crate::grammar::formalism::is_rooted;
+use crate::grammar::spelling::Spacing;
+use crate::grammar::{Category, Grammar, Label, Origin, RuleId, Symbol, Token};
 use crate::syntax::{angled, in_quotes, printed, quote};
 use crate::text::number;
 
@@ -21,6 +25,8 @@ pub struct Writer<'a> {
     grammar: &'a Grammar,
     /// A word that is one of these needs quotes.
     labels: FxHashSet<Symbol>,
+    /// The rule or the alternative in which each choice stands.
+    callers: OnceCell<FxHashMap<Category, RuleId>>,
 }
 
 /// One side of the rule that is being written.
@@ -32,12 +38,16 @@ struct Side<'a> {
     /// Whether the rule has this side only, so that its links need no numbers.
     alone: bool,
     states: bool,
-    style: Style,
+    manner: Manner,
+    /// Whether it is a string that is text, so that round brackets need no quotes.
+    is_text_string: bool,
+    /// In an alternative of a choice, what its parameters stand for.
+    arguments: &'a [String],
 }
 
 /// How a side spells its links and its words.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Style {
+enum Manner {
     /// `NP[1]`
     Links,
     /// `x1:NP`, on the left of a transducer rule.
@@ -51,13 +61,13 @@ enum Style {
     Latex,
 }
 
-impl Style {
+impl Manner {
     fn either<T>(self, plain: T, latex: T) -> T {
-        if self == Style::Latex { latex } else { plain }
+        if self == Manner::Latex { latex } else { plain }
     }
 
     fn label(self, name: &str) -> Cow<'_, str> {
-        if self == Style::Latex {
+        if self == Manner::Latex {
             escape::latex(name).into()
         } else {
             quote(name)
@@ -66,14 +76,14 @@ impl Style {
 
     fn link(self, link_name: &str) -> String {
         match self {
-            Style::Latex if link_name.is_empty() => "{}".to_owned(),
-            Style::Latex => format!(r"\link{{{link_name}}}"),
+            Manner::Latex if link_name.is_empty() => "{}".to_owned(),
+            Manner::Latex => format!(r"\link{{{link_name}}}"),
             _ => format!("[{link_name}]"),
         }
     }
 
     fn param(self, nth: usize) -> String {
-        if self == Style::Latex {
+        if self == Manner::Latex {
             format!("$x_{{{nth}}}$")
         } else {
             format!("x{nth}")
@@ -82,7 +92,7 @@ impl Style {
 
     fn foot(self, label: &str) -> String {
         match self {
-            Style::Latex => format!(r"\foot{{{}}}", self.label(label)),
+            Manner::Latex => format!(r"\foot{{{}}}", self.label(label)),
             _ if label.starts_with(['*', '∗']) => in_quotes(label) + "*",
             _ => format!("{}*", quote(label)),
         }
@@ -90,7 +100,7 @@ impl Style {
 
     fn tuple(self, sides: &str) -> String {
         match self {
-            Style::Latex => format!(r"$\langle${sides}$\rangle$"),
+            Manner::Latex => format!(r"$\langle${sides}$\rangle$"),
             _ => angled(sides),
         }
     }
@@ -106,23 +116,28 @@ impl Style {
 
 impl<'a> Writer<'a> {
     pub fn new(grammar: &'a Grammar) -> Self {
-        let labels = grammar
+        let categories = grammar
             .categories
             .iter()
-            .flat_map(|category| grammar.categories.labels(category));
+            .filter(|&category| !grammar.categories.is_choice(category));
+        let labels = categories.flat_map(|category| grammar.categories.labels(category));
         Self {
             grammar,
             labels: labels.flatten().map(|label| label.name).collect(),
+            callers: OnceCell::new(),
         }
     }
 
-    /// The rule without its name and its weight.
+    /// The rule without its name and its weight, or what an alternative of a choice writes.
     pub fn rule(&self, rule: RuleId) -> String {
-        self.plainest(rule, Style::Links)
+        if let Origin::Alternative { .. } = self.grammar.rule(rule).origin {
+            return self.lone_alternative(rule);
+        }
+        self.plainest(rule, Manner::Links)
     }
 
     /// The sides that the rule's head is on.
-    fn sides(&self, rule: RuleId, style: Style) -> Vec<Side<'a>> {
+    fn sides(&self, rule: RuleId, manner: Manner) -> Vec<Side<'a>> {
         let grammar = self.grammar;
         let head = grammar.rule(rule).head;
         let present =
@@ -136,14 +151,19 @@ impl<'a> Writer<'a> {
                 term: grammar.term(rule, side),
                 alone,
                 states,
-                style,
+                manner,
+                is_text_string: false,
+                arguments: &[],
             })
             .collect()
     }
 
-    fn plainest(&self, rule: RuleId, style: Style) -> String {
+    fn plainest(&self, rule: RuleId, manner: Manner) -> String {
+        if let Some(token) = self.token(rule, manner) {
+            return token;
+        }
         let grammar = self.grammar;
-        let sides = self.sides(rule, style);
+        let sides = self.sides(rule, manner);
         let head = grammar.rule(rule).head;
         let Side { alone, states, .. } = sides[0];
         let each = |write: &dyn Fn(Side<'a>) -> String| {
@@ -175,7 +195,7 @@ impl<'a> Writer<'a> {
                     self.whole(side)
                 }
             };
-            style.tuple(&each(&tree))
+            manner.tuple(&each(&tree))
         } else if alone {
             with_head(sides[0])
         } else if grammar
@@ -187,11 +207,11 @@ impl<'a> Writer<'a> {
             format!(
                 "{} {} {}",
                 self.head(sides[0]),
-                style.arrow(),
-                style.tuple(&each(&|side| self.body(side)))
+                manner.arrow(),
+                manner.tuple(&each(&|side| self.body(side)))
             )
         } else {
-            style.tuple(&each(&with_head))
+            manner.tuple(&each(&with_head))
         }
     }
 
@@ -223,9 +243,9 @@ impl<'a> Writer<'a> {
             }
             _ => false,
         };
-        side.term
-            .split(|&token| token == Token::Gap)
-            .all(is_one_node)
+        let outline = self.grammar.outline(side.rule, side.side);
+        outline.split(|&token| token == Token::Gap).all(is_one_node)
+            && !self.grammar.has_node_in_choice(side.rule, side.side)
     }
 
     /// In a one-sided tree, a node is a site wherever some auxiliary tree has its label.
@@ -249,7 +269,7 @@ impl<'a> Writer<'a> {
         format!(
             "{} {} {}",
             self.head(side),
-            side.style.arrow(),
+            side.manner.arrow(),
             self.body(side)
         )
     }
@@ -262,17 +282,22 @@ impl<'a> Writer<'a> {
     fn head(&self, side: Side) -> String {
         let head = self.grammar.rule(side.rule).head;
         let params =
-            (1..=self.grammar.categories.params(head, side.side)).map(|nth| side.style.param(nth));
+            (1..=self.grammar.categories.params(head, side.side)).map(|nth| side.manner.param(nth));
         match params.collect::<Vec<_>>().join(", ") {
             params if side.states && !params.is_empty() => {
-                format!("{}({params})", side.style.label(self.name(side, head)))
+                format!("{}({params})", side.manner.label(self.name(side, head)))
             }
-            _ => side.style.label(self.name(side, head)).into_owned(),
+            _ => side.manner.label(self.name(side, head)).into_owned(),
         }
     }
 
     /// What follows the arrow.
     fn body(&self, side: Side) -> String {
+        let is_text_string = !side.states && self.grammar.styles[side.side].is_text();
+        let side = Side {
+            is_text_string,
+            ..side
+        };
         let mut start = 0;
         let pieces = side.term.split(|&token| token == Token::Gap).map(|piece| {
             let range = start..start + piece.len();
@@ -283,71 +308,9 @@ impl<'a> Writer<'a> {
         pieces.collect::<Vec<_>>().join(" ; ")
     }
 
-    fn items(&self, side: Side, range: Range<usize>) -> String {
-        let grammar = self.grammar;
-        let children = self.grammar.children(side.rule);
-        let label = |link: usize| self.label(side, children[link]);
-        let mut out = String::new();
-        let mut sites = String::new();
-        // For each open bracket, whether it was written. A site's is the node's own.
-        let mut written = Vec::new();
-        let mut is_empty = true;
-        for at in range {
-            let token = side.term[at];
-            let text = match token {
-                Token::Word(word) => self.word(side, word).into_owned(),
-                Token::Param(param) if side.states => side.style.param(param as usize + 1),
-                Token::Param(_) => side
-                    .style
-                    .foot(self.name(side, grammar.rule(side.rule).head)),
-                Token::Call { link, piece } => self.end(side, link as usize, piece.into()),
-                Token::Apply { link } if !side.states && is_site(side.term, at, &label) => {
-                    let is_optional = grammar
-                        .categories
-                        .site_for(children[link as usize])
-                        .is_some();
-                    sites += &side.style.link(
-                        &(self.link_name(side, link as usize) + if is_optional { "" } else { "!" }),
-                    );
-                    written.push(false);
-                    continue;
-                }
-                Token::Apply { link } if side.style == Style::MacOutput => {
-                    format!(
-                        "{}(y{}, ",
-                        quote(self.link_label(side, link as usize)),
-                        link + 1
-                    )
-                }
-                Token::Apply { link } => self.end(side, link as usize, 0) + "(",
-                Token::Node(name) => {
-                    format!("{}(", self.node(side, name, &std::mem::take(&mut sites)))
-                }
-                Token::Close if written.pop() == Some(false) => continue,
-                Token::Close | Token::Comma | Token::Gap => {
-                    out += if is_empty { side.style.nothing() } else { "" };
-                    out += if token == Token::Close { ")" } else { ", " };
-                    is_empty = token != Token::Close;
-                    continue;
-                }
-            };
-            out += if is_empty { "" } else { " " };
-            out += &text;
-            is_empty = token.opens();
-            if token.opens() {
-                written.push(true);
-            }
-        }
-        if out.is_empty() {
-            side.style.nothing().to_owned()
-        } else {
-            out
-        }
-    }
-
     fn node(&self, side: Side, name: Symbol, sites: &str) -> String {
         let text = &self.grammar.symbols[name];
-        if side.style == Style::Latex {
+        if side.manner == Manner::Latex {
             let is_closed = sites.is_empty() && self.is_site_unless_marked(side, name);
             return escape::latex(text) + if is_closed { r"$_\mathrm{NA}$" } else { sites };
         }
@@ -355,7 +318,10 @@ impl<'a> Writer<'a> {
         let is_call = side.alone && side.states && self.labels.contains(&name);
         let is_printed_link =
             printed::name_and_index(text).is_some_and(|(head, _)| self.is_label(head));
-        let label = if is_call || is_printed_link && !self.labels.contains(&name) {
+        let label = if is_call
+            || self.has_tilde_in_text(side, text)
+            || is_printed_link && !self.labels.contains(&name)
+        {
             in_quotes(text).into()
         } else {
             quote(text)
@@ -373,16 +339,26 @@ impl<'a> Writer<'a> {
             .is_some_and(|name| self.labels.contains(&name))
     }
 
+    fn has_tilde_in_text(&self, side: Side, text: &str) -> bool {
+        self.grammar.styles[side.side].is_text() && text.contains('~')
+    }
+
     fn word(&self, side: Side, word: Symbol) -> Cow<'a, str> {
         let text = &self.grammar.symbols[word];
-        let is_mac = matches!(side.style, Style::MacPattern | Style::MacOutput);
-        let has_variables = side.states || side.style != Style::Links;
-        if side.style == Style::Latex {
+        let is_mac = matches!(side.manner, Manner::MacPattern | Manner::MacOutput);
+        let has_variables = side.states || side.manner != Manner::Links;
+        if let Some(mark) = self.grammar.styles[side.side].mark(text) {
+            match mark {
+                Spacing::Tight => side.manner.either("~", r"$\sim$").into(),
+                _ => side.manner.either("\" \"", r"\textvisiblespace{}").into(),
+            }
+        } else if side.manner == Manner::Latex {
             format!(r"\word{{{}}}", escape::latex(text)).into()
         } else if self.labels.contains(&word)
             || is_variable(text, 'x') && (has_variables || text.contains(':'))
             || is_variable(text, 'y') && is_mac
             || side.alone && text.contains('/')
+            || self.has_tilde_in_text(side, text)
             || slips::is_suspect(text, &|name| self.is_label(name))
         {
             in_quotes(text).into()
@@ -404,19 +380,22 @@ impl<'a> Writer<'a> {
 
     fn end(&self, side: Side, link: usize, piece: usize) -> String {
         let child = self.grammar.children(side.rule)[link];
-        let name = side.style.label(self.name(side, child));
+        let name = side.manner.label(self.name(side, child));
         let link_name = self.link_name(side, link);
         let may_be_bare = side.alone && !side.states && !name.contains(['"', '/']);
-        match (side.style, self.grammar.categories.pieces(child, side.side)) {
-            (Style::Pattern, _) => format!("x{link_name}:{name}"),
-            (Style::Output, _) => format!("x{link_name}"),
-            (Style::MacPattern, _) => format!("y{link_name}"),
-            (Style::MacOutput, _) => format!("{name}(y{link_name})"),
+        match (
+            side.manner,
+            self.grammar.categories.pieces(child, side.side),
+        ) {
+            (Manner::Pattern, _) => format!("x{link_name}:{name}"),
+            (Manner::Output, _) => format!("x{link_name}"),
+            (Manner::MacPattern, _) => format!("y{link_name}"),
+            (Manner::MacOutput, _) => format!("{name}(y{link_name})"),
             (_, 1) if may_be_bare => name.into_owned(),
-            (style, 1) => format!("{name}{}", style.link(&link_name)),
-            (style, _) => format!(
+            (manner, 1) => format!("{name}{}", manner.link(&link_name)),
+            (manner, _) => format!(
                 "{name}{}",
-                style.link(&format!("{link_name}.{}", piece + 1))
+                manner.link(&format!("{link_name}.{}", piece + 1))
             ),
         }
     }

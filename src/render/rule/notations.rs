@@ -1,6 +1,6 @@
 //! A rule in a notation of the caller's choice.
 
-use super::{Side, Style, Writer};
+use super::{Manner, Side, Writer};
 use crate::grammar::notation::Notation;
 use crate::grammar::{RuleId, Symbol, Token};
 use crate::syntax::quote;
@@ -9,7 +9,10 @@ impl<'a> Writer<'a> {
     /// The rule, which `transform::convert` has fitted to the notation, without its name and
     /// weight.
     pub fn rule_in(&self, notation: Notation, rule: RuleId) -> String {
-        let mut sides = self.sides(rule, Style::Links);
+        if let Some(token) = self.token(rule, Manner::Links) {
+            return token;
+        }
+        let mut sides = self.sides(rule, Manner::Links);
         for side in sides.iter_mut() {
             side.states = notation.has_states();
         }
@@ -20,22 +23,22 @@ impl<'a> Writer<'a> {
                 .collect::<Vec<_>>()
                 .join(", ")
         };
-        let styled = |side: usize, style| Side {
-            style,
+        let in_manner = |side: usize, manner| Side {
+            manner,
             ..sides[side]
         };
         match notation {
             Notation::Scfg => self.rule(rule),
-            Notation::TwoHeads => Style::Links.tuple(&each(Self::with_head)),
-            Notation::Trees => Style::Links.tuple(&each(Self::whole)),
+            Notation::TwoHeads => Manner::Links.tuple(&each(Self::with_head)),
+            Notation::Trees => Manner::Links.tuple(&each(Self::whole)),
             Notation::Scftg => format!("[{}]", each(Self::with_head)),
             Notation::Itg => format!("{} -> {}", self.head(sides[0]), self.itg(&sides)),
             Notation::Multitext => format!("{} -> {}", self.head(sides[0]), self.join(&sides)),
             Notation::Transducer => {
                 format!(
                     "{} -> {}",
-                    self.whole(styled(0, Style::Pattern)),
-                    self.body(styled(1, Style::Output))
+                    self.whole(in_manner(0, Manner::Pattern)),
+                    self.body(in_manner(1, Manner::Output))
                 )
             }
             Notation::Mac => {
@@ -45,9 +48,9 @@ impl<'a> Writer<'a> {
                 format!(
                     "mac {}({}{}) -> {}",
                     quote(self.name(sides[0], head)),
-                    self.whole(styled(0, Style::MacPattern)),
+                    self.whole(in_manner(0, Manner::MacPattern)),
                     params.collect::<String>(),
-                    self.whole(styled(1, Style::MacOutput))
+                    self.whole(in_manner(1, Manner::MacOutput))
                 )
             }
         }

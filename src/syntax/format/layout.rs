@@ -30,7 +30,9 @@ impl<'a> Shape<'a> {
         let pieces = pieces(text, statement);
         let mut head = None;
         let mut arrow = None;
-        if let ast::Kind::Rule(rule) = &statement.kind {
+        if let ast::Kind::Rule(rule) = &statement.kind
+            && !rule.is_token()
+        {
             let close = || {
                 pieces
                     .iter()
@@ -163,7 +165,7 @@ impl<'a> Page<'a> {
                 indent = column;
             } else if Some(nth) == shape.arrow {
                 column = column.max(arrow_column);
-            } else if piece.kind == Kind::Bar {
+            } else if piece.kind == Kind::Bar && open.is_empty() {
                 self.line.weight = None;
                 several = true;
             } else if piece.kind == Kind::At && open.is_empty() && piece.spaced && !several {

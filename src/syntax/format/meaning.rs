@@ -3,7 +3,7 @@
 use crate::grammar::Symbol;
 use crate::support::span::Span;
 use crate::syntax::ast::{
-    Assertion, Body, Item, Kind, Name, Requirement, Row, Rule, Statement, Tree,
+    Assertion, Body, Item, Kind, Name, Requirement, Row, Rule, Statement, Tree, Weight,
 };
 
 #[derive(PartialEq)]
@@ -47,6 +47,8 @@ impl<'a> Meaning<'a> {
                 self.verbatim(*value);
             }
             Kind::Require(requirement) => self.parts.push(Part::Requirement(*requirement)),
+            Kind::Spell { sides, style } => self.names(style.name(), sides),
+            Kind::LinkByName => self.mark("link by name"),
             Kind::Test(test) => {
                 self.parts.push(Part::Assertion(&test.assertion));
                 self.rows("test", &test.sides);
@@ -64,6 +66,11 @@ impl<'a> Meaning<'a> {
         for alternative in &rule.alternatives {
             match &alternative.body {
                 Body::Items(row) => self.items("alternative", &row.items),
+                Body::Token(token) => {
+                    self.names("token", &[token.head]);
+                    self.verbatim(token.pattern);
+                    self.names("like", &token.examples);
+                }
                 Body::Join { orders, rows } => {
                     for order in orders {
                         self.mark("order");
@@ -81,12 +88,15 @@ impl<'a> Meaning<'a> {
                     }
                 }
             }
-            if let Some(weight) = &alternative.weight {
-                self.mark("@");
-                for &part in weight.parts.iter() {
-                    self.verbatim(part);
-                }
-            }
+            self.weight(alternative.weight.as_ref());
+        }
+    }
+
+    fn weight(&mut self, weight: Option<&Weight>) {
+        let Some(weight) = weight else { return };
+        self.mark("@");
+        for &part in &weight.parts {
+            self.verbatim(part);
         }
     }
 
@@ -115,6 +125,15 @@ impl<'a> Meaning<'a> {
                     self.rows(if bracket.angled { "<" } else { "[" }, &bracket.rows)
                 }
                 Item::Gap(_) => self.mark(";"),
+                Item::TextMark(mark) => self.verbatim(mark.span),
+                Item::Round(round) => {
+                    self.mark("(");
+                    for branch in &round.branches {
+                        self.items("branch", &branch.items);
+                        self.weight(branch.weight.as_ref());
+                    }
+                    self.mark(")");
+                }
             }
         }
         self.mark("end");
@@ -122,10 +141,10 @@ impl<'a> Meaning<'a> {
 
     fn tree(&mut self, tree: &Tree) {
         let top = tree.top();
-        let is_treebank = tree.span.start < tree.label.span.start;
+
         self.verbatim(match tree.children {
             None => tree.span,
-            Some(_) if is_treebank => top,
+            Some(_) if tree.is_treebank() => top,
             Some(_) => Span {
                 end: top.end + 1,
                 ..top

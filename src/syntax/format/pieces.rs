@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::meaning::Meaning;
 use crate::support::span::Span;
 use crate::syntax::ast::{self, Statement};
-use crate::syntax::scan::{self, Kind, Token};
+use crate::syntax::scan::{self, Bracket, Kind, Token};
 
 #[derive(Clone, Copy)]
 pub struct Piece<'a> {
@@ -25,6 +25,14 @@ pub fn pieces<'a>(text: &'a str, statement: &Statement) -> Vec<Piece<'a>> {
     let mut pieces = Vec::new();
     let mut previous = None::<Token>;
     let has_head = matches!(&statement.kind, ast::Kind::Rule(rule) if rule.left.as_ref().is_some_and(|left| left.plain().is_some()));
+    let may_be_text =
+        is_test || matches!(&statement.kind, ast::Kind::Rule(rule) if !rule.is_token());
+    let is_join = |own: &ast::Alternative| matches!(own.body, ast::Body::Join { .. });
+    let has_only_joins =
+        matches!(&statement.kind, ast::Kind::Rule(rule) if rule.alternatives.iter().all(is_join));
+    let has_strings = is_test
+        || !has_only_joins
+            && scan::tokens(text, statement.span.range()).any(|token| token.kind == Kind::Arrow);
     let padded_nodes = if has_head {
         padded_nodes(text, statement)
     } else {
@@ -42,8 +50,12 @@ pub fn pieces<'a>(text: &'a str, statement: &Statement) -> Vec<Piece<'a>> {
                 .as_ref()
                 .is_some_and(|previous| node.start as usize == previous.range.start),
         };
-        let spaced = padded_nodes.iter().any(is_padded)
-            || !is_inside && previous.is_some_and(|previous| wants_space(text, &previous, &token));
+        let is_joined =
+            |previous: &Token| may_be_text && is_joined(text, previous, &token, has_strings);
+        let is_apart = previous
+            .as_ref()
+            .is_some_and(|previous| wants_space(text, previous, &token) && !is_joined(previous));
+        let spaced = padded_nodes.iter().any(is_padded) || !is_inside && is_apart;
         let is_last = token.range.end == statement.span.end as usize;
         match spelling.strip_prefix('=').filter(|_| is_test && is_last) {
             // The scanner takes the `=8` of `count <a, _> =8` for one word.
@@ -87,6 +99,21 @@ fn padded_nodes(text: &str, statement: &Statement) -> Vec<Span> {
         agenda.extend(item.children());
     }
     padded
+}
+
+/// Whether two tokens touch, and must go on touching if their side is text.
+fn is_joined(text: &str, left: &Token, right: &Token, has_strings: bool) -> bool {
+    let is_item = |token: &Token| {
+        token.is_symbol()
+            || matches!(
+                token.kind,
+                Kind::Open(Bracket::Round) | Kind::Close(Bracket::Round | Bracket::Square)
+            )
+    };
+    let has_tilde =
+        text[left.range.clone()].ends_with('~') || text[right.range.clone()].starts_with('~');
+    let opens = has_strings && right.kind == Kind::Open(Bracket::Round);
+    left.range.end == right.range.start && is_item(left) && is_item(right) && (has_tilde || opens)
 }
 
 fn wants_space(text: &str, left: &Token, right: &Token) -> bool {

@@ -17,6 +17,13 @@ pub fn convert(
     notation: Notation,
     context: &Context,
 ) -> Result<(Grammar, Changes), Failure> {
+    // A choice becomes a state, unless the notation has no such state.
+    let must_be_made = |choice| match notation {
+        Notation::Scftg => false,
+        Notation::Mac => grammar.categories.label(choice, 0).is_some(),
+        _ => grammar.categories.has_params(choice),
+    };
+    let grammar = &*grammar.with_choices_made(must_be_made, context)?;
     let mut working = WorkingGrammar::of(grammar);
     let mut changes = Changes::default();
     match notation {

@@ -26,11 +26,8 @@ pub fn sole_root(side: &[Token]) -> Option<Symbol> {
 /// Makes each side one tree under its head's label. Adjunction at a root is left as it is.
 pub fn root_at_heads(working: &mut WorkingGrammar, notation: Notation, changes: &mut Changes) {
     for rule in &mut working.rules {
-        for (side, label) in rule
-            .terms
-            .iter_mut()
-            .zip(&working.nonterminals[rule.head].labels)
-        {
+        let labels = &working.nonterminals[rule.head].labels;
+        for (nth, (side, label)) in rule.terms.iter_mut().zip(labels).enumerate() {
             let Some(label) = label.filter(|label| label.params == 0) else {
                 continue;
             };
@@ -46,7 +43,10 @@ pub fn root_at_heads(working: &mut WorkingGrammar, notation: Notation, changes: 
                     std::mem::take(side)
                 }
             };
-            if notation.is_flat() && inner.contains(&Token::Close) {
+            // In a string that is text, brackets are words.
+            let is_text =
+                notation == Notation::Transducer && nth == 1 && working.styles[nth].is_text();
+            if (notation.is_flat() || is_text) && inner.contains(&Token::Close) {
                 inner.retain(|token| !matches!(token, Token::Node(_) | Token::Close));
                 changes.flattened = true;
             }

@@ -5,6 +5,8 @@ mod automaton;
 mod intersection;
 mod rules;
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashSet;
 
 use super::{Failure, Impossible, Production, WorkingGrammar};
@@ -42,6 +44,7 @@ pub fn compose(
             .help("`product` keeps the trees that both derive")
             .into());
     }
+    let [first, second] = &prepared([first, second], "`compose`", context)?;
     let rotated = Vec::from_iter((1..second.sides.len()).chain([0]));
     let second = WorkingGrammar::of(&second.with_symbols(first.symbols.clone()));
     let inputs = [
@@ -58,6 +61,7 @@ pub fn product(
     side: usize,
     context: &Context,
 ) -> Result<Composition, Failure> {
+    let [grammar, language] = &prepared([grammar, language], "`product`", context)?;
     let with_copy = Vec::from_iter((0..grammar.sides.len()).chain([side]));
     let language = WorkingGrammar::of(&language.with_symbols(grammar.symbols.clone()));
     let inputs = [
@@ -69,6 +73,20 @@ pub fn product(
     ) + Setting::with_value("show", "trees")
         + "` shows both grammars' trees";
     intersect(inputs, context).map_err(|failure| with_help(failure, help))
+}
+
+/// Two inputs with no tokens, and with no choices that would need parameters.
+fn prepared<'a>(
+    [first, second]: [&'a Grammar; 2],
+    construction: &str,
+    context: &Context,
+) -> Result<[Cow<'a, Grammar>; 2], Failure> {
+    super::refuse_tokens(first, 0, construction)?;
+    super::refuse_tokens(second, 1, construction)?;
+    Ok([
+        first.with_linked_choices_made(context)?,
+        second.with_linked_choices_made(context)?,
+    ])
 }
 
 fn with_help(failure: Failure, help: Hint) -> Failure {
@@ -88,6 +106,7 @@ fn intersect(
     first.symbols = second.symbols.clone();
     let mut inputs = [first, second];
     for input in inputs.iter_mut() {
+        input.strip_marks_of_last_side();
         input.enclose(Token::Node(root));
     }
     let mut obstacles = Vec::new();

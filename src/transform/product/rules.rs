@@ -49,21 +49,18 @@ impl ProductGrammar {
     ) -> Result<Self, Failure> {
         let near = writer.sides.len() - 1;
         let far = reader.sides.len() - 1;
+        let symbols = if writer.symbols.len() > reader.symbols.len() {
+            &writer.symbols
+        } else {
+            &reader.symbols
+        };
+        let sides = [&writer.sides[..near], &reader.sides[..far]].concat();
         let working = WorkingGrammar {
-            symbols: if writer.symbols.len() > reader.symbols.len() {
-                writer
-            } else {
-                reader
-            }
-            .symbols
-            .clone(),
-            sides: [&writer.sides[..near], &reader.sides[..far]].concat(),
-            nonterminals: Vec::new(),
-            rules: Vec::new(),
-            start: 0,
+            styles: [&writer.styles[..near], &reader.styles[..far]].concat(),
             feature_weights: if reads == 0 { reader } else { writer }
                 .feature_weights
                 .clone(),
+            ..WorkingGrammar::new(symbols.clone(), sides)
         };
         let leaves_of = |runs: &[Run]| -> Vec<Vec<usize>> {
             runs.iter()

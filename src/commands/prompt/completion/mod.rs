@@ -17,7 +17,7 @@ use crate::session::Session;
 use crate::support::context::Context;
 use crate::support::error::Result;
 use crate::syntax::scan::{self, Kind};
-use crate::syntax::{self, KEYWORDS, REQUIREMENTS};
+use crate::syntax::{self, KEYWORDS};
 use crate::text;
 
 /// What completion knows of a session. It is cheap to make.
@@ -112,6 +112,14 @@ impl Scope {
         let start = last
             .filter(|token| token.kind == Kind::Bare)
             .map_or(entry.len(), |t| t.range.start);
+        let before = tokens.iter().take_while(|token| token.range.start < start);
+        let words: Vec<&str> = before.map(|token| &entry[token.range.clone()]).collect();
+        if let Some(next) = syntax::next_in_statement(&words, &self.checked.grammar().sides) {
+            return Completion::among(entry, start, next);
+        }
+        let start = entry[start..]
+            .rfind('~')
+            .map_or(start, |tilde| start + tilde + 1);
         let is_rule = tokens.iter().any(|token| token.kind == Kind::Arrow);
         let keyword = tokens
             .first()
@@ -125,7 +133,7 @@ impl Scope {
                     joins: false,
                 }
             }
-            (Some("require"), _) => Completion::among(entry, start, REQUIREMENTS),
+
             (Some(keyword), _) if keyword != "start" && KEYWORDS.contains(&keyword) => {
                 Completion::default()
             }
@@ -291,12 +299,19 @@ impl Scope {
             .join(" ");
         let before = before.trim_end();
         start += closed;
-        let next =
-            |before: &str| query::next_words(&self.checked.parser, reading, before, &self.context);
-        let mut words = next(before);
+        let next = |before: &str, begun: &str| {
+            query::next_words(&self.checked.parser, reading, before, begun, &self.context)
+        };
+        let mut words = next(before, &entry[start..]);
         // An opening quote belongs to the sentence only if the grammar says so.
         if let Some(inside) = before.strip_prefix(QUOTES).filter(|_| words.is_empty()) {
-            words = next(inside);
+            words = next(inside, &entry[start..]);
+        }
+        if let Some(begun) = entry[start..]
+            .strip_prefix(QUOTES)
+            .filter(|_| words.is_empty())
+        {
+            words = next(before, begun);
         }
         let opens = before.is_empty() && entry[start..].starts_with(QUOTES);
         start += usize::from(opens && !words.iter().any(|word| word.starts_with(&entry[start..])));

@@ -12,6 +12,7 @@ pub fn labels(grammar: &Grammar) -> impl Iterator<Item = &str> {
     let labels = grammar
         .categories
         .iter()
+        .filter(|&category| !grammar.categories.is_choice(category))
         .flat_map(|category| grammar.categories.labels(category));
     labels.flatten().map(|label| &grammar.symbols[label.name])
 }

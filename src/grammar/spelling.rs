@@ -1,0 +1,214 @@
+//! How the words of a side are written as text.
+//!
+//! On a side with any style but `Words`, a term may also hold two marks. They are stored as words
+//! that no text can spell, so a construction moves them just as it moves words.
+
+use unicode_normalization::char::is_combining_mark;
+
+/// The mark that `~` stands for.
+pub const JOIN: &str = "";
+/// The mark for a space that is written whatever stands around it.
+pub const SPACE: &str = " ";
+
+/// No space stands before a word that is made only of these.
+const CLOSERS: [char; 11] = ['.', ',', ';', ':', '!', '?', '%', ')', ']', '}', '…'];
+/// No space stands after a word that ends in one of these.
+const OPENERS: [char; 5] = ['(', '[', '{', '¿', '¡'];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Style {
+    #[default]
+    Words,
+    Text,
+    Sentences,
+    Characters,
+}
+
+/// What one edge of a word, or a mark, asks of the gap beside it. The greatest wish holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Spacing {
+    #[default]
+    Usual,
+    Tight,
+    Spaced,
+}
+
+impl Style {
+    pub const ALL: [Self; 4] = [Self::Words, Self::Text, Self::Sentences, Self::Characters];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Words => "words",
+            Self::Text => "text",
+            Self::Sentences => "sentences",
+            Self::Characters => "characters",
+        }
+    }
+
+    /// Whether a side is text, rather than a list of words.
+    pub fn is_text(self) -> bool {
+        self != Self::Words
+    }
+
+    /// What a word asks for, if it is a mark.
+    pub fn mark(self, word: &str) -> Option<Spacing> {
+        match word {
+            JOIN if self.is_text() => Some(Spacing::Tight),
+            SPACE if self.is_text() => Some(Spacing::Spaced),
+            _ => None,
+        }
+    }
+
+    /// What a word asks of the gaps before and after it.
+    pub fn edges(self, word: &str) -> [Spacing; 2] {
+        let tight_if = |holds| {
+            if holds && self.is_text() {
+                Spacing::Tight
+            } else {
+                Spacing::Usual
+            }
+        };
+        [
+            tight_if(word.chars().all(|c| CLOSERS.contains(&c))),
+            tight_if(word.ends_with(OPENERS)),
+        ]
+    }
+
+    /// Whether a gap between two words has a space.
+    pub fn has_space(self, gap: Spacing) -> bool {
+        match gap {
+            Spacing::Usual => self != Self::Characters,
+            Spacing::Tight => false,
+            Spacing::Spaced => true,
+        }
+    }
+
+    /// The words and marks of a quoted string. In text, the spaces that the style would not write
+    /// by itself are marks.
+    pub fn words_in_quotes(self, quoted: &str) -> Vec<&str> {
+        let mut words = Vec::new();
+        for (nth, word) in crate::text::words(quoted).enumerate() {
+            if nth > 0 && self == Self::Characters {
+                words.push(SPACE);
+            }
+            words.push(word);
+        }
+        if self.is_text() && quoted.ends_with(crate::text::is_space) && !words.is_empty() {
+            words.push(SPACE);
+        }
+        if self.is_text() && quoted.starts_with(crate::text::is_space) {
+            words.insert(0, SPACE);
+        }
+        words
+    }
+
+    /// The text of a side that has these words and marks.
+    pub fn write<'a>(self, words: impl IntoIterator<Item = &'a str>) -> String {
+        let mut text = String::new();
+        let mut gap = Spacing::Usual;
+        for word in words {
+            if let Some(wish) = self.mark(word) {
+                gap = gap.max(wish);
+                continue;
+            }
+            let [before, after] = self.edges(word);
+            if !text.is_empty() && self.has_space(gap.max(before)) {
+                text.push(' ');
+            }
+            text += word;
+            gap = after;
+        }
+        if self == Self::Sentences {
+            capitalized(text)
+        } else {
+            text
+        }
+    }
+}
+
+/// Whether a character is a letter, a digit or an accent, between two of which a space matters.
+pub fn is_letter(c: char) -> bool {
+    c.is_alphanumeric() || !c.is_ascii() && is_combining_mark(c)
+}
+
+/// The straight quote for a curly one, and any other character as it is.
+pub fn straightened(c: char) -> char {
+    match c {
+        '‘' | '’' | '‚' | '‛' => '\'',
+        '“' | '”' | '„' | '‟' => '"',
+        other => other,
+    }
+}
+
+/// The letter in the other case, if it has one that is a single letter.
+pub fn other_case(c: char) -> char {
+    let mut others: Vec<char> = if c.is_uppercase() {
+        c.to_lowercase().collect()
+    } else {
+        c.to_uppercase().collect()
+    };
+    if c == 'İ' {
+        // Its lower case is an `i` with a second dot, which nobody types.
+        others.truncate(1);
+    }
+    if let [other] = others[..] { other } else { c }
+}
+
+/// The text with its first letter or digit changed.
+pub fn with_first_letter(mut text: String, change: impl FnOnce(char) -> char) -> String {
+    if let Some((at, first)) = text.char_indices().find(|&(_, c)| is_letter(c)) {
+        text.replace_range(
+            at..at + first.len_utf8(),
+            change(first).encode_utf8(&mut [0; 4]),
+        );
+    }
+    text
+}
+
+pub fn capitalized(text: String) -> String {
+    with_first_letter(text, |first| {
+        if first.is_lowercase() {
+            other_case(first)
+        } else {
+            first
+        }
+    })
+}
+
+/// What counts when two texts are compared: straight quotes, and a space only between letters.
+pub fn essence(text: &str) -> impl Iterator<Item = char> {
+    let mut follows_letter = false;
+    let mut is_spaced = false;
+    text.chars()
+        .flat_map(move |c| {
+            if crate::text::is_space(c) {
+                is_spaced = true;
+                return [None, None];
+            }
+            let space = std::mem::take(&mut is_spaced) && follows_letter && is_letter(c);
+            follows_letter = is_letter(c);
+            [space.then_some(' '), Some(straightened(c))]
+        })
+        .flatten()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_style_spaces_the_same_words_in_its_own_way() {
+        let words = [
+            JOIN, "¿", "é", JOIN, JOIN, "s", "(", "a", ")", ",", JOIN, SPACE, "?", SPACE,
+        ];
+        assert_eq!(Style::Text.write(words), "¿és (a), ?");
+        assert_eq!(Style::Sentences.write(words), "¿És (a), ?");
+        assert_eq!(Style::Characters.write(words), "¿és(a), ?");
+        assert_eq!(Style::Words.write(["¿", "a", "?"]), "¿ a ?");
+    }
+
+    #[test]
+    fn a_space_counts_only_between_letters() {
+        assert_eq!(essence(" f( a  b,c’ d )").collect::<String>(), "f(a b,c'd)");
+    }
+}
