@@ -14,12 +14,13 @@ use crate::decode::arpa;
 use crate::decode::source::{self, Binarization, SourceForest};
 use crate::formats::{Format, bitext, conllu, links, treebank, weights};
 use crate::front::repl;
+use crate::grammar::Style;
 use crate::learn::align::Aligner;
 use crate::learn::train::Counts;
 use crate::learn::{quasi, saved};
 use crate::load::{self, Checked, Files, Options};
-use crate::parse::Restriction;
-use crate::query::Query;
+use crate::parse::{Input, Parser, Restriction};
+use crate::query::{Answer, Query};
 use crate::render::rule::Writer;
 use crate::render::{self, Palette, Screen};
 use crate::session::{Document, Session};
@@ -167,8 +168,16 @@ fn grammar(content: &str, format: Format) -> Option<Checked> {
             k: 2,
             ..Query::new(Restriction::anything(&checked.parser))
         };
-        _ = query.answer(&checked.parser, &CONTEXT);
-        if let Ok(usable) = crate::transform::WorkingGrammar::of(grammar).finish() {
+        let answer = query.answer(&checked.parser, &CONTEXT);
+        for derivation in answer
+            .ok()
+            .and_then(Answer::accepted)
+            .into_iter()
+            .flat_map(|found| found.derivations)
+        {
+            reads_back(&checked.parser, &derivation.sentence(grammar, 0));
+        }
+        if let Ok(usable) = crate::transform::WorkingGrammar::with_choices(grammar).finish() {
             let writer = Writer::new(&usable);
             let written = render::grammar::sg(&usable, "", |rule| writer.rule(rule));
             let copy = read(&written, Format::Sg).unwrap();
@@ -180,6 +189,21 @@ fn grammar(content: &str, format: Format) -> Option<Checked> {
         }
     }
     Some(checked)
+}
+
+/// A side that is text accepts what it has written.
+fn reads_back(parser: &Parser, sentence: &str) {
+    let grammar = parser.grammar();
+    // A capital may take a token's example out of its pattern.
+    let may_change = grammar.styles[0] == Style::Sentences && !grammar.patterns.is_empty();
+    if grammar.styles[0].is_text() && !may_change && text::composed(sentence) == sentence {
+        let given =
+            Restriction::new(parser, vec![Some(Input::sentence(text::words(sentence)))]).unwrap();
+        assert!(
+            parser.accepts(&given, &CONTEXT).unwrap_or(true),
+            "{sentence}"
+        );
+    }
 }
 
 fn trees(file: &text::Text) {

@@ -51,6 +51,9 @@ impl Grammar {
 
     /// The number, from 1, that a link has among those of its rule that are no choices.
     pub fn link_number(&self, rule: RuleId, link: usize) -> Option<usize> {
+        if !self.has_choices() {
+            return Some(link + 1);
+        }
         let earlier = (0..link).filter(|&earlier| !self.is_choice_link(rule, earlier));
         (!self.is_choice_link(rule, link)).then(|| earlier.count() + 1)
     }

@@ -105,7 +105,8 @@ impl Form {
                     grammar.category_name(category(link as usize))
                 }
                 Token::Apply { link } if is_choice => {
-                    grammar.category_name(category(link as usize)) + "("
+                    let choice = grammar.category_name(category(link as usize));
+                    format!("{}, with ", choice.strip_suffix(')').unwrap_or(&choice))
                 }
                 Token::Call { link, piece }
                     if grammar.categories.pieces(category(link as usize), side) > 1 =>

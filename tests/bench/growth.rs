@@ -28,11 +28,11 @@ const SCFTG: &str = "\
 [t -> T(a), t -> T(b)]
 ";
 
-struct Sample {
-    /// In words or nodes.
-    size: usize,
-    input: String,
-    translation: String,
+pub struct Sample {
+    /// In words, characters or nodes.
+    pub size: usize,
+    pub input: String,
+    pub translation: String,
 }
 
 pub fn strings() -> Result {
@@ -120,7 +120,7 @@ fn bushy(leaves: usize) -> Sample {
     }
 }
 
-fn header(sizes: &[usize], unit: &str) {
+pub fn header(sizes: &[usize], unit: &str) {
     println!("Milliseconds for one input, start-up subtracted; best of {RUNS} batches.\n");
     let sizes: Vec<String> = sizes.iter().map(|size| format!("{size} {unit}")).collect();
     let sizes: Vec<&str> = sizes.iter().map(String::as_str).collect();
@@ -134,7 +134,7 @@ fn header(sizes: &[usize], unit: &str) {
     );
 }
 
-fn row(name: &str, grammar: &Path, options: &[&str], samples: &[Sample]) -> Result {
+pub fn row(name: &str, grammar: &Path, options: &[&str], samples: &[Sample]) -> Result {
     let mut command = translate(grammar);
     command.args(options);
     let start_up = best_of(RUNS, &mut command, "")?.seconds;

@@ -2,7 +2,7 @@
 //! tables.
 //!
 //! `LOCKSTEP_DATA` names the data folder, `CDEC` and `FAST_ALIGN` the binaries of those peers,
-//! and `NLTK_PYTHON` a Python with NLTK.
+//! and `NLTK_PYTHON` and `PYNINI_PYTHON` a Python with each of those.
 
 mod aligning;
 mod check;
@@ -15,6 +15,7 @@ mod lm;
 mod measure;
 mod prompt;
 mod quasi;
+mod text;
 
 // The dense kernel is timed alone, and these are all of the library that it needs.
 #[path = "../../src/support"]
@@ -48,6 +49,9 @@ const SECTIONS: &[Section] = &[
     ("prompt", prompt::run),
     ("constructions", constructions::run),
     ("dense", dense::run),
+    ("text-words", text::beside_words),
+    ("text-pynini", text::beside_pynini),
+    ("text-growth", text::growth),
     ("growth-strings", growth::strings),
     ("growth-trees", growth::trees),
 ];

@@ -23,12 +23,24 @@ impl Inquiry<'_> {
             .nth(read)
             .map_or(text.len(), |(at, _)| at);
         let words = typed_words(&text, self.grammar.styles[side]);
-        let stuck = words.iter().position(|word| word.end > read);
-        let before = &text[..stuck.map_or(text.len(), |stuck| words[stuck].start)];
-        let reason = match stuck.map(|stuck| &text[words[stuck].clone()]) {
+        let follows_space = self.grammar.styles[side] != Style::Characters;
+        let text_before =
+            |stuck: usize| &text[..words.get(stuck).map_or(text.len(), |word| word.start)];
+        let could_come = |stuck: usize| {
+            let beginning = Input::sentence(text::words(text_before(stuck))).with_case(input.case);
+            self.could_come(query, side, beginning, follows_space)
+        };
+        let mut stuck = words.partition_point(|word| word.end <= read);
+        let mut expected = could_come(stuck)?;
+        // If nothing can follow a word, it is only the beginning of the word that would fit.
+        if expected.is_none() && stuck > 0 {
+            stuck -= 1;
+            expected = could_come(stuck)?;
+        }
+        let reason = match words.get(stuck).map(|word| &text[word.clone()]) {
             None if text.is_empty() => "the grammar has no empty sentence".to_owned(),
             None => "the sentence ends too soon".to_owned(),
-            Some(word) if before.is_empty() => format!("no sentence starts with `{word}`"),
+            Some(word) if stuck == 0 => format!("no sentence starts with `{word}`"),
             Some(word) => format!("the sentence stops fitting at `{word}`"),
         };
 
@@ -38,12 +50,7 @@ impl Inquiry<'_> {
             .unwrap_or_default();
         let mut hints = Vec::from_iter(self.other_start(query, &items));
         let is_whole = !hints.is_empty();
-        let beginning = Input::sentence(text::words(before)).with_case(input.case);
-        let follows_space = self.grammar.styles[side] != Style::Characters;
-        hints.extend(
-            self.could_come(query, side, beginning, follows_space)?
-                .map(Hint::from),
-        );
+        hints.extend(expected.map(Hint::from));
         if !is_whole {
             hints.extend(self.pieces(items, side, input).map(Hint::from));
         }

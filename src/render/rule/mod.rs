@@ -374,7 +374,10 @@ impl<'a> Writer<'a> {
         if !in_pieces && (side.alone || self.grammar.categories.is_unlinked(child)) {
             String::new()
         } else {
-            (link + 1).to_string()
+            self.grammar
+                .link_number(side.rule, link)
+                .unwrap_or_default()
+                .to_string()
         }
     }
 
