@@ -20,6 +20,8 @@ mod yields;
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use crate::grammar::Grammar;
 use crate::grammar::derivation::Derivation;
 use crate::support::graph;
@@ -95,7 +97,8 @@ impl Forest {
                 renumbered[tail as usize]
             }
         };
-        let mut edges = Lists::default();
+        let reached = components.items().len();
+        let mut edges = Lists::with_capacity(reached, reached);
         let mut cycles = Vec::new();
         for (index, members) in components.iter().enumerate() {
             for &member in members {
@@ -192,7 +195,7 @@ impl Forest {
         let mut derivation = Derivation::new(grammar.start);
         let mut rules = Vec::new();
         let mut gather = |tails: [Option<Place>; 2], rules: &mut Vec<_>| {
-            let mut stack: Vec<Place> = tails.into_iter().rev().flatten().collect();
+            let mut stack: SmallVec<[Place; 4]> = tails.into_iter().rev().flatten().collect();
             while let Some(place) = stack.pop() {
                 match pick(place) {
                     (Some(choice), tails) if choice.is_rule() => rules.push((choice, tails)),
@@ -201,7 +204,7 @@ impl Forest {
             }
         };
         gather([Some(root), None], &mut rules);
-        let mut agenda: Vec<_> = rules
+        let mut agenda: SmallVec<[_; 8]> = rules
             .drain(..)
             .map(|rule| (Derivation::ROOT, rule))
             .collect();

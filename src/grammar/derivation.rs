@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Category, Grammar, Origin, RuleId, SENTENCE_MARKS, Symbol, Token, term};
+use crate::support::FIRST_CAPACITY;
 
 /// A position in `Derivation::steps`.
 pub type StepId = usize;
@@ -43,13 +44,15 @@ impl Derivation {
     pub const ROOT: StepId = 0;
 
     pub fn new(category: Category) -> Self {
+        let mut steps = Vec::with_capacity(FIRST_CAPACITY / 2);
+        steps.push(Step {
+            category,
+            rule: None,
+            first_child: 0,
+            text: None,
+        });
         Self {
-            steps: vec![Step {
-                category,
-                rule: None,
-                first_child: 0,
-                text: None,
-            }],
+            steps,
             texts: Vec::new(),
             added_marks: [false; 2],
         }
@@ -246,7 +249,7 @@ impl Derivation {
 
     /// The written text of one side.
     pub fn sentence(&self, grammar: &Grammar, side: usize) -> String {
-        let mut words = Vec::new();
+        let mut words = Vec::with_capacity(FIRST_CAPACITY);
         self.write(grammar, side, |written| words.extend(written.word()));
         grammar.styles[side].write(words)
     }

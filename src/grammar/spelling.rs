@@ -5,6 +5,8 @@
 
 use unicode_normalization::char::is_combining_mark;
 
+use crate::support::FIRST_CAPACITY;
+
 /// The mark that `~` stands for.
 pub const JOIN: &str = "";
 /// The mark for a space that is written whatever stands around it.
@@ -104,7 +106,7 @@ impl Style {
 
     /// The text of a side that has these words and marks.
     pub fn write<'a>(self, words: impl IntoIterator<Item = &'a str>) -> String {
-        let mut text = String::new();
+        let mut text = String::with_capacity(2 * FIRST_CAPACITY);
         let mut gap = Spacing::Usual;
         for word in words {
             if let Some(wish) = self.mark(word) {
@@ -127,8 +129,13 @@ impl Style {
 }
 
 /// Whether a character is a letter, a digit or an accent, between two of which a space matters.
+#[inline]
 pub fn is_letter(c: char) -> bool {
-    c.is_alphanumeric() || !c.is_ascii() && is_combining_mark(c)
+    if c.is_ascii() {
+        c.is_ascii_alphanumeric()
+    } else {
+        c.is_alphanumeric() || is_combining_mark(c)
+    }
 }
 
 /// The straight quote for a curly one, and any other character as it is.

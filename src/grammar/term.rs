@@ -175,7 +175,7 @@ pub fn evaluate<'a, Place: Copy>(
         rest: range,
         arguments: 0..0,
     };
-    let mut callers = SmallVec::<[Frame<Place>; 2]>::new();
+    let mut callers = SmallVec::<[Frame<Place>; 8]>::new();
     let mut given: Vec<Frame<Place>> = Vec::new();
     loop {
         let Some(at) = current.rest.next() else {

@@ -1,5 +1,9 @@
 //! What is given of each side.
 
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
+
 use super::Parser;
 use super::linearize::View;
 use crate::grammar::{Grammar, SENTENCE_MARKS, Style};
@@ -66,7 +70,11 @@ impl Input {
 
     /// The words with a space between each two, and their accents composed.
     pub fn text(&self) -> String {
-        text::composed(&self.words().collect::<Vec<_>>().join(" ")).into_owned()
+        let joined = self.words().collect::<SmallVec<[_; 16]>>().join(" ");
+        match text::composed(&joined) {
+            Cow::Owned(composed) => composed,
+            Cow::Borrowed(_) => joined,
+        }
     }
 
     /// How the input is read on a side. A tree has words, whatever the side's style.

@@ -1,5 +1,6 @@
 //! Strongly connected components of a directed graph, and the productive nodes of a hypergraph.
 
+use super::FIRST_CAPACITY;
 use super::lists::Lists;
 
 const UNSEEN: u32 = u32::MAX;
@@ -11,11 +12,12 @@ pub fn components<I: Iterator<Item = u32>>(
     roots: impl IntoIterator<Item = u32>,
     successors: impl Fn(u32) -> I,
 ) -> Lists<u32> {
-    let mut components = Lists::default();
+    let room = nodes.min(FIRST_CAPACITY);
+    let mut components = Lists::with_capacity(room, room);
     // A node's low link is a position on `open`, so no separate numbering is needed.
     let mut low = vec![UNSEEN; nodes];
-    let mut open: Vec<u32> = Vec::new();
-    let mut path: Vec<(u32, u32, I)> = Vec::new();
+    let mut open: Vec<u32> = Vec::with_capacity(room);
+    let mut path: Vec<(u32, u32, I)> = Vec::with_capacity(room);
     for root in roots {
         let mut entering = Some(root).filter(|&root| low[root as usize] == UNSEEN);
         loop {

@@ -19,6 +19,16 @@ impl<T> Default for Lists<T> {
 }
 
 impl<T> Lists<T> {
+    /// No lists yet, but room for so many lists and so many items.
+    pub fn with_capacity(lists: usize, items: usize) -> Self {
+        let mut bounds = Vec::with_capacity(lists + 1);
+        bounds.push(0);
+        Self {
+            bounds,
+            items: Vec::with_capacity(items),
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.bounds.len() - 1
     }

@@ -11,3 +11,7 @@ pub mod lists;
 pub mod pool;
 pub mod simd;
 pub mod span;
+
+/// The room that a list of one parse starts with. A short sentence then never makes it grow, which
+/// would be a large part of the work.
+pub const FIRST_CAPACITY: usize = 32;

@@ -89,8 +89,9 @@ pub fn beside_pynini() -> Result {
         .collect();
     decoders::header();
     for (from, to) in [("digits", "en"), ("en", "digits")] {
+        // Short runs are repeated more often, so that each program runs for about as long.
         let ours = best_of(
-            RUNS,
+            5 * RUNS,
             &mut lockstep(&format!(
                 "translate example:cardinals --jobs 1 --from {from} --to {to}"
             )),

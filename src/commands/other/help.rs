@@ -185,7 +185,7 @@ fn explain(topic: &str) -> Result<Part> {
     let topic = match topic {
         "spell" => "text",
         "token" => "tokens",
-        "link" => "choices",
+        "link" => "alternatives",
         _ if crate::syntax::KEYWORDS.contains(&topic) => "statements",
         _ => topic,
     };

@@ -132,8 +132,8 @@ pub const NOTATIONS: &[Notation] = &[
                   accept <wait 42 seconds, sleep 42>",
     },
     Notation {
-        name: "choices",
-        summary: "Alternatives inside a rule, and `link by name`",
+        name: "alternatives",
+        summary: "Choices inside a rule, and `link by name`",
         text: "Round brackets with a `|` are a choice. With `link by name`, a name that stands\n\
                once on every side needs no link.",
         example: "link by name\n\

@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::plan::Plan;
 use super::trie::{Lookahead, Nonterminal, Trie, lookahead};
@@ -15,6 +16,7 @@ use crate::forest::{Edge, Forest, InputBundles, NONE, Node};
 use crate::grammar::Symbol;
 use crate::parse::lattice::{Lattice, Match, StateId};
 use crate::parse::linearize::{Next, Terminal};
+use crate::support::FIRST_CAPACITY;
 use crate::support::context::Context;
 use crate::support::error::Result;
 
@@ -111,7 +113,7 @@ pub(super) struct Chart<'a> {
     agenda: Vec<Item>,
     /// The items that wait for the next position, and those that wait for later ones.
     scanned: Vec<Item>,
-    scanned_further: BTreeMap<StateId, Vec<Item>>,
+    scanned_further: BTreeMap<StateId, SmallVec<[Item; 2]>>,
     /// How many items wait in `scanned_further`.
     leaps: usize,
     unannounced: Vec<u32>,
@@ -218,12 +220,12 @@ impl<'a> Chart<'a> {
             matches: Vec::new(),
             tried: Vec::new(),
             progress: (0..trie.segments.len() as u32).map(unstarted).collect(),
-            searches: Vec::new(),
-            parked: Vec::new(),
-            nodes: Vec::new(),
-            edges: Vec::new(),
-            agenda: Vec::new(),
-            scanned: Vec::new(),
+            searches: Vec::with_capacity(FIRST_CAPACITY),
+            parked: Vec::with_capacity(FIRST_CAPACITY),
+            nodes: Vec::with_capacity(FIRST_CAPACITY),
+            edges: Vec::with_capacity(FIRST_CAPACITY),
+            agenda: Vec::with_capacity(FIRST_CAPACITY),
+            scanned: Vec::with_capacity(FIRST_CAPACITY),
             scanned_further: BTreeMap::new(),
             leaps: 0,
             unannounced: Vec::new(),

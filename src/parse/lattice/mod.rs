@@ -14,9 +14,12 @@ pub use word_trie::WordTrie;
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::linearize::{Next, Terminal};
 use super::{Input, Parser, Restriction, TreeToken};
 use crate::grammar::{Grammar, Style, Symbol};
+use crate::support::FIRST_CAPACITY;
 use crate::support::lists::Lists;
 
 /// A position in `Lattice::states`. An arc leads to a later one, or back to its own.
@@ -71,7 +74,7 @@ pub struct Lattice<'a> {
     characters: u32,
     endings: Vec<Ending>,
     /// The style in which each view is read. A tree has words.
-    styles: Vec<Style>,
+    styles: SmallVec<[Style; 4]>,
     has_curly_quotes: bool,
     /// How many words of the limited side have been added.
     words: u32,
@@ -82,13 +85,13 @@ impl<'a> Lattice<'a> {
         let grammar = parser.grammar();
         let mut lattice = Self {
             grammar,
-            states: Vec::new(),
-            arcs: Lists::default(),
+            states: Vec::with_capacity(FIRST_CAPACITY / 2),
+            arcs: Lists::with_capacity(FIRST_CAPACITY, FIRST_CAPACITY),
             is_hopeless: false,
             text: String::new(),
             characters: 0,
             endings: Vec::new(),
-            styles: Vec::new(),
+            styles: SmallVec::new(),
             has_curly_quotes: false,
             words: 0,
         };

@@ -88,19 +88,21 @@ pub fn typed_words(text: &str, style: Style) -> Vec<Range<usize>> {
 
 fn characters(text: &str) -> Vec<Character> {
     let mut characters: Vec<Character> = Vec::with_capacity(text.len());
+    // Whether a space has come since the last character, if that was a letter.
+    let mut after_letter = None;
     for ((at, c), offset) in text.char_indices().zip(0..) {
-        if !crate::text::is_space(c) {
-            let before = characters
-                .last()
-                .filter(|before| is_letter(before.plain) && is_letter(c));
-            let is_parted = before.map(|before| before.offset + 1 < offset);
-            characters.push(Character {
-                plain: straightened(c),
-                bytes: at as u32..(at + c.len_utf8()) as u32,
-                offset,
-                is_parted,
-            });
+        let is_letter = is_letter(c);
+        if !is_letter && crate::text::is_space(c) {
+            after_letter = after_letter.map(|_| true);
+            continue;
         }
+        characters.push(Character {
+            plain: straightened(c),
+            bytes: at as u32..(at + c.len_utf8()) as u32,
+            offset,
+            is_parted: after_letter.filter(|_| is_letter),
+        });
+        after_letter = is_letter.then_some(false);
     }
     characters
 }
@@ -123,7 +125,7 @@ impl Cuts {
                 .unwrap_or(length),
             characters,
             text,
-            words: Lists::default(),
+            words: Lists::with_capacity(length + 1, length),
             is_kept: vec![!prunes; length + 1],
             is_open,
         };
@@ -132,12 +134,14 @@ impl Cuts {
         let mut found = Vec::new();
         cuts.is_kept[0] = true;
         for position in 0..=length {
-            cuts.is_kept[position] &= !cuts.modes(position).is_empty();
-            if cuts.is_kept[position] {
-                cuts.find_words(trie, position, false, &mut found);
-                if tries_both_cases && position <= cuts.first_letter {
-                    cuts.find_words(trie, position, true, &mut found);
-                }
+            if !cuts.is_kept[position] || cuts.modes(position).is_empty() {
+                cuts.is_kept[position] = false;
+                cuts.words.push([]);
+                continue;
+            }
+            cuts.find_words(trie, position, false, &mut found);
+            if tries_both_cases && position <= cuts.first_letter {
+                cuts.find_words(trie, position, true, &mut found);
             }
             for &(_, end) in &found {
                 cuts.is_kept[end as usize] = true;
@@ -203,7 +207,8 @@ impl Lattice<'_> {
         let length = cuts.characters.len();
         self.is_hopeless |= !cuts.is_kept[0];
         // The first state of each position, and then that after the side.
-        let mut firsts = vec![self.len() as StateId];
+        let mut firsts = Vec::with_capacity(length + 2);
+        firsts.push(self.len() as StateId);
         for position in 0..=length {
             let states = if cuts.is_kept[position] {
                 cuts.modes(position).len()
@@ -215,7 +220,7 @@ impl Lattice<'_> {
         let has_patterns = !self.grammar.patterns.is_empty();
         let base = self.text.len() as u32;
         let mut arcs = Vec::new();
-        for position in 0..=length {
+        for position in (0..=length).filter(|&position| is_limited || cuts.is_kept[position]) {
             let previous = cuts.characters[..position].last();
             let next = cuts.characters.get(position);
             let is_between_words = next.is_none_or(|next| {

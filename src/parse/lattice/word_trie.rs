@@ -11,7 +11,8 @@ pub type Node = u32;
 
 pub struct WordTrie {
     ignores_case: bool,
-    next: FxHashMap<(Node, char), Node>,
+    /// The node after each node and letter.
+    next: FxHashMap<u64, Node>,
     /// The words that end at each node.
     words: Lists<Symbol>,
 }
@@ -27,7 +28,7 @@ impl WordTrie {
             for c in essence(&symbols[word]) {
                 let mut step = |key| {
                     let fresh = next.len() as Node + 1;
-                    node = *next.entry((node, key)).or_insert(fresh);
+                    node = *next.entry(arc(node, key)).or_insert(fresh);
                 };
                 if ignores_case {
                     for key in folded(c).chars() {
@@ -48,7 +49,7 @@ impl WordTrie {
 
     #[inline]
     pub fn step(&self, node: Node, c: char) -> Option<Node> {
-        let step = |node, key| self.next.get(&(node, key)).copied();
+        let step = |node, key| self.next.get(&arc(node, key)).copied();
         if !self.ignores_case {
             step(node, c)
         } else if c.is_ascii() {
@@ -61,6 +62,11 @@ impl WordTrie {
     pub fn words(&self, node: Node) -> &[Symbol] {
         &self.words[node as usize]
     }
+}
+
+/// A node and a letter as one number, which is quicker to hash than a pair.
+fn arc(node: Node, letter: char) -> u64 {
+    u64::from(node) << 32 | u64::from(letter)
 }
 
 fn folded(c: char) -> String {
