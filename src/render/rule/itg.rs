@@ -81,10 +81,8 @@ impl Writer<'_> {
             let has_marks = words
                 .iter()
                 .any(|&word| style.mark(&symbols[word]).is_some());
-            if !has_marks
-                && !(style.is_text() && phrase.contains('~'))
-                && (style != Style::Characters || words.len() < 2)
-            {
+            let has_tilde = style.is_text() && phrase.contains('~');
+            if !has_marks && !has_tilde && (style != Style::Characters || words.len() < 2) {
                 return plain_half(&phrase);
             }
             // Symbols that touch belong to one pair, and no space comes between their words.
