@@ -177,7 +177,9 @@ fn grammar(content: &str, format: Format) -> Option<Checked> {
         {
             reads_back(&checked.parser, &derivation.sentence(grammar, 0));
         }
-        if let Ok(usable) = crate::transform::WorkingGrammar::with_choices(grammar).finish() {
+        if let Ok(Ok(usable)) = crate::transform::WorkingGrammar::as_written(grammar, &CONTEXT)
+            .map(|working| working.finish())
+        {
             let writer = Writer::new(&usable);
             let written = render::grammar::sg(&usable, "", |rule| writer.rule(rule));
             let copy = read(&written, Format::Sg).unwrap();

@@ -54,6 +54,8 @@ codes! {
         BadWeight "bad-weight",
         BadPattern "bad-pattern",
         ChoiceLinks "choice-links",
+        UnknownAttribute "unknown-attribute",
+        AttributeClash "attribute-clash",
         NotNormalized "not-normalized",
         DuplicateName "duplicate-name",
         Unsupported "unsupported",
@@ -77,6 +79,8 @@ codes! {
         OtherNotation "other-notation",
         VacuousTest "vacuous-test",
         UnjoinedWord "unjoined-word",
+        NeverAgrees "never-agrees",
+        LoneVariable "lone-variable",
     }
     Note {
         TreeInString "tree-in-string",

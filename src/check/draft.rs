@@ -1,5 +1,6 @@
 //! A rule in no particular notation, with the place of everything that a message may point at.
 
+use crate::grammar::attributes::{self, Wanted};
 use crate::grammar::{Label, RuleName, Symbol, Token};
 use crate::support::span::Span;
 
@@ -13,6 +14,10 @@ pub struct Draft {
     pub terms: Vec<Vec<Token>>,
     pub ends: Vec<End>,
     pub choices: Vec<Choice>,
+    /// The items of all the braces. An alternative has only those of its unlinked nonterminals.
+    pub constraints: Vec<Braced>,
+    /// The ends that a side deletes, and that so stand in no term, each with that side.
+    pub deleted: Vec<(usize, End)>,
     /// Whether the notation makes both ends of a link carry the same label.
     pub one_head: bool,
     /// Whether it comes from another tool's file, where a nonterminal may lack rules.
@@ -23,6 +28,24 @@ pub struct Draft {
     pub terminals: Vec<(Symbol, usize, Span)>,
     pub log_base: f64,
     pub features: Vec<(Symbol, f64)>,
+}
+
+/// An item in braces.
+#[derive(Clone)]
+pub struct Braced {
+    pub owner: Owner,
+    pub attribute: attributes::Name,
+    pub wanted: Wanted,
+    pub span: Span,
+}
+
+/// The constituent that braces are about.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Owner {
+    Head,
+    Link(LinkName),
+    /// An unlinked nonterminal, by its position in `Draft::ends`.
+    End(usize),
 }
 
 /// A choice, which its rule calls as an unlinked nonterminal with the links inside as arguments.
@@ -98,6 +121,8 @@ impl Draft {
             terms: vec![Vec::new(); sides],
             ends: Vec::new(),
             choices: Vec::new(),
+            constraints: Vec::new(),
+            deleted: Vec::new(),
             one_head: false,
             foreign: false,
             strays: Vec::new(),
@@ -116,6 +141,8 @@ impl Draft {
         self.heads.clear();
         self.ends.clear();
         self.choices.clear();
+        self.constraints.clear();
+        self.deleted.clear();
         self.features.clear();
     }
 
@@ -138,6 +165,19 @@ impl Draft {
             .iter()
             .chain(alternatives.flat_map(Draft::all_ends))
             .collect()
+    }
+
+    /// The variables in braces, with those inside choices.
+    pub fn variables(&self) -> Vec<(attributes::Name, &Braced)> {
+        let own = self
+            .constraints
+            .iter()
+            .filter_map(|item| match item.wanted {
+                Wanted::Variable(variable) => Some((variable, item)),
+                Wanted::OneOf(_) => None,
+            });
+        let alternatives = self.choices.iter().flat_map(|choice| &choice.alternatives);
+        own.chain(alternatives.flat_map(Draft::variables)).collect()
     }
 
     /// The nonterminals of a side from left to right, with their positions in `ends`.

@@ -172,9 +172,11 @@ impl Heads {
                     .filter(|a| !dropped.contains(&a.span))
                 {
                     let form = Form::of(rule, alternative, self, symbols);
-                    for head in form.heads() {
-                        self.add(&head, form.sides(), symbols);
+                    let heads = form.heads();
+                    for head in &heads {
+                        self.add(head, form.sides(), symbols);
                     }
+                    self.add_tuple(&heads, symbols);
                 }
             }
             _ => {}

@@ -1,6 +1,7 @@
 //! What heads a rule, which decides whether a bare name is a word or a nonterminal.
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use crate::grammar::{Grammar, Label, Symbol, Symbols};
 use crate::syntax::ast::{Item, Name};
@@ -14,6 +15,8 @@ pub struct Heads {
     roots: FxHashSet<Label>,
     /// The roots of one-sided auxiliary trees, which make sites of unmarked nodes.
     one_sided_auxiliaries: FxHashSet<Symbol>,
+    /// The heads of each rule, side by side.
+    tuples: FxHashSet<SmallVec<[Label; 2]>>,
     /// What a statement that does not parse may have defined.
     doubtful: FxHashSet<Symbol>,
     has_lower_case: bool,
@@ -58,6 +61,18 @@ impl Heads {
         }
     }
 
+    pub(super) fn add_tuple(&mut self, heads: &[WrittenHead], symbols: &Symbols) {
+        let label = |head: &WrittenHead| Label {
+            name: head.name.symbol,
+            params: head.params(symbols) as u32,
+        };
+        self.tuples.insert(heads.iter().map(label).collect());
+    }
+
+    pub fn tuples(&self) -> impl Iterator<Item = &[Label]> {
+        self.tuples.iter().map(|heads| &heads[..])
+    }
+
     /// Whether adding the head of a rule with so many sides would change nothing.
     pub fn has(&self, head: &WrittenHead, sides: usize, symbols: &Symbols) -> bool {
         let name = head.name.symbol;
@@ -85,6 +100,15 @@ impl Heads {
         for category in grammar.categories.iter().filter(|&category| {
             is_head[category.index()] && !grammar.categories.is_choice(category)
         }) {
+            self.tuples.insert(
+                grammar
+                    .categories
+                    .labels(category)
+                    .iter()
+                    .flatten()
+                    .copied()
+                    .collect(),
+            );
             for &label in grammar.categories.labels(category).iter().flatten() {
                 self.names.insert(label.name);
                 self.roots.insert(label);

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Code, Diagnostic, Draft, End, LinkName};
+use crate::grammar::Freedom;
 use crate::text::{self, Sources};
 
 pub struct Link {
@@ -20,6 +21,17 @@ impl Link {
             .iter()
             .enumerate()
             .filter_map(|(side, ends)| Some((side, &draft.ends[*ends.first()? as usize])))
+    }
+
+    /// How many different pieces stand on a side.
+    pub fn pieces(&self, draft: &Draft, side: usize) -> usize {
+        let mut pieces: SmallVec<[u32; 4]> = self.ends[side]
+            .iter()
+            .map(|&end| draft.ends[end as usize].piece.unwrap_or(1))
+            .collect();
+        pieces.sort_unstable();
+        pieces.dedup();
+        pieces.len()
     }
 
     pub fn first<'a>(&self, draft: &'a Draft) -> &'a End {
@@ -71,6 +83,8 @@ impl Linker {
 pub struct LinkCheck<'a> {
     pub draft: &'a Draft,
     pub sides: &'a [String],
+    /// What each side of the draft may do.
+    pub freedoms: &'a [Freedom],
     pub sources: &'a Sources,
 }
 
@@ -92,7 +106,7 @@ impl<'a> LinkCheck<'a> {
         let repeated = blame(&|link| self.repeat(link).is_some());
         let unpaired = blame(&|link| {
             link.first(draft).link_name != LinkName::Unlinked
-                && link.ends.iter().any(|e| e.is_empty())
+                && self.missing_sides(link).next().is_some()
         });
         let gapped = blame(&|link| self.left_out(link).is_some());
         let differs = |link: &Link| {
@@ -165,6 +179,29 @@ impl<'a> LinkCheck<'a> {
         }
     }
 
+    /// The sides that lack the link, and have not deleted it.
+    fn missing_sides(&self, link: &Link) -> impl Iterator<Item = usize> {
+        let name = link.first(self.draft).link_name;
+        let is_deleted = move |side: usize| {
+            self.draft
+                .deleted
+                .iter()
+                .any(|(own, end)| *own == side && end.link_name == name)
+        };
+        (0..link.ends.len()).filter(move |&side| link.ends[side].is_empty() && !is_deleted(side))
+    }
+
+    /// A side as a `copying` or `deleting` statement names it.
+    fn side_name(&self, side: usize) -> String {
+        let name = self
+            .sides
+            .get(side)
+            .filter(|_| self.sides.len() == self.draft.terms.len());
+        name.map_or((side + 1).to_string(), |name| {
+            crate::syntax::quote(name).into_owned()
+        })
+    }
+
     fn text(&self, end: &End) -> &'a str {
         self.sources.text(end.span)
     }
@@ -185,7 +222,7 @@ impl<'a> LinkCheck<'a> {
         link.ends
             .iter()
             .enumerate()
-            .filter(|(_, ends)| ends.len() > 1)
+            .filter(|&(side, ends)| ends.len() > 1 && !self.freedoms[side].copies)
             .find_map(|(side, ends)| {
                 let mut seen = FxHashMap::default();
                 let mut ends = ends.iter().map(|&end| &self.draft.ends[end as usize]);
@@ -199,10 +236,13 @@ impl<'a> LinkCheck<'a> {
         link.ends.iter().enumerate().find_map(|(side, ends)| {
             let mut all = ends.iter().map(|&end| &self.draft.ends[end as usize]);
             let label = all.clone().next()?.label;
+            let Freedom { copies, deletes } = self.freedoms[side];
+            let pieces = link.pieces(self.draft, side);
             let is_odd = |end: &End| {
-                end.piece.is_some_and(|piece| piece as usize > ends.len()) || end.label != label
+                !deletes && end.piece.is_some_and(|piece| piece as usize > pieces)
+                    || end.label != label
             };
-            all.find(|end| is_odd(end) || ends.len() > 1 && label.params > 0)
+            all.find(|end| is_odd(end) || ends.len() > 1 && label.params > 0 && !copies)
                 .map(|end| (side, end))
         })
     }
@@ -217,7 +257,7 @@ impl<'a> LinkCheck<'a> {
         let mut diagnostic =
             Diagnostic::new(Code::DuplicateLink, message, second.span, "and again here")
                 .related(first.span, "it occurs here")
-                .help("a link ties one nonterminal on each side, so give each pair its own link");
+                .help(format!("a link ties one nonterminal on each side, so give each pair its own link\nto write it twice, add the line `copying {}`", self.side_name(side)));
         if let Some(lonely) = unpaired
             .iter()
             .find(|link| link.ends[side].is_empty())
@@ -245,7 +285,7 @@ impl<'a> LinkCheck<'a> {
     fn unpaired(&self, unpaired: &[&Link]) -> Diagnostic {
         let draft = self.draft;
         let missing_from = |link: &Link| {
-            let sides = (0..link.ends.len()).filter(|&side| link.ends[side].is_empty());
+            let sides = self.missing_sides(link);
             text::list(&sides.map(|side| self.side(side)).collect::<Vec<_>>(), "or")
         };
         let link = unpaired[0];
@@ -305,8 +345,7 @@ impl<'a> LinkCheck<'a> {
                 diagnostic.help(format!("add its link to {sides}, or remove it here"))
             }
             (None, None) => diagnostic.help(format!(
-                "add `{shown}` to {sides}; a nonterminal of one side only has empty brackets, `[]`"
-            )),
+                "add `{shown}` to {sides}; a nonterminal of one side only has empty brackets, `[]`\nto leave it out, add the line `deleting {}`", self.missing_sides(link).map(|side| self.side_name(side)).collect::<Vec<_>>().join(" "))),
         }
     }
 

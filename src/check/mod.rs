@@ -21,6 +21,6 @@ mod undefined;
 
 pub use build::{Builder, Condition};
 pub use diagnostic::{Code, Diagnostic, Mark, Severity};
-pub use draft::{Draft, End, Head, LinkName};
+pub use draft::{Braced, Draft, End, Head, LinkName, Owner};
 pub use places::Start;
 pub use require::Required;

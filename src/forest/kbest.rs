@@ -140,22 +140,22 @@ impl<'a> KBest<'a> {
         }
         self.given += 1;
         self.best.scores[root as usize].check_size(self.context)?;
-        Ok(Some(self.forest.unpack(
-            self.grammar,
-            (root, self.given - 1),
-            |(node, rank)| {
-                let candidate = self.ranked(node, rank);
-                let edge = self.forest.edge(candidate.edge as usize);
-                (
-                    self.forest
-                        .bundles
-                        .choices(edge)
-                        .get(candidate.choice as usize)
-                        .copied(),
-                    self.tails(candidate),
-                )
-            },
-        )))
+        let derivation =
+            self.forest
+                .unpack(self.grammar, (root, self.given - 1), |(node, rank)| {
+                    let candidate = self.ranked(node, rank);
+                    let edge = self.forest.edge(candidate.edge as usize);
+                    (
+                        self.forest
+                            .bundles
+                            .choices(edge)
+                            .get(candidate.choice as usize)
+                            .copied(),
+                        self.tails(candidate),
+                    )
+                });
+        derivation.check_size(self.grammar, self.context)?;
+        Ok(Some(derivation))
     }
 
     fn ranked(&self, node: Node, rank: u32) -> Candidate {

@@ -41,7 +41,7 @@ pub enum Format {
     Joshua,
     /// A rule table or phrase table of Moses
     Moses,
-    /// A CFG or PCFG of NLTK
+    /// A CFG, PCFG or feature grammar of NLTK
     Nltk,
     /// An interpreted regular tree grammar of Alto
     Alto,
@@ -78,7 +78,7 @@ impl Format {
             "hiero" => Self::Hiero,
             "joshua" => Self::Joshua,
             "moses" => Self::Moses,
-            "cfg" | "pcfg" => Self::Nltk,
+            "cfg" | "pcfg" | "fcfg" => Self::Nltk,
             "rtg" | "xr" | "xrs" | "trans" => Self::Tiburon,
             "irtg" => Self::Alto,
             "gr" => Self::Gr,
@@ -236,7 +236,19 @@ fn may_be_sg(content: &str) -> bool {
             || line.contains("->") && !line.contains("-->")
             || line.contains(['→', '⟨', '〈'])
             || [
-                "grammar", "sides", "start", "import", "weight", "require", "accept", "reject",
+                "grammar",
+                "sides",
+                "start",
+                "import",
+                "weight",
+                "require",
+                "spell",
+                "token",
+                "attribute",
+                "copying",
+                "deleting",
+                "accept",
+                "reject",
             ]
             .contains(&first)
     };

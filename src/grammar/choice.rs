@@ -144,7 +144,19 @@ impl Grammar {
             .map(fill)
             .collect();
         let order = term::renumber_links(&mut terms);
+        // The alternative shares the rule's variables, so the choice need no longer hand them on.
+        let number = |old: usize| order.iter().position(|&link| link == old);
+        let outer = rule
+            .constraints
+            .iter()
+            .filter_map(|own| own.relinked(number));
+        let inner = self
+            .constraints(alternative)
+            .iter()
+            .filter(|own| own.link.is_some());
+        let inner = inner.filter_map(|own| own.relinked(|link| number(rule.children.len() + link)));
         OwnedRule {
+            constraints: outer.chain(inner).collect(),
             head: rule.head,
             origin: rule.origin,
             log_base: rule.log_base + self.rule(alternative).log_base,

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::attributes::Constraint;
 use super::derivation::Derivation;
 use super::{
     Category, Grammar, Label, Labels, NewRule, Origin, RuleId, RuleName, Symbol, Symbols, Token,
@@ -17,6 +18,7 @@ pub struct OwnedRule {
     pub children: Vec<Category>,
     pub terms: Vec<Vec<Token>>,
     pub features: Vec<(Symbol, f64)>,
+    pub constraints: Vec<Constraint>,
 }
 
 pub struct Copier<'a> {
@@ -31,6 +33,8 @@ impl<'a> Copier<'a> {
     pub fn new(source: &'a Grammar, symbols: Symbols) -> Self {
         let copy = Grammar {
             styles: source.styles.clone(),
+            freedoms: source.freedoms.clone(),
+            attributes: source.attributes.clone(),
             ..Grammar::new(symbols, source.sides.clone())
         };
         Self {
@@ -142,18 +146,21 @@ impl Grammar {
             children: self.children(id).to_vec(),
             terms: self.terms(id).map(<[Token]>::to_vec).collect(),
             features: self.features(id).collect(),
+            constraints: self.constraints(id).to_vec(),
         }
     }
 
     pub fn add_owned_rule(&mut self, rule: &OwnedRule) -> RuleId {
-        self.add_rule(NewRule {
+        let id = self.add_rule(NewRule {
             head: rule.head,
             origin: rule.origin,
             log_base: rule.log_base,
             children: &rule.children,
             terms: &rule.terms,
             features: &rule.features,
-        })
+        });
+        self.constrain(id, rule.constraints.clone());
+        id
     }
 
     /// The same grammar with its symbols in another table, which gains those that it lacks.
@@ -180,7 +187,7 @@ impl Grammar {
         };
         let mut rule = self.owned_rule(root);
         rule.features.extend(more);
-        derivation.replace_root(self.add_owned_rule(&rule));
+        derivation.replace_rule(Derivation::ROOT, self.add_owned_rule(&rule));
     }
 
     /// Moves the derivations to a grammar that has only their rules.

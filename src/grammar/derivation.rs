@@ -4,6 +4,11 @@ use std::ops::Range;
 
 use super::{Category, Grammar, Origin, RuleId, SENTENCE_MARKS, Symbol, Token, term};
 use crate::support::FIRST_CAPACITY;
+use crate::support::context::Context;
+use crate::support::error::Result;
+
+/// No output can be this large, and the product of two such sizes is still finite.
+const MAX_SIZE: f64 = 1e100;
 
 /// A position in `Derivation::steps`.
 pub type StepId = usize;
@@ -68,6 +73,67 @@ impl Derivation {
         10 * size_of_val(self.steps()) + 4 * self.texts.iter().map(|text| text.len()).sum::<usize>()
     }
 
+    /// Fails if copying makes a side too large to write out. That takes no longer to find than the
+    /// derivation has steps.
+    pub fn check_size(&self, grammar: &Grammar, context: &Context) -> Result<()> {
+        if !grammar.freedom().copies {
+            return Ok(());
+        }
+        let tokens: f64 = (0..grammar.sides.len())
+            .map(|side| self.size_of_side(grammar, side))
+            .sum();
+        context.check(
+            "the output, with all its copies,",
+            (tokens * 2.0 * size_of::<Written>() as f64) as usize,
+        )
+    }
+
+    /// The number of tokens that writing a side meets.
+    fn size_of_side(&self, grammar: &Grammar, side: usize) -> f64 {
+        // For each step: the size of each piece, and how often it writes each parameter.
+        let mut sizes: Vec<[Vec<f64>; 2]> = vec![Default::default(); self.steps.len()];
+        for (step, own) in self.steps.iter().enumerate().rev() {
+            let params = grammar.categories.params(own.category, side);
+            let Some(rule) = own.rule else {
+                sizes[step] = [
+                    vec![1.0; grammar.categories.pieces(own.category, side)],
+                    vec![1.0; params],
+                ];
+                continue;
+            };
+            let (mut pieces, mut uses) = (vec![0.0], vec![0.0; params]);
+            // How often the current token is written, and the same around each open bracket.
+            let mut times = 1.0_f64;
+            let mut open: Vec<(f64, &[f64])> = Vec::new();
+            let below = |link: u32| &sizes[own.first_child as usize + link as usize];
+            for &token in grammar.term(rule, side) {
+                let size = match token {
+                    Token::Call { link, piece } => 1.0 + below(link)[0][piece as usize],
+                    Token::Apply { link } => 1.0 + below(link)[0][0],
+                    _ => 1.0,
+                };
+                *pieces.last_mut().expect("a side has a piece") += (times * size).min(MAX_SIZE);
+                match token {
+                    Token::Param(param) => uses[param as usize] += times,
+                    Token::Gap => pieces.push(0.0),
+                    Token::Node(_) => open.push((times, &[])),
+                    Token::Apply { link } => open.push((times, &below(link)[1])),
+                    Token::Close => times = open.pop().map_or(times, |(outer, _)| outer),
+                    _ => {}
+                }
+                if let (Token::Apply { .. } | Token::Comma, Some((outer, arguments))) =
+                    (token, open.last_mut())
+                    && let Some((first, rest)) = arguments.split_first()
+                {
+                    times = (*outer * first).min(MAX_SIZE);
+                    *arguments = rest;
+                }
+            }
+            sizes[step] = [pieces, uses];
+        }
+        sizes[Self::ROOT][0].iter().sum()
+    }
+
     /// Rewrites an open step, and returns the new open steps, one for each link of the rule.
     pub fn expand(&mut self, grammar: &Grammar, step: StepId, rule: RuleId) -> Range<StepId> {
         let first = self.steps.len();
@@ -99,9 +165,9 @@ impl Derivation {
             .map(|text| &*self.texts[text as usize])
     }
 
-    /// Puts a rule with the same children in place of the first.
-    pub fn replace_root(&mut self, rule: RuleId) {
-        self.steps[Self::ROOT].rule = Some(rule);
+    /// Puts a rule with the same children in place of a step's own.
+    pub fn replace_rule(&mut self, step: StepId, rule: RuleId) {
+        self.steps[step].rule = Some(rule);
     }
 
     /// Makes it a derivation of another grammar that has the same rules under other numbers.

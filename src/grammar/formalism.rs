@@ -127,10 +127,23 @@ pub fn name(grammar: &Grammar) -> &'static str {
         grammar.written_rules().map(|r| shape(grammar, r)).collect();
     let is_itg =
         |rule| grammar.rank(rule) <= 2 || factor::keeps_or_inverts(&link_orders(grammar, rule));
+    let freedom = grammar.freedom_used();
+    let has_params = grammar.categories.iter().any(|category| {
+        !grammar.categories.is_choice(category) && grammar.categories.has_params(category)
+    });
     match (
         shapes.last().copied().unwrap_or(Shape::Flat),
         grammar.sides.len(),
     ) {
+        // Parallel multiple context-free grammars (Seki et al. 1991), and macro grammars (Fischer 1968).
+        _ if freedom.copies => {
+            if has_params {
+                "macro"
+            } else {
+                "pmcfg"
+            }
+        }
+        (Shape::Flat, 2) if freedom.deletes => "scfg",
         (Shape::Pieces, _) => "gmtg",
         (Shape::Flat, 1) => "cfg",
         (Shape::Tree | Shape::States, 1) if !shapes.contains(&Shape::Adjoining) => "rtg",

@@ -1,6 +1,7 @@
 //! The one core behind every notation: a weighted regular tree grammar of derivations, with one
 //! term for each side of each rule (Nederhof and Vogler 2012, Theorem 1).
 
+pub mod attributes;
 mod category;
 mod choice;
 mod copy;
@@ -8,6 +9,7 @@ pub mod derivation;
 pub mod factor;
 pub mod formalism;
 pub mod glue;
+mod linearity;
 pub mod nesting;
 pub mod notation;
 pub mod pattern;
@@ -27,6 +29,7 @@ use pattern::Pattern;
 
 pub use category::{Categories, Category, Label, Labels};
 pub use copy::Copier;
+pub use linearity::Freedom;
 pub use rule::{NewRule, Origin, Rule, RuleId, RuleName};
 pub use spelling::Style;
 pub use symbol::{Symbol, Symbols};
@@ -62,6 +65,9 @@ pub struct Grammar {
     pub sides: Vec<String>,
     /// How each side is written.
     pub styles: Vec<Style>,
+    /// Whether each side is `copying` or `deleting`.
+    pub freedoms: Vec<Freedom>,
+    pub attributes: attributes::Attributes,
     pub patterns: pattern::Patterns,
     pub start: Category,
     /// The start, if it is one that only strings constituents together.
@@ -70,6 +76,8 @@ pub struct Grammar {
     pub conventions: Conventions,
     pub doubts: Vec<Doubt>,
     rules: Vec<Rule>,
+    /// What the braces say, in the rules that have any.
+    constraints: FxHashMap<RuleId, Box<[attributes::Constraint]>>,
     /// The rules of each choice.
     alternatives: FxHashMap<Category, Vec<RuleId>>,
     children: Lists<Category>,
@@ -87,6 +95,9 @@ impl Grammar {
             categories: Categories::default(),
             styles: vec![Style::Words; sides.len()],
             patterns: FxHashMap::default(),
+            freedoms: vec![Freedom::default(); sides.len()],
+            attributes: Default::default(),
+            constraints: FxHashMap::default(),
             sides,
             start: Category(0),
             glue: None,
@@ -108,6 +119,8 @@ impl Grammar {
             categories: self.categories.clone(),
             styles: self.styles.clone(),
             patterns: self.patterns.clone(),
+            freedoms: self.freedoms.clone(),
+            attributes: self.attributes.clone(),
             start: self.start,
             glue: self.glue,
             feature_weights: self.feature_weights.clone(),

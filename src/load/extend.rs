@@ -9,7 +9,7 @@ use crate::grammar::{Origin, Symbol};
 use crate::support::error::Result;
 use crate::support::span::FileId;
 use crate::syntax::ast::{Kind, Statement};
-use crate::syntax::{self, scan};
+use crate::syntax::{self, Braces, scan};
 
 impl Linked {
     /// The whole grammar. This one stays open to more statements.
@@ -45,7 +45,12 @@ impl Linked {
 
     fn parse(&mut self, text: &str) -> Result<Unit> {
         let file = self.builder.sources.add(TYPED.to_owned(), text.to_owned());
-        let statements = syntax::parse(text, file, &mut self.builder.grammar.symbols)?;
+        let statements = syntax::parse(
+            text,
+            file,
+            Braces::of(&self.builder.grammar),
+            &mut self.builder.grammar.symbols,
+        )?;
         Ok(Unit {
             file,
             prefix: None,

@@ -7,15 +7,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Decoding, Options, Stamp, examples, outline};
 use crate::check::{Code, Diagnostic};
-use crate::formats::{Format, Table, weights};
+use crate::formats::{Format, Table, nltk, weights};
 use crate::grammar::{Symbol, Symbols};
 use crate::learn::{self, saved};
 use crate::support::context::Context;
 use crate::support::error::{Error, Result};
 use crate::support::hint::{Hint, Setting, Spelling};
 use crate::support::span::{FileId, Span};
-use crate::syntax;
 use crate::syntax::ast::{Kind, Name, Statement};
+use crate::syntax::{self, Braces};
 use crate::text::{self, Encoding, Sources};
 
 /// What messages call a typed statement.
@@ -82,6 +82,8 @@ pub struct Files {
     pub(super) stamps: Vec<Stamp>,
     /// Whether the units hold only the statements of `outline::read`.
     pub(super) is_outline: bool,
+    /// How the units have been parsed.
+    pub(super) braces: Braces,
     opened: Vec<PathBuf>,
     encoding: Encoding,
     /// The format of `--input-format`, which also holds for the files of `--with` that look like
@@ -229,7 +231,7 @@ impl Files {
                 format!("start {}", syntax::quote(label))
             };
             let file = self.sources.add("--start".to_owned(), line.clone());
-            match syntax::parse(&line, file, &mut self.symbols)?
+            match syntax::parse(&line, file, self.braces, &mut self.symbols)?
                 .pop()
                 .map(|statement| statement.kind)
             {
@@ -311,15 +313,7 @@ impl Files {
     ) -> Result<()> {
         let file = self.sources.add(path.display().to_string(), content);
         let content = match format {
-            Format::Sg => {
-                let text = &self.sources.get(file).text;
-                let statements = if self.is_outline {
-                    outline::read(text, file, &mut self.symbols, &self.context)
-                } else {
-                    syntax::parse(text, file, &mut self.symbols)
-                };
-                Content::Statements(statements.map_err(|error| error.at(path.display()))?.into())
-            }
+            Format::Sg => self.parse(file)?,
             _ => {
                 let is_guessed =
                     ![self.given_format, Format::by_extension(path)].contains(&Some(format));
@@ -337,12 +331,52 @@ impl Files {
             content,
         };
         self.units.push(unit.clone());
+        if self.braces == Braces::AreLetters && self.declares_attributes(&unit) {
+            // The statement holds for the files that have been read already, too.
+            self.braces = Braces::HoldAttributes;
+            for nth in 0..self.units.len() {
+                let Unit { file, .. } = self.units[nth];
+                if !self.units[nth].is_table() && self.sources.get(file).text.contains('{') {
+                    self.units[nth].content = self.parse(file)?;
+                }
+            }
+        }
         for statement in unit.statements() {
             if let Kind::Import(name) = statement.kind {
                 self.import(&path.with_file_name(&self.symbols[name.symbol]), name.span);
             }
         }
         Ok(())
+    }
+
+    fn parse(&mut self, file: FileId) -> Result<Content> {
+        let source = self.sources.get(file);
+        let statements = if self.is_outline {
+            outline::read(
+                &source.text,
+                file,
+                self.braces,
+                &mut self.symbols,
+                &self.context,
+            )
+        } else {
+            syntax::parse(&source.text, file, self.braces, &mut self.symbols)
+        };
+        Ok(Content::Statements(
+            statements.map_err(|error| error.at(&source.name))?.into(),
+        ))
+    }
+
+    fn declares_attributes(&self, unit: &Unit) -> bool {
+        match &unit.content {
+            Content::Table(table) => {
+                table.format == Format::Nltk
+                    && nltk::has_features(&self.sources.get(unit.file).text)
+            }
+            Content::Statements(statements) => statements
+                .iter()
+                .any(|statement| matches!(statement.kind, Kind::Attribute { .. })),
+        }
     }
 
     fn import(&mut self, path: &Path, span: Span) {

@@ -10,16 +10,16 @@ use super::weighting::{self, Weighting};
 use super::{Checked, Linked, Written, mend};
 use crate::check::form::Form;
 use crate::check::heads::Heads;
-use crate::check::lower::Source;
+use crate::check::lower::{self, Source};
 use crate::check::resolve::{self, Resolver};
-use crate::check::{Builder, Code, Diagnostic, Start, lint, lower};
+use crate::check::{Builder, Code, Diagnostic, Start, lint};
 use crate::formats::{Format, Table, glue};
 use crate::grammar::{Conventions, Grammar, RuleName, Style, Symbol};
 use crate::parse::Parser;
 use crate::support::error::Result;
 use crate::support::span::Span;
-use crate::syntax::StatementReader;
 use crate::syntax::ast::{Alternative, Kind, Rule, Statement};
+use crate::syntax::{Braces, StatementReader};
 
 /// The name and the text of the place that the glue rules come from.
 const GLUE: &str = "--glue";
@@ -43,6 +43,7 @@ impl Files {
             stamps,
             decoding,
             is_outline,
+            braces,
             context,
             ..
         } = self;
@@ -97,6 +98,8 @@ impl Files {
         };
         linked.given_name = linked.settings();
         linked.set_styles();
+        linked.set_freedoms();
+        linked.declare_attributes();
         let grammar = &mut linked.builder.grammar;
         for weight in &linked.weights {
             grammar
@@ -112,7 +115,7 @@ impl Files {
                 .retain(|diagnostic| diagnostic.code != Code::UndefinedStart);
         }
         for unit in linked.units.clone().iter().filter(|unit| !unit.is_table()) {
-            linked.add_unit(unit, is_outline)?;
+            linked.add_unit(unit, is_outline, braces)?;
         }
         linked.start = start
             .as_deref()
@@ -267,8 +270,8 @@ impl Linked {
     }
 
     /// Between the statements of an outline stand the rules that it left out.
-    fn add_unit(&mut self, unit: &Unit, is_outline: bool) -> Result<()> {
-        let mut reader = StatementReader::new(unit.file);
+    fn add_unit(&mut self, unit: &Unit, is_outline: bool, braces: Braces) -> Result<()> {
+        let mut reader = StatementReader::new(unit.file, braces);
         for kept in unit.statements().iter().map(Some).chain([None]) {
             let mut has_more = is_outline;
             while has_more {
@@ -317,6 +320,7 @@ impl Linked {
             symbols: &mut grammar.symbols,
             heads: &self.heads,
             styles: &grammar.styles,
+            freedoms: &grammar.freedoms,
         };
         let is_one_sided =
             |own: &Alternative| Form::of(rule, own, &self.heads, resolver.symbols).sides() == 1;

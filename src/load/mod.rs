@@ -108,6 +108,7 @@ impl Checked {
             &self.sources,
             &self.clues,
             &self.diagnostics,
+            context,
         );
         found.extend(self.vacuous_tests(context));
         found.sort_by_key(|diagnostic| diagnostic.mark.span);

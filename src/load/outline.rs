@@ -13,8 +13,8 @@ use crate::grammar::{Symbol, Symbols};
 use crate::support::context::Context;
 use crate::support::error::Result;
 use crate::support::span::FileId;
-use crate::syntax::StatementReader;
 use crate::syntax::ast::{Kind, Statement};
+use crate::syntax::{Braces, StatementReader};
 
 /// For each side its head, the head's number of parameters, and whether it is a state.
 type Shape = SmallVec<[(Symbol, usize, bool); 2]>;
@@ -23,10 +23,11 @@ type Shape = SmallVec<[(Symbol, usize, bool); 2]>;
 pub fn read(
     text: &str,
     file: FileId,
+    braces: Braces,
     symbols: &mut Symbols,
     context: &Context,
 ) -> Result<Vec<Statement>> {
-    let mut reader = StatementReader::new(file);
+    let mut reader = StatementReader::new(file, braces);
     let mut kept = Vec::new();
     let mut shapes = FxHashSet::default();
     let no_heads = Heads::default();

@@ -16,7 +16,7 @@ use crate::support::context::Context;
 use crate::support::error::Result;
 use crate::support::span::{FileId, Span};
 use crate::syntax::ast::{Kind, Weight, visit_all};
-use crate::syntax::{self, quote};
+use crate::syntax::{self, Braces, quote};
 use crate::text::{Splices, number, spliced};
 use crate::transform::{Failure, WorkingGrammar};
 
@@ -101,8 +101,8 @@ pub fn in_own_text(
 }
 
 /// Each usable rule in its plainest notation.
-pub fn spelt_anew(trained: &Grammar, title: &str) -> Result<String, Failure> {
-    let grammar = WorkingGrammar::with_choices(trained).finish()?;
+pub fn spelt_anew(trained: &Grammar, title: &str, context: &Context) -> Result<String, Failure> {
+    let grammar = WorkingGrammar::as_written(trained, context)?.finish()?;
     let writer = Writer::new(&grammar);
     let spell = |rule| {
         format!(
@@ -141,7 +141,12 @@ impl Editor<'_> {
         let text = &self.checked.sources.get(file).text;
         let is_main = file == FileId(0);
         let mut splices = Splices::new();
-        for statement in syntax::parse(text, file, &mut Symbols::default())? {
+        for statement in syntax::parse(
+            text,
+            file,
+            Braces::of(self.checked.grammar()),
+            &mut Symbols::default(),
+        )? {
             match &statement.kind {
                 Kind::Rule(rule) => {
                     let mut weighted = Vec::new();
@@ -166,7 +171,12 @@ impl Editor<'_> {
                     }
                 }
                 Kind::LinkByName => {}
-                Kind::Sides(_) | Kind::Spell { .. } | Kind::Start(_) | Kind::Weight { .. }
+                Kind::Attribute { .. } if !self.restate => {}
+                Kind::Sides(_)
+                | Kind::Spell { .. }
+                | Kind::Allow { .. }
+                | Kind::Start(_)
+                | Kind::Weight { .. }
                     if is_main && !self.restate => {}
                 Kind::Grammar(_) | Kind::Require(_) | Kind::Test(_) if is_main => {}
                 _ => splices.push(commented(text, statement.span.range())),
@@ -260,7 +270,7 @@ fn settings(grammar: &Grammar) -> String {
         .feature_weights
         .iter()
         .map(|(&name, weight)| format!("weight {} {weight:?}\n", quote(&symbols[name])));
-    render::grammar::sides_and_start(grammar) + &String::from_iter(BTreeSet::from_iter(weights))
+    render::grammar::settings(grammar) + &String::from_iter(BTreeSet::from_iter(weights))
 }
 
 /// Where the tests and requirements stand that do not hold.
@@ -268,7 +278,12 @@ fn broken(copy: &Checked, text: &str, context: &Context) -> Result<Vec<Range<usi
     if copy.tests.is_empty() && copy.errors().next().is_none() {
         return Ok(Vec::new());
     }
-    let statements = syntax::parse(text, FileId(0), &mut Symbols::default())?;
+    let statements = syntax::parse(
+        text,
+        FileId(0),
+        Braces::of(copy.grammar()),
+        &mut Symbols::default(),
+    )?;
     let claims = statements
         .iter()
         .filter(|statement| matches!(statement.kind, Kind::Test(_) | Kind::Require(_)));

@@ -152,8 +152,72 @@ impl Linked {
         name
     }
 
-    /// Reads the `spell` statements. A file names the sides as its own `sides` statement does, or
-    /// else as the grammar does.
+    /// Reads the `copying` and `deleting` statements.
+    pub(super) fn set_freedoms(&mut self) {
+        let Builder {
+            grammar,
+            diagnostics,
+            ..
+        } = &mut self.builder;
+        for (unit, statement) in statements(&self.units) {
+            let Kind::Allow { sides, freedom } = &statement.kind else {
+                continue;
+            };
+            for name in sides {
+                match side_named(grammar, unit, name) {
+                    Some(side) => grammar.freedoms[side] = grammar.freedoms[side].either(*freedom),
+                    None => diagnostics.push(unknown_side(grammar, name)),
+                }
+            }
+        }
+    }
+
+    /// Reads the `attribute` statements. Several files may declare one attribute, with the same values.
+    pub(super) fn declare_attributes(&mut self) {
+        let Builder {
+            grammar:
+                Grammar {
+                    attributes,
+                    symbols,
+                    ..
+                },
+            diagnostics,
+            ..
+        } = &mut self.builder;
+        let mut first_at = FxHashMap::default();
+        for (_, statement) in statements(&self.units) {
+            let Kind::Attribute { name, values } = &statement.kind else {
+                continue;
+            };
+            let attribute = attributes.intern(&symbols[name.symbol]);
+            let mut values: Vec<_> = values
+                .iter()
+                .map(|value| attributes.intern(&symbols[value.symbol]))
+                .collect();
+            values.sort_unstable();
+            values.dedup();
+            let first = *first_at.entry(attribute).or_insert(statement.span);
+            if attributes
+                .values(attribute)
+                .is_some_and(|known| known[..] != values)
+            {
+                let message = format!(
+                    "`{}` is declared twice, with different values",
+                    &symbols[name.symbol]
+                );
+                let mistake =
+                    Diagnostic::new(Code::Syntax, message, statement.span, "and again here");
+                diagnostics.push(
+                    mistake
+                        .related(first, "declared here")
+                        .help("list all its values in one statement"),
+                );
+            }
+            attributes.declare(attribute, values);
+        }
+    }
+
+    /// Reads the `spell` statements.
     pub(super) fn set_styles(&mut self) {
         let Builder {
             grammar,
@@ -161,27 +225,13 @@ impl Linked {
             ..
         } = &mut self.builder;
         for unit in by_precedence(&self.units).rev() {
-            let own_names = unit
-                .statements()
-                .iter()
-                .find_map(|statement| match &statement.kind {
-                    Kind::Sides(names) => Some(&names[..]),
-                    _ => None,
-                });
             let mut spelt_at: FxHashMap<usize, Span> = FxHashMap::default();
             for statement in unit.statements() {
                 let Kind::Spell { sides, style } = &statement.kind else {
                     continue;
                 };
                 for name in sides {
-                    let own = own_names
-                        .unwrap_or_default()
-                        .iter()
-                        .position(|own| own.symbol == name.symbol);
-                    let side = own
-                        .filter(|&side| side < grammar.sides.len())
-                        .or_else(|| grammar.side(&grammar.symbols[name.symbol]));
-                    let Some(side) = side else {
+                    let Some(side) = side_named(grammar, unit, name) else {
                         diagnostics.push(unknown_side(grammar, name));
                         continue;
                     };
@@ -279,6 +329,19 @@ impl Linked {
             })
         })
     }
+}
+
+/// A file names the sides as its own `sides` statement does, or else as the grammar does.
+fn side_named(grammar: &Grammar, unit: &Unit, name: &Name) -> Option<usize> {
+    let own = unit
+        .statements()
+        .iter()
+        .find_map(|statement| match &statement.kind {
+            Kind::Sides(names) => names.iter().position(|own| own.symbol == name.symbol),
+            _ => None,
+        });
+    own.filter(|&side| side < grammar.sides.len())
+        .or_else(|| grammar.side(&grammar.symbols[name.symbol]))
 }
 
 fn unknown_side(grammar: &Grammar, name: &Name) -> Diagnostic {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::earley::binarize;
-use super::linearize::{Atom, lay_out, segments_around};
+use super::linearize::{Atom, Initial, Terminal, lay_out, segments_around, with_copies};
 use crate::grammar::{Grammar, RuleId};
 
 /// The most segments that a category covers on one side.
@@ -31,17 +31,27 @@ pub fn exponent(grammar: &Grammar, sides: &[usize]) -> usize {
 fn skeleton(grammar: &Grammar, rule: RuleId, sides: &[usize]) -> Vec<Atom> {
     let children = grammar.children(rule);
     let mut sequence = Vec::new();
+    let mut remembered = 0;
     for &side in sides {
         let params = |link: usize| grammar.categories.params(children[link], side);
         let in_order =
             segments_around(0..(0..children.len()).map(params).max().unwrap_or(0) as u32);
         let layout = |link: usize| (params(link) > 0).then(|| &in_order[..=2 * params(link)]);
         let term = grammar.term(rule, side);
-        lay_out(term, 0..term.len(), false, layout, |atom, _| {
+        let mut laid_out = Vec::new();
+        lay_out(term, 0..term.len(), false, layout, |atom, token| {
             if !matches!(atom, Atom::Terminal(_)) {
-                sequence.push(atom);
+                laid_out.push((atom, token));
             }
         });
+        if grammar.freedom().copies {
+            let copy = |_, nth| vec![Atom::Terminal(Terminal::copy(nth, Initial::Unknown))];
+            with_copies(&laid_out, &mut remembered, copy, |atom, _| {
+                sequence.push(atom)
+            });
+        } else {
+            sequence.extend(laid_out.into_iter().map(|(atom, _)| atom));
+        }
         sequence.push(Atom::Break);
     }
     sequence.pop();
@@ -67,7 +77,11 @@ fn of_sequence(sequence: &[Atom]) -> usize {
     exponent.max(segments(&sequence))
 }
 
-/// The number of segments of the head and of the children.
+/// The number of segments of the head and of the children, and one more for comparing copies.
 fn segments(sequence: &[Atom]) -> usize {
-    1 + sequence.len()
+    let terminals = sequence
+        .iter()
+        .filter(|atom| matches!(atom, Atom::Terminal(_)))
+        .count();
+    1 + sequence.len() - terminals + terminals.min(1)
 }

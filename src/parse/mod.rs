@@ -22,12 +22,13 @@ use std::borrow::Cow;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::forest::{Count, Expectation, Forest, Totals, Unweighted};
+use crate::grammar::attributes::Reach;
 use crate::grammar::{Category, Grammar, RuleId};
 use crate::support::context::Context;
 use crate::support::error::Result;
 use crate::support::lists::Lists;
 use dense::Dense;
-use earley::plan::{Plan, Reach};
+use earley::plan::Plan;
 use lattice::{Extent, Lattice};
 use lexicon::Lexicon;
 use linearize::View;
@@ -49,6 +50,10 @@ pub struct Parser {
     shape: OnceLock<Option<dense::Shape>>,
     /// The parser of the grammar with its choices made: those that hold links, and then all.
     without_choices: [OnceLock<Box<Parser>>; 2],
+    /// The parser of the grammar with nothing in its braces.
+    without_attributes: OnceLock<Box<Parser>>,
+    /// All the derivations, if there are any and they fit in memory.
+    language: OnceLock<Option<Forest>>,
     plans: Mutex<Vec<(Purpose, Arc<Plan>)>>,
     lexicon: OnceLock<Lexicon>,
     by_head: OnceLock<Lists<RuleId>>,
@@ -80,6 +85,8 @@ impl Parser {
             max_span,
             shape: OnceLock::new(),
             without_choices: Default::default(),
+            without_attributes: OnceLock::new(),
+            language: OnceLock::new(),
             plans: Mutex::default(),
             lexicon: OnceLock::new(),
             by_head: OnceLock::new(),
@@ -109,6 +116,24 @@ impl Parser {
                 place.get_or_init(|| Box::new(Parser::new(grammar, self.max_span)))
             }
         })
+    }
+
+    pub fn without_attributes(&self) -> &Parser {
+        self.without_attributes.get_or_init(|| {
+            Box::new(Parser::new(
+                self.grammar.without_attributes(),
+                self.max_span,
+            ))
+        })
+    }
+
+    /// The forest of all the derivations, which is kept. Gives `None` if there are none, or if it
+    /// would pass the usual limit on memory.
+    pub fn language(&self) -> Option<&Forest> {
+        let parse = || self.forest(&Restriction::anything(self), Keep::All, &Context::default());
+        self.language
+            .get_or_init(|| parse().ok().flatten())
+            .as_ref()
     }
 
     pub fn lexicon(&self) -> &Lexicon {

@@ -4,9 +4,9 @@
 //! input, so both answers are exact.
 
 use super::earley::chart;
-use super::earley::plan::Reach;
 use super::lattice::{Extent, Lattice};
 use super::{Next, Parser, Restriction};
+use crate::grammar::attributes::Reach;
 use crate::grammar::spelling::Spacing;
 use crate::support::context::Context;
 use crate::support::error::Result;

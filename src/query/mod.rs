@@ -24,7 +24,7 @@ use crate::grammar::derivation::Derivation;
 use crate::grammar::{Grammar, Style};
 use crate::parse::{Keep, Parse, Parser, Restriction};
 use crate::support::context::Context;
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 
 pub use decoding::Decoding;
 pub use next_words::next_words;
@@ -144,6 +144,16 @@ impl Query {
         let Parse { forest, totals } = parse;
 
         if let Some((decoder, side)) = self.decoding.language_model.as_ref().zip(self.output) {
+            if let Some((rule, freedom)) = grammar.first_nonlinear(side..=side) {
+                let name = grammar.rule_name(rule).unwrap_or_default();
+                let message = format!(
+                    "a language model cannot score a side that is `{}`, as in rule {name}",
+                    freedom.statement()
+                );
+                return Err(
+                    Error::unsupported(message).help("each link must stand once in the output")
+                );
+            }
             let target = Target {
                 grammar: &grammar,
                 side,

@@ -50,6 +50,7 @@ impl Sampling {
             .saturating_mul(if self.unique { DRAWS_FOR_EACH } else { 1 })
         {
             let derivation = sampler.draw()?;
+            derivation.check_size(&grammar, context)?;
             if !self.unique || seen.insert(derivation.tuple(&grammar)) {
                 bytes += derivation.bytes_when_written();
                 derivations.push(derivation);

@@ -3,8 +3,11 @@
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use crate::grammar::{formalism, productive};
+use crate::grammar::attributes::Reach;
+use crate::grammar::formalism;
 use crate::parse::{Parser, cost};
+use crate::support::context::Context;
+use crate::support::error::Result;
 use crate::transform::WorkingGrammar;
 
 /// The fields are the keys of `info --json`.
@@ -31,14 +34,19 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub fn of(name: &str, parser: &Parser) -> Self {
+    pub fn of(name: &str, parser: &Parser, context: &Context) -> Result<Self> {
         let grammar = parser.grammar();
         let sides: Vec<usize> = (0..grammar.sides.len()).collect();
         let heads: FxHashSet<_> = grammar
             .written_rules()
             .map(|rule| grammar.rule(rule).head)
             .collect();
-        Self {
+        let rank = grammar
+            .written_rules()
+            .map(|rule| grammar.rank(rule))
+            .max()
+            .unwrap_or(0);
+        Ok(Self {
             name: name.to_owned(),
             sides: grammar.sides.clone(),
             start: grammar.category_name(grammar.start),
@@ -46,19 +54,22 @@ impl Summary {
             categories: heads.len(),
             words: parser.lexicon().words.iter().map(Vec::len).collect(),
             formalism: formalism::name(grammar),
-            rank: grammar
-                .written_rules()
-                .map(|rule| grammar.rank(rule))
-                .max()
-                .unwrap_or(0),
-            min_rank: WorkingGrammar::with_choices(grammar).least_rank(),
+            rank,
+            min_rank: if grammar.freedom_used().is_linear() {
+                WorkingGrammar::with_choices(grammar).least_rank()
+            } else {
+                rank
+            },
             fan_out: cost::fan_out(grammar),
-            cycles: productive::epsilon_cycles(grammar).len(),
+            cycles: grammar
+                .expansion(Reach::Start, context)?
+                .epsilon_cycles()
+                .len(),
             exponent: cost::exponent(grammar, &sides),
             side_exponents: sides
                 .iter()
                 .map(|&side| cost::exponent(grammar, &[side]))
                 .collect(),
-        }
+        })
     }
 }

@@ -144,6 +144,12 @@ impl<T> Outcome<T> {
     }
 }
 
+/// Whether all the derivations of a tuple have as many words in their rules, and so are listed
+/// together.
+fn is_listed_by_length(grammar: &Grammar) -> bool {
+    grammar.has_only_words() && grammar.freedom_used().is_linear()
+}
+
 fn sentences(grammar: &Grammar, derivation: &Derivation, sides: &[usize]) -> Sentences {
     sides
         .iter()
@@ -256,7 +262,7 @@ pub fn ambiguity(
     let counted = side.map_or_else(|| (0..grammar.sides.len()).collect(), |side| vec![side]);
     let forest = by_length(listed, &counted, extent.context)?;
     let mut list = ByLength::new(&forest, grammar, &counted, side.is_some(), extent)?;
-    if !grammar.has_only_words() {
+    if !is_listed_by_length(grammar) {
         let rivals = |list: &ByLength, derivation: Derivation| {
             let query = Query {
                 k: 2,
@@ -315,7 +321,7 @@ pub fn difference(parsers: [&Parser; 2], extent: Extent) -> Result<Outcome<Diffe
     if sides[0] == sides[1]
         && !parsers
             .iter()
-            .all(|parser| parser.grammar().has_only_words())
+            .all(|parser| is_listed_by_length(parser.grammar()))
     {
         let outcome = search(&mut lists, next_length, |lists, length| {
             for (grammar, list) in lists.iter_mut().enumerate() {

@@ -1,5 +1,7 @@
 //! A grammar in a notation or a format of the caller's choice, with the same weights and counts.
 
+use std::borrow::Cow;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rule::{Writer, latex};
@@ -9,7 +11,9 @@ use crate::grammar::{Grammar, RuleId};
 use crate::support::context::Context;
 use crate::text;
 use crate::transform::convert::{Changes, convert};
-use crate::transform::{Failure, WorkingGrammar, refuse_text, sequence_as_argument};
+use crate::transform::{
+    Failure, WorkingGrammar, refuse_bare_tokens, refuse_copying, refuse_text, sequence_as_argument,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Target {
@@ -70,14 +74,25 @@ pub fn export(
         text,
         notes: Vec::from_iter(changes_note(&changes)),
     };
+    refuse_bare_tokens(grammar)?;
     if !target.is_sg() && target != Target::Latex {
         let name = clap::ValueEnum::to_possible_value(&target).unwrap_or_default();
-        refuse_text(grammar, &format!("the `{}` format", name.get_name()))?;
+        let format = format!("the `{}` format", name.get_name());
+        refuse_text(grammar, &format)?;
+        refuse_copying(grammar, 0, &format)?;
     }
+    // Only the rules as they were written keep their attributes.
+    let keeps_attributes = matches!(target, Target::Sg | Target::Latex);
+    let expanded = if keeps_attributes {
+        Cow::Borrowed(grammar)
+    } else {
+        grammar.expanded(context)?
+    };
+    let grammar = &*expanded;
     let mut export = match target {
         Target::Sg => {
             return Ok(Export {
-                text: whole_sg(grammar, title)?,
+                text: whole_sg(grammar, title, context)?,
                 notes: Vec::new(),
             });
         }
@@ -118,7 +133,7 @@ pub fn export(
 }
 
 /// All the rules as they are, unless some can be written only with a construction's helpers.
-fn whole_sg(grammar: &Grammar, title: &str) -> Result<String, Failure> {
+fn whole_sg(grammar: &Grammar, title: &str, context: &Context) -> Result<String, Failure> {
     let writer = Writer::new(grammar);
     let mut spellings = FxHashMap::default();
     let needs_helpers = |rule: RuleId| {
@@ -134,7 +149,7 @@ fn whole_sg(grammar: &Grammar, title: &str) -> Result<String, Failure> {
     };
     if grammar.rule_ids().any(needs_helpers) {
         return Ok(super::grammar::plainest(
-            &WorkingGrammar::with_choices(grammar).finish()?,
+            &WorkingGrammar::as_written(grammar, context)?.finish()?,
             title,
         ));
     }

@@ -3,6 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::Palette;
+use crate::grammar::attributes::Settled;
 use crate::grammar::derivation::{StepId, Written};
 use crate::grammar::spelling::{Spacing, capitalized, is_letter};
 use crate::grammar::{Grammar, Style, Token, formalism};
@@ -66,7 +67,11 @@ impl Form {
         let tokens: Vec<Token> = written.iter().map(|written| written.token).collect();
         let category = |step: StepId| derivation.steps()[step].category;
         let label = |step: StepId| grammar.categories.label(category(step), side);
-        let name = |step| quote(label(step).map_or("", |label| &grammar.symbols[label.name]));
+        let settled = Settled::of(grammar, derivation);
+        let name = |step| {
+            quote(label(step).map_or("", |label| &grammar.symbols[label.name])).into_owned()
+                + &settled.braces(grammar, step)
+        };
         let mut parts = Vec::<Part>::new();
         let mut shown = Vec::new();
         // Whether nothing has been written since a bracket opened, and whether a site has named its

@@ -24,7 +24,7 @@ pub fn plainest(grammar: &Grammar, title: &str) -> String {
 pub fn sg(grammar: &Grammar, title: &str, spell: impl Fn(RuleId) -> String) -> String {
     let symbols = &grammar.symbols;
     let mut out = comment('#', title);
-    out += &sides_and_start(grammar);
+    out += &settings(grammar);
     let rules = || {
         grammar
             .rule_ids()
@@ -112,8 +112,8 @@ pub fn exact_weight(grammar: &Grammar, rule: RuleId) -> String {
     }
 }
 
-/// The `sides`, `spell` and `start` statements.
-pub fn sides_and_start(grammar: &Grammar) -> String {
+/// The statements of the sides, the attributes and the start.
+pub fn settings(grammar: &Grammar) -> String {
     let symbols = &grammar.symbols;
     let mut out = String::new();
     _ = writeln!(
@@ -136,6 +136,28 @@ pub fn sides_and_start(grammar: &Grammar) -> String {
         if !names.is_empty() {
             _ = writeln!(out, "spell {} as {}", names.join(" "), style.name());
         }
+    }
+    for (side, freedom) in grammar.sides.iter().zip(&grammar.freedoms) {
+        for (statement, _) in [("copying", freedom.copies), ("deleting", freedom.deletes)]
+            .into_iter()
+            .filter(|&(_, holds)| holds)
+        {
+            _ = writeln!(out, "{statement} {}", quote(side));
+        }
+    }
+    let attributes = &grammar.attributes;
+    for &attribute in attributes.declared() {
+        let values = attributes
+            .values(attribute)
+            .into_iter()
+            .flatten()
+            .map(|&value| attributes.text(value));
+        _ = writeln!(
+            out,
+            "attribute {} = {}",
+            attributes.text(attribute),
+            values.collect::<Vec<_>>().join(" ")
+        );
     }
     _ = writeln!(
         out,

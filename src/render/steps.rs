@@ -44,7 +44,8 @@ struct StepJson {
 
 /// Fails if there is no room to write every step's form, which takes room quadratic in their
 /// number.
-pub fn check_size(stepper: &Stepper, context: &Context) -> Result<()> {
+pub fn check_size(grammar: &Grammar, stepper: &Stepper, context: &Context) -> Result<()> {
+    stepper.derivation().check_size(grammar, context)?;
     let bytes = stepper
         .moves()
         .len()
@@ -53,8 +54,8 @@ pub fn check_size(stepper: &Stepper, context: &Context) -> Result<()> {
 }
 
 pub fn json(parser: &Parser, stepper: &Stepper, context: &Context) -> Result<DerivationJson> {
-    check_size(stepper, context)?;
     let grammar = parser.grammar();
+    check_size(grammar, stepper, context)?;
     let mut steps = Vec::new();
     stepper.replay(grammar, |now, &Move { at, rule, .. }| {
         let forms = |nodes| {

@@ -5,6 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::outline::Outline;
 use super::palette::Palette;
 use super::rule::Writer;
+use crate::grammar::attributes::Settled;
 use crate::grammar::derivation::{Derivation, StepId, Written};
 use crate::grammar::{Grammar, Origin, Symbol, Token, formalism};
 use crate::query::stepping::Stepper;
@@ -51,11 +52,13 @@ fn next_to_each_other(
     width: usize,
     marking: Marking,
 ) -> String {
+    let settled = &Settled::of(grammar, derivation);
     let mut notes = Notes::default();
     let mut draw = |palette| -> Vec<Vec<String>> {
         let drawing = Drawing {
             grammar,
             derivation,
+            settled,
             palette,
             marking,
         };
@@ -246,6 +249,7 @@ enum Bracket {
 struct Drawing<'a> {
     grammar: &'a Grammar,
     derivation: &'a Derivation,
+    settled: &'a Settled,
     palette: Palette,
     marking: Marking<'a>,
 }
@@ -287,7 +291,16 @@ impl Drawing<'_> {
                         if at_foot { "*" } else { "" },
                     ]
                     .concat();
-                    let name = self.item(&self.grammar.symbols[label], step, is_root);
+                    let values = if is_root {
+                        self.settled.braces(self.grammar, step)
+                    } else {
+                        String::new()
+                    };
+                    let name = self.item(
+                        &(self.grammar.symbols[label].to_owned() + &values),
+                        step,
+                        is_root,
+                    );
                     outline.open(name + &std::mem::take(&mut sites) + &marks + self.news(step));
                     above.push(Bracket::Node(step));
                     open[step] += 1;
@@ -383,7 +396,10 @@ impl Drawing<'_> {
         {
             return format!("{}↓", visible(label));
         }
-        self.numbered(label, step) + "↓"
+        self.numbered(
+            &(label.to_owned() + &self.settled.braces(self.grammar, step)),
+            step,
+        ) + "↓"
     }
 
     fn item(&self, text: &str, step: StepId, topmost: bool) -> String {

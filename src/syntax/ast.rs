@@ -1,6 +1,6 @@
 //! Statements as they were written, before any symbol has been given a meaning.
 
-use crate::grammar::{Style, Symbol};
+use crate::grammar::{Freedom, Style, Symbol};
 use crate::support::span::Span;
 
 #[derive(Clone, Debug)]
@@ -16,10 +16,25 @@ pub enum Kind {
     Sides(Vec<Name>),
     Start(Vec<Name>),
     Import(Name),
-    Weight { feature: Name, value: Span },
+    Weight {
+        feature: Name,
+        value: Span,
+    },
     Require(Requirement),
-    Spell { sides: Vec<Name>, style: Style },
+    Spell {
+        sides: Vec<Name>,
+        style: Style,
+    },
     LinkByName,
+    Attribute {
+        name: Name,
+        values: Vec<Name>,
+    },
+    /// `copying` or `deleting`.
+    Allow {
+        sides: Vec<Name>,
+        freedom: Freedom,
+    },
     Test(Box<Test>),
     Broken(Box<Broken>),
 }
@@ -104,6 +119,15 @@ pub enum Body {
         sides: Vec<Side>,
     },
     Token(Box<TokenRule>),
+}
+
+/// An item in braces, by the places of its words.
+pub struct Constraint {
+    /// What stands before `=`.
+    pub attribute: Option<Span>,
+    /// Some values, or one variable with its `?`, or a bare attribute.
+    pub words: Vec<Span>,
+    pub span: Span,
 }
 
 /// `token HEAD = /PATTERN/ like EXAMPLE…`

@@ -47,6 +47,9 @@ pub fn misused(keyword: &str, span: Span) -> Complaint {
             "`spell en fr as sentences`: some sides, then `words`, `text`, `sentences` or `characters`"
         }
         "link" => "`link by name`",
+        "attribute" => "`attribute num = sg pl`: a name, then its values",
+        "copying" => "`copying fr`, with the name or the number of each side that copies",
+        "deleting" => "`deleting fr`, with the name or the number of each side that deletes",
         "token" => {
             "`token Number = /[0-9]+/`; examples may follow, as in `like 7 \"1,000\"`, and then a weight. A flag goes inside the pattern, as in `/(?i)yes/`"
         }
@@ -58,6 +61,16 @@ pub fn misused(keyword: &str, span: Span) -> Complaint {
         span,
         "not understood",
         format!("write {usage}"),
+    )
+}
+
+pub fn faulty_braces(span: Span) -> Complaint {
+    let help = "an item is a value (`sg`, `num=sg`, `nom|acc`) or a variable (`num`, `num=?a`); a word with braces needs quotes";
+    Complaint::new(
+        "these braces are not in the right form",
+        span,
+        "not understood",
+        help,
     )
 }
 
@@ -338,7 +351,12 @@ pub fn labels_in(text: &str, token: &Token) -> Vec<String> {
     let parts = spelling
         .split('~')
         .filter(|&part| part != spelling && !part.is_empty());
-    [spelling].into_iter().chain(parts).map(label_in).collect()
+    let whole = [spelling].into_iter().chain(parts);
+    // A label may have braces, which may hold spaces and so go on in the next token.
+    let stems = whole
+        .clone()
+        .filter_map(|part| Some(part.split_once('{')?.0));
+    stems.chain(whole).map(label_in).collect()
 }
 
 /// A symbol without its subscript, star or variable.

@@ -1,6 +1,7 @@
 //! The `.sg` language: text to statements with spans, and words back to text.
 
 pub mod ast;
+pub mod braces;
 mod complaint;
 mod format;
 mod plain;
@@ -11,12 +12,14 @@ pub mod scan;
 mod split;
 
 pub use ast::Complaint;
+pub use braces::Braces;
 pub use complaint::{labels_in, misplaced};
 pub use format::{Refusal, format};
 pub use quote::{
     angled, foot_label, forbids_adjunction, in_quotes, is_nothing, quote, start_labels,
     subscript_digits, unquote, without_subscript,
 };
+pub use read::constraints;
 pub use split::{
     KEYWORDS, check_nesting, is_unfinished, looks_like_statement, next_in_statement, statement_end,
 };
@@ -27,8 +30,13 @@ use crate::support::span::{FileId, Span};
 use ast::{Item, Kind, Statement};
 
 /// Every statement of a file. One that cannot be parsed is `Kind::Broken`, and hides no other.
-pub fn parse(text: &str, file: FileId, symbols: &mut Symbols) -> Result<Vec<Statement>> {
-    let mut reader = StatementReader::new(file);
+pub fn parse(
+    text: &str,
+    file: FileId,
+    braces: Braces,
+    symbols: &mut Symbols,
+) -> Result<Vec<Statement>> {
+    let mut reader = StatementReader::new(file, braces);
     let mut statements = Vec::new();
     loop {
         statements.extend(std::iter::from_fn(|| reader.plain(text, symbols)));
@@ -42,14 +50,16 @@ pub fn parse(text: &str, file: FileId, symbols: &mut Symbols) -> Result<Vec<Stat
 /// Reads a file's statements one at a time.
 pub struct StatementReader {
     file: FileId,
+    braces: Braces,
     splitter: split::Splitter,
     stack: Vec<Item>,
 }
 
 impl StatementReader {
-    pub fn new(file: FileId) -> Self {
+    pub fn new(file: FileId, braces: Braces) -> Self {
         Self {
             file,
+            braces,
             splitter: split::Splitter::default(),
             stack: Vec::new(),
         }
@@ -64,6 +74,9 @@ impl StatementReader {
             symbols,
             &mut self.stack,
         )?;
+        if self.braces == Braces::HoldAttributes && text[statement.span.range()].contains('{') {
+            return None;
+        }
         printed::link_roots(&mut statement.kind, text, symbols);
         self.pass(&statement);
         Some(statement)
@@ -75,9 +88,10 @@ impl StatementReader {
             return Ok(None);
         };
         let span = Span::new(self.file, extent);
-        let mut kind = read::statement(text, span, symbols).unwrap_or_else(|complaint| {
-            Kind::Broken(Box::new(complaint::broken(text, span, complaint, symbols)))
-        });
+        let mut kind =
+            read::statement(text, span, self.braces, symbols).unwrap_or_else(|complaint| {
+                Kind::Broken(Box::new(complaint::broken(text, span, complaint, symbols)))
+            });
         printed::link_roots(&mut kind, text, symbols);
         Ok(Some(Statement { kind, span }))
     }

@@ -7,8 +7,8 @@ use super::ast::{
     self, Alternative, Assertion, Body, Bracket, Complaint, Item, Kind, Link, Name, Order,
     Requirement, Row, Side, Tree,
 };
-use super::{complaint, unquote};
-use crate::grammar::{Style, Symbols};
+use super::{Braces, complaint, unquote};
+use crate::grammar::{Freedom, Style, Symbols};
 use crate::support::span::Span;
 
 #[derive(pest_derive::Parser)]
@@ -17,8 +17,46 @@ struct Language;
 
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 
-pub fn statement(text: &str, span: Span, symbols: &mut Symbols) -> Result<Kind, Complaint> {
-    let mut pairs = Language::parse(Rule::statement, &text[span.range()]).map_err(|error| {
+/// The items of the braces at `span`.
+pub fn constraints(text: &str, span: Span) -> Result<Vec<ast::Constraint>, Complaint> {
+    let inside = span.start as usize + 1..span.end as usize - 1;
+    let mut pairs = Language::parse(Rule::constraints, &text[inside.clone()])
+        .map_err(|_| complaint::faulty_braces(span))?;
+    let place = |pair: &Pair| {
+        Span::new(
+            span.file,
+            inside.start + pair.as_span().start()..inside.start + pair.as_span().end(),
+        )
+    };
+    let constraint = |pair: Pair| {
+        let mut words: Vec<Span> = pair.clone().into_inner().map(|word| place(&word)).collect();
+        let span = words[0].to(words[words.len() - 1]);
+        let attribute = pair.as_str().contains('=').then(|| words.remove(0));
+        ast::Constraint {
+            attribute,
+            words,
+            span,
+        }
+    };
+    let items = next(&mut pairs)
+        .into_inner()
+        .filter(|pair| pair.as_rule() == Rule::constraint);
+    Ok(items.map(constraint).collect())
+}
+
+pub fn statement(
+    text: &str,
+    span: Span,
+    braces: Braces,
+    symbols: &mut Symbols,
+) -> Result<Kind, Complaint> {
+    let marked =
+        (braces == Braces::HoldAttributes).then(|| super::braces::marked(text, span.range()));
+    let mut pairs = Language::parse(
+        Rule::statement,
+        marked.as_deref().unwrap_or(&text[span.range()]),
+    )
+    .map_err(|error| {
         let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
         complaint::explain(text, span, span.start as usize + at)
     })?;
@@ -120,6 +158,17 @@ impl AstBuilder<'_> {
                 Kind::LinkByName
             }
             Rule::by_name => return Err(complaint::misused("link", self.origin)),
+            Rule::attribute => Kind::Attribute {
+                name: self.name(next(&mut inner)),
+                values: inner.map(|pair| self.name(pair)).collect(),
+            },
+            Rule::copying | Rule::deleting => Kind::Allow {
+                sides: inner.map(|pair| self.name(pair)).collect(),
+                freedom: Freedom {
+                    copies: kind == Rule::copying,
+                    deletes: kind == Rule::deleting,
+                },
+            },
             Rule::token => Kind::Rule(self.token(inner)),
             Rule::test => {
                 let keyword = next(&mut inner);
@@ -142,6 +191,7 @@ impl AstBuilder<'_> {
 
     fn token<'a>(&mut self, mut pairs: impl Iterator<Item = Pair<'a>>) -> ast::Rule {
         let head = self.name(next(&mut pairs));
+        let mut pairs = pairs.filter(|pair| pair.as_rule() != Rule::braces);
         let slashed = self.span(&next(&mut pairs));
         let pattern = Span {
             start: slashed.start + 1,
@@ -423,7 +473,7 @@ impl AstBuilder<'_> {
             top.span = top.span.to(self.span(&part));
             if part.as_rule() == Rule::star {
                 top.starred = true;
-            } else {
+            } else if part.as_rule() == Rule::link {
                 links.reserve_exact(usize::from(links.is_empty()));
                 links.push(self.link(part));
             }

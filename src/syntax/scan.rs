@@ -148,6 +148,13 @@ fn token_statement(text: &str, line: Range<usize>) -> Option<[Token; 3]> {
             rest[..bare_length(rest)].split('=').next()?.len(),
         )
     };
+    // The head's braces may hold spaces and `=`.
+    let stem = rest[..length]
+        .find('{')
+        .filter(|_| kind == Kind::Bare)
+        .unwrap_or(length);
+    let length = super::braces::length(&rest[stem..]).map_or(length, |braces| stem + braces);
+    let kind = if stem < length { Kind::Bare } else { kind };
     let equals = past_spaces(head + length);
     text[equals..line.end]
         .strip_prefix('=')

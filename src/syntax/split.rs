@@ -7,9 +7,23 @@ use crate::grammar::Style;
 use crate::support::error::Result;
 use crate::support::limits::{MAX_NESTING, too_deep};
 
-pub const KEYWORDS: [&str; 13] = [
-    "grammar", "sides", "start", "import", "weight", "require", "spell", "link", "token", "accept",
-    "reject", "count", "best",
+pub const KEYWORDS: [&str; 16] = [
+    "grammar",
+    "sides",
+    "start",
+    "import",
+    "weight",
+    "require",
+    "spell",
+    "link",
+    "attribute",
+    "copying",
+    "deleting",
+    "token",
+    "accept",
+    "reject",
+    "count",
+    "best",
 ];
 
 /// What may follow `require`.
@@ -33,7 +47,7 @@ pub fn next_in_statement<'a>(words: &[&str], sides: &'a [String]) -> Option<Vec<
         ["require"] => REQUIREMENTS.into(),
         ["link"] => vec!["by"],
         ["link", "by"] => vec!["name"],
-        ["spell"] => sides.collect(),
+        ["spell"] | ["copying" | "deleting", ..] => sides.collect(),
         ["spell", .., "as"] => Style::ALL.map(Style::name).into(),
         ["spell", .., "as", _] => Vec::new(),
         ["spell", ..] => sides.chain(["as"]).collect(),

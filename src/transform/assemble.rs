@@ -49,10 +49,12 @@ pub fn assemble(
 ) -> Result<Grammar, Failure> {
     for (input, grammar) in [&center].into_iter().chain(transducers).enumerate() {
         super::refuse_tokens(grammar, input, "`assemble`")?;
+        super::refuse_copying(grammar, input, "`assemble`")?;
     }
-    let mut grammars = vec![WorkingGrammar::of(center)];
+    let mut grammars = vec![WorkingGrammar::of(&*center.expanded(context)?)];
     for transducer in transducers {
         let symbols = grammars[grammars.len() - 1].symbols.clone();
+        let transducer = transducer.expanded(context)?;
         grammars.push(
             WorkingGrammar::of(&transducer.with_symbols(symbols))
                 .without_features()

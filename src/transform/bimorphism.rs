@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
 
 use super::{Failure, Nonterminal, Production, WorkingGrammar};
-use crate::grammar::{Grammar, Label, Origin, RuleName, Style, Symbol, Token};
+use crate::grammar::{Freedom, Grammar, Label, Origin, RuleName, Style, Symbol, Token};
 use crate::support::context::Context;
 
 pub struct Bimorphism {
@@ -22,6 +22,8 @@ pub(super) fn numbered_side(side: usize) -> String {
 
 pub fn bimorphism(grammar: &Grammar, context: &Context) -> Result<Bimorphism, Failure> {
     super::refuse_tokens(grammar, 0, "`bimorphism`")?;
+    super::refuse_copying(grammar, 0, "`bimorphism`")?;
+    let grammar = &*grammar.expanded(context)?;
     let mut working = WorkingGrammar::of(grammar);
     let bytes: usize = working.rules.iter().map(Production::bytes).sum();
     context.check("the construction", bytes * (1 + working.sides.len()))?;
@@ -113,6 +115,7 @@ fn center(working: &WorkingGrammar, nodes: &[Option<Symbol>], name: &str) -> Wor
     let mut center = WorkingGrammar {
         sides: vec![name.to_owned()],
         styles: vec![Style::Words],
+        freedoms: vec![Freedom::default()],
         ..working.clone()
     };
     let adjoins = FxHashSet::from_iter(working.nonterminals.iter().filter_map(|own| own.site_for));

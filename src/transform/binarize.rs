@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Culprit, Production, WorkingGrammar};
 use crate::grammar::factor::{self, Extent, Factoring, NOTHING, Outline, Part};
 use crate::grammar::formalism::least_rank_of;
-use crate::grammar::{Origin, RuleName, Token, term};
+use crate::grammar::{Grammar, Origin, RuleName, Token, term};
 use crate::support::context::Context;
 use crate::support::error::Result;
 
@@ -21,6 +21,16 @@ pub struct Unbinarized {
 }
 
 impl WorkingGrammar {
+    /// The grammar as `binarize` can take it.
+    pub fn to_binarize(grammar: &Grammar, context: &Context) -> Result<Self, super::Failure> {
+        super::refuse_copying(grammar, 0, "`binarize`")?;
+        // The helpers of a long rule would have to hand its attributes on.
+        if grammar.rule_ids().any(|rule| grammar.rank(rule) > 2) {
+            return Self::as_written(&*grammar.expanded(context)?, context);
+        }
+        Self::as_written(grammar, context)
+    }
+
     /// The rank that `binarize` brings it to.
     pub fn least_rank(&self) -> usize {
         let is_choice = self.choices();

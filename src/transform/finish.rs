@@ -10,6 +10,9 @@ use crate::grammar::{Category, Grammar, Label, NewRule, Symbol, Token, formalism
 impl WorkingGrammar {
     /// Keeps the trees, weights and counts. Fails if the start derives nothing.
     pub fn finish(mut self) -> Result<Grammar, Failure> {
+        if self.freedoms.iter().any(|freedom| freedom.deletes) {
+            self.silence_unwritten_links();
+        }
         self.trim();
         if self.rules.is_empty() {
             return Err(Impossible::new("the result derives nothing").into());
@@ -67,7 +70,10 @@ impl WorkingGrammar {
                 .eq((0..self.nonterminals[child].pieces[side] as u16)
                     .map(|piece| Token::Call { link: 0, piece }))
         };
-        let is_helper = rule.span().is_none() && rule.log_base == 0.0 && rule.features.is_empty();
+        let is_helper = rule.span().is_none()
+            && rule.constraints.is_empty()
+            && rule.log_base == 0.0
+            && rule.features.is_empty();
         if is_helper && rule.terms.iter().enumerate().all(is_call) {
             self.rules.remove(at);
             self.start = child;
@@ -217,6 +223,8 @@ impl WorkingGrammar {
     fn to_grammar(&self) -> Grammar {
         let mut grammar = Grammar::new(self.symbols.clone(), self.sides.clone());
         grammar.styles.clone_from(&self.styles);
+        grammar.freedoms.clone_from(&self.freedoms);
+        grammar.attributes = self.attributes.clone();
         let patterns = self.rules.iter().filter_map(|rule| self.pattern_of(rule));
         grammar.patterns = patterns
             .map(|symbol| (symbol, self.patterns[&symbol].clone()))
@@ -260,7 +268,7 @@ impl WorkingGrammar {
                     .map(|token| token.relinked(|link| numbers[link]))
                     .collect()
             };
-            grammar.add_rule(NewRule {
+            let id = grammar.add_rule(NewRule {
                 head: categories[rule.head],
                 origin: rule.origin,
                 log_base: rule.log_base,
@@ -270,6 +278,13 @@ impl WorkingGrammar {
                 terms: &Vec::from_iter(rule.terms.iter().map(renumber)),
                 features: &rule.features,
             });
+            grammar.constrain(
+                id,
+                rule.constraints
+                    .iter()
+                    .filter_map(|own| own.relinked(|link| Some(numbers[link])))
+                    .collect(),
+            );
         }
         grammar.start = categories[self.start];
         grammar.feature_weights = self.feature_weights.clone();

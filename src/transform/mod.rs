@@ -22,7 +22,7 @@ mod useful;
 mod working;
 
 pub use finish::sequence_as_argument;
-pub use text::{refuse_text, refuse_tokens};
+pub use text::{refuse_bare_tokens, refuse_copying, refuse_text, refuse_tokens};
 pub use working::{Nonterminal, Production, WorkingGrammar};
 
 use crate::support::error::Error;

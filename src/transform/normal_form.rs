@@ -10,6 +10,9 @@ use crate::text;
 
 /// Keeps strings and weights; counts too, if no rule is a lone link or empty on all sides.
 pub fn normal_form(grammar: &Grammar, context: &Context) -> Result<Grammar, Failure> {
+    super::refuse_copying(grammar, 0, "the normal form")?;
+    super::refuse_bare_tokens(grammar)?;
+    let grammar = grammar.expanded(context)?;
     let mut working =
         WorkingGrammar::of(&*grammar.with_linked_choices_made(context)?).without_features();
     refuse_discontinuity(&working)?;

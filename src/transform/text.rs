@@ -1,4 +1,5 @@
-//! Tokens and the marks of text, in a grammar under construction.
+//! Tokens and the marks of text in a grammar under construction, and the refusals of those
+//! constructions that cannot take them.
 
 use super::{Failure, Impossible, Production, WorkingGrammar};
 use crate::grammar::{Grammar, Style, Symbol, Token};
@@ -19,6 +20,38 @@ pub fn refuse_tokens(grammar: &Grammar, input: usize, construction: &str) -> Res
         )
         .help("list the words that it stands for as ordinary rules");
     Err(refusal.into())
+}
+
+/// Fails at the token of a subtree that a rule of Tiburon deletes. It builds no node, as every
+/// `token` statement does.
+pub fn refuse_bare_tokens(grammar: &Grammar) -> Result<(), Failure> {
+    let is_bare = |&rule: &_| {
+        grammar.pattern_of(rule).is_some() && grammar.terms(rule).any(|term| term.len() == 1)
+    };
+    let Some(token) = grammar.rule_ids().find(is_bare) else {
+        return Ok(());
+    };
+    let refusal = Impossible::new("a rule that is `deleting` any tree cannot be written out");
+    Err(refusal
+        .rule(0, grammar.span(token), "no state reads this")
+        .into())
+}
+
+/// Fails if a rule copies or deletes, since the `construction` counts on each link standing once.
+pub fn refuse_copying(grammar: &Grammar, input: usize, construction: &str) -> Result<(), Failure> {
+    let Some((rule, freedom)) = grammar.first_nonlinear(0..grammar.sides.len()) else {
+        return Ok(());
+    };
+    let remark = if freedom.copies {
+        "this rule copies"
+    } else {
+        "this rule deletes"
+    };
+    let refusal = Impossible::new(format!(
+        "{construction} cannot take a grammar that uses `{}`",
+        freedom.statement()
+    ));
+    Err(refusal.rule(input, grammar.place(rule), remark).into())
 }
 
 /// Fails if a grammar has a token or a side that is text, which a `format` has no way to say.

@@ -3,10 +3,13 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::grammar::attributes::{Attributes, Constraint};
 use crate::grammar::pattern::Patterns;
 use crate::grammar::{
-    Grammar, Label, Labels, Origin, RuleName, Style, Symbol, Symbols, Token, term,
+    Freedom, Grammar, Label, Labels, Origin, RuleName, Style, Symbol, Symbols, Token, term,
 };
+use crate::support::context::Context;
+use crate::support::error::Result;
 use crate::support::lists::Lists;
 use crate::support::span::Span;
 
@@ -16,6 +19,8 @@ pub struct WorkingGrammar {
     pub sides: Vec<String>,
     pub styles: Vec<Style>,
     pub patterns: Patterns,
+    pub freedoms: Vec<Freedom>,
+    pub attributes: Attributes,
     pub nonterminals: Vec<Nonterminal>,
     pub rules: Vec<Production>,
     pub start: usize,
@@ -41,6 +46,8 @@ pub struct Production {
     pub terms: Vec<Vec<Token>>,
     pub log_base: f64,
     pub features: Vec<(Symbol, f64)>,
+    /// Only a grammar that is taken `as_written` has any.
+    pub constraints: Vec<Constraint>,
     /// A given name is written out if no other rule has it.
     pub origin: Origin,
 }
@@ -88,6 +95,7 @@ impl Production {
             terms,
             log_base: 0.0,
             features: Vec::new(),
+            constraints: Vec::new(),
             origin: unnamed(None),
         }
     }
@@ -135,6 +143,7 @@ impl Production {
             terms: self.terms.iter().zip(&inner.terms).map(term).collect(),
             log_base: self.log_base + inner.log_base,
             features: [&self.features[..], &inner.features].concat(),
+            constraints: Vec::new(),
             origin: unnamed(self.span().or(inner.span())),
         }
     }
@@ -164,9 +173,10 @@ fn unnamed(span: Option<Span>) -> Origin {
 }
 
 impl WorkingGrammar {
-    /// The useful rules of a grammar, with a state for each choice. Each nonterminal has the number
-    /// of its category.
+    /// The useful rules of a grammar with no attributes, with a state for each choice. Each nonterminal
+    /// has the number of its category.
     pub fn of(grammar: &Grammar) -> Self {
+        debug_assert!(!grammar.has_attributes());
         let mut working = Self::with_choices(grammar);
         working.spell_out_choices(|_| true);
         working
@@ -177,6 +187,8 @@ impl WorkingGrammar {
         Self {
             symbols,
             styles: vec![Style::Words; sides.len()],
+            freedoms: vec![Freedom::default(); sides.len()],
+            attributes: Attributes::default(),
             sides,
             patterns: Patterns::default(),
             nonterminals: Vec::new(),
@@ -184,6 +196,22 @@ impl WorkingGrammar {
             start: 0,
             feature_weights: FxHashMap::default(),
         }
+    }
+
+    /// For a construction that leaves the links of each rule alone, and so can keep choices and
+    /// attributes. A helper could not be written with its share in the attributes, so where one has a
+    /// share they are compiled away.
+    pub fn as_written(grammar: &Grammar, context: &Context) -> Result<Self, super::Failure> {
+        super::refuse_bare_tokens(grammar)?;
+        let has_share = |rule| match grammar.rule(rule).origin {
+            Origin::Adjoin => true,
+            Origin::Alternative { .. } => !grammar.constraints(rule).is_empty(),
+            _ => false,
+        };
+        if grammar.rule_ids().any(has_share) {
+            return Ok(Self::with_choices(&*grammar.expanded(context)?));
+        }
+        Ok(Self::with_choices(grammar))
     }
 
     /// As `of`, for a construction that leaves choices as they are.
@@ -209,6 +237,7 @@ impl WorkingGrammar {
             terms: grammar.terms(rule).map(<[Token]>::to_vec).collect(),
             log_base: grammar.rule(rule).log_base,
             features: grammar.features(rule).collect(),
+            constraints: grammar.constraints(rule).to_vec(),
             origin: grammar.rule(rule).origin,
         };
         let mut working = Self {
@@ -216,6 +245,8 @@ impl WorkingGrammar {
             sides: grammar.sides.clone(),
             styles: grammar.styles.clone(),
             patterns: grammar.patterns.clone(),
+            freedoms: grammar.freedoms.clone(),
+            attributes: grammar.attributes.clone(),
             nonterminals: categories.iter().map(nonterminal).collect(),
             rules: grammar
                 .rule_ids()
@@ -334,7 +365,49 @@ impl WorkingGrammar {
         Self {
             sides: pick(&self.sides, sides),
             styles: pick(&self.styles, sides),
+            freedoms: pick(&self.freedoms, sides),
             ..self
+        }
+    }
+
+    /// Gives each link that is deleted on all sides a silent copy of its nonterminal, so that the rule
+    /// can call it. The copy has the same weights and counts.
+    pub(super) fn silence_unwritten_links(&mut self) {
+        let by_head = self.rules_by_head();
+        let mut copies = FxHashMap::default();
+        let mut next = 0;
+        while let Some(rule) = self.rules.get(next) {
+            let written = term::link_order(&rule.terms.concat());
+            for link in (0..rule.children.len()).filter(|link| !written.contains(link)) {
+                let child = self.rules[next].children[link];
+                if self.nonterminals[child].labels.iter().all(Option::is_none) {
+                    continue;
+                }
+                self.rules[next].children[link] = *copies.entry(child).or_insert_with(|| {
+                    let alias = Some(format!("{}-deleted", self.name(child)));
+                    let (labels, pieces) = self.sides.iter().map(|_| (None, 1)).unzip();
+                    let head = self.add_nonterminal(Nonterminal {
+                        labels,
+                        pieces,
+                        alias,
+                        site_for: None,
+                    });
+                    for &at in &by_head[child] {
+                        let times = self
+                            .pattern_of(&self.rules[at])
+                            .map_or(1, |pattern| self.patterns[&pattern].examples.len());
+                        let silent = Production {
+                            head,
+                            terms: vec![Vec::new(); self.sides.len()],
+                            ..self.rules[at].clone()
+                        };
+                        self.rules
+                            .extend(std::iter::repeat_n(silent.unnamed(), times));
+                    }
+                    head
+                });
+            }
+            next += 1;
         }
     }
 

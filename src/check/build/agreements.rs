@@ -69,6 +69,25 @@ impl Builder {
         complaints.dedup_by_key(|([_, later], diagnostic)| (*later, diagnostic.code));
         self.diagnostics
             .extend(complaints.into_iter().map(|(_, diagnostic)| diagnostic));
+        for &(category, side, span, piece) in &notes.some_pieces {
+            let pieces = grammar.categories.pieces(category, side);
+            if let Some(head) = notes.places[category.index()]
+                .head
+                .filter(|_| piece as usize > pieces)
+            {
+                let message = format!(
+                    "`{}` has no piece {piece}{}",
+                    grammar.category_name(category),
+                    on(side)
+                );
+                let mistake = Diagnostic::new(Code::PieceMismatch, message, span, "no such piece");
+                self.diagnostics.push(
+                    mistake
+                        .related(head, crate::text::plural(pieces, "piece"))
+                        .help("pieces count from 1, and `;` separates them"),
+                );
+            }
+        }
         for &(category, side, span) in &notes.lone_pieces {
             if let Some(whole) = notes.places[category.index()].pieces[side]
                 .first

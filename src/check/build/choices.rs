@@ -1,6 +1,6 @@
 //! Storing a choice as a helper category, with a rule for each alternative.
 
-use super::Builder;
+use super::{Builder, braces};
 use crate::check::draft::{Choice, End};
 use crate::check::links::Linker;
 use crate::grammar::{Category, Labels, NewRule, Origin};
@@ -29,7 +29,7 @@ impl Builder {
             terms[side] = tokens
                 .map(|token| token.relinked(|end| linker.link_of_end[end] as usize))
                 .collect();
-            self.grammar.add_rule(NewRule {
+            let rule = self.grammar.add_rule(NewRule {
                 head,
                 origin: Origin::Alternative {
                     span: alternative.span,
@@ -40,6 +40,9 @@ impl Builder {
                 terms: &terms,
                 features: &alternative.features,
             });
+            let mut constraints = braces::constraints(alternative, &links);
+            constraints.extend(braces::shared_variables(choice, None));
+            self.grammar.constrain(rule, constraints);
             // Every way of making the choices inside an alternative comes before the next one.
             let inner = alternative
                 .choices

@@ -1,6 +1,7 @@
 //! Checking drafts one by one and storing them in a `Grammar`.
 
 mod agreements;
+mod braces;
 mod choices;
 mod normalized;
 mod one_sided;
@@ -8,8 +9,6 @@ mod plain;
 mod start;
 
 pub use normalized::Condition;
-use one_sided::OneSided;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -19,10 +18,11 @@ use super::places::{Places, Use};
 use super::require::{RankCheck, Required};
 use super::slips::{self, Slips};
 use super::{Code, Diagnostic, Draft, LinkName, Start, lint, undefined};
-use crate::grammar::{Category, Grammar, Labels, NewRule, Origin, Symbol, Token};
+use crate::grammar::{Category, Freedom, Grammar, Labels, NewRule, Origin, Symbol, Token};
 use crate::support::context::Context;
 use crate::support::span::Span;
 use crate::text::{self, Sources};
+use one_sided::OneSided;
 
 /// How many links to a category a message shows.
 const MAX_USES: usize = 4;
@@ -43,12 +43,16 @@ pub(super) struct Notes {
     pub slips: Slips,
     /// Labels that a faulty rule may have used unlinked.
     wanted_alone: FxHashSet<Symbol>,
+    /// The warnings about variables that stand once.
+    pub lone_variables: Vec<Diagnostic>,
     /// One-sided rules of a grammar with several sides, which wait for an unlinked nonterminal.
     one_sided: Vec<OneSided>,
     state_ranks: FxHashMap<(usize, Symbol), Agreement>,
     terminal_ranks: FxHashMap<Symbol, Agreement>,
     /// Uses of a first piece alone, as `A[1.1]`.
     lone_pieces: Vec<(Category, usize, Span)>,
+    /// Numbered pieces on a side that deletes, each with its number.
+    some_pieces: Vec<(Category, usize, Span, u32)>,
 }
 
 pub struct Builder {
@@ -128,9 +132,11 @@ impl Builder {
             sites,
             has_start,
             unadvised,
+            lone_variables,
             ..
         } = std::mem::take(&mut self.notes);
         lint::Clues {
+            lone_variables,
             files,
             excused,
             mentioned,
@@ -178,12 +184,17 @@ impl Builder {
             let check = LinkCheck {
                 draft,
                 sides: &self.grammar.sides,
+                freedoms: &self.freedoms(draft.terms.len()),
                 sources: &self.sources,
             };
             check.run(&mut links, &mut self.diagnostics);
+            self.diagnostics
+                .extend(braces::clash(draft, &self.grammar.attributes));
         }
         let is_sound = self.diagnostics.len() == known;
-        if !is_sound {
+        if is_sound {
+            self.note_lone_variables(draft);
+        } else {
             self.excuse_draft(draft);
         }
         if draft.terms.len() == sides {
@@ -195,6 +206,37 @@ impl Builder {
             self.diagnostics.truncate(known);
             self.side_count(draft);
         }
+    }
+
+    /// Lets each side copy or delete where a rule does, for a format that needs no statement for it.
+    pub fn allow_what_is_done(&mut self, draft: &Draft) {
+        for (side, freedom) in self
+            .grammar
+            .freedoms
+            .iter_mut()
+            .enumerate()
+            .take(draft.terms.len())
+        {
+            let mut seen = FxHashSet::default();
+            freedom.copies |= draft
+                .ends_on(side)
+                .any(|(_, end)| !seen.insert(end.link_name));
+            freedom.deletes |= draft.deleted.iter().any(|&(own, _)| own == side);
+        }
+    }
+
+    /// What each side of a rule with so many sides may do. A one-sided rule may serve any side.
+    pub fn freedoms(&self, sides: usize) -> SmallVec<[Freedom; 2]> {
+        let own = |side| {
+            if sides == 1 {
+                Some(self.grammar.freedom())
+            } else {
+                self.grammar.freedoms.get(side).copied()
+            }
+        };
+        (0..sides)
+            .map(|side| own(side).unwrap_or_default())
+            .collect()
     }
 
     fn side_count(&mut self, draft: &Draft) {
@@ -335,6 +377,8 @@ impl Builder {
             terms,
             features,
         });
+        self.grammar
+            .constrain(rule, braces::constraints(draft, links));
         let check = RankCheck {
             grammar: &self.grammar,
             rule,
@@ -359,16 +403,30 @@ impl Builder {
         for (side, end) in link.firsts(draft) {
             labels[shift + side] = Some(end.label);
         }
+        let name = link.first(draft).link_name;
+        for (side, end) in draft
+            .deleted
+            .iter()
+            .filter(|(_, end)| end.link_name == name)
+        {
+            labels[shift + side] = Some(end.label);
+        }
+        let freedoms = self.freedoms(draft.terms.len());
         let category = self.category(&labels);
         let optional = link.firsts(draft).all(|(_, end)| end.optional);
         let places = &mut self.notes.places[category.index()];
         for (side, end) in link.firsts(draft) {
             let occurrence = Occurrence {
-                number: link.ends[side].len(),
+                number: link.pieces(draft, side),
                 span: end.span,
                 rule: draft.span,
             };
-            if occurrence.number == 1 && end.piece.is_some() {
+            if freedoms[side].deletes && end.piece.is_some() {
+                let ends = link.ends[side].iter().map(|&end| &draft.ends[end as usize]);
+                self.notes.some_pieces.extend(
+                    ends.map(|end| (category, shift + side, end.span, end.piece.unwrap_or(1))),
+                );
+            } else if occurrence.number == 1 && end.piece.is_some() {
                 self.notes
                     .lone_pieces
                     .push((category, shift + side, end.span));

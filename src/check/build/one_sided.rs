@@ -40,6 +40,7 @@ impl Builder {
             let check = LinkCheck {
                 draft,
                 sides: &self.grammar.sides,
+                freedoms: &self.freedoms(1),
                 sources: &self.sources,
             };
             check.run(&mut self.linker.links(draft), &mut mistakes);

@@ -36,6 +36,7 @@ impl Pairs {
             .iter()
             .all(|head| !head.is_state && head.label == Label::plain(first.label.name))
             && draft.strays.is_empty()
+            && draft.constraints.is_empty()
             && draft.terminals.is_empty()
             && draft.ends.len() <= 2 * MAX_RANK
             && draft.ends.iter().all(is_plain);
@@ -73,7 +74,9 @@ impl Pairs {
 impl Builder {
     /// Adds the rule if it is plainly sound, and otherwise changes nothing.
     pub(super) fn add_plain(&mut self, draft: &Draft) -> bool {
-        let is_open = self.grammar.sides.len() == 2 && self.required.is_empty();
+        let is_open = self.grammar.sides.len() == 2
+            && self.required.is_empty()
+            && self.grammar.freedom().is_linear();
         let Some(pairs) = is_open.then(|| Pairs::of(draft)).flatten() else {
             return false;
         };

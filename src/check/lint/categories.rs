@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Lint, MAX_RELATED};
 use crate::check::{Code, Diagnostic, heads};
+use crate::grammar::attributes::Expansion;
 use crate::grammar::{Category, RuleId, Symbol, productive};
 use crate::support::graph;
 use crate::support::lists::Lists;
@@ -328,7 +329,7 @@ impl Lint<'_> {
     }
 
     /// A cycle that nothing leaves is `unproductive` instead.
-    pub(super) fn cycles(&self, is_productive: &[bool]) -> Vec<Diagnostic> {
+    pub(super) fn cycles(&self, expansion: &Expansion, is_productive: &[bool]) -> Vec<Diagnostic> {
         let grammar = self.grammar;
         let warn = |rules: &Vec<RuleId>| {
             let spans: Vec<Span> = rules
@@ -369,9 +370,6 @@ impl Lint<'_> {
                     .fold(diagnostic, |d, &span| d.related(span, "and so is this")),
             )
         };
-        productive::epsilon_cycles(grammar)
-            .iter()
-            .filter_map(warn)
-            .collect()
+        expansion.epsilon_cycles().iter().filter_map(warn).collect()
     }
 }

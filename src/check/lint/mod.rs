@@ -3,6 +3,7 @@
 //! One mistake gives one message, so each warning gives the benefit of the doubt to whatever an
 //! error or another warning has touched.
 
+mod agreement;
 mod allow;
 mod categories;
 mod quotes;
@@ -12,7 +13,9 @@ use rustc_hash::FxHashSet;
 
 use super::places::Use;
 use super::{Code, Diagnostic, Severity};
+use crate::grammar::attributes::Reach;
 use crate::grammar::{Category, Grammar, RuleId, Symbol};
+use crate::support::context::Context;
 use crate::support::lists::Lists;
 use crate::support::span::{FileId, Span};
 use crate::text::Sources;
@@ -24,6 +27,7 @@ const MAX_RELATED: usize = 3;
 /// What warnings need to know that the `Grammar` does not say.
 pub struct Clues {
     pub(super) files: Vec<File>,
+    pub(super) lone_variables: Vec<Diagnostic>,
     /// Labels that a faulty statement may have defined.
     pub(super) excused: FxHashSet<Symbol>,
     /// Names that a faulty statement may have used.
@@ -70,6 +74,7 @@ pub fn run(
     sources: &Sources,
     clues: &Clues,
     known: &[Diagnostic],
+    context: &Context,
 ) -> Vec<Diagnostic> {
     let (allowances, mut warnings) = Allowances::read(sources, &clues.files);
     let heads = grammar
@@ -88,12 +93,30 @@ pub fn run(
     warnings.extend(lint.duplicates());
     warnings.extend(lint.zero_weights());
     warnings.extend(lint.curly_quotes());
-    warnings.extend(lint.cycles(&is_productive));
+    warnings.extend(
+        clues
+            .lone_variables
+            .iter()
+            .filter(|w| !lint.allowances.allow(w.code, w.mark.span))
+            .cloned(),
+    );
+    // A command that needs the expansion says so if it is too large.
+    let expansion = grammar.expansion(Reach::Start, context).ok();
+    warnings.extend(
+        expansion
+            .iter()
+            .flat_map(|expansion| lint.cycles(expansion, &is_productive)),
+    );
     // A file that is missing may well have had the rules, the links and the weights.
     if !lint.has(Code::ImportFailed) {
         warnings.extend(lint.unreachable());
         warnings.extend(lint.unproductive(&is_productive));
         warnings.extend(lint.unused_sites());
+        warnings.extend(
+            expansion
+                .iter()
+                .flat_map(|expansion| lint.never_agreeing(expansion, context)),
+        );
         warnings.extend(lint.unweighted_features());
     }
     // A one-sided rule has a copy for each side that it serves.

@@ -1,5 +1,6 @@
 //! Warnings about single rules.
 
+use std::collections::BTreeSet;
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use hashbrown::HashTable;
@@ -29,6 +30,7 @@ impl Lint<'_> {
                 }
             })
         };
+        let constraints = |rule| BTreeSet::from_iter(grammar.constraints(rule));
         let hash = |&rule: &RuleId| {
             let mut hasher = FxBuildHasher.build_hasher();
             for child in children(rule) {
@@ -37,10 +39,12 @@ impl Lint<'_> {
             for term in grammar.terms(rule) {
                 term.hash(&mut hasher);
             }
+            constraints(rule).hash(&mut hasher);
             hasher.finish()
         };
         let equal = |a, b| {
             children(a).eq(children(b))
+                && constraints(a) == constraints(b)
                 && grammar.terms(a).eq(grammar.terms(b))
                 && self.have_equal_choices(a, b)
         };
@@ -72,7 +76,9 @@ impl Lint<'_> {
     fn have_equal_choices(&self, a: RuleId, b: RuleId) -> bool {
         let grammar = self.grammar;
         let are_equal = |(&a, &b): (&RuleId, &RuleId)| {
-            grammar.terms(a).eq(grammar.terms(b)) && self.have_equal_choices(a, b)
+            grammar.terms(a).eq(grammar.terms(b))
+                && grammar.constraints(a) == grammar.constraints(b)
+                && self.have_equal_choices(a, b)
         };
         grammar
             .children(a)

@@ -1,6 +1,8 @@
 //! From the notations of the `.sg` language to drafts.
 
+mod braces;
 mod choice;
+mod deleted;
 mod itg;
 mod join;
 mod states;
@@ -14,8 +16,9 @@ use super::form::Form;
 use super::heads::{self, Heads};
 use super::slips::{self, Inspected};
 use super::{Builder, Code, Diagnostic, Draft, Head, number};
+use crate::grammar::attributes::Attributes;
 use crate::grammar::pattern::Patterns;
-use crate::grammar::{Grammar, RuleName, Style, Symbol, Symbols, Token};
+use crate::grammar::{Freedom, Grammar, RuleName, Style, Symbol, Symbols, Token};
 use crate::support::span::Span;
 use crate::syntax::ast::{Alternative, Item, Name, Requirement, Row, Rule, Side, Weight};
 use crate::syntax::{self, Complaint};
@@ -103,7 +106,7 @@ pub fn lower(builder: &mut Builder, heads: &Heads, source: Source, spare: &mut O
         .weight
         .as_ref()
         .map_or(Ok(()), |weight| lowering.weight(weight));
-    let body = lowering.form(&form);
+    let body = lowering.rule(source, &form);
     let Lowering { draft, styles, .. } = lowering;
 
     let text = &builder.sources.get(span.file).text;
@@ -164,7 +167,7 @@ pub fn lower_in_style(builder: &mut Builder, heads: &Heads, source: Source) {
         .as_ref()
         .map(|weight| lowering.weight(weight));
     let reading = lowering
-        .form(&form)
+        .rule(source, &form)
         .map(|()| lowering.draft)
         .map_err(|mistake| *mistake);
     builder.add_in_style(source.span(), source.lone_style, reading);
@@ -173,6 +176,9 @@ pub fn lower_in_style(builder: &mut Builder, heads: &Heads, source: Source) {
 struct Lowering<'a> {
     symbols: &'a mut Symbols,
     patterns: &'a mut Patterns,
+    attributes: &'a mut Attributes,
+    /// What each side of the rule may do.
+    freedoms: SmallVec<[Freedom; 2]>,
     /// The style of each side of the rule.
     styles: SmallVec<[Style; 2]>,
     sources: &'a Sources,
@@ -202,12 +208,34 @@ impl<'a> Lowering<'a> {
                 .iter()
                 .any(|r| r.what == Requirement::Ranked && r.covers(span)),
             styles: source.styles(form, &builder.grammar),
+            freedoms: builder.freedoms(form.sides()),
+            attributes: &mut builder.grammar.attributes,
             symbols: &mut builder.grammar.symbols,
             patterns: &mut builder.grammar.patterns,
             sources: &builder.sources,
             heads,
             draft,
         }
+    }
+
+    fn rule(&mut self, source: Source, form: &Form) -> Lowered {
+        self.form(form)?;
+        self.find_deleted()?;
+        let Alternative { span, weight, .. } = source.alternative();
+        let body = Span {
+            end: weight.as_ref().map_or(span.end, |weight| weight.span.start),
+            ..*span
+        };
+        // The examples of a token are text.
+        let body = if let Form::Token(token) = form {
+            Span {
+                end: token.pattern.end + 1,
+                ..body
+            }
+        } else {
+            body
+        };
+        self.braces(source.rule.left.iter().map(Item::span).chain([body]))
     }
 
     fn form(&mut self, form: &Form) -> Lowered {

@@ -1,4 +1,5 @@
-//! Parameters, and the variables of transducers: each is declared once and used once.
+//! Parameters, and the variables of transducers: each is declared once, and used once unless its
+//! side copies or deletes.
 
 use super::{Lowered, Lowering, syntax_error};
 use crate::check::form::is_numbered;
@@ -205,6 +206,7 @@ impl Lowering<'_> {
     }
 
     fn use_up<'s>(&self, name: Name, scope: &'s mut Scope) -> Lowered<&'s mut Variable> {
+        let side = scope.side;
         let declared = &mut scope.variables.declared;
         let text = &self.symbols[name.symbol];
         let Some(index) = declared
@@ -225,7 +227,11 @@ impl Lowering<'_> {
             ));
         };
         let variable = &mut declared[index];
-        if let Some(first) = variable.used_at.replace(name.span) {
+        if let Some(first) = variable
+            .used_at
+            .replace(name.span)
+            .filter(|_| !self.freedoms[side].copies)
+        {
             let diagnostic = Diagnostic::new(
                 Code::CopiedVariable,
                 format!("`{text}` is used twice"),
@@ -234,21 +240,34 @@ impl Lowering<'_> {
             )
             .related(first, "used here")
             .related(variable.name.span, "declared here");
-            return Err(Box::new(diagnostic.help(
-                "each variable is used exactly once: a synchronous grammar cannot copy a subtree",
-            )));
+            return Err(Box::new(diagnostic.help(format!(
+                "each variable is used exactly once, unless the grammar has the line `copying {}`",
+                side + 1
+            ))));
         }
         Ok(variable)
     }
 
     pub(super) fn check_all_used(&self, scope: &Scope, right_side: Span) -> Lowered {
+        let deletes = self.freedoms[scope.side].deletes;
+        // Only the state that is called on an input says what the input may be.
+        let is_needed = |variable: &&Variable| !deletes || matches!(variable.role, Role::Input(_));
         let mut unused = scope
             .variables
             .declared
             .iter()
-            .filter(|variable| variable.used_at.is_none());
+            .filter(|variable| variable.used_at.is_none())
+            .filter(is_needed);
         let Some(first) = unused.next() else {
             return Ok(());
+        };
+        let help = if deletes {
+            "no state reads it, so nothing says what it may be; a rule with states can say so, as in `[q -> a(q[1], p[2]), q -> q[1]]`".to_owned()
+        } else {
+            format!(
+                "each variable is used exactly once, unless the grammar has the line `deleting {}`",
+                scope.side + 1
+            )
         };
         let message = format!("`{}` is never used", &self.symbols[first.name.symbol]);
         let diagnostic = Diagnostic::new(
@@ -258,7 +277,7 @@ impl Lowering<'_> {
             "declared here",
         )
         .related(right_side, "but missing here")
-        .help("each variable is used exactly once: a synchronous grammar cannot delete a subtree");
+        .help(help);
         Err(Box::new(unused.take(8).fold(diagnostic, |d, other| {
             d.related(other.name.span, "nor is this used")
         })))

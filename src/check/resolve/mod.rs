@@ -5,7 +5,7 @@ mod names;
 mod text;
 
 use super::heads::Heads;
-use crate::grammar::{Style, Symbols};
+use crate::grammar::{Freedom, Style, Symbols};
 use crate::syntax::ast::Rule;
 use crate::syntax::printed;
 
@@ -16,6 +16,7 @@ pub struct Resolver<'a> {
     pub heads: &'a Heads,
     /// The style of each side of the grammar.
     pub styles: &'a [Style],
+    pub freedoms: &'a [Freedom],
 }
 
 /// The styles that a one-sided rule may be used in, with the most lenient first.

@@ -16,7 +16,16 @@ impl Resolver<'_> {
         for sides in rule.sides_mut().into_iter().filter(|sides| sides.len() > 1) {
             let counts: Vec<_> = sides.iter().map(|items| self.count_heads(items)).collect();
             let is_linked = |name: Symbol| {
-                !params.contains(&name) && counts.iter().all(|side| side.get(&name) == Some(&1))
+                !params.contains(&name)
+                    && counts.iter().any(|side| side.contains_key(&name))
+                    && counts.iter().enumerate().all(|(side, counts)| {
+                        let freedom = self.freedoms.get(side).copied().unwrap_or_default();
+                        match counts.get(&name) {
+                            None => freedom.deletes,
+                            Some(1) => true,
+                            Some(_) => freedom.copies,
+                        }
+                    })
             };
             for items in sides {
                 visit_all(items, &mut |item| {

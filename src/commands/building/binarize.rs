@@ -32,7 +32,11 @@ impl Run for Binarize {
             }
             return Ok(reply);
         }
-        let mut working = WorkingGrammar::with_choices(checked.grammar());
+        let grammar = checked.grammar();
+        let mut working = match WorkingGrammar::to_binarize(grammar, context) {
+            Ok(working) => working,
+            Err(failure) => return refuse(&[&checked], failure),
+        };
         let stuck = working.binarize(context)?;
         let title = format!("{}, binarized.", checked.name);
         let mut reply = self
@@ -58,7 +62,7 @@ impl Run for Binarize {
         Ok(reply)
     }
 }
-use crate::commands::options::output::Output;
+use crate::commands::options::output::{Output, refuse};
 use crate::commands::{Environment, Reply, Run, Status, Subject};
 use crate::render::message::{Citation, Message};
 use crate::support::error::Result;

@@ -1,11 +1,13 @@
 use std::path::PathBuf;
 
 use crate::commands::options::Memory;
+use crate::commands::options::output::refuse;
 use crate::commands::{Environment, Part, Reply, Run, Subject};
 use crate::render::hypergraph::{dot, json, pictured, svg};
 use crate::support::error::Result;
 use crate::text;
 use crate::transform::hypergraph::HypergraphGrammar;
+use crate::transform::refuse_copying;
 
 /// Show the context-free hypergraph grammar that simulates the grammar
 #[derive(clap::Args)]
@@ -40,7 +42,11 @@ impl Run for Hypergraph {
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let checked = env.grammar(&self.subject)?;
-        let hypergraphs = HypergraphGrammar::of(checked.grammar());
+        if let Err(failure) = refuse_copying(checked.grammar(), 0, "`hypergraph`") {
+            return refuse(&[&checked], failure);
+        }
+        let grammar = checked.grammar().expanded(&self.memory.context(env))?;
+        let hypergraphs = HypergraphGrammar::of(&grammar);
         let by_name =
             || clap::ValueEnum::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
         let format = self

@@ -43,9 +43,8 @@ impl Run for Invert {
                 );
             }
         }
-        let built = WorkingGrammar::with_choices(grammar)
-            .with_sides(&order)
-            .finish();
+        let built = WorkingGrammar::as_written(grammar, &self.output.context(env))
+            .and_then(|working| working.with_sides(&order).finish());
         self.output.grammar(
             env,
             &[&checked],
@@ -91,13 +90,8 @@ impl Run for Project {
             .map(|&side| text::side(&grammar.sides, side))
             .collect();
         let title = format!("{}, on {} only.", checked.name, text::list(&names, "and"));
-        self.output.grammar(
-            env,
-            &[&checked],
-            &title,
-            WorkingGrammar::with_choices(grammar)
-                .with_sides(&sides)
-                .finish(),
-        )
+        let built = WorkingGrammar::as_written(grammar, &self.output.context(env))
+            .and_then(|working| working.with_sides(&sides).finish());
+        self.output.grammar(env, &[&checked], &title, built)
     }
 }

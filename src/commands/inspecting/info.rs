@@ -19,7 +19,7 @@ impl Run for Info {
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let checked = env.grammar(&self.subject)?;
-        let summary = Summary::of(&checked.name, &checked.parser);
+        let summary = Summary::of(&checked.name, &checked.parser, &env.context)?;
         Ok(Reply::yes().with(if self.json {
             Part::json(&summary)
         } else {

@@ -233,9 +233,10 @@ impl Train {
             Format::Sg | Format::Hiero | Format::Joshua | Format::Moses => None,
         };
         let (format, made) =
-            match own.map(|(tool, target)| (tool, export(trained, target, &title, &env.context))) {
+            // No other tool's format is written with attributes.
+match own.filter(|_| !trained.has_attributes()).map(|(tool, target)| (tool, export(trained, target, &title, &env.context))) {
                 None | Some((_, Err(Failure::Impossible(_)))) => {
-                    ("as `.sg`".to_owned(), reweight::spelt_anew(trained, &title))
+                    ("as `.sg`".to_owned(), reweight::spelt_anew(trained, &title, &env.context))
                 }
                 Some((tool, made)) => (format!("for {tool}"), made.map(|export| export.text)),
             };

@@ -131,7 +131,7 @@ impl Ongoing {
 
     /// The steps after the first `known`.
     pub fn history(&self, known: usize) -> Result<Part> {
-        steps::check_size(&self.stepper, &self.context)?;
+        steps::check_size(self.checked.grammar(), &self.stepper, &self.context)?;
         Ok(self.drawing(move |steps, stepper| steps.history(stepper, known)))
     }
 
@@ -185,6 +185,18 @@ impl Ongoing {
     /// Shows where a change has led, or why it could not be made.
     pub fn report(&mut self, outcome: Result<(), String>) -> Reply {
         match outcome {
+            Ok(())
+                if self
+                    .stepper
+                    .derivation()
+                    .check_size(self.checked.grammar(), &self.context)
+                    .is_err() =>
+            {
+                self.stepper.back(&self.checked.parser, 1);
+                Reply::no().with(Message::NoStep(
+                    "with all its copies, the output would pass the memory limit".to_owned(),
+                ))
+            }
             Ok(()) => Reply::yes()
                 .with(self.state())
                 .with(self.outlook(&Filter::default())),

@@ -59,7 +59,12 @@ impl Index {
                 || grammar.pattern_of(rule).is_some_and(Pattern::is_one_word)
         };
         for rule in grammar.rule_ids().filter(|&rule| !is_added(rule)) {
-            source_keys(grammar, rule, side, &mut keys).map_err(|flaw| {
+            let flaw = match grammar.first_nonlinear_side(rule) {
+                _ if !grammar.constraints(rule).is_empty() => Err("has attributes".to_owned()),
+                Some(freedom) => Err(format!("is `{}`", freedom.statement())),
+                None => source_keys(grammar, rule, side, &mut keys),
+            };
+            flaw.map_err(|flaw| {
                 let name = grammar
                     .rule_name(rule)
                     .map_or("a rule".into(), |name| format!("rule {name}"));

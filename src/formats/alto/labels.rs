@@ -104,28 +104,22 @@ pub fn gather<'a, 'b>(
         }
         let known = out.len();
         out.extend(
-            own.sides
-                .iter()
-                .flatten()
-                .filter_map(|term| variables(own.first, term).err())
-                .map(|d| *d),
+            variables(own.first, &own.sides)
+                .err()
+                .map(|mistake| *mistake),
         );
         own.is_sound &= missing.is_empty() && out.len() == known;
     }
     labels
 }
 
-/// Each child must be used exactly once.
-fn variables(rule: &Rule, term: &[Item]) -> Read {
-    let mut used = vec![None; rule.children.len()];
-    let help = "use each child exactly once in each term";
-    for name in term
-        .iter()
-        .filter(|item| item.is_variable)
-        .map(|item| item.name)
-    {
+/// Each variable must stand for a child, and each child be used in some term.
+fn variables(rule: &Rule, terms: &[Option<&[Item]>]) -> Read {
+    let mut is_used = vec![false; rule.children.len()];
+    let items = terms.iter().flatten().flat_map(|term| term.iter());
+    for name in items.filter(|item| item.is_variable).map(|item| item.name) {
         let Some(slot) =
-            super::variable(name.text).and_then(|nth| used.get_mut(nth.checked_sub(1)?))
+            super::variable(name.text).and_then(|nth| is_used.get_mut(nth.checked_sub(1)?))
         else {
             let message = format!("`{}` stands for no child", name.text);
             let mistake =
@@ -136,27 +130,23 @@ fn variables(rule: &Rule, term: &[Item]) -> Read {
                     );
             return Err(Box::new(mistake.help("children are numbered from `?1`")));
         };
-        if let Some(first) = slot.replace(name.span) {
-            let message = format!("`{}` is used twice", name.text);
-            let mistake =
-                Diagnostic::new(Code::CopiedVariable, message, name.span, "and again here");
-            return Err(Box::new(mistake.related(first, "used here").help(help)));
-        }
+        *slot = true;
     }
-    let Some(child) = used.iter().position(Option::is_none) else {
+    let Some(child) = is_used
+        .iter()
+        .position(|&is_used| !is_used)
+        .filter(|_| terms.iter().all(Option::is_some))
+    else {
         return Ok(());
     };
-    let message = format!("`?{}` is never used", child + 1);
-    let span = term[0].name.span;
+    let message = format!("`?{}` is used in no term", child + 1);
     let mistake = Diagnostic::new(
         Code::DroppedVariable,
         message,
-        span,
-        "this term leaves it out",
+        rule.children[child].span,
+        "every term leaves this child out",
     );
     Err(Box::new(
-        mistake
-            .related(rule.children[child].span, "it stands for this child")
-            .help(help),
+        mistake.help("use it in one term at least, or remove the child"),
     ))
 }

@@ -113,6 +113,7 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
                     0.0
                 };
                 draft.features.extend(features.of(rule));
+                reader.builder.allow_what_is_done(&draft);
                 reader.builder.add(&draft);
             }
             faulty => {
@@ -286,6 +287,17 @@ impl AltoReader<'_, '_> {
                 );
                 end.label.params = token.opens().into();
                 draft.push_end(side, end);
+            }
+            for (child, &label) in children.iter().enumerate() {
+                let link_name = LinkName::Numbered(child as u32);
+                if draft
+                    .ends_on(side)
+                    .all(|(_, end)| end.link_name != link_name)
+                {
+                    let mut end = End::new(link_name, label, rule.children[child].span);
+                    end.label.params = holes[child].unwrap_or(false).into();
+                    draft.deleted.push((side, end));
+                }
             }
         }
         Ok(Some(draft))

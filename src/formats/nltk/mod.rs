@@ -1,15 +1,19 @@
 //! NLTK's grammars, `A -> B 'word' | "other" [0.5]`, after `read_grammar` in its `grammar.py`.
 
+mod features;
+mod structure;
 pub mod write;
 
 use memchr::memchr;
 
 use super::{Read, Table};
-use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, LinkName, Start, number};
-use crate::grammar::{RuleName, Token};
+use crate::check::{Builder, Code, Diagnostic, Draft, End, Head, LinkName, Owner, Start, number};
+use crate::grammar::{RuleName, Symbol, Token};
 use crate::support::error::Result;
 use crate::support::span::Span;
 use crate::text;
+use features::FeatureRule;
+use structure::Structure;
 
 const RULE: &str = "a rule is written `A -> B 'word' | C [0.5]`";
 
@@ -32,6 +36,9 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
         rest: "",
         rules: 0,
         start: None,
+        feature_rules: has_features(&source.text).then(Vec::new),
+        structures: Vec::new(),
+        start_features: None,
     };
     for statement in statements(&source.text) {
         reader.rest = statement;
@@ -40,13 +47,47 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
         } else {
             reader.rule()
         };
-        reader
-            .builder
-            .diagnostics
-            .extend(outcome.err().map(|mistake| *mistake));
+        if let Err(mistake) = outcome {
+            let ends_reading = mistake.code == Code::Unsupported;
+            reader.builder.diagnostics.push(*mistake);
+            // A grammar with semantics has them in most of its rules.
+            if ends_reading {
+                return Ok((reader.rules, None));
+            }
+        }
         reader.builder.context.check_cancelled()?;
     }
+    reader.restrict_start();
+    if let Some(rules) = reader.feature_rules.take() {
+        features::add(rules, reader.builder);
+    }
     Ok((reader.rules, reader.start))
+}
+
+/// Whether some nonterminal has features, or a slash with a variable.
+pub fn has_features(text: &str) -> bool {
+    let opens_features = |line: &str, at: usize| {
+        let is_quoted = !is_comment(&format!("{}#", &line[..at]));
+        let inside = line[at + 1..].split(']').next().unwrap_or_default().trim();
+        let has_feature = inside.is_empty()
+            || inside.contains('=')
+            || inside.starts_with(['+', '-']) && inside[1..].starts_with(char::is_alphabetic);
+        has_feature && !is_quoted
+    };
+    let marks = memchr::memchr2_iter(b'[', b'?', text.as_bytes());
+    marks
+        .filter(|&at| !text[at + 1..].starts_with(|c: char| c.is_ascii_digit()))
+        .any(|at| {
+            let start = text[..at].rfind('\n').map_or(0, |end| end + 1);
+            let line = code(text[start..].lines().next().unwrap_or_default());
+            let at = at - start;
+            at < line.len()
+                && if line[at..].starts_with('?') {
+                    line[..at].ends_with('/') && is_comment(&format!("{}#", &line[..at]))
+                } else {
+                    opens_features(line, at)
+                }
+        })
 }
 
 /// Whether the text starts with something that NLTK writes and `.sg` does not.
@@ -161,6 +202,11 @@ struct NltkReader<'a> {
     rest: &'a str,
     rules: u32,
     start: Option<Start>,
+    /// In a feature grammar, the rules so far. They are added once all the features are known.
+    feature_rules: Option<Vec<FeatureRule>>,
+    /// The features of the current rule.
+    structures: Vec<(Owner, Structure, Span)>,
+    start_features: Option<Structure>,
 }
 
 impl<'a> NltkReader<'a> {
@@ -193,12 +239,69 @@ impl<'a> NltkReader<'a> {
         Box::new(Diagnostic::new(Code::Syntax, message, self.span(next), "here").help(help))
     }
 
-    fn features(&self) -> Box<Diagnostic> {
-        let end = self.rest.find(']').map_or(1, |at| at + 1);
-        let message = "feature structures are not supported";
-        let span = self.span(&self.rest[..end]);
-        let help = "give each combination of values a nonterminal of its own, such as `NP_sg`";
-        Box::new(Diagnostic::new(Code::Unsupported, message, span, "features").help(help))
+    fn name_length(&self) -> usize {
+        if self.feature_rules.is_some() {
+            structure::label_length(self.rest)
+        } else {
+            name_length(self.rest)
+        }
+    }
+
+    /// Takes a name of so many bytes, with any features. Gives its label, its place and those. A
+    /// category with a slash never stands for one without, so `S/NP` has the label `S/`.
+    fn category(&mut self, length: usize) -> Read<(Symbol, Span, Structure)> {
+        let text = self.rest;
+        let name = self.take(length);
+        if self.feature_rules.is_none() {
+            return Ok((
+                self.builder.grammar.symbols.intern(name),
+                self.span(name),
+                Structure::default(),
+            ));
+        }
+        let structure = self.structure(None, 0)?;
+        let label = if structure.has_slash() {
+            format!("{name}/")
+        } else {
+            name.to_owned()
+        };
+        let whole = &text[..self.rest.as_ptr() as usize - text.as_ptr() as usize];
+        let span = self.span(whole.trim_end_matches(|c| c == '\\' || text::is_space(c)));
+        Ok((self.builder.grammar.symbols.intern(&label), span, structure))
+    }
+
+    /// If the start has features, puts a state above it that asks for those.
+    fn restrict_start(&mut self) {
+        let says_something = |structure: &Structure| {
+            structure
+                .features
+                .iter()
+                .any(|(_, value)| !matches!(value, structure::Value::Variable(_)))
+        };
+        let (Some(start), Some(structure), Some(rules)) = (
+            &mut self.start,
+            self.start_features.take().filter(says_something),
+            &mut self.feature_rules,
+        ) else {
+            return;
+        };
+        let symbols = &mut self.builder.grammar.symbols;
+        // No name of NLTK's has a point.
+        let name = symbols.intern(&format!("{}.start", &symbols[start.labels[0]]));
+        let mut draft = Draft {
+            foreign: true,
+            ..Draft::new(RuleName::Given(name), start.span, 1)
+        };
+        draft.heads.push(Head {
+            is_state: true,
+            ..Head::new(name, start.span)
+        });
+        draft.push_end(0, End::new(LinkName::Unlinked, start.labels[0], start.span));
+        rules.push(FeatureRule {
+            draft,
+            structures: vec![(Owner::End(0), structure, start.span)],
+        });
+        start.labels[0] = name;
     }
 
     fn directive(&mut self) -> Read {
@@ -208,20 +311,21 @@ impl<'a> NltkReader<'a> {
             return Err(self.unexpected("the only directive is `%start`", help));
         }
         self.take("start".len());
-        let name = self.take(name_length(self.rest));
-        if name.is_empty() || !self.rest.is_empty() {
+        let (label, span, structure) = self.category(self.name_length())?;
+        if span.range().is_empty() || !self.rest.is_empty() {
             return Err(self.unexpected("`%start` takes one nonterminal", help));
         }
         self.start = Some(Start {
-            labels: vec![self.builder.grammar.symbols.intern(name)],
-            span: self.span(name),
+            labels: vec![label],
+            span,
         });
+        self.start_features = Some(structure);
         Ok(())
     }
 
     fn rule(&mut self) -> Read {
         let statement = self.rest;
-        let mut length = name_length(self.rest);
+        let mut length = self.name_length();
         if length == 0 {
             self.rules += 1;
             return Err(self.unexpected("a rule starts with a nonterminal", RULE));
@@ -230,24 +334,22 @@ impl<'a> NltkReader<'a> {
         if !self.rest.starts_with("->") {
             // A name may hold `-` and `>`, so it swallows an arrow that has no space before it.
             length = statement[..length].find("->").unwrap_or(length);
-            self.rest = statement;
-            self.take(length);
         }
-        let name = &statement[..length];
-        let head = Head::new(self.builder.grammar.symbols.intern(name), self.span(name));
-        self.start.get_or_insert_with(|| Start {
-            labels: vec![head.label.name],
-            span: head.span,
-        });
+        self.rest = statement;
+        self.structures.clear();
+        let (label, place, structure) = self.category(length).inspect_err(|_| self.rules += 1)?;
+        let head = Head::new(label, place);
+        if self.start.is_none() {
+            self.start = Some(Start {
+                labels: vec![label],
+                span: place,
+            });
+            self.start_features = Some(structure.clone());
+        }
         if !self.rest.starts_with("->") {
             self.rules += 1;
             self.builder.excuse([head.label.name], []);
-            let has_features = self.rest.starts_with('[');
-            return Err(if has_features {
-                self.features()
-            } else {
-                self.unexpected("`->` must follow the head", RULE)
-            });
+            return Err(self.unexpected("`->` must follow the head", RULE));
         }
         let arrow = self.take(2);
         let mut span = Span {
@@ -263,8 +365,18 @@ impl<'a> NltkReader<'a> {
                 },
                 span,
             );
+            self.structures.clear();
+            self.structures
+                .push((Owner::Head, structure.clone(), place));
             match self.alternative(head) {
-                Ok(()) => self.builder.add(&self.draft),
+                Ok(()) => match &mut self.feature_rules {
+                    Some(rules) => rules.push(FeatureRule {
+                        draft: self.draft.clone(),
+                        structures: std::mem::take(&mut self.structures),
+                    }),
+                    None => self.builder.add(&self.draft),
+                },
+                Err(mistake) if mistake.code == Code::Unsupported => return Err(mistake),
                 Err(mistake) => {
                     self.builder.excuse(
                         [head.label.name],
@@ -318,12 +430,17 @@ impl<'a> NltkReader<'a> {
     }
 
     fn nonterminal(&mut self) -> Read<&'a str> {
-        let name = self.take(name_length(self.rest));
-        if name.is_empty() {
+        let length = self.name_length();
+        if length == 0 {
             return Err(if self.rest.starts_with("->") {
                 self.unexpected(
                     "this rule has a second `->`",
                     "each rule has a line of its own",
+                )
+            } else if self.rest.starts_with('?') && self.feature_rules.is_some() {
+                self.unsupported(
+                    "a variable in place of a category is not supported",
+                    "a variable",
                 )
             } else if self.rest.starts_with(['“', '‘']) {
                 self.unexpected("this quote is curly", "write a straight one, `'` or `\"`")
@@ -333,11 +450,14 @@ impl<'a> NltkReader<'a> {
                 self.unexpected("this is neither a nonterminal nor a quoted word", help)
             });
         }
-        let link_name = LinkName::Unlinked;
-        let label = self.builder.grammar.symbols.intern(name);
+        let (label, span, structure) = self.category(length)?;
+        if !structure.features.is_empty() {
+            self.structures
+                .push((Owner::End(self.draft.ends.len()), structure, span));
+        }
         self.draft
-            .push_end(0, End::new(link_name, label, self.span(name)));
-        Ok(name)
+            .push_end(0, End::new(LinkName::Unlinked, label, span));
+        Ok(&self.text[span.range()])
     }
 
     /// Sentences are split at spaces, so a terminal that has some is several words.
@@ -370,13 +490,7 @@ impl<'a> NltkReader<'a> {
             return Err(self.unexpected("this `[` is never closed", RULE));
         };
         let number = self.rest[1..end].trim();
-        if number.contains('=')
-            || number
-                .strip_prefix(['+', '-'])
-                .is_some_and(|name| name.starts_with(char::is_alphabetic))
-        {
-            return Err(self.features());
-        }
+
         self.draft.log_base = number::log_weight(number, self.span(number))?;
         Ok(self.take(end + 1))
     }

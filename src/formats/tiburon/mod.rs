@@ -1,5 +1,6 @@
 //! Tiburon's tree grammars, `q -> A(r b) # 0.5`, and transducers, `q.S(x0:NP x1:) -> r.x1 q.x0`.
 
+mod deleted;
 mod line;
 mod roots;
 pub mod write;
@@ -125,7 +126,9 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
         }
         builder.context.check_cancelled()?;
     }
-    let roots = Roots::new(start, &Vec::from_iter(rules.iter().map(|(_, rule)| rule)));
+    let sound = Vec::from_iter(rules.iter().map(|(_, rule)| rule));
+    let roots = Roots::new(start, &sound);
+    deleted::add_rules(&sound, |variable| reader.span(variable), builder);
     let lowering = Lowering {
         reader,
         states,
@@ -157,13 +160,12 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
     ))
 }
 
-/// Each variable is declared once and used once.
+/// Each variable is declared once, and used once at most.
 fn check_variables(reader: TiburonReader, rule: &Rule) -> Read {
     let mistake = |code, name: &str, what: &str, label: &str| {
         Diagnostic::new(code, format!("`{name}` {what}"), reader.span(name), label)
     };
-    let once =
-        "each variable is used exactly once: a synchronous grammar cannot copy or delete a subtree";
+    let once = "Tiburon translates each copy on its own, which no synchronous grammar does; for copies that are equal, write the rule in `.sg` with `copying 2`";
     let mut declared = FxHashMap::default();
     let mut used = FxHashMap::default();
     for item in rule.left.iter().chain(&rule.right) {
@@ -190,22 +192,7 @@ fn check_variables(reader: TiburonReader, rule: &Rule) -> Read {
             return Err(Box::new(copied.related(first, "first here").help(once)));
         }
     }
-    match declared
-        .into_iter()
-        .filter(|(name, _)| !used.contains_key(name))
-        .min_by_key(|&(_, span)| span)
-    {
-        Some((name, _)) => Err(Box::new(
-            mistake(
-                Code::DroppedVariable,
-                name,
-                "is never used",
-                "declared here",
-            )
-            .help(once),
-        )),
-        None => Ok(()),
-    }
+    Ok(())
 }
 
 /// `q`, or `q.NP`, which no state of a transducer can be called.
@@ -274,6 +261,13 @@ impl<'a> Lowering<'a> {
                         let words = text::words(unquoted(leaf));
                         draft.terms[side]
                             .extend(words.map(|word| Token::Word(symbols.intern(word))));
+                    }
+                    Item::Variable { name, label } if !links.contains_key(name) => {
+                        let any = deleted::any_tree(
+                            label.map(unquoted).or(root.filter(|_| items.len() == 1)),
+                            symbols,
+                        );
+                        draft.push_end(side, end(LinkName::Unlinked, any, name));
                     }
                     Item::Variable {
                         name: at @ variable,

@@ -62,6 +62,7 @@ impl Analysis {
                 symbols: &mut symbols,
                 heads: &heads,
                 styles,
+                freedoms: &checked.grammar().freedoms,
             };
             unit.map_statements(|&Statement { ref kind, span }| {
                 let Kind::Rule(rule) = kind else { return None };

@@ -216,6 +216,12 @@ fn fingerprint(grammar: &Grammar) -> String {
                 rule.log_weight
             ),
         );
+        for constraint in grammar.constraints(id) {
+            let item = grammar
+                .attributes
+                .item(constraint.attribute, &constraint.wanted);
+            state = hash(state, &format!("{:?} {item}", constraint.link));
+        }
         for term in grammar.terms(id) {
             state = term
                 .iter()

@@ -20,7 +20,7 @@ use crate::render;
 use crate::support::context::Context;
 use crate::support::span::Span;
 use crate::syntax::ast::{Kind, Statement};
-use crate::syntax::{self, scan};
+use crate::syntax::{self, Braces, scan};
 use crate::text::Sources;
 
 pub use nltk::advise_quotes;
@@ -226,7 +226,7 @@ fn sound(rule: String) -> Option<String> {
     let mut sources = Sources::default();
     let file = sources.add(String::new(), rule.clone());
     let mut symbols = Symbols::default();
-    let statements = syntax::parse(&rule, file, &mut symbols).ok()?;
+    let statements = syntax::parse(&rule, file, Braces::AreLetters, &mut symbols).ok()?;
     let [
         statement @ Statement {
             kind: Kind::Rule(parsed),

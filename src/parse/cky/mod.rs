@@ -28,9 +28,9 @@ mod tests {
     use std::path::Path;
 
     use super::*;
+    use crate::grammar::attributes::Reach;
     use crate::load::{Files, Options};
     use crate::parse::earley::chart;
-    use crate::parse::earley::plan::Reach;
     use crate::parse::input::{Input, MaxSpan, Restriction};
     use crate::parse::lattice::{Extent, Lattice};
     use crate::query::Query;

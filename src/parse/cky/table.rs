@@ -72,6 +72,8 @@ impl Table {
     /// Builds the table if each category is one stretch of at least one word on the side, none
     /// derives itself alone there, and predictions would rule out few rules.
     pub fn new(grammar: &Grammar, side: usize) -> Option<Self> {
+        (!grammar.has_attributes() && grammar.first_nonlinear(side..=side).is_none())
+            .then_some(())?;
         let categories = &grammar.categories;
         let is_one_stretch =
             |c: Category| categories.fan_out(c, side) == 1 && categories.label(c, side).is_some();

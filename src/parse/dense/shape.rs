@@ -54,6 +54,7 @@ impl Shape {
     /// The shape of a grammar, or `None` if a rule has another form or rules of one link make a
     /// cycle.
     pub fn of(grammar: &Grammar) -> Option<Self> {
+        (!grammar.has_attributes() && grammar.freedom_used().is_linear()).then_some(())?;
         let by_head = grammar.rules_by_head();
         let mut categories = vec![grammar.start];
         let mut shape = Self::default();

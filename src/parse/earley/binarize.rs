@@ -22,7 +22,7 @@ pub fn best_pair(sequence: &[Atom], fan_outs: &[usize]) -> [u32; 2] {
                 *meetings.entry(pair).or_default() += usize::from(touches);
             }
             previous = Some((child, true));
-        } else if atom == Atom::Break {
+        } else if !matches!(atom, Atom::Terminal(terminal) if !terminal.uses_memory()) {
             previous = previous.map(|(before, _)| (before, false));
         }
     }
@@ -62,8 +62,8 @@ pub fn extract(sequence: &mut Vec<Atom>, pair: [u32; 2]) -> Vec<Atom> {
                 }
                 helper.push(Atom::Part(u32::from(child == pair[1])));
             }
-            Atom::Terminal(_) => rest.push(atom),
-            Atom::Part(_) | Atom::Break => {
+            Atom::Terminal(terminal) if !terminal.uses_memory() => rest.push(atom),
+            _ => {
                 segment = None;
                 rest.push(atom);
             }

@@ -10,11 +10,12 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::memory::{Memories, Memory};
 use super::plan::Plan;
 use super::trie::{Lookahead, Nonterminal, Trie, lookahead};
 use crate::forest::{Edge, Forest, InputBundles, NONE, Node};
 use crate::grammar::Symbol;
-use crate::parse::lattice::{Lattice, Match, StateId};
+use crate::parse::lattice::{Copied, Lattice, Match, StateId};
 use crate::parse::linearize::{Next, Terminal};
 use crate::support::FIRST_CAPACITY;
 use crate::support::context::Context;
@@ -29,6 +30,8 @@ struct Item {
     /// The `Progress` of each discontinuous child that has begun and not ended. A token has no
     /// children, and keeps the position of its match in `Chart::matches` in the first place.
     open: [u32; 2],
+    /// Where the stretches lie that its rule copies.
+    memory: Memory,
     /// Gathers the children that have ended; `NONE` before the first.
     node: Node,
 }
@@ -75,6 +78,8 @@ pub(super) struct Trace {
     pub results: Vec<Found>,
     /// The states of the items at the current position.
     pub states: Vec<u32>,
+    /// What can come next in the copies that the input ends in.
+    pub in_copies: Vec<Terminal>,
 }
 
 /// A segment that a search has found.
@@ -101,6 +106,7 @@ pub(super) struct Chart<'a> {
     furthest: StateId,
     pub bundles: InputBundles,
     matches: Vec<Match>,
+    memories: Memories,
     /// The patterns that have been tried from this position, and which of the matches are theirs.
     tried: Vec<(Symbol, Range<usize>)>,
     /// The first entries are the nonterminals with nothing found, by their first segments.
@@ -118,7 +124,7 @@ pub(super) struct Chart<'a> {
     leaps: usize,
     unannounced: Vec<u32>,
     /// The nodes of the items at this position that can be reached in several ways.
-    merged: FxHashMap<(u32, u32, [u32; 2]), Node>,
+    merged: FxHashMap<(u32, u32, [u32; 2], Memory), Node>,
 }
 
 pub fn parse(
@@ -166,17 +172,26 @@ pub fn expected(
     chart.lookaheads[first_open..].fill(Lookahead::MAX);
     chart.search(goal.0);
     let mut expected = Vec::new();
+    let mut trace = Trace::default();
     for position in 0..input.len() {
-        chart.trace = (position >= first_open).then(Trace::default);
+        // A copy that reaches the end of the input may begin anywhere.
+        chart.trace =
+            (position >= first_open || input.has_copies()).then(|| std::mem::take(&mut trace));
         chart.move_to(position);
         chart.close(context)?;
-        if let Some(Trace { mut states, .. }) = chart.trace.take() {
-            states.sort_unstable();
-            states.dedup();
-            let scans = states
+        trace = chart.trace.take().unwrap_or_default();
+        if position >= first_open {
+            trace.states.sort_unstable();
+            trace.states.dedup();
+            let scans = trace
+                .states
                 .iter()
                 .flat_map(|&state| &plan.trie.scans[state as usize]);
-            let terminals: BTreeSet<Terminal> = scans.map(|&(terminal, _)| terminal).collect();
+            let terminals = scans
+                .map(|&(terminal, _)| terminal)
+                .filter(|terminal| !terminal.uses_memory());
+            let terminals: BTreeSet<Terminal> =
+                terminals.chain(trace.in_copies.drain(..)).collect();
             expected.push(terminals.into_iter().collect());
         }
     }
@@ -218,6 +233,7 @@ impl<'a> Chart<'a> {
             furthest: 0,
             bundles: InputBundles::new(plan.bundles.clone(), lattice.text.as_str().into()),
             matches: Vec::new(),
+            memories: Memories::default(),
             tried: Vec::new(),
             progress: (0..trie.segments.len() as u32).map(unstarted).collect(),
             searches: Vec::with_capacity(FIRST_CAPACITY),
@@ -281,6 +297,7 @@ impl<'a> Chart<'a> {
         let input = self.lattice.bytes()
             + size_of_val(&self.matches[..])
             + self.bundles.bytes()
+            + self.memories.bytes()
             + self.leaps * size_of::<Item>();
         input
             + forest
@@ -317,6 +334,10 @@ impl<'a> Chart<'a> {
             }
         }
         for &(terminal, state) in scans.iter().rev() {
+            if terminal.uses_memory() {
+                self.remember_or_copy(Item { state, ..item }, terminal);
+                continue;
+            }
             let Next::Pattern(pattern) = terminal.meaning() else {
                 break;
             };
@@ -385,6 +406,29 @@ impl<'a> Chart<'a> {
         }
     }
 
+    fn remember_or_copy(&mut self, item: Item, terminal: Terminal) {
+        let Some((nth, initial)) = terminal.copied() else {
+            let memory = self.memories.with(item.memory, self.position);
+            return self.push(Item { memory, ..item });
+        };
+        match self.lattice.copy(
+            self.memories.stretch(item.memory, nth),
+            self.position,
+            initial,
+        ) {
+            Copied::Whole(target) => self.scan(item, target),
+            Copied::Partly { reached, next } => {
+                self.furthest = self.furthest.max(reached);
+                for trace in self.trace.iter_mut() {
+                    trace.in_copies.extend(
+                        next.iter()
+                            .flat_map(|&unit| self.lattice.terminals_at(unit)),
+                    );
+                }
+            }
+        }
+    }
+
     /// Scans each match of a pattern from here. On a later side it must agree with the earlier one.
     fn scan_pattern(&mut self, item: Item, pattern: Symbol) {
         let known = self.tried.iter().find(|(tried, _)| *tried == pattern);
@@ -442,6 +486,7 @@ impl<'a> Chart<'a> {
                 state,
                 search,
                 open: [NONE; 2],
+                memory: NONE,
                 node: NONE,
             });
         }
@@ -550,7 +595,7 @@ impl<'a> Chart<'a> {
         }
         let node = *self
             .merged
-            .entry((item.state, item.search, item.open))
+            .entry((item.state, item.search, item.open, item.memory))
             .or_insert_with(|| {
                 self.agenda.push(Item {
                     node: self.nodes.len() as Node,

@@ -7,8 +7,9 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::chart::{Chart, Found, Trace};
-use super::plan::{Plan, Reach, Standing};
+use super::plan::{Plan, Standing};
 use crate::forest::{Edge, NONE, Node};
+use crate::grammar::attributes::Reach;
 use crate::grammar::{Category, Grammar, RuleId};
 use crate::parse::lattice::{Extent, Lattice};
 use crate::parse::{Parser, Restriction};
@@ -64,7 +65,7 @@ impl Parser {
         query.check_length()?;
         let plan = self.plan(query, Reach::Everything, for_plan)?;
         let input = Lattice::new(self, query, Extent::Everywhere);
-        let sought = sought(self.grammar(), query, &plan);
+        let sought = sought(self.grammar(), &plan);
         let mut chart = Chart::new(&plan, &input, query.max_span.map(|limit| limit.words));
         chart.trace = Some(Trace::default());
         let whole = plan.goal.map(|goal| chart.search(goal.0));
@@ -106,7 +107,6 @@ impl Parser {
         let root = whole.and_then(|whole| chart.found_here(whole));
         let trace = chart.trace.take().unwrap_or_default();
         let finder = ItemFinder {
-            grammar: self.grammar(),
             query,
             lattice: &input,
             plan: &plan,
@@ -118,7 +118,7 @@ impl Parser {
 }
 
 /// What each segment of the plan seeks. Helpers are left out, since nobody wrote them.
-fn sought<'a>(grammar: &Grammar, query: &Restriction, plan: &'a Plan) -> Vec<Option<Sought<'a>>> {
+fn sought<'a>(grammar: &Grammar, plan: &'a Plan) -> Vec<Option<Sought<'a>>> {
     let mut sought = vec![None; plan.trie.segments.len()];
     for standing in plan
         .categories
@@ -127,9 +127,11 @@ fn sought<'a>(grammar: &Grammar, query: &Restriction, plan: &'a Plan) -> Vec<Opt
     {
         let first = standing.nonterminal.0 as usize;
         sought[first] = Some(Sought { standing, view: 0 });
-        let views = query.given().enumerate().flat_map(|(view, (side, _))| {
-            std::iter::repeat_n(view, grammar.categories.fan_out(standing.category, side))
-        });
+        let views = standing
+            .pieces
+            .segments()
+            .enumerate()
+            .flat_map(|(view, count)| std::iter::repeat_n(view, count));
         for (view, segment) in views.zip(first..) {
             sought[segment] = Some(Sought { standing, view });
         }
@@ -138,7 +140,6 @@ fn sought<'a>(grammar: &Grammar, query: &Restriction, plan: &'a Plan) -> Vec<Opt
 }
 
 struct ItemFinder<'a> {
-    grammar: &'a Grammar,
     query: &'a Restriction,
     lattice: &'a Lattice<'a>,
     plan: &'a Plan,
@@ -214,20 +215,12 @@ impl ItemFinder<'_> {
 
     /// Sorts the segments, which come last one first, into sides and pieces.
     fn spans(&self, standing: &Standing, mut segments: Vec<Range<usize>>) -> Spans {
-        let categories = &self.grammar.categories;
-        let mut pieces = standing.pieces.iter();
         let mut spans = vec![Vec::new(); self.query.sides.len()];
-        for (side, _) in self.query.given() {
-            let count = categories.fan_out(standing.category, side);
-            let own: Vec<Range<usize>> = segments.drain(segments.len() - count..).rev().collect();
-            if categories.label(standing.category, side).is_some() {
-                spans[side] = own.clone();
-            }
-            if categories.pieces(standing.category, side) > 1 {
-                for (span, &piece) in own.into_iter().zip(&mut pieces) {
-                    spans[side][piece as usize] = span;
-                }
-            }
+        for ((side, _), pieces) in self.query.given().zip(standing.pieces.by_view()) {
+            let own = segments.drain(segments.len() - pieces.len().max(1)..).rev();
+            let mut own: Vec<_> = pieces.iter().zip(own).collect();
+            own.sort_by_key(|&(piece, _)| piece);
+            spans[side] = own.into_iter().map(|(_, span)| span).collect();
         }
         spans
     }

@@ -2,7 +2,9 @@
 
 pub mod binarize;
 pub mod chart;
+mod edges;
 pub mod items;
+mod memory;
 mod orders;
 pub mod plan;
 mod trie;

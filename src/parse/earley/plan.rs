@@ -6,11 +6,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::binarize;
+use super::edges::Edges;
 use super::orders::Orders;
 use super::trie::{Nonterminal, Trie, TrieBuilder};
 use crate::forest::{Bundles, Choice, NONE};
+use crate::grammar::attributes::{Expansion, Reach};
 use crate::grammar::{Category, Grammar, Token, term};
-use crate::parse::linearize::{Atom, Terminal, View, lay_out};
+use crate::parse::linearize::{Atom, Terminal, View, lay_out, with_copies};
 use crate::support::context::Context;
 use crate::support::error::Result;
 use crate::support::lists::Lists;
@@ -26,27 +28,41 @@ pub struct Plan {
     pub unlimited: Vec<Nonterminal>,
 }
 
-/// Which categories a plan can find.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reach {
-    /// The categories that the start leads to, where it leads to them.
-    Start,
-    Everything,
-}
-
 pub struct Standing {
     pub nonterminal: Nonterminal,
     pub category: Category,
-    /// The pieces in sentence order, for each view on which there are several.
-    pub pieces: SmallVec<[u16; 8]>,
+    pub pieces: Pieces,
+}
+
+/// For each view, the pieces or segments of a category that are read, in sentence order. One that
+/// is deleted there, or not on that side, has none.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Pieces(SmallVec<[u16; 8]>);
+
+impl Pieces {
+    const END_OF_VIEW: u16 = u16::MAX;
+
+    pub fn by_view(&self) -> impl Iterator<Item = &[u16]> {
+        self.0
+            .split_inclusive(|&piece| piece == Self::END_OF_VIEW)
+            .map(|view| &view[..view.len() - 1])
+    }
+
+    /// The number of segments on each view. One with nothing to read has an empty segment.
+    pub fn segments(&self) -> impl Iterator<Item = usize> {
+        self.by_view().map(|view| view.len().max(1))
+    }
+
+    fn has_none_in_open_view(&self) -> bool {
+        self.0.last().is_none_or(|&last| last == Self::END_OF_VIEW)
+    }
 }
 
 /// A category whose parameters and pieces each come in one order.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Variant {
     ordered: u32,
-    /// The pieces in sentence order, for each view on which there are several.
-    pieces: SmallVec<[u16; 8]>,
+    pieces: Pieces,
 }
 
 /// A child of a sequence: one link, or a helper that stands for several.
@@ -58,6 +74,10 @@ struct Child {
 }
 
 struct Compiler<'a> {
+    /// The grammar as it was written, whose rules the forests hold.
+    written: &'a Grammar,
+    expansion: &'a Expansion<'a>,
+    /// The grammar of the expansion.
     grammar: &'a Grammar,
     views: &'a [View],
     orders: &'a Orders,
@@ -72,7 +92,9 @@ struct Compiler<'a> {
 }
 
 impl Plan {
-    pub fn new(grammar: &Grammar, views: &[View], reach: Reach, context: &Context) -> Result<Self> {
+    pub fn new(written: &Grammar, views: &[View], reach: Reach, context: &Context) -> Result<Self> {
+        let expansion = &written.expansion(reach, context)?;
+        let grammar = &*expansion.grammar;
         let orders = Orders::new(grammar, views, context)?;
         let by_head = orders
             .instances
@@ -81,6 +103,8 @@ impl Plan {
             .map(|(instance, &(_, head))| (head as usize, instance));
         let by_head = Lists::grouped(orders.categories.len(), by_head);
         let mut compiler = Compiler {
+            written,
+            expansion,
             grammar,
             views,
             orders: &orders,
@@ -118,7 +142,7 @@ impl Plan {
         } = compiler;
         let standing = |(Variant { ordered, pieces }, nonterminal)| Standing {
             nonterminal,
-            category: orders.categories[ordered as usize].category,
+            category: expansion.written_category(orders.categories[ordered as usize].category),
             pieces,
         };
         let mut categories: Vec<Standing> = variants.into_iter().map(standing).collect();
@@ -136,7 +160,7 @@ impl Plan {
         let trie = trie.finish(sought.chain(goal));
         let glue = categories
             .iter()
-            .filter(|standing| Some(standing.category) == grammar.glue);
+            .filter(|standing| Some(standing.category) == written.glue);
         let unlimited = glue
             .map(|standing| standing.nonterminal)
             .chain(goal)
@@ -182,26 +206,28 @@ impl Compiler<'_> {
 
     /// The variant whose pieces come in the order in which they are written.
     fn variant_in_order(&mut self, ordered: u32) -> Nonterminal {
-        let category = self.orders.categories[ordered as usize].category;
-        let counts = self
-            .views
-            .iter()
-            .map(|view| self.grammar.categories.pieces(category, view.side) as u16);
-        let pieces = counts
-            .filter(|&count| count > 1)
-            .flat_map(|count| 0..count)
-            .collect();
+        let own = &self.orders.categories[ordered as usize];
+        let categories = &self.grammar.categories;
+        let mut pieces = Pieces::default();
+        for (nth, view) in self.views.iter().enumerate() {
+            let count = match own.layout(nth) {
+                Some(layout) => layout.len().div_ceil(2),
+                None => categories
+                    .label(own.category, view.side)
+                    .map_or(0, |_| categories.pieces(own.category, view.side)),
+            };
+            pieces
+                .0
+                .extend((0..count as u16).chain([Pieces::END_OF_VIEW]));
+        }
         self.variant(Variant { ordered, pieces })
     }
 
     fn variant(&mut self, variant: Variant) -> Nonterminal {
         *self.variants.entry(variant).or_insert_with_key(|variant| {
-            let category = self.orders.categories[variant.ordered as usize].category;
-            let fan_outs = self
-                .views
-                .iter()
-                .map(|view| self.grammar.categories.fan_out(category, view.side));
-            let nonterminal = self.trie.nonterminal(fan_outs.sum::<usize>().max(1));
+            let nonterminal = self
+                .trie
+                .nonterminal(variant.pieces.segments().sum::<usize>().max(1));
             self.agenda.push((variant.clone(), nonterminal));
             nonterminal
         })
@@ -249,7 +275,7 @@ impl Compiler<'_> {
             .bundles
             .links
             .push(finishing_order(&sequence, &mut children)) as u32;
-        let choice = Choice::new(self.grammar, rule, links);
+        let choice = Choice::new(self.written, self.expansion.written_rule(rule), links);
         let is_pattern = |atom: &Atom| matches!(atom, Atom::Terminal(terminal) if *terminal >= Terminal::FIRST_PATTERN);
         match self.grammar.pattern_of(rule) {
             // A token that no given side holds stands for each of its examples.
@@ -275,49 +301,82 @@ impl Compiler<'_> {
             grammar, orders, ..
         } = *self;
         let (rule, _) = orders.instances[instance];
-        let categories = grammar.children(rule);
         let ordered = &orders.children[instance];
         let mut children: SmallVec<[Variant; 4]> = ordered
             .iter()
             .map(|&ordered| Variant {
                 ordered,
-                pieces: SmallVec::new(),
+                pieces: Pieces::default(),
             })
             .collect();
-        let mut own_pieces = variant.pieces.iter();
+        let mut remembered = 0;
         sequence.clear();
         if self.views.is_empty() {
             sequence.extend((0..children.len() as u32).map(Atom::Part));
         }
-        for (nth, &View { side, brackets }) in self.views.iter().enumerate() {
-            // A child that is not on this side has an empty segment there, at a fixed place.
-            let absent = categories
-                .iter()
-                .zip(0..)
-                .filter(|&(&c, _)| grammar.categories.label(c, side).is_none());
-            sequence.extend(absent.map(|(_, link)| Atom::Part(link)));
+        for (nth, (&View { side, brackets }, shown)) in
+            self.views.iter().zip(variant.pieces.by_view()).enumerate()
+        {
+            let child = |link: usize| &orders.categories[ordered[link] as usize];
             let term = grammar.term(rule, side);
-            let layout = |link: usize| orders.categories[ordered[link] as usize].layout(nth);
-            let pieces = grammar.categories.pieces(grammar.rule(rule).head, side);
-            for _ in 0..pieces {
-                let piece = if pieces > 1 { own_pieces.next() } else { None };
-                let range = piece.map_or(0..term.len(), |&piece| term::piece(term, piece.into()));
-                lay_out(term, range, brackets, layout, |atom, token| {
-                    match token {
+            let is_in_pieces = grammar.categories.pieces(grammar.rule(rule).head, side) > 1;
+            let mut laid_out = SmallVec::<[(Atom, Token); 16]>::new();
+            for &piece in shown
+                .iter()
+                .take(if is_in_pieces { shown.len() } else { 1 })
+            {
+                let range = if is_in_pieces {
+                    term::piece(term, piece.into())
+                } else {
+                    0..term.len()
+                };
+                lay_out(
+                    term,
+                    range,
+                    brackets,
+                    |link| child(link).layout(nth),
+                    |atom, token| match token {
                         Token::Word(word) if grammar.patterns.contains_key(&word) => {
-                            sequence.push(Atom::Terminal(Terminal::pattern(word)))
+                            laid_out.push((Atom::Terminal(Terminal::pattern(word)), token))
                         }
                         // A tree has no marks.
                         Token::Word(_) if brackets && !grammar.writes(token, side) => {}
-                        _ => sequence.push(atom),
-                    }
-                    if let Token::Call { link, piece } = token
-                        && grammar.categories.pieces(categories[link as usize], side) > 1
-                    {
-                        children[link as usize].pieces.push(piece);
-                    }
-                });
-                sequence.push(Atom::Break);
+                        _ => laid_out.push((atom, token)),
+                    },
+                );
+                laid_out.push((Atom::Break, Token::Gap));
+            }
+            if shown.is_empty() {
+                laid_out.push((Atom::Break, Token::Gap));
+            }
+            let start = sequence.len();
+            let mut emit = |atom, token| {
+                sequence.push(atom);
+                if let Some(Token::Call { link, piece }) = token {
+                    children[link as usize].pieces.0.push(piece);
+                }
+            };
+            if grammar.freedom().copies {
+                let copy = |token, stretch| match token {
+                    Token::Call { link, piece } => child(link as usize)
+                        .edges(nth, piece)
+                        .copy(grammar, stretch),
+                    _ => Edges::PLAIN.copy(grammar, stretch),
+                };
+                with_copies(&laid_out, &mut remembered, copy, emit);
+            } else {
+                laid_out
+                    .into_iter()
+                    .for_each(|(atom, token)| emit(atom, Some(token)));
+            }
+            // A child that is not read on this side has an empty segment there, at a fixed place.
+            let absent = children
+                .iter()
+                .zip(0..)
+                .filter(|(child, _)| child.pieces.has_none_in_open_view());
+            sequence.splice(start..start, absent.map(|(_, link)| Atom::Part(link)));
+            for child in &mut children {
+                child.pieces.0.push(Pieces::END_OF_VIEW);
             }
         }
         sequence.pop_if(|last| *last == Atom::Break);

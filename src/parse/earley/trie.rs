@@ -17,6 +17,7 @@ pub fn lookahead(terminal: Terminal) -> Lookahead {
     match terminal {
         // Were a word taken for the end, right recursion would no longer be linear.
         Terminal::END => 1 << 125,
+        _ if terminal.uses_memory() => Lookahead::MAX,
         _ if terminal >= Terminal::FIRST_PATTERN => 1 << 126,
         // The modulus is odd, since words are even.
         Terminal(code) => 1 << (code % 125),

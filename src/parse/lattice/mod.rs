@@ -4,10 +4,12 @@
 //! grammar's words and marks. The given sides follow one another, each with `END` after it. No two
 //! paths have the same terminals, so a derivation is found once.
 
+mod copies;
 mod stretches;
 mod text;
 mod word_trie;
 
+pub use copies::Copied;
 pub use stretches::Match;
 pub use text::typed_words;
 pub use word_trie::WordTrie;
@@ -52,6 +54,10 @@ pub struct State {
     is_between_words: bool,
     /// Whether no letter of a `sentences` side lies before it.
     is_initial: bool,
+    /// The position in `Lattice::units` of what follows it.
+    unit: u32,
+    /// Whether no word can begin here until a mark has been read.
+    must_read_mark: bool,
 }
 
 /// A place where the match of a pattern can end.
@@ -73,6 +79,8 @@ pub struct Lattice<'a> {
     pub text: String,
     characters: u32,
     endings: Vec<Ending>,
+    /// The words or characters of all the sides, if the grammar copies.
+    units: Vec<copies::Unit>,
     /// The style in which each view is read. A tree has words.
     styles: SmallVec<[Style; 4]>,
     has_curly_quotes: bool,
@@ -91,6 +99,7 @@ impl<'a> Lattice<'a> {
             text: String::new(),
             characters: 0,
             endings: Vec::new(),
+            units: Vec::new(),
             styles: SmallVec::new(),
             has_curly_quotes: false,
             words: 0,
@@ -211,6 +220,9 @@ impl<'a> Lattice<'a> {
         }
         let end = (Terminal::END, self.len() as StateId + 1);
         self.push(state(words, self.words), (!is_open).then_some(end));
+        if self.has_copies() {
+            self.add_units_of_tokens(first, input);
+        }
         if !self.grammar.patterns.is_empty() {
             self.offer_words_to_patterns(first, &input.tokens);
         }

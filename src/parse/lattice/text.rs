@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use super::copies::Unit;
 use super::{Ending, Lattice, State, StateId, WordTrie};
 use crate::grammar::spelling::{is_letter, other_case, straightened};
 use crate::grammar::{Style, Symbol};
@@ -66,6 +67,7 @@ pub struct Cuts {
     /// Whether each position gets states.
     is_kept: Vec<bool>,
     is_open: bool,
+    ignores_case: bool,
 }
 
 /// The bytes of each word of a text as a reader would count them: a run of letters, or another
@@ -128,6 +130,7 @@ impl Cuts {
             words: Lists::with_capacity(length + 1, length),
             is_kept: vec![!prunes; length + 1],
             is_open,
+            ignores_case: input.case == Case::Ignored,
         };
         let trie = parser.word_trie(side, input.case == Case::Ignored);
         let tries_both_cases = cuts.style == Style::Sentences && input.case != Case::Ignored;
@@ -183,6 +186,26 @@ impl Cuts {
         Some(())
     }
 
+    /// What follows a position, whose states would begin at `state`.
+    fn unit(&self, position: usize, state: StateId) -> Unit {
+        let next = self.characters.get(position);
+        let folded = |c: char| {
+            if self.ignores_case && c.is_uppercase() {
+                other_case(c)
+            } else {
+                c
+            }
+        };
+        Unit {
+            code: next.map_or(Unit::END, |next| folded(next.plain).into()),
+            is_parted: next.is_some_and(|next| next.is_parted == Some(true)),
+            is_initial: self.style == Style::Sentences
+                && !self.ignores_case
+                && position == self.first_letter,
+            state: (self.is_kept[position] && !self.modes(position).is_empty()).then_some(state),
+        }
+    }
+
     /// The states of a position. It has none if no word can end there.
     fn modes(&self, position: usize) -> &'static [Mode] {
         let Marks { join, space } = self.marks;
@@ -219,6 +242,11 @@ impl Lattice<'_> {
         }
         let has_patterns = !self.grammar.patterns.is_empty();
         let base = self.text.len() as u32;
+        let first_unit = self.units.len();
+        if self.has_copies() {
+            self.units
+                .extend((0..=length).map(|position| cuts.unit(position, firsts[position])));
+        }
         let mut arcs = Vec::new();
         for position in (0..=length).filter(|&position| is_limited || cuts.is_kept[position]) {
             let previous = cuts.characters[..position].last();
@@ -245,6 +273,8 @@ impl Lattice<'_> {
                     end,
                     start: next.map_or(end, |next| next.offset),
                     rest: 0..0,
+                    unit: (first_unit + position) as u32,
+                    must_read_mark: !mode.may_begin,
                     is_between_words,
                     is_initial: cuts.style == Style::Sentences && position <= cuts.first_letter,
                 };

@@ -1,5 +1,6 @@
 //! Why an input has no derivation.
 
+mod agreement;
 mod sides;
 mod text_side;
 
@@ -38,13 +39,13 @@ pub fn rejection(parser: &Parser, query: &Restriction, context: &Context) -> Rej
         context,
         extras,
     };
-    let explained = unknown_words::explain(parser, query).or_else(|| {
-        match query.given().collect::<Vec<_>>()[..] {
+    let explained = unknown_words::explain(parser, query)
+        .or_else(|| inquiry.disagreement(query))
+        .or_else(|| match query.given().collect::<Vec<_>>()[..] {
             [] => None,
             [(side, input)] => inquiry.alone(query, side, input).ok(),
             _ => inquiry.together(query).ok(),
-        }
-    });
+        });
     let mut rejection =
         explained.unwrap_or_else(|| Rejection::new("the grammar does not derive this"));
     if let Some(doubt) = likeliest_doubt(parser.grammar(), query) {

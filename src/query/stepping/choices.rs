@@ -95,6 +95,7 @@ impl Stepper {
     pub fn offers(&self, parser: &Parser, goal: Option<&Goal>, filter: &Filter) -> Offers {
         let grammar = parser.grammar();
         let extensions = goal.map(|goal| goal.extensions(grammar, self));
+        let agreeing = self.agreeing(parser);
         let mut open = filter
             .link
             .map_or_else(|| self.open_links(grammar), |link| vec![link]);
@@ -109,7 +110,10 @@ impl Stepper {
             let all = helper(parser, &self.derivation, at, Origin::Skip)
                 .into_iter()
                 .chain(own.iter().copied());
-            let all = all.filter(|&rule| filter.keeps.is_none_or(|keeps| keeps(rule)));
+            let agreeing = agreeing.as_ref().map(|agreeing| agreeing.rules_at(at));
+            let agrees = |rule| agreeing.as_ref().is_none_or(|rules| rules.contains(&rule));
+            let all =
+                all.filter(|&rule| filter.keeps.is_none_or(|keeps| keeps(rule)) && agrees(rule));
             let viable = extensions.as_ref().map(|found| {
                 found
                     .as_ref()

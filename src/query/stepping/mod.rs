@@ -1,5 +1,6 @@
 //! Building a derivation one step at a time, as in Chiang (2006, section 2).
 
+mod agreeing;
 mod choices;
 mod named;
 

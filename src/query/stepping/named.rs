@@ -1,6 +1,7 @@
 //! The moves that the names of rules stand for.
 
 use super::{Goal, Move, Stepper, helper};
+use crate::grammar::attributes::{Clash, Settled};
 use crate::grammar::derivation::StepId;
 use crate::grammar::{Grammar, Origin, RuleName};
 use crate::parse::Parser;
@@ -80,8 +81,10 @@ impl Stepper {
         goal: Option<&Goal>,
     ) -> Result<(), String> {
         let grammar = parser.grammar();
-        let reaches =
-            |stepper: &Self| goal.is_none_or(|goal| goal.extensions(grammar, stepper).is_some());
+        let reaches = |stepper: &Self| {
+            goal.is_none_or(|goal| goal.extensions(grammar, stepper).is_some())
+                && stepper.can_agree(parser)
+        };
         let direct = self
             .named_move(parser, name, link)
             .map(|next| self.with_move(parser, next, goal));
@@ -114,7 +117,27 @@ impl Stepper {
             }
             agenda.extend(chosen.with_each_alternative(parser, first_new));
         }
-        *self = direct?;
+        let direct = direct?;
+        if !direct.can_agree(parser) {
+            let clashes = Settled::of(grammar, &direct.derivation).clashes;
+            return Err(match clashes.first() {
+                Some(Clash {
+                    attribute, sources, ..
+                }) => {
+                    let [first, second] = sources
+                        .each_ref()
+                        .map(|source| grammar.attributes.alternatives(&source.values));
+                    format!(
+                        "rule {name} does not agree here: `{}` would be both {first} and {second}",
+                        grammar.attributes.text(*attribute)
+                    )
+                }
+                None => {
+                    format!("after rule {name}, no rules could finish the derivation and agree")
+                }
+            });
+        }
+        *self = direct;
         Ok(())
     }
 
@@ -173,10 +196,12 @@ impl Stepper {
             let extensions = goal.and_then(|goal| goal.extensions(grammar, self));
             let viable = extensions.map(|extensions| extensions.rules_at(grammar, at));
             let mut alternatives = parser.rules_of(self.derivation.steps()[at].category).iter();
+            let agreeing = self.agreeing(parser).map(|agreeing| agreeing.rules_at(at));
             let is_viable = |&&rule: &&_| {
-                viable
-                    .as_ref()
-                    .is_none_or(|viable| viable.contains(&(rule, None)))
+                agreeing.as_ref().is_none_or(|rules| rules.contains(&rule))
+                    && viable
+                        .as_ref()
+                        .is_none_or(|viable| viable.contains(&(rule, None)))
             };
             let Some(&rule) = alternatives.find(is_viable) else {
                 return;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{End, Kind, Link, Node, Picture, Row};
+use crate::grammar::attributes::Settled;
 use crate::grammar::derivation::{Derivation, StepId, Written};
 use crate::grammar::{Grammar, Token};
 
@@ -82,6 +83,7 @@ fn nodes(
         _ => None,
     };
     let in_pieces: BTreeSet<u32> = written.iter().filter_map(later_piece).collect();
+    let settled = Settled::of(grammar, derivation);
     let mut trees = Trees::default();
     let mut brackets = Vec::new();
     // How many nodes of each step are open. Only what lies under none carries the step's number.
@@ -106,7 +108,16 @@ fn nodes(
                 }
             }
             Token::Node(symbol) => {
-                trees.open(grammar.symbols[symbol].to_owned(), Kind::Label, own);
+                let values = if open[step] == 0 {
+                    settled.braces(grammar, step)
+                } else {
+                    String::new()
+                };
+                trees.open(
+                    grammar.symbols[symbol].to_owned() + &values,
+                    Kind::Label,
+                    own,
+                );
                 brackets.push(Bracket::Node(step));
                 open[step] += 1;
             }

@@ -85,6 +85,7 @@ impl Writer<'_> {
                     let name =
                         self.link_name(side, link as usize) + if is_optional { "" } else { "!" };
                     sites += &side.manner.link(&name);
+                    sites += &self.braces(side, Some(link as usize));
                     written.push(false);
                     continue;
                 }
@@ -96,7 +97,15 @@ impl Writer<'_> {
                     )
                 }
                 Token::Apply { link } => self.end(side, link as usize, 0) + "(",
-                Token::Node(name) => self.node(side, name, &std::mem::take(&mut sites)) + "(",
+                Token::Node(name) => {
+                    let is_root = side.is_whole && !side.states && line.text.is_empty();
+                    let braces = if is_root {
+                        self.braces(side, None)
+                    } else {
+                        String::new()
+                    };
+                    self.node(side, name, &braces, &std::mem::take(&mut sites)) + "("
+                }
                 Token::Close if written.pop() == Some(false) => continue,
                 Token::Close | Token::Comma | Token::Gap => {
                     line.end(

@@ -41,6 +41,8 @@ struct Side<'a> {
     manner: Manner,
     /// Whether it is a string that is text, so that round brackets need no quotes.
     is_text_string: bool,
+    /// Whether it is written with its root, which then stands for the head.
+    is_whole: bool,
     /// In an alternative of a choice, what its parameters stand for.
     arguments: &'a [String],
 }
@@ -153,6 +155,7 @@ impl<'a> Writer<'a> {
                 states,
                 manner,
                 is_text_string: false,
+                is_whole: false,
                 arguments: &[],
             })
             .collect()
@@ -276,19 +279,49 @@ impl<'a> Writer<'a> {
 
     /// The side with its root.
     fn whole(&self, side: Side) -> String {
-        self.items(side, 0..side.term.len())
+        let is_whole = self.grammar.span(side.rule).is_some();
+        self.items(Side { is_whole, ..side }, 0..side.term.len())
     }
 
     fn head(&self, side: Side) -> String {
         let head = self.grammar.rule(side.rule).head;
         let params =
             (1..=self.grammar.categories.params(head, side.side)).map(|nth| side.manner.param(nth));
+        let label =
+            side.manner.label(self.name(side, head)).into_owned() + &self.braces(side, None);
         match params.collect::<Vec<_>>().join(", ") {
-            params if side.states && !params.is_empty() => {
-                format!("{}({params})", side.manner.label(self.name(side, head)))
-            }
-            _ => side.manner.label(self.name(side, head)).into_owned(),
+            params if side.states && !params.is_empty() => format!("{label}({params})"),
+            _ => label,
         }
+    }
+
+    /// The braces of the head or of a link, on the first side that can have them.
+    fn braces(&self, side: Side, link: Option<usize>) -> String {
+        let grammar = self.grammar;
+        let stands_on = |earlier: usize| match link {
+            None => grammar
+                .categories
+                .label(grammar.rule(side.rule).head, earlier)
+                .is_some(),
+            Some(_) => grammar
+                .term(side.rule, earlier)
+                .iter()
+                .any(|token| token.link() == link),
+        };
+        if grammar.constraints(side.rule).is_empty() || (0..side.side).any(stands_on) {
+            return String::new();
+        }
+        let braces = grammar.braces(side.rule, link);
+        if side.manner == Manner::Latex {
+            escape::latex(&braces)
+        } else {
+            braces
+        }
+    }
+
+    /// Whether a word has to be quoted because its braces would be taken for attributes.
+    fn has_braces(&self, text: &str) -> bool {
+        !self.grammar.attributes.is_empty() && text.contains('{')
     }
 
     /// What follows the arrow.
@@ -308,17 +341,21 @@ impl<'a> Writer<'a> {
         pieces.collect::<Vec<_>>().join(" ; ")
     }
 
-    fn node(&self, side: Side, name: Symbol, sites: &str) -> String {
+    /// `braces` are those of the head, if the node is its root.
+    fn node(&self, side: Side, name: Symbol, braces: &str, sites: &str) -> String {
         let text = &self.grammar.symbols[name];
         if side.manner == Manner::Latex {
             let is_closed = sites.is_empty() && self.is_site_unless_marked(side, name);
-            return escape::latex(text) + if is_closed { r"$_\mathrm{NA}$" } else { sites };
+            return escape::latex(text)
+                + braces
+                + if is_closed { r"$_\mathrm{NA}$" } else { sites };
         }
         // With one side, a bare state is a call.
         let is_call = side.alone && side.states && self.labels.contains(&name);
         let is_printed_link =
             printed::name_and_index(text).is_some_and(|(head, _)| self.is_label(head));
         let label = if is_call
+            || self.has_braces(text)
             || self.has_tilde_in_text(side, text)
             || is_printed_link && !self.labels.contains(&name)
         {
@@ -327,8 +364,8 @@ impl<'a> Writer<'a> {
             quote(text)
         };
         match (sites, self.is_site_unless_marked(side, name)) {
-            ("", true) => format!("{label}[-]"),
-            _ => format!("{label}{sites}"),
+            ("", true) => format!("{label}{braces}[-]"),
+            _ => format!("{label}{braces}{sites}"),
         }
     }
 
@@ -358,6 +395,7 @@ impl<'a> Writer<'a> {
             || is_variable(text, 'x') && (has_variables || text.contains(':'))
             || is_variable(text, 'y') && is_mac
             || side.alone && text.contains('/')
+            || self.has_braces(text)
             || self.has_tilde_in_text(side, text)
             || slips::is_suspect(text, &|name| self.is_label(name))
         {
@@ -371,7 +409,17 @@ impl<'a> Writer<'a> {
     fn link_name(&self, side: Side, link: usize) -> String {
         let child = self.grammar.children(side.rule)[link];
         let in_pieces = self.grammar.categories.pieces(child, side.side) > 1;
-        if !in_pieces && (side.alone || self.grammar.categories.is_unlinked(child)) {
+        let is_copied = || {
+            side.term
+                .iter()
+                .filter(|token| token.link() == Some(link))
+                .count()
+                > 1
+        };
+        if !in_pieces
+            && !(side.alone && self.grammar.freedom().copies && is_copied())
+            && (side.alone || self.grammar.categories.is_unlinked(child))
+        {
             String::new()
         } else {
             self.grammar
@@ -385,7 +433,9 @@ impl<'a> Writer<'a> {
         let child = self.grammar.children(side.rule)[link];
         let name = side.manner.label(self.name(side, child));
         let link_name = self.link_name(side, link);
-        let may_be_bare = side.alone && !side.states && !name.contains(['"', '/']);
+        let may_be_bare =
+            side.alone && !side.states && link_name.is_empty() && !name.contains(['"', '/']);
+        let name = name.into_owned() + &self.braces(side, Some(link));
         match (
             side.manner,
             self.grammar.categories.pieces(child, side.side),
@@ -394,7 +444,7 @@ impl<'a> Writer<'a> {
             (Manner::Output, _) => format!("x{link_name}"),
             (Manner::MacPattern, _) => format!("y{link_name}"),
             (Manner::MacOutput, _) => format!("{name}(y{link_name})"),
-            (_, 1) if may_be_bare => name.into_owned(),
+            (_, 1) if may_be_bare => name,
             (manner, 1) => format!("{name}{}", manner.link(&link_name)),
             (manner, _) => format!(
                 "{name}{}",

@@ -16,7 +16,11 @@ impl Writer<'_> {
         } else {
             quote(&head)
         };
-        let mut statement = format!("token {head} = /{}/", pattern.source);
+        let mut statement = format!(
+            "token {head}{} = /{}/",
+            grammar.braces(rule, None),
+            pattern.source
+        );
         if pattern.has_given_examples {
             let examples: Vec<_> = pattern
                 .examples

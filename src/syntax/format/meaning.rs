@@ -49,6 +49,11 @@ impl<'a> Meaning<'a> {
             Kind::Require(requirement) => self.parts.push(Part::Requirement(*requirement)),
             Kind::Spell { sides, style } => self.names(style.name(), sides),
             Kind::LinkByName => self.mark("link by name"),
+            Kind::Attribute { name, values } => {
+                self.names("attribute", &[*name]);
+                self.names("values", values);
+            }
+            Kind::Allow { sides, freedom } => self.names(freedom.statement(), sides),
             Kind::Test(test) => {
                 self.parts.push(Part::Assertion(&test.assertion));
                 self.rows("test", &test.sides);

@@ -6,8 +6,8 @@ mod layout;
 mod meaning;
 mod pieces;
 
-use super::Complaint;
 use super::ast::{Kind, Statement};
+use super::{Braces, Complaint, braces};
 use crate::grammar::Symbols;
 use crate::support::error::Error;
 use crate::support::span::FileId;
@@ -23,9 +23,34 @@ pub enum Refusal {
 
 /// The lines of the result end in LF.
 pub fn format(text: &str) -> Result<String, Refusal> {
+    let declares = |line: &str| line.trim_start().starts_with("attribute ") && !line.contains("->");
+    // A file that is imported may have braces, and declare no attribute itself.
+    let as_letters = (!text.lines().any(declares)).then(|| lay_out(text));
+    match as_letters {
+        Some(Err(refusal)) if text.contains('{') => with_braces_kept(text).or(Err(refusal)),
+        Some(outcome) => outcome,
+        None => with_braces_kept(text),
+    }
+}
+
+/// Lays out a text whose braces are filled with letters, and then puts their items back.
+fn with_braces_kept(text: &str) -> Result<String, Refusal> {
+    let mut insides = Vec::new();
+    let filled = braces::refilled(text, |inside| {
+        insides.push(inside.to_owned());
+        "_".repeat(inside.len())
+    });
+    let mut insides = insides.into_iter();
+    Ok(braces::refilled(&lay_out(&filled)?, |_| {
+        insides.next().unwrap_or_default()
+    }))
+}
+
+fn lay_out(text: &str) -> Result<String, Refusal> {
     let mut symbols = Symbols::default();
-    let mut parse =
-        |text: &str| super::parse(text, FileId(0), &mut symbols).map_err(Refusal::Failed);
+    let mut parse = |text: &str| {
+        super::parse(text, FileId(0), Braces::AreLetters, &mut symbols).map_err(Refusal::Failed)
+    };
     let before = parse(text)?;
     let complaint = |statement: &Statement| match &statement.kind {
         Kind::Broken(broken) => Some(broken.complaint.clone()),

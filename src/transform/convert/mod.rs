@@ -17,6 +17,12 @@ pub fn convert(
     notation: Notation,
     context: &Context,
 ) -> Result<(Grammar, Changes), Failure> {
+    match notation {
+        Notation::Itg | Notation::Multitext => super::refuse_copying(grammar, 0, notation.rule())?,
+        Notation::Transducer | Notation::Mac => obstacles::check_pattern(grammar, notation)?,
+        _ => {}
+    }
+    let grammar = &*grammar.expanded(context)?;
     // A choice becomes a state, unless the notation has no such state.
     let must_be_made = |choice| match notation {
         Notation::Scftg => false,

@@ -80,6 +80,40 @@ fn obstacle(working: &WorkingGrammar, rule: &Production, notation: Notation) -> 
     Some((remark.to_owned(), scftg_holds_all()))
 }
 
+/// The left of a transducer's rule has each variable once, and `mac` calls a state on each.
+pub fn check_pattern(grammar: &Grammar, notation: Notation) -> Result<(), Failure> {
+    let obstacle = |rule| {
+        let first = grammar.freedom_taken(rule, 0);
+        let linked_last = term::link_order(grammar.term(rule, grammar.sides.len() - 1));
+        let is_deleted = |(link, &child): (usize, &_)| {
+            !linked_last.contains(&link) && !grammar.categories.is_unlinked(child)
+        };
+        if !first.is_linear() {
+            Some((rule, format!("its first side is `{}`", first.statement())))
+        } else {
+            (notation == Notation::Mac && grammar.children(rule).iter().enumerate().any(is_deleted))
+                .then(|| {
+                    (
+                        rule,
+                        "it is `deleting` a link, so no state would read that".to_owned(),
+                    )
+                })
+        }
+    };
+    match grammar
+        .rule_ids()
+        .take_while(|_| !grammar.freedom().is_linear())
+        .find_map(obstacle)
+    {
+        Some((rule, remark)) => Err(refusal(
+            notation,
+            grammar.place(rule),
+            (remark, scftg_holds_all()),
+        )),
+        None => Ok(()),
+    }
+}
+
 fn crossing(working: &WorkingGrammar, rule: &Production) -> Option<Obstacle> {
     let orders: Vec<Vec<usize>> = rule
         .terms

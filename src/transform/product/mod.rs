@@ -5,8 +5,6 @@ mod automaton;
 mod intersection;
 mod rules;
 
-use std::borrow::Cow;
-
 use rustc_hash::FxHashSet;
 
 use super::{Failure, Impossible, Production, WorkingGrammar};
@@ -75,18 +73,24 @@ pub fn product(
     intersect(inputs, context).map_err(|failure| with_help(failure, help))
 }
 
-/// Two inputs with no tokens, and with no choices that would need parameters.
-fn prepared<'a>(
-    [first, second]: [&'a Grammar; 2],
+/// Two inputs with no tokens, no copies and no attributes, and with no choices that would need
+/// parameters.
+fn prepared(
+    inputs: [&Grammar; 2],
     construction: &str,
     context: &Context,
-) -> Result<[Cow<'a, Grammar>; 2], Failure> {
-    super::refuse_tokens(first, 0, construction)?;
-    super::refuse_tokens(second, 1, construction)?;
-    Ok([
-        first.with_linked_choices_made(context)?,
-        second.with_linked_choices_made(context)?,
-    ])
+) -> Result<[Grammar; 2], Failure> {
+    let prepare = |input: usize| {
+        super::refuse_tokens(inputs[input], input, construction)?;
+        super::refuse_copying(inputs[input], input, construction)?;
+        Ok::<_, Failure>(
+            inputs[input]
+                .expanded(context)?
+                .with_linked_choices_made(context)?
+                .into_owned(),
+        )
+    };
+    Ok([prepare(0)?, prepare(1)?])
 }
 
 fn with_help(failure: Failure, help: Hint) -> Failure {

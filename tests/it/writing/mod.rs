@@ -1,5 +1,8 @@
-//! Text, tokens, choices and links by name: against listed derivations, and as a user meets them.
+//! Text, tokens, choices, attributes and copying: against listed derivations, and as a user meets
+//! them.
 
+mod agreement;
+mod braces;
 mod messages;
 mod model;
 
@@ -26,11 +29,12 @@ fn sample(folder: &Folder, rng: &mut Rng) -> Option<(Grammar, Vec<Listed>)> {
             0.5_f64.powi(found.halvings),
         )
     };
-    let listed = grammar
+    let listed: Vec<Listed> = grammar
         .derivations(0, MAX_DERIVATIONS)?
         .into_iter()
         .map(list)
         .collect();
+    (!listed.is_empty()).then_some(())?;
     folder.write("g.sg", grammar.text());
     Some((grammar, listed))
 }
@@ -72,8 +76,8 @@ fn retyped(text: &str, rng: &mut Rng) -> String {
 #[test]
 fn parsing_finds_exactly_the_derivations_whose_text_matches() {
     let folder = Folder::new();
-    let (mut rejected, mut ambiguous) = (0, 0);
-    for seed in seeds(150) {
+    let (mut rejected, mut ambiguous, mut refused) = (0, 0, 0);
+    for seed in seeds(400) {
         let rng = &mut Rng::with_seed(seed);
         let Some((grammar, listed)) = sample(&folder, rng) else {
             continue;
@@ -103,6 +107,11 @@ fn parsing_finds_exactly_the_derivations_whose_text_matches() {
             run.stderr
         );
         for (input, found) in inputs.iter().zip(lines) {
+            // Some copies of parameters are refused by name.
+            if grammar.is_free && found["error"] == "unsupported" {
+                refused += 1;
+                continue;
+            }
             let fits = |(yields, _): &&Listed| {
                 (0..2).all(|side| {
                     let style = grammar.styles[side];
@@ -128,7 +137,10 @@ fn parsing_finds_exactly_the_derivations_whose_text_matches() {
             assert_eq!(sums(results(&found)), sums(wanted), "{place}");
         }
     }
-    assert!(rejected > 50 && ambiguous > 500, "{rejected}, {ambiguous}");
+    assert!(
+        rejected > 50 && ambiguous > 500 && refused * 8 < ambiguous,
+        "{rejected}, {ambiguous}, {refused}"
+    );
 }
 
 #[test]
@@ -153,7 +165,7 @@ fn constructions_keep_every_pair_of_texts_and_its_weight() {
         "invert g.sg",
         "fmt -",
     ];
-    for seed in seeds(40) {
+    for seed in seeds(60) {
         let Some((grammar, listed)) = sample(&folder, &mut Rng::with_seed(seed)) else {
             continue;
         };
@@ -165,8 +177,24 @@ fn constructions_keep_every_pair_of_texts_and_its_weight() {
                 made.stdout,
                 made.stderr
             );
-            // Empty rules can leave a token with nothing to stand beside.
-            if grammar.has_token && made.stderr.contains("`token`") && command.contains("normal") {
+            let is_named =
+                |what: &str| made.stderr.starts_with("impossible") && made.stderr.contains(what);
+            let always_works = ["sg", "scftg", "1,2"]
+                .iter()
+                .any(|end| command.ends_with(end))
+                && !command.starts_with("binarize");
+            if !always_works
+                && [
+                    "`token`",
+                    "`copying`",
+                    "`deleting`",
+                    "param",
+                    "arguments",
+                    "several trees",
+                ]
+                .into_iter()
+                .any(is_named)
+            {
                 continue;
             }
             assert_eq!(made.status, Some(0), "{place}");

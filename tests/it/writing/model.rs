@@ -1,12 +1,15 @@
-//! Random grammars with text, tokens, choices and links by name, and all their derivations.
+//! Random grammars with text, tokens, choices, links by name, attributes, copying and deleting, and
+//! all their derivations.
 //!
 //! No category is recursive, so the derivations can simply be listed. Nothing here is the
 //! product's code.
 
 use fastrand::Rng;
 
+use super::braces::{self, Assignments, Braces};
+
 const LABELS: [&str; 4] = ["S", "A", "B", "N"];
-const WORDS: [&str; 7] = ["a", "b", "ab", "a", ".", "¿", "1"];
+const WORDS: [&str; 7] = ["a", "b", "ab", "A", ".", "¿", "1"];
 const STYLES: [&str; 4] = ["words", "text", "sentences", "characters"];
 /// All that the token matches.
 const TEXTS: [&str; 3] = ["1", "2", "12"];
@@ -17,12 +20,16 @@ pub enum Piece {
     Word(&'static str),
     Join,
     Space,
+    /// A parameter that still waits for its argument.
+    Hole,
 }
 
 #[derive(Clone)]
 enum Item {
     Piece(Piece),
     Link(usize),
+    /// A link to a state with a parameter, and its argument.
+    Call(usize, Box<Item>),
     /// Round brackets that are text.
     Brackets(Vec<Item>),
     /// Each alternative has the number of times that its weight is halved.
@@ -34,6 +41,8 @@ struct Rule {
     links: Vec<usize>,
     sides: [Vec<Item>; 2],
     halvings: i32,
+    /// The braces of each link, and last of the head.
+    braces: Vec<Braces>,
 }
 
 pub struct Grammar {
@@ -41,17 +50,25 @@ pub struct Grammar {
     rules: Vec<Rule>,
     pub has_token: bool,
     links_by_name: bool,
+    has_attributes: bool,
+    /// Whether the rules have states, of which `A` and `B` have a parameter.
+    has_states: bool,
+    /// Whether the second side copies and deletes.
+    pub is_free: bool,
 }
 
 #[derive(Clone, Default)]
 pub struct Derivation {
     pub sides: [Vec<Piece>; 2],
     pub halvings: i32,
+    assignments: Assignments,
 }
 
 impl Grammar {
     pub fn random(rng: &mut Rng) -> Self {
         let styles = [(); 2].map(|()| STYLES[rng.usize(..4)]);
+        let (has_attributes, is_free, has_states) = (rng.bool(), rng.bool(), rng.usize(..4) == 0);
+        let has_param = |category: usize| has_states && matches!(category, 1 | 2);
         let mut rules = Vec::new();
         for head in 0..LABELS.len() {
             for nth in 0..rng.usize(1..=2) {
@@ -61,12 +78,37 @@ impl Grammar {
                     rng.usize(1..=3 - head)
                 };
                 let links: Vec<usize> = (0..rank).map(|_| rng.usize(head + 1..4)).collect();
-                let sides = styles.map(|style| items(rng, style, (0..rank).collect(), 2));
+                let sides = [0, 1].map(|side| {
+                    // The head's parameter is numbered after the links.
+                    let times = |_| {
+                        if is_free && side == 1 {
+                            [0, 1, 1, 2, 2, 3][rng.usize(..6)]
+                        } else {
+                            1
+                        }
+                    };
+                    let uses = (0..rank + usize::from(has_param(head)))
+                        .map(times)
+                        .enumerate();
+                    let uses = uses.flat_map(|(link, times)| vec![link; times]).collect();
+                    let own = items(rng, styles[side], uses, if has_states { 0 } else { 2 });
+                    with_arguments(own, rank, &|link| has_param(links[link]))
+                });
+                let braces = (0..=rank)
+                    .map(|_| {
+                        if has_attributes {
+                            Braces::random(rng)
+                        } else {
+                            Braces::default()
+                        }
+                    })
+                    .collect();
                 rules.push(Rule {
                     head,
                     links,
                     sides,
                     halvings: rng.i32(0..3),
+                    braces,
                 });
             }
         }
@@ -74,7 +116,10 @@ impl Grammar {
             styles,
             rules,
             has_token: rng.bool(),
-            links_by_name: rng.bool(),
+            links_by_name: !has_states && rng.bool(),
+            has_attributes,
+            has_states,
+            is_free,
         }
     }
 
@@ -86,25 +131,47 @@ impl Grammar {
         if self.links_by_name {
             text += "link by name\n";
         }
+        if self.is_free {
+            text += "copying 2\ndeleting 2\n";
+        }
         if self.has_token {
             text += &format!("{TOKEN}\n");
         }
         for rule in &self.rules {
             let [first, second] = rule.sides.each_ref().map(|side| self.spelt(side, rule));
-            text += &format!(
-                "{} -> <{first}, {second}> @ 1/{}\n",
-                LABELS[rule.head],
-                1 << rule.halvings
-            );
+            let mut head = LABELS[rule.head].to_owned() + &rule.braces[rule.links.len()].text();
+            if self.has_states {
+                head += if matches!(rule.head, 1 | 2) {
+                    "(x1)"
+                } else {
+                    ""
+                };
+                text += &format!("[{head} -> {first}, {head} -> {second}]");
+            } else {
+                text += &format!("{head} -> <{first}, {second}>");
+            }
+            text += &format!(" @ 1/{}\n", 1 << rule.halvings);
+        }
+        if self.has_attributes {
+            text += braces::STATEMENTS;
         }
         text
     }
 
     fn spelt(&self, items: &[Item], rule: &Rule) -> String {
         let item = |item: &Item| match item {
+            Item::Piece(Piece::Word(word)) if LABELS.contains(word) => format!("\"{word}\""),
             Item::Piece(Piece::Word(word)) => (*word).to_owned(),
             Item::Piece(Piece::Join) => "~".to_owned(),
             Item::Piece(Piece::Space) => "\" \"".to_owned(),
+            Item::Piece(Piece::Hole) => "x1".to_owned(),
+            Item::Call(link, argument) => {
+                format!(
+                    "{}({})",
+                    self.spelt(&[Item::Link(*link)], rule),
+                    self.spelt(std::slice::from_ref(argument), rule)
+                )
+            }
             &Item::Link(link) => {
                 let category = rule.links[link];
                 let is_alone = rule
@@ -113,10 +180,11 @@ impl Grammar {
                     .filter(|&&other| other == category)
                     .count()
                     == 1;
+                let label = LABELS[category].to_owned() + &rule.braces[link].text();
                 if self.links_by_name && is_alone {
-                    LABELS[category].to_owned()
+                    label
                 } else {
-                    format!("{}[{}]", LABELS[category], link + 1)
+                    format!("{label}[{}]", link + 1)
                 }
             }
             Item::Brackets(inner) => format!("({})", self.spelt(inner, rule)),
@@ -148,6 +216,7 @@ impl Grammar {
             all.extend(TEXTS.map(|text| Derivation {
                 sides: [(); 2].map(|()| vec![Piece::Word(text)]),
                 halvings: 0,
+                assignments: braces::anything(),
             }));
         }
         for rule in self.rules.iter().filter(|rule| rule.head == category) {
@@ -162,11 +231,21 @@ impl Grammar {
                 });
             }
             for row in rows {
+                let links: Vec<_> = rule
+                    .braces
+                    .iter()
+                    .zip(row.iter().map(|child| &child.assignments))
+                    .collect();
+                let assignments = rule.braces[row.len()].of_head(&links);
+                if assignments.is_empty() {
+                    continue;
+                }
                 let [first, second] = [0, 1].map(|side| ways(&rule.sides[side], &row, side));
                 let halvings = rule.halvings + row.iter().map(|child| child.halvings).sum::<i32>();
                 all.extend(product(&first, &second, |a, b| Derivation {
                     sides: [a.0.clone(), b.0.clone()],
                     halvings: halvings + a.1 + b.1,
+                    assignments: assignments.clone(),
                 }));
                 if all.len() > limit {
                     return None;
@@ -201,6 +280,24 @@ fn items(rng: &mut Rng, style: &str, mut links: Vec<usize>, depth: usize) -> Vec
     all
 }
 
+/// Makes the link numbered `param` the parameter, and gives each link that needs an argument the
+/// item before it.
+fn with_arguments(items: Vec<Item>, param: usize, needs_one: &dyn Fn(usize) -> bool) -> Vec<Item> {
+    let mut all = Vec::new();
+    for item in items {
+        let item = match item {
+            Item::Link(link) if link == param => Item::Piece(Piece::Hole),
+            Item::Link(link) if needs_one(link) => Item::Call(
+                link,
+                Box::new(all.pop().unwrap_or(Item::Piece(Piece::Word("b")))),
+            ),
+            other => other,
+        };
+        all.push(item);
+    }
+    all
+}
+
 /// What the items write in each way of choosing, with the halvings of the alternatives taken.
 fn ways(items: &[Item], children: &[Derivation], side: usize) -> Vec<(Vec<Piece>, i32)> {
     let mut all = vec![(Vec::new(), 0)];
@@ -208,6 +305,20 @@ fn ways(items: &[Item], children: &[Derivation], side: usize) -> Vec<(Vec<Piece>
         let own = match item {
             Item::Piece(piece) => vec![(vec![*piece], 0)],
             Item::Link(link) => vec![(children[*link].sides[side].clone(), 0)],
+            Item::Call(link, argument) => {
+                let (filler, _) = ways(std::slice::from_ref(argument), children, side).remove(0);
+                let fill = |&piece: &Piece| {
+                    if piece == Piece::Hole {
+                        filler.clone()
+                    } else {
+                        vec![piece]
+                    }
+                };
+                vec![(
+                    children[*link].sides[side].iter().flat_map(fill).collect(),
+                    0,
+                )]
+            }
             Item::Brackets(inner) => {
                 let enclose = |(pieces, halvings)| {
                     (
