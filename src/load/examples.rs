@@ -33,7 +33,7 @@ pub const ALL: &[Example] = examples! {
     "german": "states and parameters: verb-second order",
     "transducer": "a tree-to-string transducer",
     "reverse": "a macro tree transducer",
-    "french": "200 rules: agreement, clitics, elision",
+    "french": "attributes: agreement, clitics, elision",
     "stack": "arithmetic to code for a stack machine",
     "questions": "questions to SQL",
     "numbers": "digits to English and German words",
@@ -42,6 +42,8 @@ pub const ALL: &[Example] = examples! {
     "sql": "questions to SQL, with any name or number",
     "calls": "infix arithmetic to nested calls",
     "chinese": "Chinese, with no spaces, and English",
+    "deutsch": "English and German: cases, endings, word order",
+    "scan": "copying: commands and their actions",
 };
 
 /// A small parallel text for the learning commands, by file name.

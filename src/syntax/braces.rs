@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::scan::{self, Bracket, Kind};
+use super::scan::{self, Bracket, Kind, Token};
 
 /// What grammar.pest takes for an opening brace.
 const MARKED: &str = "\0";
@@ -26,13 +26,12 @@ impl Braces {
     }
 }
 
-/// The length of the braces that `rest` starts with, if they close before any other bracket.
-pub fn length(rest: &str) -> Option<usize> {
-    let inside = rest.strip_prefix('{')?;
-    let end = inside.find([
-        '{', '}', '(', ')', '[', ']', '<', '>', '"', '#', '\n', ';', '→', '⟩',
-    ])?;
-    inside[end..].starts_with('}').then_some(end + 2)
+/// Where the braces end that stand side by side from `start`, and before `limit`.
+pub fn end_of_run(text: &str, mut start: usize, limit: usize) -> usize {
+    while let Some(length) = text.get(start..limit).and_then(scan::braces_length) {
+        start += length;
+    }
+    start
 }
 
 /// Each pair of braces in `text[range]` that directly follows a symbol or a link.
@@ -52,13 +51,33 @@ pub fn find(text: &str, range: Range<usize>) -> Vec<Range<usize>> {
             } else {
                 !text[..start].ends_with('~')
             };
-            let own = length(&text[start..range.end]).filter(|_| follows_label);
+            let own = scan::braces_length(&text[start..range.end]).filter(|_| follows_label);
             found.extend(own.map(|length| start..start + length));
         }
         label_end = matches!(token.kind, Kind::Quoted | Kind::Close(Bracket::Square))
             .then_some(token.range.end);
     }
     found
+}
+
+/// The tokens of `text[range]`, in which a label and its braces are one symbol.
+pub fn tokens(text: &str, range: Range<usize>) -> Vec<Token> {
+    let mut found = find(text, range.clone()).into_iter().peekable();
+    let mut tokens: Vec<Token> = Vec::new();
+    for token in scan::tokens(text, range) {
+        while found
+            .next_if(|braces| braces.end <= token.range.start)
+            .is_some()
+        {}
+        let is_inside = found
+            .peek()
+            .is_some_and(|braces| braces.start < token.range.start);
+        match tokens.last_mut().filter(|_| is_inside) {
+            Some(label) => label.range.end = token.range.end,
+            None => tokens.push(token),
+        }
+    }
+    tokens
 }
 
 /// A statement as grammar.pest is to read it.

@@ -375,7 +375,7 @@ mod tests {
         // The first shows that symbols are numbered in the same order, the second that they are the
         // same.
         for symbols in [&mut pest_symbols, &mut symbols] {
-            let general = read::statement(text, plain.span, symbols).ok();
+            let general = read::statement(text, plain.span, Default::default(), symbols).ok();
             assert_eq!(
                 format!("{:?}", Some(&plain.kind)),
                 format!("{general:?}"),

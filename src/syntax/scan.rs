@@ -153,7 +153,7 @@ fn token_statement(text: &str, line: Range<usize>) -> Option<[Token; 3]> {
         .find('{')
         .filter(|_| kind == Kind::Bare)
         .unwrap_or(length);
-    let length = super::braces::length(&rest[stem..]).map_or(length, |braces| stem + braces);
+    let length = braces_length(&rest[stem..]).map_or(length, |braces| stem + braces);
     let kind = if stem < length { Kind::Bare } else { kind };
     let equals = past_spaces(head + length);
     text[equals..line.end]
@@ -237,4 +237,13 @@ pub fn on_one_line(text: &str) -> String {
         .filter(|line| !line.is_empty())
         .collect::<Vec<_>>()
         .join(" ")
+}
+
+/// The length of the braces that `rest` starts with, if they close before any other bracket.
+pub fn braces_length(rest: &str) -> Option<usize> {
+    let inside = rest.strip_prefix('{')?;
+    let end = inside.find([
+        '{', '}', '(', ')', '[', ']', '<', '>', '"', '#', '\n', ';', '→', '⟩',
+    ])?;
+    inside[end..].starts_with('}').then_some(end + 2)
 }

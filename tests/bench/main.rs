@@ -4,6 +4,7 @@
 //! `LOCKSTEP_DATA` names the data folder, `CDEC` and `FAST_ALIGN` the binaries of those peers,
 //! and `NLTK_PYTHON` and `PYNINI_PYTHON` a Python with each of those.
 
+mod agreement;
 mod aligning;
 mod check;
 mod constructions;
@@ -52,6 +53,9 @@ const SECTIONS: &[Section] = &[
     ("text-words", text::beside_words),
     ("text-pynini", text::beside_pynini),
     ("text-growth", text::growth),
+    ("agreement-twin", agreement::beside_twin),
+    ("agreement-nltk", agreement::beside_nltk),
+    ("agreement-loading", agreement::loading),
     ("growth-strings", growth::strings),
     ("growth-trees", growth::trees),
 ];

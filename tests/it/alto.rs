@@ -102,7 +102,7 @@ fn starts_and_labels_may_repeat() {
 fn all_problems_come_in_one_run() {
     let rules = "S! -> a(A) [i] *(?1, x\nA -> b [i] x)\nA -> c(A) [i] *(?1, ?1)\nA -> d(A) [i] x\n\
         A -> e [i] ?0\nA -> f [0,5] [i] x\nA -> g\nA -> h [j] x\nA -> k [i] f(x)\nA -> l [i] 'x\n/* x";
-    let expected = "syntax:2 syntax:3 copied-variable:4 dropped-variable:5 unbound-variable:6 bad-weight:7 \
+    let expected = "syntax:2 syntax:3 dropped-variable:5 unbound-variable:6 bad-weight:7 \
         side-count:8 side-count:9 syntax:10 syntax:11";
     assert_eq!(errors("String", rules), expected);
 }

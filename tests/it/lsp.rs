@@ -245,6 +245,23 @@ fn completion_fits_the_place() {
         ("S(x1:A x2:B) -> x2 ‸", &["x1"]),
         ("S -> a\nst‸", &["grammar", "sides", "start"]),
         ("require ‸", &["rank"]),
+        ("attribute num = sg pl\nS -> N{‸", &["num", "sg", "pl"]),
+        (
+            "attribute num = sg pl\nattribute gen = m f\nS -> N{sg gen=‸}",
+            &["m", "f"],
+        ),
+        (
+            "attribute case = nom acc dat\nS -> N{acc|d‸}",
+            &["nom", "dat"],
+        ),
+        (
+            "attribute a = x\nattribute b = x\nS{‸} -> c",
+            &["a", "a=x", "b", "b=x"],
+        ),
+        (
+            "attribute n = sg pl\nS -> <A{sg|pl, n}[1], ‸\nA -> <a, a>",
+            &["A[1]"],
+        ),
         ("S -> a # allow: cycle, un‸", &["unreachable"]),
     ] {
         let answer = editor.ask("completion", text, "");
@@ -275,6 +292,10 @@ fn hovering_shows_rules() {
     assert_eq!(
         hover("(s) S -> a | S ‸b S @ 1/4"),
         "rule `s.2`: rank 2, weight 0.25"
+    );
+    assert_eq!(
+        hover("attribute num = sg du pl\nS -> ‸NP{pl}\nNP{num} -> N{num}\nN{sg|pl} -> a"),
+        "- `num`: `sg`, `pl`\n\n```\nNP{num} -> N{num}\n```"
     );
 }
 

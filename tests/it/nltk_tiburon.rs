@@ -82,7 +82,7 @@ fn nltk_is_read_in_all_its_spellings() {
 
 #[test]
 fn a_bad_line_hides_no_other() {
-    let text = "S -> A 'b\nA 'a'\nA -> . | 'a' [0,5]\nB[n=1] -> 'b'\n%begin S\n";
+    let text = "S -> A 'b\nA 'a'\nA -> . | 'a' [0,5]\nB[n=<f(x)>] -> 'b'\n%begin S\n";
     let expected = json!([
         ["syntax", 1],
         ["syntax", 2],

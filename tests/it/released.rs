@@ -50,3 +50,39 @@ fn a_stored_script_weights_file_and_weight_first_grammar_open() {
     let total = run.json()[0]["log_total"].as_f64().unwrap().exp();
     assert!((total - 0.75).abs() < 1e-12, "{total}");
 }
+
+#[test]
+fn a_stored_feature_grammar_opens() {
+    let folder = Folder::new();
+    folder.write("owls.fcfg", include_str!("stored/owls.fcfg"));
+    let run = folder.run(
+        &["parse", "owls.fcfg", "--json"],
+        "whom does this owl see\nthis owls hoot\n",
+    );
+    assert_eq!(
+        [&run.json()[0]["count"], &run.json()[1]["count"]],
+        ["1", "0"]
+    );
+}
+
+#[test]
+fn the_french_example_has_the_pairs_of_its_twin_without_attributes() {
+    let folder = Folder::new();
+    folder.write("twin.sg", include_str!("stored/french.sg"));
+    let grammars = ["example:french", "twin.sg"];
+    for source in grammars {
+        let pairs = folder
+            .run(&["generate", source, "--random", "300", "--seed", "1"], "")
+            .stdout;
+        let english = pairs
+            .lines()
+            .filter_map(|pair| pair.split_once(" ||| "))
+            .map(|(english, _)| format!("{english} ||| _\n"));
+        let input = pairs.clone() + &String::from_iter(english);
+        let [ours, twins] = grammars.map(|grammar| {
+            let lines = folder.run(&["parse", grammar, "--json"], &input).json();
+            Vec::from_iter(lines.iter().map(|line| line["count"].clone()))
+        });
+        assert_eq!((ours.len(), &ours), (600, &twins));
+    }
+}

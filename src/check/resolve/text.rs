@@ -8,6 +8,7 @@ use crate::grammar::Style;
 use crate::grammar::spelling::JOIN;
 use crate::support::span::Span;
 use crate::syntax::ast::{Body, Branch, Item, Link, Name, Round, Rule, Tree};
+use crate::syntax::braces;
 use crate::syntax::scan::{self, Kind};
 use crate::syntax::{subscript_digits, without_subscript};
 
@@ -94,7 +95,13 @@ impl Resolver<'_> {
                     let mut children = tree.children.take().unwrap_or_default().into_vec();
                     let mut brackets = tree.span;
                     let is_treebank = tree.is_treebank();
+                    let inside = children
+                        .first()
+                        .map_or(brackets.end, |first| first.span().start);
                     tree.span = tree.top();
+                    tree.span.end =
+                        braces::end_of_run(self.text, tree.span.end as usize, inside as usize)
+                            as u32;
                     if is_treebank {
                         children.insert(0, Item::Tree(tree));
                     } else {

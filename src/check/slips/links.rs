@@ -108,7 +108,12 @@ fn gather_ends(rule: &Inspected, items: &[Item], ends: &mut Vec<End>) {
             .and_then(Item::bare)
             .filter(|next| next.span.start == tree.span.end);
         let span = touching.map_or(tree.span, |next| tree.span.to(next.span));
+        let has_attributes = rule
+            .text(tree.span)
+            .strip_prefix(label)
+            .is_some_and(|rest| rest.starts_with('{'));
         let may_be_link = tree.links.is_empty()
+            && !has_attributes
             && !tree.label.quoted
             && !(has_variables && is_numbered(label, 'x'))
             && (tree.children.is_none()

@@ -186,6 +186,8 @@ fn explain(topic: &str) -> Result<Part> {
         "spell" => "text",
         "token" => "tokens",
         "link" => "alternatives",
+        "attribute" => "agreement",
+        "copying" | "deleting" => "copying",
         _ if crate::syntax::KEYWORDS.contains(&topic) => "statements",
         _ => topic,
     };

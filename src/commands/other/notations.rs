@@ -142,6 +142,27 @@ pub const NOTATIONS: &[Notation] = &[
                   accept <switch on lamp, on lamp1>",
     },
     Notation {
+        name: "agreement",
+        summary: "Attributes, such as number and gender",
+        text: "Braces say what holds of a constituent: a value, one of several as in\n\
+               {nom|acc}, or an attribute that is equal wherever the rule names it.",
+        example: "attribute gen = m f\n\
+                  NP -> <Det{gen}[1] N{gen}[2], Det[1] N[2]>\n\
+                  Det{f} -> <the, la>\n\
+                  N{f} -> <cow, vache>\n\
+                  accept <the cow, la vache>",
+    },
+    Notation {
+        name: "copying",
+        summary: "Copying and deleting",
+        text: "On a side that `copying` names, a link may stand several times, and its copies\n\
+               are equal. On a side that `deleting` names, a link may be missing.",
+        example: "copying 2\n\
+                  S -> <V[1] twice, V[1] V[1]>\n\
+                  V -> <jump, JUMP>\n\
+                  accept <jump twice, JUMP JUMP>",
+    },
+    Notation {
         name: "statements",
         summary: "Names, the start symbol, requirements and tests",
         text: "A line with no arrow says something about the grammar, and `check` runs the\n\

@@ -6,6 +6,7 @@ use super::cursor::Cursor;
 use super::mentions::Bond;
 use super::skim;
 use crate::check::{Code, Severity};
+use crate::grammar::attributes::Wanted;
 use crate::support::span::Span;
 use crate::syntax::scan::{self, Kind};
 use crate::syntax::{self, KEYWORDS};
@@ -13,6 +14,8 @@ use crate::syntax::{self, KEYWORDS};
 const LINK: CompletionItemKind = CompletionItemKind::VARIABLE;
 const NONTERMINAL: CompletionItemKind = CompletionItemKind::CLASS;
 const KEYWORD: CompletionItemKind = CompletionItemKind::KEYWORD;
+const ATTRIBUTE: CompletionItemKind = CompletionItemKind::PROPERTY;
+const VALUE: CompletionItemKind = CompletionItemKind::VALUE;
 const CODE: CompletionItemKind = CompletionItemKind::ENUM_MEMBER;
 
 struct Offer {
@@ -36,6 +39,7 @@ pub fn complete(cursor: &Cursor) -> Vec<CompletionItem> {
     let last = scan::tokens(text, line..at)
         .last()
         .filter(|token| token.range.end == at);
+    let in_braces = in_braces(cursor, &text[line..at]);
     let (start, offers) = match last.map(|token| (token.kind, token.range.start)) {
         Some((Kind::Comment, start)) => (
             text[..at]
@@ -44,6 +48,17 @@ pub fn complete(cursor: &Cursor) -> Vec<CompletionItem> {
             codes(&text[start..at]),
         ),
         Some((Kind::Quoted | Kind::Pattern | Kind::Unclosed, _)) => (at, Vec::new()),
+        _ if in_braces.is_some() => {
+            let items = in_braces.unwrap_or_default();
+            let typed = items
+                .rsplit([' ', '\t', ',', '=', '|'])
+                .next()
+                .unwrap_or_default();
+            (
+                at - typed.len(),
+                values(cursor, &items[..items.len() - typed.len()]),
+            )
+        }
         Some((Kind::Bare, start)) => {
             let start = text[start..at]
                 .rfind('~')
@@ -82,10 +97,54 @@ fn codes(comment: &str) -> Vec<Offer> {
         .collect()
 }
 
+/// What the line has after an opening brace that it has not closed, if the grammar has attributes.
+fn in_braces<'a>(cursor: &Cursor, line: &'a str) -> Option<&'a str> {
+    let has_attributes = !cursor.grammar.checked.grammar().attributes.is_empty();
+    let (_, items) = line.rsplit_once('{').filter(|_| has_attributes)?;
+    scan::braces_length(&format!("{{{items}}}"))
+        .is_some_and(|length| length == items.len() + 2)
+        .then_some(items)
+}
+
+/// What may follow some items in braces, of which the last may be unfinished.
+fn values(cursor: &Cursor, items: &str) -> Vec<Offer> {
+    let attributes = &cursor.grammar.checked.grammar().attributes;
+    let values_of = |attribute| attributes.values(attribute).into_iter().flatten().copied();
+    let last = items.rsplit([' ', '\t', ',']).next().unwrap_or_default();
+    // After `case=` or `nom|` only the values of that attribute fit.
+    if let Some((first, _)) = last.split_once(['=', '|']) {
+        let Some(first) = attributes.get(first) else {
+            return Vec::new();
+        };
+        let attribute = match attributes.owners(first) {
+            [owner] if !last.contains('=') => *owner,
+            _ => first,
+        };
+        return values_of(attribute)
+            .map(|value| attributes.text(value))
+            .filter(|value| !last.split(['=', '|']).any(|typed| typed == *value))
+            .map(|value| offer(value, VALUE, attributes.text(attribute)))
+            .collect();
+    }
+    let mut offers = Vec::new();
+    for &attribute in attributes.declared() {
+        let name = attributes.text(attribute);
+        offers.push(offer(
+            name,
+            ATTRIBUTE,
+            format!("the same as every other `{name}` in the rule"),
+        ));
+        let item =
+            |value| attributes.item(attribute, &Wanted::OneOf([value].into_iter().collect()));
+        offers.extend(values_of(attribute).map(|value| offer(item(value), VALUE, name)));
+    }
+    offers
+}
+
 /// What may stand at `start`, on the line that begins at `line`.
 fn symbols(cursor: &Cursor, line: usize, start: usize) -> Vec<Offer> {
     let text = cursor.text();
-    let before: Vec<_> = scan::tokens(text, line..start).collect();
+    let before = syntax::braces::tokens(text, line..start);
     let keywords = |words: &[&str]| words.iter().map(|&word| offer(word, KEYWORD, "")).collect();
     let words: Vec<&str> = before
         .iter()

@@ -1,9 +1,10 @@
-//! What a nonterminal's rules are, and what a rule is called and weighs.
+//! What a nonterminal's values and rules are, and what a rule is called and weighs.
 
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 
 use super::cursor::Cursor;
-use crate::grammar::RuleId;
+use crate::grammar::attributes::{Name, Values};
+use crate::grammar::{Grammar, RuleId, Symbol};
 use crate::support::span::Span;
 use crate::text::{self, number};
 
@@ -20,6 +21,7 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
     let parts: Vec<String> = rule
         .map(|(_, facts)| facts)
         .into_iter()
+        .chain(mention.and_then(|mention| values(cursor, mention.symbol)))
         .chain(rules)
         .collect();
     let markdown = MarkupContent {
@@ -51,6 +53,35 @@ fn rule(cursor: &Cursor) -> Option<(Span, String)> {
             number::weight(grammar.rule(rule).log_weight)
         ),
     ))
+}
+
+/// The values that the constituents of a name can have, as a list with a line for each attribute.
+fn values(cursor: &Cursor, name: Symbol) -> Option<String> {
+    let grammar = cursor.grammar.checked.grammar();
+    let Grammar {
+        attributes,
+        categories,
+        ..
+    } = grammar;
+    let named = categories
+        .iter()
+        .filter(|&category| categories.names(category).any(|own| own == name));
+    let possible = grammar
+        .possible_values(&Vec::from_iter(named), &cursor.workspace.context)
+        .ok()?;
+    let line = |(attribute, values): &(Name, Values)| {
+        let values: Vec<_> = values
+            .iter()
+            .map(|&value| code(attributes.text(value), " "))
+            .collect();
+        let values = if values.is_empty() {
+            "no value agrees".to_owned()
+        } else {
+            values.join(", ")
+        };
+        format!("- {}: {values}", code(attributes.text(*attribute), " "))
+    };
+    (!possible.is_empty()).then(|| Vec::from_iter(possible.iter().map(line)).join("\n"))
 }
 
 fn rules_for(cursor: &Cursor, name: &str) -> String {

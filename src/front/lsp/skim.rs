@@ -4,7 +4,7 @@ use super::mentions::{Bond, End, Mentions, Nonterminal, link_name};
 use crate::grammar::Symbols;
 use crate::support::span::Span;
 use crate::syntax::scan::{self, Bracket, Kind};
-use crate::syntax::{forbids_adjunction, subscript_digits, without_subscript};
+use crate::syntax::{braces, forbids_adjunction, subscript_digits, without_subscript};
 
 /// A bare symbol with the link that follows it, if any.
 pub struct Skimmed {
@@ -23,7 +23,8 @@ pub struct Place {
 
 /// The symbols of a stretch of a statement from its start, and the place where that ends.
 pub fn symbols(text: &str, span: Span) -> (Vec<Skimmed>, Place) {
-    let tokens: Vec<_> = scan::tokens(text, span.range())
+    let tokens: Vec<_> = braces::tokens(text, span.range())
+        .into_iter()
         .filter(scan::Token::matters)
         .collect();
     let mut found = Vec::new();
@@ -53,7 +54,8 @@ pub fn symbols(text: &str, span: Span) -> (Vec<Skimmed>, Place) {
                 let start = token.range.end - word.len();
                 let after = &tokens[nth + 1..];
                 let stem = without_subscript(word);
-                let label = Span::new(span.file, start..start + stem.len());
+                let name = stem.split_once('{').map_or(stem, |(name, _)| name);
+                let label = Span::new(span.file, start..start + name.len());
                 let is_open = after.first().is_some_and(|open| {
                     open.kind == Kind::Open(Bracket::Square) && open.range.start == token.range.end
                 });
@@ -71,7 +73,7 @@ pub fn symbols(text: &str, span: Span) -> (Vec<Skimmed>, Place) {
                         let digits = subscript_digits(&word[stem.len()..]);
                         Some((
                             digits,
-                            Span::new(span.file, label.end as usize..token.range.end),
+                            Span::new(span.file, start + stem.len()..token.range.end),
                         ))
                     }
                     _ => {

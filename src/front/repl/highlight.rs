@@ -6,8 +6,8 @@ use crate::commands::Command;
 use crate::commands::prompt;
 use crate::commands::prompt::arguments::{self, Part};
 use crate::render::Palette;
-use crate::syntax::KEYWORDS;
 use crate::syntax::scan::{self, Bracket, Kind, Token};
+use crate::syntax::{KEYWORDS, braces};
 use crate::text;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -81,7 +81,7 @@ fn roles(entry: &str, cursor: Option<usize>) -> Vec<(Range<usize>, Role)> {
                 },
             ));
         }
-        None => roles.extend(statement(entry, &tokens)),
+        None => roles.extend(statement(entry, &braces::tokens(entry, 0..entry.len()))),
     }
     roles.sort_by_key(|(range, _)| range.start);
     roles
@@ -187,6 +187,8 @@ mod tests {
     fn the_ends_of_a_link_share_a_colour() {
         let found = with_role("S -> <A[x] B[y], B[y] A[x.1]>", None, Role::Link(1));
         assert_eq!(found, [(6, "A"), (8, "x"), (22, "A"), (24, "x.1")]);
+        let found = with_role("S -> A{sg, m|f}[1]", None, Role::Link(1));
+        assert_eq!(found, [(5, "A{sg, m|f}"), (16, "1")]);
     }
 
     #[test]

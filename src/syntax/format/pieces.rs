@@ -125,6 +125,8 @@ fn wants_space(text: &str, left: &Token, right: &Token) -> bool {
             text[..left.range.end].ends_with('-') && &text[right.range.clone()] == ">"
         }
         (Kind::Open(_), _) | (_, Kind::Comma) => false,
+        // The braces of `A[1]{sg}` belong to the link.
+        (Kind::Close(Bracket::Square), _) if text[left.range.end..].starts_with('{') => false,
         _ => !(left.is_symbol() && right.is_symbol() && left.range.end == right.range.start),
     }
 }

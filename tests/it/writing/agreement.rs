@@ -62,7 +62,7 @@ fn stepping_shows_settled_values_and_offers_only_rules_that_agree() {
 fn completion_offers_only_words_that_agree_or_that_a_copy_needs() {
     let run = with(COWS).run(&[], "load g.sg\ncomplete translate these co\n");
     assert!(
-        run.stdout.ends_with("\ncows\n") && !run.stdout.contains("cow\n"),
+        run.stdout.ends_with("cows\n") && !run.stdout.contains("cow\n"),
         "{}",
         run.stdout
     );

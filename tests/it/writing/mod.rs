@@ -39,11 +39,12 @@ fn sample(folder: &Folder, rng: &mut Rng) -> Option<(Grammar, Vec<Listed>)> {
     Some((grammar, listed))
 }
 
-/// The summed weight of each pair of texts, in units that leave no fraction.
+/// The summed weight of each pair of texts, in small whole units.
 fn sums(derivations: impl IntoIterator<Item = Listed>) -> BTreeMap<[String; 2], i64> {
     let mut sums = BTreeMap::new();
     for (yields, weight) in derivations {
-        *sums.entry(yields).or_default() += (weight * f64::from(1 << 30)).round() as i64;
+        // The weights are powers of two, so rounding at a half would turn on the last bit.
+        *sums.entry(yields).or_default() += (weight * f64::from(1 << 30) + 0.3).floor() as i64;
     }
     sums
 }
