@@ -93,7 +93,7 @@ pub fn export(
         Target::Sg => {
             return Ok(Export {
                 text: whole_sg(grammar, title, context)?,
-                notes: Vec::new(),
+                notes: Vec::from_iter(undefined_note(grammar)),
             });
         }
         Target::Latex => {
@@ -147,7 +147,8 @@ fn whole_sg(grammar: &Grammar, title: &str, context: &Context) -> Result<String,
                 .terms(rule)
                 .any(|term| sequence_as_argument(term).is_some())
     };
-    if grammar.rule_ids().any(needs_helpers) {
+    // In `.sg`, a name that heads no rule is an error or a word.
+    if grammar.rule_ids().any(needs_helpers) || with_undefined(grammar).next().is_some() {
         return Ok(super::grammar::plainest(
             &WorkingGrammar::as_written(grammar, context)?.finish()?,
             title,

@@ -156,3 +156,18 @@ fn what_a_tool_could_not_load_is_refused_or_renamed() {
         made.stdout
     );
 }
+
+#[test]
+fn a_nonterminal_with_no_rule_does_not_become_a_word_in_sg() {
+    let folder = Folder::new();
+    for (file, rules) in [
+        ("g.cfg", "S -> A 'b' | 'c'\n"),
+        ("g.fcfg", "S -> A[N=sg] 'b' | C[N=sg]\nC[N=sg] -> 'c'\n"),
+    ] {
+        folder.write(file, rules);
+        let run = folder.run(&["convert", file], "");
+        assert!(run.stderr.contains("1 rule"), "{}", run.stderr);
+        folder.write("g.sg", run.stdout);
+        assert_eq!(folder.run(&["generate", "g.sg"], "").stdout, "c\n");
+    }
+}

@@ -112,10 +112,9 @@ fn gather_ends(rule: &Inspected, items: &[Item], ends: &mut Vec<End>) {
             .text(tree.span)
             .strip_prefix(label)
             .is_some_and(|rest| rest.starts_with('{'));
+        let is_variable = has_variables && is_numbered(label, 'x');
         let may_be_link = tree.links.is_empty()
-            && !has_attributes
-            && !tree.label.quoted
-            && !(has_variables && is_numbered(label, 'x'))
+            && !(has_attributes || tree.label.quoted || is_variable)
             && (tree.children.is_none()
                 || !rule.is_head(label)
                 || matches!(rule.form, Form::Sides { .. }));

@@ -37,6 +37,11 @@ pub struct Settled {
 impl Settled {
     /// The derivation may be unfinished.
     pub fn of(grammar: &Grammar, derivation: &Derivation) -> Self {
+        Self::doubting(grammar, derivation, &[])
+    }
+
+    /// Where several steps give one value, a clash names one that is not doubtful if it can.
+    pub fn doubting(grammar: &Grammar, derivation: &Derivation, is_doubtful: &[bool]) -> Self {
         let mut settled = Self::default();
         if !grammar.has_attributes() {
             return settled;
@@ -69,7 +74,7 @@ impl Settled {
                         [own, settled.fresh(Some(&values), [constituent, step])]
                     }
                 };
-                settled.equate(pair, step, attribute);
+                settled.equate(pair, step, attribute, is_doubtful);
             }
         }
         settled
@@ -117,7 +122,7 @@ impl Settled {
             })
     }
 
-    fn equate(&mut self, pair: [Unknown; 2], step: StepId, attribute: Name) {
+    fn equate(&mut self, pair: [Unknown; 2], step: StepId, attribute: Name, is_doubtful: &[bool]) {
         let sources = pair.map(|unknown| {
             let [constituent, step] = self.origins[self.equations.class(unknown)];
             Source {
@@ -134,9 +139,12 @@ impl Settled {
             });
         }
         // An unknown with no values listed may be anything.
-        let narrowest = sources
-            .iter()
-            .min_by_key(|source| source.values.len().wrapping_sub(1));
+        let narrowest = sources.iter().min_by_key(|source| {
+            (
+                source.values.len().wrapping_sub(1),
+                is_doubtful.get(source.step),
+            )
+        });
         if let Some(source) = narrowest {
             self.origins[self.equations.class(pair[0])] = [source.constituent, source.step];
         }

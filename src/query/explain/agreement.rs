@@ -4,6 +4,7 @@ use super::Inquiry;
 use crate::forest::KBest;
 use crate::grammar::attributes::{Clash, Settled, Source};
 use crate::grammar::derivation::{Derivation, StepId};
+use crate::grammar::spelling::{JOIN, is_letter};
 use crate::grammar::{RuleId, Style};
 use crate::parse::{Keep, Restriction};
 use crate::query::Rejection;
@@ -12,7 +13,29 @@ use crate::query::Rejection;
 const DERIVATIONS: usize = 60;
 /// The search ends after it has looked at so many steps in all.
 const MAX_WORK: usize = 2_000_000;
+/// Once a derivation has one clash, only so many are searched for a clearer one.
+const DERIVATIONS_FOR_DOUBTS: usize = 12;
 const MAX_CLASHES: usize = 3;
+
+/// How far a derivation is from agreeing.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Distance {
+    clashes: usize,
+    /// How many of the words that clash have another reading. "`the` is sg" would explain nothing.
+    doubts: usize,
+}
+
+const NEAREST: Distance = Distance {
+    clashes: 1,
+    doubts: 0,
+};
+
+/// How much of a written word is quoted for a constituent that is a part of it.
+#[derive(Clone, Copy, PartialEq)]
+enum Extent {
+    WholeWords,
+    OwnParts,
+}
 
 impl Inquiry<'_> {
     /// Gives `None` if attributes are not all that is wrong.
@@ -27,21 +50,25 @@ impl Inquiry<'_> {
         let forest = forest.reweighted(|_, _| 0.0);
         let mut ranked = KBest::new(&forest, self.grammar, None, self.context).ok()?;
         let mut work = 0;
-        let mut nearest: Option<(usize, Derivation)> = None;
-        for _ in 0..DERIVATIONS {
+        let mut nearest: Option<(Distance, Derivation)> = None;
+        for tried in 1..=DERIVATIONS {
             let Ok(Some(mut derivation)) = ranked.next() else {
                 break;
             };
-            let clashes = self.improve(&mut derivation, query, &mut work);
-            if nearest.as_ref().is_none_or(|(fewest, _)| clashes < *fewest) {
-                nearest = Some((clashes, derivation));
+            let distance = self.improve(&mut derivation, query, &mut work);
+            if nearest.as_ref().is_none_or(|(least, _)| distance < *least) {
+                nearest = Some((distance, derivation));
             }
-            if clashes <= 1 || work > MAX_WORK {
+            let &(least, _) = nearest.as_ref()?;
+            let is_enough =
+                least <= NEAREST || least.clashes == 1 && tried >= DERIVATIONS_FOR_DOUBTS;
+            if is_enough || work > MAX_WORK {
                 break;
             }
         }
         let (_, derivation) = nearest?;
-        let clashes = Settled::of(self.grammar, &derivation).clashes;
+        let is_doubtful = self.doubtful_steps(&derivation, query);
+        let clashes = Settled::doubting(self.grammar, &derivation, &is_doubtful).clashes;
         let mut lines = clashes
             .iter()
             .take(MAX_CLASHES)
@@ -52,46 +79,71 @@ impl Inquiry<'_> {
         })
     }
 
-    /// Tries each rule that the input cannot tell from a step's own, such as another reading of a
-    /// word, for as long as that leaves fewer clashes. Returns how many are left.
-    fn improve(&self, derivation: &mut Derivation, query: &Restriction, work: &mut usize) -> usize {
+    /// The other rules that the input cannot tell from this one, such as other readings of a word.
+    fn readings(&self, own: RuleId, query: &Restriction) -> impl Iterator<Item = RuleId> {
         let grammar = self.grammar;
-        let count = |derivation: &Derivation| Settled::of(grammar, derivation).clashes.len();
-        let is_alike = |a: RuleId, b: RuleId| {
-            a != b
-                && grammar.children(a) == grammar.children(b)
+        let is_alike = move |&other: &RuleId| {
+            other != own
+                && grammar.children(other) == grammar.children(own)
                 && query
                     .given()
-                    .all(|(side, _)| grammar.term(a, side) == grammar.term(b, side))
+                    .all(|(side, _)| grammar.term(other, side) == grammar.term(own, side))
         };
-        let mut fewest = count(derivation);
-        let mut before = usize::MAX;
-        while fewest > 1 && std::mem::replace(&mut before, fewest) > fewest {
-            for step in 0..derivation.steps().len() {
+        self.parser
+            .rules_of(grammar.rule(own).head)
+            .iter()
+            .copied()
+            .filter(is_alike)
+    }
+
+    /// Whether each step has another reading.
+    fn doubtful_steps(&self, derivation: &Derivation, query: &Restriction) -> Vec<bool> {
+        let has_readings = |rule| self.readings(rule, query).next().is_some();
+        derivation
+            .steps()
+            .iter()
+            .map(|step| step.rule.is_some_and(has_readings))
+            .collect()
+    }
+
+    /// Tries the other readings of each step, for as long as one comes nearer to agreeing.
+    fn improve(
+        &self,
+        derivation: &mut Derivation,
+        query: &Restriction,
+        work: &mut usize,
+    ) -> Distance {
+        let is_doubtful = self.doubtful_steps(derivation, query);
+        let distance = |derivation: &Derivation| {
+            let clashes = Settled::doubting(self.grammar, derivation, &is_doubtful).clashes;
+            let sources = clashes.iter().flat_map(|clash| &clash.sources);
+            Distance {
+                clashes: clashes.len(),
+                doubts: sources.filter(|source| is_doubtful[source.step]).count(),
+            }
+        };
+        let mut least = distance(derivation);
+        let mut before = None;
+        while least > NEAREST && before.replace(least) != Some(least) {
+            for step in (0..is_doubtful.len()).filter(|&step| is_doubtful[step]) {
                 let Some(mut best) = derivation.steps()[step].rule else {
                     continue;
                 };
-                let own = best;
-                for &rule in self
-                    .parser
-                    .rules_of(grammar.rule(own).head)
-                    .iter()
-                    .filter(|&&rule| is_alike(own, rule))
-                {
+                for rule in self.readings(best, query) {
                     *work += derivation.steps().len();
                     if *work > MAX_WORK {
                         break;
                     }
                     derivation.replace_rule(step, rule);
-                    let clashes = count(derivation);
-                    if clashes < fewest {
-                        (fewest, best) = (clashes, rule);
+                    let own = distance(derivation);
+                    if own < least {
+                        (least, best) = (own, rule);
                     }
                 }
                 derivation.replace_rule(step, best);
             }
         }
-        fewest
+        least
     }
 
     fn describe(&self, clash: &Clash, derivation: &Derivation, query: &Restriction) -> String {
@@ -106,7 +158,18 @@ impl Inquiry<'_> {
                 .collect::<Vec<_>>()
                 .join(" or ")
         };
-        let words = |source: &Source| self.words_of(derivation, source.constituent, query);
+        let quote =
+            |source: &Source, extent| self.words_of(derivation, source.constituent, query, extent);
+        let [first, second] = &clash.sources;
+        // A stem may clash with its own ending.
+        let is_one_word = first.constituent != second.constituent
+            && quote(first, Extent::WholeWords) == quote(second, Extent::WholeWords);
+        let extent = if is_one_word {
+            Extent::OwnParts
+        } else {
+            Extent::WholeWords
+        };
+        let words = |source: &Source| quote(source, extent);
         let finding = |source: &Source| {
             if source.step == source.constituent {
                 format!("{} is {}", words(source), values(source))
@@ -153,6 +216,7 @@ impl Inquiry<'_> {
         derivation: &Derivation,
         constituent: StepId,
         query: &Restriction,
+        extent: Extent,
     ) -> String {
         let grammar = self.grammar;
         let mut is_inside = vec![false; derivation.steps().len()];
@@ -166,8 +230,22 @@ impl Inquiry<'_> {
         let text_on = |(side, _): (usize, _)| {
             let mut words = Vec::new();
             derivation.write(grammar, side, |written| {
-                words.extend(written.word().filter(|_| is_inside[written.step]))
+                words.extend(written.word().map(|word| (word, is_inside[written.step])))
             });
+            let is_joined = |a: &(&str, bool), b: &(&str, bool)| {
+                extent == Extent::WholeWords && (a.0 == JOIN || b.0 == JOIN)
+            };
+            let has_own_part = |parts: &&[(&str, bool)]| {
+                parts.iter().any(|&(part, is_own)| is_own && part != JOIN)
+            };
+            let words = words
+                .chunk_by(is_joined)
+                .filter(|parts| has_own_part(parts) || parts.iter().all(|&(_, is_own)| is_own));
+            // Punctuation may be joined to a word, and is no part of it.
+            let words = words
+                .flatten()
+                .filter(|&&(part, is_own)| is_own || part == JOIN || part.contains(is_letter))
+                .map(|&(word, _)| word);
             let style = if grammar.styles[side] == Style::Sentences {
                 Style::Text
             } else {

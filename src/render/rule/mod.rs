@@ -416,10 +416,8 @@ impl<'a> Writer<'a> {
                 .count()
                 > 1
         };
-        if !in_pieces
-            && !(side.alone && self.grammar.freedom().copies && is_copied())
-            && (side.alone || self.grammar.categories.is_unlinked(child))
-        {
+        let needs_number = in_pieces || side.alone && self.grammar.freedom().copies && is_copied();
+        if !needs_number && (side.alone || self.grammar.categories.is_unlinked(child)) {
             String::new()
         } else {
             self.grammar

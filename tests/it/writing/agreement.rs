@@ -288,3 +288,28 @@ fn pieces_can_be_copied_and_deleted() {
         "x auf and x auf\ny auf and y auf\n"
     );
 }
+
+#[test]
+fn a_rejection_names_whole_words_that_have_no_other_reading() {
+    for (sentence, reason) in [
+        ("The men laughs.", "`men` is pl but `laughs` is sg"),
+        (
+            "--from de Der Mann lachen.",
+            "`Mann` is sg but `lachen` is pl",
+        ),
+        (
+            "--from de Sie folgt den Hund.",
+            "`folgt` is dat but `den` is acc",
+        ),
+        (
+            "--from de Er ruft der Hund an.",
+            "`ruft an` is acc but `der` is nom",
+        ),
+    ] {
+        let said = Folder::new().shell(
+            &format!("lockstep translate example:deutsch {sentence}"),
+            "",
+        );
+        assert!(said.contains(reason), "{said}");
+    }
+}
