@@ -82,14 +82,14 @@ fn nltk_is_read_in_all_its_spellings() {
 
 #[test]
 fn a_bad_line_hides_no_other() {
-    let text = "S -> A 'b\nA 'a'\nA -> . | 'a' [0,5]\nB[n=<f(x)>] -> 'b'\n%begin S\n";
+    let text = "S -> A 'b\nA 'a'\nA -> . | 'a' [0,5]\n%begin S\nB[n=<f(x)>] -> 'b'\n";
     let expected = json!([
         ["syntax", 1],
         ["syntax", 2],
         ["syntax", 3],
         ["bad-weight", 3],
-        ["unsupported", 4],
-        ["syntax", 5]
+        ["syntax", 4],
+        ["unsupported", 5]
     ]);
     assert_eq!(errors("g.cfg", text), expected);
     let text = "q\nq.A(x0:) -> q.x0 q.x0\nq.B(x0:) -> b\nq.c -> q.x1\nq.D(d -> d\nq.e -> e # -1\nq.f -> f\n";

@@ -78,6 +78,7 @@ fn retyped(text: &str, rng: &mut Rng) -> String {
 fn parsing_finds_exactly_the_derivations_whose_text_matches() {
     let folder = Folder::new();
     let (mut rejected, mut ambiguous, mut refused) = (0, 0, 0);
+    let mut answered = 0;
     for seed in seeds(400) {
         let rng = &mut Rng::with_seed(seed);
         let Some((grammar, listed)) = sample(&folder, rng) else {
@@ -129,6 +130,7 @@ fn parsing_finds_exactly_the_derivations_whose_text_matches() {
                 (found["log_total"].as_f64().map_or(0.0, f64::exp) - total).abs() < 1e-9,
                 "{place}"
             );
+            answered += 1;
             rejected += usize::from(wanted.is_empty());
             ambiguous += usize::from(wanted.len() > 1);
             assert!(
@@ -139,8 +141,8 @@ fn parsing_finds_exactly_the_derivations_whose_text_matches() {
         }
     }
     assert!(
-        rejected > 50 && ambiguous > 500 && refused * 8 < ambiguous,
-        "{rejected}, {ambiguous}, {refused}"
+        rejected > 50 && ambiguous > 500 && refused * 10 < answered,
+        "{rejected}, {ambiguous}, {refused} of {answered}"
     );
 }
 
