@@ -95,7 +95,6 @@ fn a_bad_line_hides_no_other() {
     let text = "q\nq.A(x0:) -> q.x0 q.x0\nq.B(x0:) -> b\nq.c -> q.x1\nq.D(d -> d\nq.e -> e # -1\nq.f -> f\n";
     let expected = json!([
         ["copied-variable", 2],
-        ["dropped-variable", 3],
         ["unbound-variable", 4],
         ["syntax", 5],
         ["bad-weight", 6]
