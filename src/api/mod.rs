@@ -88,10 +88,11 @@ pub fn check(path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
     let path = path.as_ref();
     guarded(|context| {
         let checked = load::file(path, &Options::default(), context)?;
-        Ok(checked
-            .review(context)?
+        let review = checked.review(context)?;
+        Ok(review
+            .diagnostics
             .iter()
-            .map(|diagnostic| Diagnostic::new(diagnostic, &checked.sources))
+            .map(|diagnostic| Diagnostic::new(diagnostic, &review.sources))
             .collect())
     })
 }

@@ -55,7 +55,7 @@ impl Choice {
         }
     }
 
-    pub(super) fn is_rule(&self) -> bool {
+    pub fn is_rule(&self) -> bool {
         self.links != NONE
     }
 }

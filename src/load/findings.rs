@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::testing::{Coverage, Review};
 use super::{Checked, Files, Options, weights_note};
 use crate::check::Diagnostic;
 use crate::support::context::Context;
@@ -17,18 +18,31 @@ pub struct Findings {
     /// The identities of its files, the main one first.
     files: Vec<PathBuf>,
     has_tests: bool,
+    pub tests_run: usize,
     /// A note on the weights and features that go unused.
     pub weights_note: Option<String>,
 }
 
 impl Findings {
-    pub fn of(checked: &Checked, context: &Context) -> Result<Self> {
-        let diagnostics = checked.review(context)?;
+    /// Adds the grammar's rules to `coverage`, if that is wanted.
+    pub fn of(
+        checked: &Checked,
+        coverage: Option<&mut Coverage>,
+        context: &Context,
+    ) -> Result<Self> {
+        let Review {
+            diagnostics,
+            sources,
+            tests_run,
+        } = checked.review(context)?;
         let sources = if diagnostics.is_empty() {
             Sources::default()
         } else {
-            checked.sources.clone()
+            sources
         };
+        if let Some(coverage) = coverage {
+            coverage.add(checked, context)?;
+        }
         // A faulty rule may have had the feature.
         let is_sound = checked.errors().next().is_none();
         let weights_note = is_sound
@@ -39,13 +53,19 @@ impl Findings {
             sources,
             weights_note,
             files: Vec::new(),
+            tests_run,
             has_tests: !checked.tests.is_empty(),
         })
     }
 
     /// Checks one of several files. It also notes what the file imports, for `sift`, at the price
     /// of a passing copy of the grammar.
-    pub fn among_others(path: &Path, options: &Options, context: &Context) -> Result<Self> {
+    pub fn among_others(
+        path: &Path,
+        options: &Options,
+        coverage: Option<&mut Coverage>,
+        context: &Context,
+    ) -> Result<Self> {
         let linked = Files::open(path, options, context)?.link_open()?;
         let files = linked
             .stamps
@@ -54,7 +74,8 @@ impl Findings {
             .collect();
         let checked = linked.checked();
         drop(linked);
-        let own = Self::of(&checked, context).map_err(|error| error.at(path.display()))?;
+        let own =
+            Self::of(&checked, coverage, context).map_err(|error| error.at(path.display()))?;
         let weights_note = own
             .weights_note
             .as_ref()

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::assertions::Test;
 use super::files::{Content, Files, Unit, statements};
 use super::settings::{by_precedence, implied_sides, start_of};
+use super::testing::Tests;
 use super::weighting::{self, Weighting};
 use super::{Checked, Linked, Written, mend};
 use crate::check::form::Form;
@@ -201,18 +201,12 @@ impl Linked {
         // The missing file may well have had the missing rules.
         diagnostics.retain(|diagnostic| !(is_incomplete && diagnostic.code.awaits_more_rules()));
         let parser = Parser::new(grammar, decoding.max_span);
-        let mut tests = Vec::new();
+        let mut tests = Tests::default();
         for (_, statement) in statements(&units).filter(|(unit, _)| unit.prefix.is_none()) {
-            if let Kind::Test(test) = &statement.kind {
-                match Test::new(
-                    test,
-                    statement.span,
-                    &sources.get(statement.span.file).text,
-                    &parser,
-                ) {
-                    Ok(test) => tests.push(test),
-                    Err(mistake) => diagnostics.push(*mistake),
-                }
+            if let Kind::Test(test) = &statement.kind
+                && let Err(mistake) = tests.add(test, statement.span, &sources, &parser)
+            {
+                diagnostics.push(*mistake);
             }
         }
         diagnostics.sort_by_key(|diagnostic| diagnostic.mark.span);

@@ -1,6 +1,5 @@
 //! From a file, with everything that it imports, to a checked grammar.
 
-mod assertions;
 pub mod examples;
 mod extend;
 mod files;
@@ -14,7 +13,7 @@ pub mod reweight;
 mod rewrite;
 mod settings;
 mod stamp;
-mod vacuous;
+pub mod testing;
 mod weighting;
 
 use std::path::{Path, PathBuf};
@@ -91,7 +90,7 @@ pub struct Checked {
     /// The diagnostics, in reading order.
     pub diagnostics: Vec<Diagnostic>,
     /// The tests of the main file. An imported file's tests are about its own start.
-    pub tests: Vec<assertions::Test>,
+    pub tests: testing::Tests,
     clues: lint::Clues,
     weighting: weighting::Weighting,
 }

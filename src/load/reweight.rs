@@ -287,17 +287,21 @@ fn broken(copy: &Checked, text: &str, context: &Context) -> Result<Vec<Range<usi
     let claims = statements
         .iter()
         .filter(|statement| matches!(statement.kind, Kind::Test(_) | Kind::Require(_)));
-    let mut faults = Vec::from_iter(copy.errors().cloned());
-    for test in &copy.tests {
-        faults.extend(test.run(copy, context)?);
-    }
+    let faults = Vec::from_iter(copy.errors());
+    let failures = copy.suite(|_| true, context).failures(context)?;
     let marks = || {
         faults
             .iter()
             .flat_map(|fault| fault.related.iter().chain([&fault.mark]))
     };
     Ok(claims
-        .filter(|assertion| marks().any(|mark| assertion.span.contains(mark.span)))
+        .filter(|assertion| {
+            let failed = failures.iter().map(|&(_, statement)| statement);
+            marks()
+                .map(|mark| mark.span)
+                .chain(failed)
+                .any(|span| assertion.span.contains(span))
+        })
         .map(|assertion| assertion.span.range())
         .collect())
 }

@@ -176,7 +176,10 @@ impl Linked {
                         splices.extend(respelt.into_iter().map(with_comma));
                     }
                 }
-                Kind::Import(name) => {
+                Kind::Import(_) | Kind::Test(_) => {
+                    let Some(name) = statement.kind.file() else {
+                        continue;
+                    };
                     let path = Path::new(&self.builder.grammar.symbols[name.symbol]);
                     if path.is_relative() && self.folder(beside)? != self.folder(target)? {
                         splices.push((

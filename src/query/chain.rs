@@ -1,5 +1,4 @@
-//! Composing two string relations for one input: a second grammar translates each output of a
-//! first.
+//! Composing string relations for one input: each grammar translates the outputs of the one before.
 //!
 //! Such a composition need not be a grammar of any kind here (Chiang 2006, section 3), so the
 //! outputs are listed one by one.
@@ -28,35 +27,104 @@ pub struct Stage<'a> {
 
 /// A derivation of each stage.
 pub struct Chain {
-    pub derivations: [Derivation; 2],
+    pub derivations: Vec<Derivation>,
     pub log_weight: f64,
+}
+
+impl Chain {
+    pub fn last(&self) -> &Derivation {
+        &self.derivations[self.derivations.len() - 1]
+    }
 }
 
 #[derive(Default)]
 pub struct Chains {
     /// The best chains, best first. There is none if the input is rejected.
     pub best: Vec<Chain>,
-    /// The totals of all pairs of derivations through the outputs that were tried.
+    /// The totals of all the chains through the outputs that were tried.
     pub totals: Option<Totals>,
     pub rejection: Option<Rejection>,
-    /// Whether the first grammar has more outputs than were tried.
+    /// Whether some grammar has more outputs than were tried.
     pub is_cut: bool,
+    /// The latest stage that rejected something.
+    refusal: Option<Refusal>,
 }
 
-/// Answers a query to the first stage by way of its `via` best outputs.
-pub fn answer(
-    [first, second]: [Stage; 2],
-    query: &Query,
-    via: usize,
-    context: &Context,
-) -> Result<Chains> {
+struct Refusal {
+    /// How many stages come after it.
+    later_stages: usize,
+    /// The best of the inputs that it rejected, and their number.
+    given: Restriction,
+    sentence: String,
+    count: usize,
+}
+
+/// Answers a query to the first stage by way of the `via` best outputs that each has for an input.
+pub fn answer(stages: &[Stage], query: &Query, via: usize, context: &Context) -> Result<Chains> {
+    let mut chains = search(stages, query, via, context)?;
+    if !chains.best.is_empty() {
+        return Ok(chains);
+    }
+    let Some(Refusal {
+        later_stages,
+        given,
+        sentence,
+        count,
+    }) = chains.refusal.take()
+    else {
+        chains.rejection = Some(explain::rejection(stages[0].parser, &query.given, context));
+        return Ok(chains);
+    };
+    let stage = stages.len() - 1 - later_stages;
+    let Rejection { reason, mut hints } = explain::rejection(stages[stage].parser, &given, context);
+    hints.insert(0, format!("of the best, `{sentence}`: {reason}").into());
+    let outputs = if count == 1 {
+        "the only output".into()
+    } else {
+        format!("all {}", text::plural(count, "output"))
+    };
+    let reason = match stage {
+        1 => format!("the second grammar rejects {outputs} of the first"),
+        _ => format!("grammar {} rejects {outputs} of grammar {stage}", stage + 1),
+    };
+    chains.rejection = Some(Rejection { reason, hints });
+    Ok(chains)
+}
+
+/// The chains of the last stage alone.
+fn search_last(stage: Stage, query: &Query, context: &Context) -> Result<Chains> {
+    let grammar = stage.parser.grammar();
+    let Some(parse) =
+        stage
+            .parser
+            .parse(&query.given, query.keep(grammar), query.totals, context)?
+    else {
+        return Ok(Chains::default());
+    };
+    let Accepted {
+        derivations,
+        totals,
+        ..
+    } = query.search(parse, stage.parser.shared_grammar(), context)?;
+    let chain = |derivation: Derivation| Chain {
+        log_weight: derivation.log_weight(grammar),
+        derivations: vec![derivation],
+    };
+    Ok(Chains {
+        best: derivations.into_iter().map(chain).collect(),
+        totals,
+        ..Chains::default()
+    })
+}
+
+fn search(stages: &[Stage], query: &Query, via: usize, context: &Context) -> Result<Chains> {
+    let [first, second, ..] = *stages else {
+        return search_last(stages[0], query, context);
+    };
     let grammar = first.parser.grammar();
     let mut chains = Chains::default();
     let Some(forest) = first.parser.forest(&query.given, Keep::All, context)? else {
-        return Ok(Chains {
-            rejection: Some(explain::rejection(first.parser, &query.given, context)),
-            ..chains
-        });
+        return Ok(chains);
     };
     let case = query
         .given
@@ -67,10 +135,9 @@ pub fn answer(
     let mut tried = 0;
     let mut texts = FxHashSet::<String>::default();
     let mut sums = Vec::new();
-    let mut first_refused = None;
     while let Some(mut output) = outputs.next()? {
-        chains.is_cut = tried == via;
-        if chains.is_cut {
+        if tried == via {
+            chains.is_cut = true;
             break;
         }
         output.added_marks = query.given.added_marks;
@@ -93,34 +160,20 @@ pub fn answer(
             output: Some(second.to),
             ..query.clone()
         };
-        let Some(parse) = second.parser.parse(
-            &onward.given,
-            onward.keep(second.parser.grammar()),
-            onward.totals,
-            context,
-        )?
-        else {
-            first_refused.get_or_insert((onward.given, middle));
+        let rest = search(&stages[1..], &onward, via, context)?;
+        chains.is_cut |= rest.is_cut;
+        if rest.best.is_empty() {
+            chains.note(rest.refusal.unwrap_or(Refusal {
+                later_stages: stages.len() - 2,
+                given: onward.given,
+                sentence: middle,
+                count: 1,
+            }));
             continue;
-        };
-        let seconds = onward.search(parse, second.parser.shared_grammar(), context)?;
+        }
         let firsts = derivations_of(output, first, query, context)?;
-        chains.add(&firsts, &seconds, second, query);
-        sums.extend(firsts.totals.zip(seconds.totals));
-    }
-
-    if let Some((given, middle)) = first_refused.filter(|_| chains.best.is_empty()) {
-        let Rejection { reason, mut hints } = explain::rejection(second.parser, &given, context);
-        hints.insert(0, format!("of the best, `{middle}`: {reason}").into());
-        let outputs = if tried == 1 {
-            "the only output".into()
-        } else {
-            format!("all {}", text::plural(tried, "output"))
-        };
-        chains.rejection = Some(Rejection {
-            reason: format!("the second grammar rejects {outputs} of the first"),
-            hints,
-        });
+        chains.add(&firsts, &rest.best, stages[stages.len() - 1], query);
+        sums.extend(firsts.totals.zip(rest.totals));
     }
     Ok(Chains {
         totals: query.totals.then(|| summed(&sums)),
@@ -189,15 +242,28 @@ fn derivations_of(
 }
 
 impl Chains {
-    /// Takes in the best pairs of derivations through one more output of the first stage.
-    fn add(&mut self, firsts: &Accepted, seconds: &Accepted, last: Stage, query: &Query) {
+    fn note(&mut self, refusal: Refusal) {
+        match &mut self.refusal {
+            Some(known) if known.later_stages == refusal.later_stages => {
+                known.count += refusal.count
+            }
+            Some(known) if known.later_stages < refusal.later_stages => {}
+            other => *other = Some(refusal),
+        }
+    }
+
+    /// Takes in the best chains through one more output of the first stage.
+    fn add(&mut self, firsts: &Accepted, rests: &[Chain], last: Stage, query: &Query) {
         // The pair of ranks i and j has i × j pairs that are no worse.
         for (first, rank) in firsts.derivations.iter().zip(1..) {
-            for second in seconds.derivations.iter().take(query.k / rank) {
+            for rest in rests.iter().take(query.k / rank) {
                 self.best.push(Chain {
-                    log_weight: first.log_weight(&firsts.grammar)
-                        + second.log_weight(&seconds.grammar),
-                    derivations: [first.clone(), second.clone()],
+                    log_weight: first.log_weight(&firsts.grammar) + rest.log_weight,
+                    derivations: [first]
+                        .into_iter()
+                        .chain(&rest.derivations)
+                        .cloned()
+                        .collect(),
                 });
             }
         }
@@ -205,9 +271,8 @@ impl Chains {
             .sort_by(|a, b| b.log_weight.total_cmp(&a.log_weight));
         if query.unique {
             let mut seen = FxHashSet::default();
-            self.best.retain(|chain| {
-                seen.insert(chain.derivations[1].sentence(&seconds.grammar, last.to))
-            });
+            self.best
+                .retain(|chain| seen.insert(chain.last().sentence(last.parser.grammar(), last.to)));
         }
         self.best.truncate(query.k);
     }

@@ -2,7 +2,7 @@
 
 pub mod chain;
 mod decoding;
-mod explain;
+pub mod explain;
 mod next_words;
 pub mod reading;
 mod rejection;

@@ -181,6 +181,8 @@ pub struct Layout {
     /// The sides that are the rows and the columns of the alignment grid.
     pub aligned: Option<[usize; 2]>,
     pub show: Vec<Show>,
+    /// Whether the drawings were not asked for, and so may be cut to fit the screen.
+    pub may_fold: bool,
 }
 
 impl Layout {
@@ -189,10 +191,36 @@ impl Layout {
             sides: (0..grammar.sides.len()).collect(),
             aligned: first_two_sides(grammar),
             show,
+            may_fold: false,
         }
     }
 
-    pub fn draw(
+    pub fn draw(&self, accepted: &Accepted, screen: Screen) -> String {
+        let drawing = self.draw_whole(accepted, screen);
+        if self.show.iter().all(|&show| show == Show::None) || screen.shows_whole(&drawing) {
+            return drawing;
+        }
+        let bare = Self {
+            sides: self.sides.clone(),
+            show: Vec::new(),
+            ..*self
+        };
+        let names = self
+            .show
+            .iter()
+            .filter_map(clap::ValueEnum::to_possible_value);
+        let unfold = format!(
+            "--show {} draws them all",
+            Vec::from_iter(names.map(|name| name.get_name().to_owned())).join(",")
+        );
+        screen.ending_with(
+            drawing,
+            &bare.draw_whole(accepted, screen),
+            self.may_fold.then_some(&unfold),
+        )
+    }
+
+    pub fn draw_whole(
         &self,
         Accepted {
             grammar,

@@ -18,7 +18,7 @@ pub mod picture;
 pub mod repository;
 pub mod rule;
 pub mod sarif;
-mod screen;
+pub mod screen;
 pub mod source;
 pub mod steps;
 pub mod summary;

@@ -7,6 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::form::Form;
 use super::rule::Writer;
+use super::screen::wrap;
 use super::table::{Cell, table};
 use super::{Palette, tree};
 use crate::grammar::Grammar;
@@ -22,6 +23,8 @@ pub struct Steps<'a> {
     pub parser: &'a Parser,
     pub palette: Palette,
     pub width: usize,
+    /// The lines of a terminal, which gets only what fits.
+    pub height: Option<usize>,
 }
 
 #[derive(Serialize)]
@@ -105,13 +108,29 @@ impl Steps<'_> {
 
     /// The last move and what it has made.
     pub fn state(&self, stepper: &Stepper) -> String {
-        let grammar = self.parser.grammar();
         let mut out = self.heading(stepper) + &self.forms(stepper, false);
-        if has_trees(grammar, stepper) {
-            out += "\n";
-            out += &tree::partial(grammar, stepper, self.palette, self.width);
+        if stepper.moves().next().is_some() {
+            out += &self.trees_that_fit(stepper);
         }
         out
+    }
+
+    pub fn trees(&self, stepper: &Stepper) -> String {
+        tree::partial(self.parser.grammar(), stepper, self.palette, self.width)
+    }
+
+    /// The trees after a blank line, if they leave half of the screen to the forms and the choices.
+    fn trees_that_fit(&self, stepper: &Stepper) -> String {
+        let trees = self.trees(stepper);
+        if self
+            .height
+            .is_none_or(|height| 2 * trees.lines().count() <= height)
+        {
+            return format!("\n{trees}");
+        }
+        self.palette
+            .dim("  the trees do not fit; `show trees` draws them")
+            + "\n"
     }
 
     fn heading(&self, stepper: &Stepper) -> String {
@@ -172,6 +191,7 @@ impl Steps<'_> {
             parser,
             palette,
             width,
+            ..
         } = *self;
         let grammar = parser.grammar();
         let nodes = has_trees(parser.grammar(), stepper);
@@ -225,13 +245,15 @@ impl Steps<'_> {
         let (lined_up, needed) = table(&rows);
         let mut out = if needed <= width { lined_up } else { blocks };
         if nodes && !stepper.is_finished(grammar) {
-            out += &format!("\n{}", tree::partial(grammar, stepper, palette, width));
+            out += &self.trees_that_fit(stepper);
         }
         out
     }
 
     /// What has been derived, or the numbered choices, or both where only optional sites are open.
-    pub fn outlook(&self, stepper: &Stepper, offers: &Offers) -> String {
+    /// Unless it `lists_all`, a terminal gets only a count of the choices that miss the goal.
+    pub fn outlook(&self, stepper: &Stepper, offers: &Offers, lists_all: bool) -> String {
+        let hides_misses = !lists_all && self.height.is_some() && offers.reachable == Some(true);
         let grammar = self.parser.grammar();
         let palette = self.palette;
         let mut out = String::new();
@@ -252,12 +274,15 @@ impl Steps<'_> {
         } else {
             out += "\n";
         }
-        out += &self.choices(stepper, offers);
+        out += &self.choices(stepper, offers, hides_misses);
         let Some(reachable) = offers.reachable else {
             return out;
         };
         out + &match (reachable, offers.links.is_empty()) {
             (true, true) => palette.good("that is the goal"),
+            (true, false) if hides_misses => {
+                palette.dim("✓ can still reach the goal; `choices` lists the others too")
+            }
             (true, false) => palette.dim("✓ can still reach the goal, ✗ cannot"),
             (false, _) => {
                 palette.warning("the goal is out of reach from here; `back` takes back a step")
@@ -265,7 +290,7 @@ impl Steps<'_> {
         } + "\n"
     }
 
-    fn choices(&self, stepper: &Stepper, offers: &Offers) -> String {
+    fn choices(&self, stepper: &Stepper, offers: &Offers, hides_misses: bool) -> String {
         let grammar = self.parser.grammar();
         let palette = self.palette;
         let writer = Writer::new(grammar);
@@ -274,14 +299,30 @@ impl Steps<'_> {
         let mut numbers = 1..;
         for offer in &offers.links {
             let link = stepper.number(offer.at);
+            let misses = offer
+                .moves
+                .iter()
+                .filter(|(_, viable)| hides_misses && *viable == Some(false))
+                .count();
+            // Those that reach the goal are chosen first, so after a miss all the omitted ones miss it.
+            let others = match misses {
+                0 => String::new(),
+                _ => palette.dim(&format!(
+                    "  (and {} that cannot reach the goal)",
+                    misses + offer.omitted
+                )),
+            };
             _ = writeln!(
                 out,
-                "at {}",
+                "at {}{others}",
                 palette.link(link, &stepper.link_name(grammar, offer.at))
             );
             for (&(ref next @ Move { rule, .. }, viable), number) in
                 offer.moves.iter().zip(&mut numbers)
             {
+                if hides_misses && viable == Some(false) {
+                    continue;
+                }
                 let mark = viable.map(|viable| {
                     if viable {
                         palette.good("✓ ")
@@ -298,17 +339,26 @@ impl Steps<'_> {
                     (None, _) if next.is_choice(grammar) => writer.rule(rule) + &weight,
                     (None, _) => format!("{SKIP}: leave the site unused"),
                 };
-                let text = if viable == Some(false) {
-                    palette.dim(&text)
-                } else {
-                    visible(&text).into_owned()
+                let margin = digits + 4 + 2 * usize::from(mark.is_some());
+                let room = self
+                    .height
+                    .map_or(usize::MAX, |_| self.width.saturating_sub(margin));
+                let paint = |line| {
+                    if viable == Some(false) {
+                        palette.dim(line)
+                    } else {
+                        visible(line).into_owned()
+                    }
                 };
+                let lines = Vec::from_iter(wrap(&text, room, room.saturating_sub(2)).map(paint));
+                let text = lines.join(&format!("\n{}", " ".repeat(margin + 2)));
                 let number = palette.bold(&format!("{number:>digits$}"));
                 _ = writeln!(out, "  {number}  {}{text}", mark.unwrap_or_default());
             }
             let note = match (offer.omitted, offer.moves.len()) {
                 (0, 0) => "no rule fits".to_owned(),
                 (0, _) => continue,
+                _ if misses > 0 => continue,
                 (more, _) => format!(
                     "… {}; see `choices --at {link} -k 50`, or `choices WORD`",
                     text::plural(more, "other")

@@ -64,6 +64,19 @@ pub enum Requirement {
 pub struct Test {
     pub assertion: Assertion,
     pub sides: Vec<Row>,
+    /// The file that has the tests, if the statement has no sides.
+    pub file: Option<Name>,
+}
+
+impl Kind {
+    /// The path in a statement that names a file.
+    pub fn file(&self) -> Option<Name> {
+        match self {
+            Self::Import(name) => Some(*name),
+            Self::Test(test) => test.file,
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,6 +86,7 @@ pub enum Assertion {
     /// Digits, or `infinite`.
     Count(String),
     Best,
+    Only,
 }
 
 #[derive(Clone, Copy, Debug)]

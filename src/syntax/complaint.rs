@@ -54,7 +54,9 @@ pub fn misused(keyword: &str, span: Span) -> Complaint {
             "`token Number = /[0-9]+/`; examples may follow, as in `like 7 \"1,000\"`, and then a weight. A flag goes inside the pattern, as in `/(?i)yes/`"
         }
         "count" => "`count <i see you, _> = 8`, or `= infinite`",
-        _ => &format!("`{keyword} <i see you, yo te veo>`, with commas between the sides"),
+        _ => &format!(
+            "`{keyword} <i see you, yo te veo>`, with commas between the sides; or `{keyword} \"pairs.tsv\"`"
+        ),
     };
     Complaint::new(
         format!("this `{keyword}` line is not in the right form"),

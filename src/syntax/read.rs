@@ -172,7 +172,12 @@ impl AstBuilder<'_> {
             Rule::token => Kind::Rule(self.token(inner)),
             Rule::test => {
                 let keyword = next(&mut inner);
-                let sides = self.bracket(next(&mut inner)).rows;
+                let subject = next(&mut inner);
+                let (sides, file) = if subject.as_rule() == Rule::quoted {
+                    (Vec::new(), Some(self.name(subject)))
+                } else {
+                    (self.bracket(subject).rows, None)
+                };
                 let is_count = |text: &str| {
                     text == "infinite" || text.bytes().all(|byte| byte.is_ascii_digit())
                 };
@@ -180,10 +185,15 @@ impl AstBuilder<'_> {
                     ("accept", None) => Assertion::Accept,
                     ("reject", None) => Assertion::Reject,
                     ("best", None) => Assertion::Best,
+                    ("only", None) => Assertion::Only,
                     ("count", Some(count)) if is_count(count) => Assertion::Count(count.to_owned()),
                     (keyword, _) => return Err(complaint::misused(keyword, self.origin)),
                 };
-                Kind::Test(Box::new(ast::Test { assertion, sides }))
+                Kind::Test(Box::new(ast::Test {
+                    assertion,
+                    sides,
+                    file,
+                }))
             }
             _ => Kind::Rule(self.rule(inner)),
         })

@@ -7,7 +7,7 @@ use crate::grammar::Style;
 use crate::support::error::Result;
 use crate::support::limits::{MAX_NESTING, too_deep};
 
-pub const KEYWORDS: [&str; 16] = [
+pub const KEYWORDS: [&str; 17] = [
     "grammar",
     "sides",
     "start",
@@ -24,6 +24,7 @@ pub const KEYWORDS: [&str; 16] = [
     "reject",
     "count",
     "best",
+    "only",
 ];
 
 /// What may follow `require`.

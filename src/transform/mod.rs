@@ -41,6 +41,8 @@ pub struct Impossible {
     pub message: String,
     pub rules: Vec<Culprit>,
     pub help: Option<Hint>,
+    /// Whether the construction works, and its result derives nothing.
+    pub is_empty: bool,
 }
 
 /// A rule that is to blame.
@@ -57,6 +59,7 @@ impl Impossible {
             message: message.into(),
             rules: Vec::new(),
             help: None,
+            is_empty: false,
         }
     }
 

@@ -403,3 +403,56 @@ fn then_pairs_the_derivations_of_each_output_and_says_when_it_stops() {
         short.stderr
     );
 }
+
+#[test]
+fn compose_finds_the_side_of_the_same_name_and_can_ignore_labels() {
+    let folder = Folder::new();
+    folder.write(
+        "g.sg",
+        "sides en fr\nS -> <A[1] hat, chapeau A[1]>\nA -> <red, rouge>\n",
+    );
+    folder.write(
+        "h.sg",
+        "sides de fr\nSatz -> <B[1] Hut, chapeau B[1]>\nB -> <roter, rouge>\n",
+    );
+    assert!(
+        folder
+            .shell("lockstep compose g.sg h.sg", "")
+            .contains("`--ignore-labels`")
+    );
+    let said = folder.shell("lockstep compose g.sg h.sg --ignore-labels -o out.sg", "");
+    assert!(
+        said.contains("joined on fr") && !said.contains("warning"),
+        "{said}"
+    );
+    let run = folder.run(&["translate", "out.sg", "red hat", "--print", "tree"], "");
+    assert_eq!(run.stdout, "(Satz (B roter) Hut)\n");
+}
+
+#[test]
+fn then_may_be_repeated_counted_and_drawn() {
+    let folder = Folder::new();
+    folder.write("g.sg", "S -> <a, b> @ 0.5 | <a, c> @ 0.25 | <z, y>\n");
+    folder.write("h.sg", "S -> <b, d> | <c, d> | <c, e> | <y, x>\n");
+    folder.write("f.sg", "T -> <d, f> @ 0.5 | <e, g> @ 4\n");
+    let chain = "lockstep translate g.sg --then h.sg --then f.sg";
+    let json: serde_json::Value =
+        serde_json::from_str(&folder.shell(&format!("{chain} a --json -k 5"), "")).unwrap();
+    assert_eq!(json["count"], "3");
+    assert!((json["log_total"].as_f64().unwrap().exp() - 1.375).abs() < 1e-12);
+    assert_eq!(
+        json["results"][0]["rules"],
+        serde_json::json!(["r2", "r3", "r2"])
+    );
+    assert_eq!(
+        folder.shell(&format!("{chain} a --print tree --draw all.dot"), ""),
+        "(T g)\n"
+    );
+    let picture = std::fs::read_to_string(folder.path().join("all.dot")).unwrap();
+    assert_eq!(picture.matches("subgraph cluster").count(), 6, "{picture}");
+    let said = folder.shell(&format!("{chain} z"), "");
+    assert!(
+        said.contains("grammar 3 rejects the only output of grammar 2"),
+        "{said}"
+    );
+}

@@ -40,6 +40,7 @@ mod stepping;
 mod tables;
 #[cfg(unix)]
 mod terminal;
+mod testing;
 mod training;
 mod tuning;
 mod warnings;

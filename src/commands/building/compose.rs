@@ -1,18 +1,23 @@
 use crate::commands::options::output::Output;
 use crate::commands::options::pair::Pair;
 use crate::commands::{Environment, Reply, Run, options};
+use crate::grammar::Grammar;
 use crate::load::Checked;
 use crate::render::message::{Citation, Message};
 use crate::support::error::{Error, Result};
+use crate::support::hint::{Hint, Setting};
 use crate::text;
 use crate::transform::Failure;
-use crate::transform::product::{self, Composition};
+use crate::transform::product::{self, Composition, Labels};
 
 /// Make the grammar that translates trees as one grammar and then another do
 #[derive(clap::Args)]
 pub struct Compose {
     #[command(flatten)]
     pair: Pair,
+    /// Match only the shapes and the words of the trees on the joined side
+    #[arg(long, help_heading = None)]
+    ignore_labels: bool,
     #[command(flatten, next_help_heading = None)]
     output: Output,
 }
@@ -24,7 +29,11 @@ impl Run for Compose {
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let [(first_name, first), (second_name, second)] =
             self.pair.read(env, &self.pair.options.for_others())?;
-        let built = product::compose(first.grammar(), second.grammar(), &self.output.context(env));
+        let built = self.join(
+            env,
+            [first.grammar(), second.grammar()],
+            [&first_name, &second_name],
+        );
         if let Ok(Composition { unused, .. }) = &built {
             for ((name, input), unused) in [(&first_name, &first), (&second_name, &second)]
                 .into_iter()
@@ -51,6 +60,66 @@ impl Run for Compose {
             built,
         )
     }
+}
+
+impl Compose {
+    /// Joins the second grammar's first side; or, if that is empty, its side with the same name as
+    /// the first grammar's last.
+    fn join(
+        &self,
+        env: &Environment,
+        [first, second]: [&Grammar; 2],
+        [first_name, second_name]: [&str; 2],
+    ) -> Result<Composition, Failure> {
+        let context = &self.output.context(env);
+        let is_named =
+            |grammar: &Grammar| grammar.sides != Grammar::default_sides(grammar.sides.len());
+        let last = &first.sides[first.sides.len() - 1];
+        let names_differ = is_named(first) && is_named(second) && *last != second.sides[0];
+        let namesake = second
+            .sides
+            .iter()
+            .position(|side| names_differ && side == last);
+        let compose = |labels| {
+            let built = product::compose(first, second, 0, labels, context);
+            match namesake.filter(|_| is_empty(&built)) {
+                Some(side) => (side, product::compose(first, second, side, labels, context)),
+                None => (0, built),
+            }
+        };
+        let (joined, built) = compose(if self.ignore_labels {
+            Labels::Ignored
+        } else {
+            Labels::Equal
+        });
+        let side = &second.sides[joined];
+        if joined > 0 {
+            env.note(format!(
+                "joined on {side}, which is side {} of {second_name}",
+                joined + 1
+            ));
+        } else if names_differ {
+            let advice = namesake.map_or("", |_| "; `invert` swaps the sides of a grammar");
+            env.send(Message::warning(format!("this joins the {last} side of {first_name} to the {side} side of {second_name}{advice}")));
+        }
+        match built {
+            Err(Failure::Impossible(impossible))
+                if impossible.is_empty
+                    && !self.ignore_labels
+                    && compose(Labels::Ignored).1.is_ok() =>
+            {
+                let help = Hint::from("only their labels differ; `")
+                    + Setting::named("ignore-labels")
+                    + "` joins them by their shapes and words";
+                Err(impossible.help(help).into())
+            }
+            other => other,
+        }
+    }
+}
+
+fn is_empty(built: &Result<Composition, Failure>) -> bool {
+    matches!(built, Err(Failure::Impossible(impossible)) if impossible.is_empty)
 }
 
 /// Keep the derivations whose tree on one side a regular tree grammar derives

@@ -48,9 +48,9 @@ pub fn add(env: &mut Environment, statement: &str) -> Result<Reply> {
 /// A test that fails stays, since the next rule may be meant to make it hold.
 fn run_test(mut reply: Reply, document: &Document, context: &Context) -> Result<Reply> {
     let checked = document.checked();
-    let Some(test) = checked
+    let Some(statement) = checked
         .tests
-        .last()
+        .last_statement()
         .filter(|_| checked.errors().next().is_none())
     else {
         return Ok(reply.with(report(
@@ -59,18 +59,26 @@ fn run_test(mut reply: Reply, document: &Document, context: &Context) -> Result<
             None,
         )));
     };
-    if let Some(failure) = test.run(&checked, context)? {
+    let suite = checked.suite(|own| own == statement, context);
+    let failures = suite.failures(context)?;
+    if !failures.is_empty() {
         reply.status = Status::No;
-        reply.push(Message::diagnostics([&failure], &checked.sources));
+        reply.push(Message::diagnostics(
+            failures.iter().map(|(failure, _)| failure),
+            &suite.sources,
+        ));
         return Ok(reply.with_note("added all the same; `undo` takes it back"));
     }
     let vacuous = checked.vacuous_tests(context);
     let own = vacuous
         .iter()
-        .filter(|warning| test.span.contains(warning.mark.span));
+        .filter(|warning| statement.contains(warning.mark.span));
     Ok(reply
         .with(Message::diagnostics(own, &checked.sources))
-        .with_note("added; the test holds"))
+        .with_note(match suite.len() {
+            1 => "added; the test holds".to_owned(),
+            count => format!("added; all {} hold", text::plural(count, "test")),
+        }))
 }
 
 /// The slips of a grammar that has just been read.

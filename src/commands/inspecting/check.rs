@@ -5,13 +5,14 @@ use serde::Serialize;
 use crate::check::{Diagnostic, Severity};
 use crate::commands::{Environment, Part, Reply, Run, Status};
 use crate::load::findings::{self, Findings};
+use crate::load::testing::{Coverage, RulePlace};
 use crate::load::{self, Options, paths};
 use crate::render::diagnostic::DiagnosticJson;
 use crate::render::message::{Message, digest};
 use crate::render::repository::Repository;
 use crate::render::{github, sarif};
 use crate::support::error::{Error, Result};
-use crate::text::{Sources, list, plural};
+use crate::text::{Sources, list, plural, visible};
 
 /// Report every mistake in a grammar
 #[derive(clap::Args)]
@@ -28,6 +29,9 @@ pub struct Check {
     /// Exit with 1 if there is a warning, too
     #[arg(long)]
     deny_warnings: bool,
+    /// List the rules that no test uses
+    #[arg(long)]
+    coverage: bool,
     #[command(flatten)]
     options: Options,
 }
@@ -43,6 +47,8 @@ enum Report {
 #[derive(Serialize)]
 struct ReportJson<'a> {
     diagnostics: Vec<DiagnosticJson<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    untested: Option<Vec<&'a RulePlace>>,
 }
 
 impl Run for Check {
@@ -54,7 +60,8 @@ impl Run for Check {
     ];
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
-        let (grammars, failures) = self.examine(env)?;
+        let mut coverage = self.coverage.then(Coverage::default);
+        let (grammars, failures) = self.examine(env, &mut coverage)?;
         let format = if self.json { Report::Json } else { self.format };
         let counts = [Severity::Error, Severity::Warning, Severity::Note].map(|severity| {
             found(&grammars)
@@ -67,7 +74,25 @@ impl Run for Check {
             .filter_map(|grammar| grammar.weights_note.clone())
             .collect();
         if matches!(format, Report::Human | Report::Github) && !grammars.is_empty() {
-            notes.push(self.summary(counts, grammars.len(), failures.len()));
+            notes.push(self.summary(counts, &grammars, failures.len()));
+        }
+        let untested =
+            coverage
+                .iter()
+                .flat_map(Coverage::unused)
+                .map(|RulePlace { file, line, rule }| {
+                    visible(&format!("{file}:{line}: no test uses rule {rule}")).into_owned()
+                });
+        let untested = Vec::from_iter(untested);
+        if let Some(coverage) = &coverage
+            && format != Report::Json
+        {
+            let all = coverage.rule_count();
+            notes.push(format!(
+                "the tests use {} of {}",
+                all - untested.len(),
+                plural(all, "rule")
+            ));
         }
 
         let mut reply = Reply::new(if !failures.is_empty() {
@@ -86,6 +111,9 @@ impl Run for Check {
                     .map(|(diagnostic, sources)| DiagnosticJson::of(diagnostic, sources));
                 reply.push(Part::json(&ReportJson {
                     diagnostics: diagnostics.collect(),
+                    untested: coverage
+                        .as_ref()
+                        .map(|coverage| coverage.unused().collect()),
                 }));
             }
             Report::Github => {
@@ -110,6 +138,14 @@ impl Run for Check {
                 }
             }
         }
+        for line in untested {
+            match format {
+                Report::Human => reply.push(Part::Text(line + "\n")),
+                // Standard output is for another program.
+                Report::Github | Report::Sarif => reply.note(line),
+                Report::Json => {}
+            }
+        }
         for error in failures {
             reply.push(Message::Error(error));
         }
@@ -132,7 +168,11 @@ fn found(grammars: &[Findings]) -> impl Iterator<Item = (&Diagnostic, &Sources)>
 
 impl Check {
     /// The grammars that could be checked, and why the others could not.
-    fn examine(&self, env: &mut Environment) -> Result<(Vec<Findings>, Vec<Error>)> {
+    fn examine(
+        &self,
+        env: &mut Environment,
+        coverage: &mut Option<Coverage>,
+    ) -> Result<(Vec<Findings>, Vec<Error>)> {
         let mut grammars = Vec::new();
         let mut failures = Vec::new();
         if self.files.is_empty() {
@@ -142,16 +182,20 @@ impl Check {
                 )
             })?;
             let checked = session.current()?.with_options(&self.options)?;
-            grammars.push(Findings::of(&checked, &env.context)?);
+            grammars.push(Findings::of(&checked, coverage.as_mut(), &env.context)?);
         }
         let context = &env.context;
         let paths = paths::expand(&self.files, context);
         let is_alone = paths.len() == 1;
-        let examine = |path: &Path| {
+        let mut examine = |path: &Path| {
             if is_alone {
-                Findings::of(&load::file(path, &self.options, context)?, context)
+                Findings::of(
+                    &load::file(path, &self.options, context)?,
+                    coverage.as_mut(),
+                    context,
+                )
             } else {
-                Findings::among_others(path, &self.options, context)
+                Findings::among_others(path, &self.options, coverage.as_mut(), context)
             }
         };
         for path in paths {
@@ -170,9 +214,10 @@ impl Check {
     fn summary(
         &self,
         [errors, warnings, notes]: [usize; 3],
-        files: usize,
+        grammars: &[Findings],
         failures: usize,
     ) -> String {
+        let files = grammars.len();
         let mut counts = vec![plural(errors, "error")];
         if warnings > 0 {
             counts.push(plural(
@@ -190,6 +235,10 @@ impl Check {
         let mut line = list(&counts, "and");
         if files + failures > 1 {
             line += &format!(" in {}", plural(files, "file"));
+        }
+        let tests = grammars.iter().map(|grammar| grammar.tests_run).sum();
+        if tests > 0 {
+            line += &format!("; {} run", plural(tests, "test"));
         }
         if failures > 0 {
             line += &format!("; {failures} could not be checked");

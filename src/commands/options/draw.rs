@@ -44,8 +44,8 @@ impl Draw {
         derivation: &Derivation,
         context: &Context,
     ) -> Result<()> {
-        let numbers = crate::render::tree::step_numbers(grammar, derivation);
-        self.write_numbered(grammar, derivation, &|step| numbers[step], context)
+        let sides = Vec::from_iter(0..grammar.sides.len());
+        self.write_picture(|| Picture::leftmost(grammar, derivation, &sides), context)
     }
 
     /// Like `write`, with the caller's numbers for the steps.

@@ -113,6 +113,7 @@ pub fn refuse(inputs: &[&Checked], failure: Failure) -> Result<Reply> {
         message,
         rules,
         help,
+        ..
     } = match failure {
         Failure::Impossible(impossible) => impossible,
         Failure::Error(error) => return Err(error),

@@ -175,6 +175,7 @@ pub const NOTATIONS: &[Notation] = &[
             (casual) S -> <hello, salut>\n\
             reject <hello, adieu>\n\
             count <hello, _> = 2\n\
-            best <hello, bonjour>",
+            best <hello, bonjour>\n\
+            only <hello, (bonjour | salut)>",
     },
 ];

@@ -1,6 +1,5 @@
 //! What `translate` and `parse` share: their inputs, and the forms that an answer takes.
 
-use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -14,6 +13,7 @@ use crate::parse::{Item, Parser};
 use crate::query::{Accepted, Answer, Decoding, Query, Reading, reading};
 use crate::render::answer::{self, AnswerJson, Layout, Show};
 use crate::render::message::Message;
+use crate::render::picture::Picture;
 use crate::render::{chart, tree};
 use crate::support::context::Context;
 use crate::support::error::{Error, Result};
@@ -61,11 +61,29 @@ pub enum Goal {
     Translation {
         reading: Reading,
         to: Option<usize>,
+        print: Option<Print>,
     },
     Parse {
         reading: Reading,
         chart: bool,
     },
+}
+
+/// What is printed of a translation.
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub enum Print {
+    #[default]
+    Words,
+    Tree,
+}
+
+impl Print {
+    pub fn of(self, grammar: &Grammar, derivation: &Derivation, side: usize) -> String {
+        match self {
+            Self::Words => derivation.sentence(grammar, side),
+            Self::Tree => tree::bracketed(grammar, derivation, side),
+        }
+    }
 }
 
 /// Where an input stands in its stream.
@@ -105,7 +123,8 @@ impl Sentences {
         let job = Job {
             options: self,
             parser,
-            is_rich: self.is_rich(env) || !self.json && goal.shows_chart(),
+            is_rich: self.is_rich(env) && goal.print().is_none()
+                || !self.json && goal.shows_chart(),
             goal,
             decoding: Arc::new(decoding),
             context: &self.context(env),
@@ -153,6 +172,35 @@ impl Sentences {
         Reply::new(Status::Failed)
             .with(output)
             .with(Message::Error(error))
+    }
+
+    /// Writes the picture of the first input, if one was asked for. A rejected input has none.
+    pub fn draw_first(
+        &self,
+        place: &Place,
+        picture: Option<impl Fn() -> Picture>,
+        is_rich: bool,
+        context: &Context,
+        reply: &mut Reply,
+    ) {
+        let Some(path) = self.draw.path().filter(|_| place.index == 0) else {
+            return;
+        };
+        let path = path.display();
+        let is_stream = self.sentence.is_empty();
+        match picture.map(|picture| self.draw.write_picture(picture, context)) {
+            None if is_stream => reply.note(format!(
+                "{path} was not written, since the first input was rejected"
+            )),
+            None => reply.note(format!("{path} was not written")),
+            Some(Ok(())) if is_stream => reply.note(format!("drew the first input in {path}")),
+            Some(Ok(())) if is_rich => reply.note(format!("drew {path}")),
+            Some(Ok(())) => {}
+            Some(Err(error)) => {
+                reply.status = Status::Failed;
+                reply.push(Message::Error(error));
+            }
+        }
     }
 
     /// Answers the sentence of the command line, or else streams an answer to each input of
@@ -203,6 +251,13 @@ impl Sentences {
 }
 
 impl Goal {
+    fn print(&self) -> Option<Print> {
+        match self {
+            Self::Translation { print, .. } => *print,
+            Self::Parse { .. } => None,
+        }
+    }
+
     fn is_parse(&self) -> bool {
         matches!(self, Self::Parse { .. })
     }
@@ -222,7 +277,12 @@ impl Job<'_> {
             Ok(answered) => answered,
             Err(error) => return self.options.failure(place, error, self.no_result("error")),
         };
-        let picture = (place.index == 0).then(|| self.draw(&answer)).transpose();
+        let best = match &answer {
+            Answer::Accepted(accepted) if self.options.draw.path().is_some() => {
+                Some((accepted.grammar.clone(), accepted.derivations[0].clone()))
+            }
+            _ => None,
+        };
 
         let mut reply = Reply::yes();
         if self.options.json {
@@ -251,20 +311,17 @@ impl Job<'_> {
                 });
             }
         }
-        match picture {
-            Ok(Some(Some(note))) => reply.note(note),
-            Ok(_) => {}
-            Err(error) => {
-                reply.status = Status::Failed;
-                reply.push(Message::Error(error));
-            }
-        }
+        let picture = best.as_ref().map(|(grammar, derivation)| {
+            || Picture::leftmost(grammar, derivation, &Vec::from_iter(0..grammar.sides.len()))
+        });
+        self.options
+            .draw_first(place, picture, self.is_rich, self.context, &mut reply);
         reply
     }
 
     fn answer(&self, line: &str) -> Result<Answered> {
         let query = match self.goal {
-            Goal::Translation { reading, to } => {
+            Goal::Translation { reading, to, .. } => {
                 self.has_dropped_traces.fetch_or(
                     reading.drops_traces && line.contains(TRACE),
                     Ordering::Relaxed,
@@ -306,7 +363,12 @@ impl Job<'_> {
             totals,
         } = &accepted;
         let line = |derivation: &Derivation| {
-            let output = output(grammar, query, derivation);
+            let output = output(
+                grammar,
+                query,
+                derivation,
+                self.goal.print().unwrap_or_default(),
+            );
             if self.options.k.is_none() {
                 return output + "\n";
             }
@@ -322,34 +384,6 @@ impl Job<'_> {
             Some(totals) => format!("accepted: {}\n", answer::totals(totals)),
             None => derivations.iter().map(line).collect(),
         })
-    }
-
-    /// Writes the picture of the best result, if one was asked for, and gives what there is to say.
-    fn draw(&self, answer: &Answer) -> Result<Option<String>> {
-        let Some(path) = self.options.draw.path().map(Path::display) else {
-            return Ok(None);
-        };
-        let is_stream = self.options.sentence.is_empty();
-        let Answer::Accepted(Accepted {
-            grammar,
-            derivations,
-            ..
-        }) = answer
-        else {
-            let reason = if is_stream {
-                ", since the first input was rejected"
-            } else {
-                ""
-            };
-            return Ok(Some(format!("{path} was not written{reason}")));
-        };
-        self.options
-            .draw
-            .write(grammar, &derivations[0], self.context)?;
-        if is_stream {
-            return Ok(Some(format!("drew the first input in {path}")));
-        }
-        Ok(self.is_rich.then(|| format!("drew {path}")))
     }
 
     /// What keeps the lines of output in step with those of input.
@@ -388,14 +422,15 @@ impl Job<'_> {
             sides: sides.collect(),
             aligned: pair.or(self.aligned(query)),
             show,
+            may_fold: self.options.show.is_empty(),
         }
     }
 }
 
 /// The translation, or for a parse the trees.
-fn output(grammar: &Grammar, query: &Query, derivation: &Derivation) -> String {
+fn output(grammar: &Grammar, query: &Query, derivation: &Derivation, print: Print) -> String {
     if let Some(side) = query.output {
-        return derivation.sentence(grammar, side);
+        return print.of(grammar, derivation, side);
     }
     let trees = (0..grammar.sides.len()).map(|side| tree::bracketed(grammar, derivation, side));
     trees.collect::<Vec<_>>().join(" ; ")

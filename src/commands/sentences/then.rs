@@ -1,32 +1,31 @@
-//! `translate --then`: two grammars in a row.
+//! `translate --then`: several grammars in a row.
 
 use std::collections::BTreeSet;
 
-use super::inputs::{Place, Sentences};
+use super::inputs::{Place, Print, Sentences};
 use crate::commands::{Environment, Part, Reply, Status};
+use crate::grammar::Grammar;
+use crate::grammar::derivation::Derivation;
 use crate::query::chain::{self, Chain, Chains, Stage};
 use crate::query::{Accepted, Query, Reading};
 use crate::render::answer::{self, AnswerJson, Layout, ResultJson};
 use crate::render::message::Message;
-use crate::support::error::{Error, Result};
+use crate::render::picture::Picture;
+use crate::support::context::Context;
+use crate::support::error::Result;
 use crate::text::{self, Encoding, number};
 
 pub struct Relay<'a> {
     pub options: &'a Sentences,
-    pub stages: [Stage<'a>; 2],
+    pub stages: Vec<Stage<'a>>,
     pub via: usize,
+    pub print: Print,
     /// Whether to draw for a person.
     pub is_rich: bool,
 }
 
 impl Relay<'_> {
     pub fn run(&self, env: &Environment, encoding: Encoding) -> Result<Reply> {
-        if self.options.draw.path().is_some() {
-            return Err(
-                Error::usage("--draw shows one derivation, and --then gives two")
-                    .help("draw each translation alone"),
-            );
-        }
         let Stage { parser, from, to } = self.stages[0];
         let reading = Reading {
             is_translation: true,
@@ -38,12 +37,12 @@ impl Relay<'_> {
             let query = self
                 .options
                 .applied(query, self.options.json || self.is_rich);
-            chain::answer(self.stages, &query, self.via, context)
+            chain::answer(&self.stages, &query, self.via, context)
         };
         self.options
             .answer_each(env, parser.grammar(), encoding, |place, line| {
                 match line.and_then(answer) {
-                    Ok(chains) => self.reply(place, chains),
+                    Ok(chains) => self.reply(place, chains, context),
                     Err(error) => self.options.failure(place, error, self.no_result()),
                 }
             })
@@ -58,7 +57,7 @@ impl Relay<'_> {
         }
     }
 
-    fn reply(&self, place: &Place, chains: Chains) -> Reply {
+    fn reply(&self, place: &Place, chains: Chains, context: &Context) -> Reply {
         let mut reply = Reply::yes().with(match &chains.rejection {
             _ if self.options.json => Part::json(&self.json(&chains)),
             Some(_) => Part::Text(self.no_result()),
@@ -71,6 +70,9 @@ impl Relay<'_> {
                     .collect(),
             ),
         });
+        let picture = chains.best.first().map(|chain| || self.picture(chain));
+        self.options
+            .draw_first(place, picture, self.is_rich, context, &mut reply);
         if let Some(why) = chains.rejection {
             reply.status = Status::No;
             reply.push(Message::Rejected {
@@ -80,8 +82,13 @@ impl Relay<'_> {
         }
         if chains.is_cut {
             let tried = text::plural(self.via, "output");
+            let grammar = if self.stages.len() == 2 {
+                "the first grammar"
+            } else {
+                "a grammar"
+            };
             reply.note(format!(
-                "{}stopped after the best {tried} of the first grammar; --via N tries more",
+                "{}stopped after the best {tried} of {grammar}; --via N tries more",
                 place.prefix
             ));
         }
@@ -89,20 +96,40 @@ impl Relay<'_> {
     }
 
     fn output(&self, chain: &Chain) -> String {
-        chain.derivations[1].sentence(self.stages[1].parser.grammar(), self.stages[1].to)
+        let last = self.stages[self.stages.len() - 1];
+        self.print.of(last.parser.grammar(), chain.last(), last.to)
+    }
+
+    fn steps<'a>(
+        &'a self,
+        chain: &'a Chain,
+    ) -> impl Iterator<Item = (&'a Grammar, &'a Derivation, [usize; 2])> {
+        self.stages
+            .iter()
+            .zip(&chain.derivations)
+            .map(|(stage, derivation)| (stage.parser.grammar(), derivation, [stage.from, stage.to]))
+    }
+
+    /// Each stage's pair of trees, below that of the stage before.
+    fn picture(&self, chain: &Chain) -> Picture {
+        Picture::stacked(
+            self.steps(chain)
+                .map(|(grammar, derivation, sides)| Picture::leftmost(grammar, derivation, &sides)),
+        )
     }
 
     fn line(&self, index: usize, chain: &Chain) -> String {
         if self.options.k.is_none() {
             return self.output(chain) + "\n";
         }
-        let features = [0, 1].map(|nth| {
-            answer::features(self.stages[nth].parser.grammar(), &chain.derivations[nth])
-        });
+        let features = self
+            .steps(chain)
+            .map(|(grammar, derivation, _)| answer::features(grammar, derivation));
+        let features = Vec::from_iter(features.filter(|own| !own.is_empty()));
         answer::nbest_line(
             index,
             &self.output(chain),
-            features.join(" ").trim(),
+            &features.join(" "),
             chain.log_weight,
         )
     }
@@ -121,60 +148,74 @@ impl Relay<'_> {
 
     /// The outer sides stand for the whole.
     fn result(&self, chain: &Chain) -> ResultJson {
-        let [(first, there), (second, onward)] = [0, 1].map(|nth| {
-            let Stage { parser, from, to } = self.stages[nth];
-            let derivation = &chain.derivations[nth];
-            (
-                ResultJson::of(parser.grammar(), derivation, Some([from, to])),
-                derivation.alignment(parser.grammar(), from, to),
-            )
+        let stages = self
+            .steps(chain)
+            .map(|(grammar, derivation, sides)| ResultJson::of(grammar, derivation, Some(sides)));
+        let stages = Vec::from_iter(stages);
+        let alignments = self.steps(chain).map(|(grammar, derivation, [from, to])| {
+            BTreeSet::from_iter(derivation.alignment(grammar, from, to))
         });
-        let through = |&(source, middle): &(usize, usize)| {
-            onward
-                .iter()
-                .filter(move |link| link.0 == middle)
-                .map(move |link| (source, link.1))
-        };
-        let from = self.stages[0].from;
-        let to = self.stages[1].to;
+        let alignment = alignments.reduce(|there, onward| {
+            let through = |&(source, middle): &(usize, usize)| {
+                onward
+                    .range((middle, 0)..(middle + 1, 0))
+                    .map(move |link| (source, link.1))
+            };
+            there.iter().flat_map(through).collect()
+        });
+        let (first, from) = (&stages[0], self.stages[0].from);
+        let (last, to) = (&stages[stages.len() - 1], self.stages[stages.len() - 1].to);
         ResultJson {
             log_weight: chain.log_weight,
-            yields: vec![first.yields[from].clone(), second.yields[to].clone()],
-            trees: vec![first.trees[from].clone(), second.trees[to].clone()],
-            rules: [&first.rules[..], &second.rules].concat(),
-            alignment: answer::links(there.iter().flat_map(through).collect::<BTreeSet<_>>()),
-            stages: vec![first, second],
+            yields: vec![first.yields[from].clone(), last.yields[to].clone()],
+            trees: vec![first.trees[from].clone(), last.trees[to].clone()],
+            rules: stages
+                .iter()
+                .flat_map(|stage| stage.rules.clone())
+                .collect(),
+            alignment: answer::links(alignment.unwrap_or_default()),
+            stages,
         }
     }
 
     fn drawing(&self, chains: &Chains) -> Part {
-        let layouts = self.stages.map(|Stage { from, to, .. }| Layout {
+        let layouts = Vec::from_iter(self.stages.iter().map(|&Stage { from, to, .. }| Layout {
             sides: vec![from, to],
             aligned: Some([from, to]),
             show: self.options.show.clone(),
-        });
+            may_fold: false,
+        }));
         let result = |chain: &Chain| {
-            let stages = [0, 1].map(|nth| Accepted {
-                grammar: self.stages[nth].parser.shared_grammar(),
-                derivations: vec![chain.derivations[nth].clone()],
-                totals: None,
-            });
-            (self.output(chain), chain.log_weight, stages)
+            let stages = self
+                .stages
+                .iter()
+                .zip(&chain.derivations)
+                .map(|(stage, derivation)| Accepted {
+                    grammar: stage.parser.shared_grammar(),
+                    derivations: vec![derivation.clone()],
+                    totals: None,
+                });
+            (self.output(chain), chain.log_weight, Vec::from_iter(stages))
         };
         let results: Vec<_> = chains.best.iter().map(result).collect();
         let totals = chains.totals.clone();
         Part::drawing(move |screen| {
             let palette = screen.palette;
             let mut out = String::new();
+            let mut answers = String::new();
             for (output, log_weight, stages) in &results {
                 let weight = palette.dim(&format!("weight {}", number::weight(*log_weight)));
-                out += &format!("{}  {weight}\n", palette.bold(output));
+                let answer = format!("{}  {weight}\n", palette.bold(output));
+                out += &answer;
+                answers += &answer;
                 for (layout, stage) in layouts.iter().zip(stages) {
-                    out += &format!("  {}", layout.draw(stage, screen));
+                    out += &format!("  {}", layout.draw_whole(stage, screen));
                 }
             }
-            out.extend(totals.map(|totals| palette.dim(&answer::totals(&totals)) + "\n"));
-            out
+            let totals = String::from_iter(
+                totals.map(|totals| palette.dim(&answer::totals(&totals)) + "\n"),
+            );
+            screen.ending_with(out + &totals, &(answers + &totals), None)
         })
     }
 }

@@ -1,6 +1,6 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::inputs::{Goal, Sentences};
+use super::inputs::{Goal, Print, Sentences};
 use super::then::Relay;
 use crate::commands::options::decoding::LanguageModel;
 use crate::commands::{Environment, Reply, Run, Subject, options};
@@ -17,13 +17,16 @@ pub struct Translate {
     subject: Subject,
     #[command(flatten, next_help_heading = None)]
     sides: options::Sides,
-    /// Translate each output with this second grammar
+    /// Translate each output with this grammar; may be repeated
     #[arg(long, value_name = "GRAMMAR", conflicts_with_all = ["pass_through", "cyk", "binarize", "lm"], help_heading = None)]
-    then: Option<PathBuf>,
-    /// How many of the first grammar's outputs --then tries
+    then: Vec<PathBuf>,
+    /// How many of a grammar's outputs --then tries
     #[arg(long, value_name = "N", default_value = "1000", requires = "then", value_parser = options::positive)]
     #[arg(help_heading = None)]
     via: usize,
+    /// Print only this of the translation
+    #[arg(long, value_name = "WHAT", conflicts_with_all = ["json", "show"], help_heading = None)]
+    print: Option<Print>,
     #[command(flatten, next_help_heading = None)]
     sentences: Sentences,
     #[command(flatten)]
@@ -48,8 +51,8 @@ impl Run for Translate {
         let added = self
             .language_model
             .added_features(pass_through, inputs.tree);
-        if let Some(second) = &self.then {
-            return self.relay(env, second, added);
+        if !self.then.is_empty() {
+            return self.relay(env, added);
         }
         let checked = env.grammar_to_parse_with(&self.subject, added)?;
         let grammar = checked.grammar();
@@ -73,7 +76,11 @@ impl Run for Translate {
         self.sentences.run(
             env,
             &checked.parser,
-            Goal::Translation { reading, to },
+            Goal::Translation {
+                reading,
+                to,
+                print: self.print,
+            },
             decoding,
             encoding,
         )
@@ -81,37 +88,47 @@ impl Run for Translate {
 }
 
 impl Translate {
-    fn relay(&self, env: &mut Environment, second: &Path, added: AddedFeatures) -> Result<Reply> {
+    fn relay(&self, env: &mut Environment, added: AddedFeatures) -> Result<Reply> {
         let first = env.subject(&self.subject)?;
         let (from, to) = self.sides.of(first.grammar())?;
         let to = to.unwrap_or(first.grammar().other_side(from));
-        let second = env.named(second, &self.subject.options.for_others())?;
-        env.note_weights(&[&first, &second], &self.subject.options, added);
-
-        // A side of the same name is the same language, unless both names are only the defaults.
-        let sides = &second.grammar().sides;
-        let is_named = *sides != Grammar::default_sides(sides.len());
-        let shared = sides
+        let options = self.subject.options.for_others();
+        let later = self
+            .then
             .iter()
-            .position(|name| is_named && *name == first.grammar().sides[to])
-            .unwrap_or(0);
-        let stages = [
-            Stage {
-                parser: &first.parser,
+            .map(|path| env.named(path, &options))
+            .collect::<Result<Vec<_>>>()?;
+        let all = Vec::from_iter([&first].into_iter().chain(&later).map(|checked| &**checked));
+        env.note_weights(&all, &self.subject.options, added);
+
+        let mut stages = vec![Stage {
+            parser: &first.parser,
+            from,
+            to,
+        }];
+        let mut language = &first.grammar().sides[to];
+        for next in &later {
+            // A side of the same name is the same language, unless both names are only the defaults.
+            let sides = &next.grammar().sides;
+            let is_named = *sides != Grammar::default_sides(sides.len());
+            let from = sides
+                .iter()
+                .position(|name| is_named && name == language)
+                .unwrap_or(0);
+            let to = next.grammar().other_side(from);
+            stages.push(Stage {
+                parser: &next.parser,
                 from,
                 to,
-            },
-            Stage {
-                parser: &second.parser,
-                from: shared,
-                to: second.grammar().other_side(shared),
-            },
-        ];
+            });
+            language = &sides[to];
+        }
         let relay = Relay {
             options: &self.sentences,
             stages,
             via: self.via,
-            is_rich: self.sentences.is_rich(env),
+            print: self.print.unwrap_or_default(),
+            is_rich: self.sentences.is_rich(env) && self.print.is_none(),
         };
         relay.run(env, self.subject.options.encoding)
     }

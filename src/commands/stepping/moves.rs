@@ -198,6 +198,9 @@ impl Run for Auto {
 /// Show all the steps of the derivation so far, and the choices
 #[derive(clap::Args)]
 pub struct Show {
+    /// `trees` draws the trees so far, and nothing else
+    #[arg(value_name = "WHAT", value_parser = ["trees"], conflicts_with = "json", hide_possible_values = true)]
+    what: Option<String>,
     /// Print one line of JSON
     #[arg(long)]
     json: bool,
@@ -207,7 +210,7 @@ pub struct Show {
 
 impl Run for Show {
     const NAME: &'static str = "show";
-    const EXAMPLES: &'static [&'static str] = &["show", "show --draw so-far.svg"];
+    const EXAMPLES: &'static [&'static str] = &["show", "show trees", "show --draw so-far.svg"];
     const VENUE: Venue = Venue::Prompt;
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
@@ -228,6 +231,9 @@ impl Run for Show {
         let mut reply = Reply::yes();
         if self.json {
             return Ok(reply.with(Part::json(&steps::json(&checked.parser, stepper, context)?)));
+        }
+        if self.what.is_some() {
+            return Ok(reply.with(ongoing.trees()));
         }
         if let Some(goal) = goal {
             let line = format!("goal: {}\n", goal.text);

@@ -118,6 +118,7 @@ impl Ongoing {
                     parser: &checked.parser,
                     palette: screen.palette,
                     width: screen.width,
+                    height: screen.height,
                 },
                 &stepper,
             )
@@ -127,6 +128,10 @@ impl Ongoing {
     /// The last move, and what it has made.
     pub fn state(&self) -> Part {
         self.drawing(|steps, stepper| steps.state(stepper))
+    }
+
+    pub fn trees(&self) -> Part {
+        self.drawing(|steps, stepper| steps.trees(stepper))
     }
 
     /// The steps after the first `known`.
@@ -144,7 +149,7 @@ impl Ongoing {
         self.listed = offers.moves();
         let stands_alone = filter.keeps.is_some();
         self.drawing(move |steps, stepper| {
-            let outlook = steps.outlook(stepper, &offers);
+            let outlook = steps.outlook(stepper, &offers, stands_alone);
             if stands_alone {
                 outlook.trim_start().to_owned()
             } else {

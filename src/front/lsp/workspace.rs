@@ -153,22 +153,18 @@ impl Workspace {
                     .grammar()
                     .filter(|grammar| !grammar.checked.tests.is_empty())
             {
-                document.failed_tests =
-                    grammar
-                        .checked
-                        .review(&self.context)
-                        .unwrap_or_else(|error| {
-                            let message = format!("the tests could not be run: {error}");
-                            vec![Diagnostic::new(
-                                Code::TestFailed,
-                                message,
-                                Span::default(),
-                                "",
-                            )]
-                        });
-                document
-                    .failed_tests
-                    .retain(|found| found.code == Code::TestFailed);
+                document.failed_tests = grammar
+                    .checked
+                    .failures_at_statements(&self.context)
+                    .unwrap_or_else(|error| {
+                        let message = format!("the tests could not be run: {error}");
+                        vec![Diagnostic::new(
+                            Code::TestFailed,
+                            message,
+                            Span::default(),
+                            "",
+                        )]
+                    });
             }
         }
     }

@@ -100,6 +100,7 @@ fn screen(palette: Palette) -> Screen {
         palette,
         width: output.unwrap_or(Screen::PLAIN.width).max(20),
         wraps_at: output.or_else(messages),
+        height: terminal_size_of(io::stdout()).map(|(_, height)| usize::from(height.0)),
     }
 }
 

@@ -8,6 +8,7 @@ mod json;
 
 pub use json::DiagnosticJson;
 
+use super::screen::wrap;
 use std::ops::Range;
 
 use ariadne::{Config, Label, Report, ReportKind};
@@ -125,25 +126,6 @@ pub fn human(d: &Diagnostic, sources: &Sources, screen: Screen) -> String {
 /// Text on one line, at a width that does not depend on where it stands.
 fn shown(text: &str) -> String {
     visible(&text.replace('\t', "    ").replace('\n', " ")).into_owned()
-}
-
-/// Breaks at spaces so that the first line has at most `first` columns and the others `rest`.
-fn wrap(text: &str, first: usize, rest: usize) -> impl Iterator<Item = &str> {
-    let mut lines = Vec::new();
-    let mut start = 0;
-    let mut end = 0;
-    let mut used = 0;
-    for word in text.split_inclusive(' ') {
-        if used > 0 && used + word.trim_end().width() > if lines.is_empty() { first } else { rest }
-        {
-            lines.push(text[start..end].trim_end());
-            start = end;
-            used = 0;
-        }
-        end += word.len();
-        used += word.width();
-    }
-    lines.into_iter().chain([&text[start..]])
 }
 
 /// The main mark's file comes first, and each file is in reading order.

@@ -14,11 +14,48 @@ impl Picture {
         derivation: &Derivation,
         number: &dyn Fn(StepId) -> Option<usize>,
     ) -> Self {
-        let row = |side: usize| Row {
+        Self::of_sides(
+            grammar,
+            derivation,
+            &Vec::from_iter(0..grammar.sides.len()),
+            number,
+        )
+    }
+
+    /// The picture of some sides, with the steps numbered in leftmost order.
+    pub fn leftmost(grammar: &Grammar, derivation: &Derivation, sides: &[usize]) -> Self {
+        let numbers = crate::render::tree::step_numbers(grammar, derivation);
+        let number = |step| (!derivation.is_helper(grammar, step)).then(|| numbers[step]);
+        Self::of_sides(grammar, derivation, sides, &number)
+    }
+
+    /// The rows of several pictures, one below the other.
+    pub fn stacked(pictures: impl Iterator<Item = Self>) -> Self {
+        let mut whole = Self {
+            rows: Vec::new(),
+            links: Vec::new(),
+        };
+        for Self { rows, mut links } in pictures {
+            for end in links.iter_mut().flat_map(|link| &mut link.ends) {
+                end.row += whole.rows.len();
+            }
+            whole.rows.extend(rows);
+            whole.links.extend(links);
+        }
+        whole
+    }
+
+    fn of_sides(
+        grammar: &Grammar,
+        derivation: &Derivation,
+        sides: &[usize],
+        number: &dyn Fn(StepId) -> Option<usize>,
+    ) -> Self {
+        let row = |&side: &usize| Row {
             title: grammar.sides[side].clone(),
             nodes: nodes(grammar, derivation, side, number),
         };
-        let rows: Vec<Row> = (0..grammar.sides.len()).map(row).collect();
+        let rows: Vec<Row> = sides.iter().map(row).collect();
         Self {
             links: links(&rows),
             rows,

@@ -57,6 +57,7 @@ impl<'a> Meaning<'a> {
             Kind::Test(test) => {
                 self.parts.push(Part::Assertion(&test.assertion));
                 self.rows("test", &test.sides);
+                self.names("file", test.file.as_slice());
             }
             Kind::Broken(_) => self.mark("broken"),
         }

@@ -25,11 +25,21 @@ pub struct Composition {
     pub unused: [Vec<Span>; 2],
 }
 
-/// The last side of the first grammar meets the first side of the second. The result has their
+/// How the trees of the two grammars must match.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Labels {
+    Equal,
+    /// Only their shapes and their words count.
+    Ignored,
+}
+
+/// The last side of the first grammar meets the side `joined` of the second. The result has their
 /// other sides.
 pub fn compose(
     first: &Grammar,
     second: &Grammar,
+    joined: usize,
+    labels: Labels,
     context: &Context,
 ) -> Result<Composition, Failure> {
     let help = Hint::from("`lockstep translate FIRST SENTENCE ")
@@ -43,13 +53,17 @@ pub fn compose(
             .into());
     }
     let [first, second] = &prepared([first, second], "`compose`", context)?;
-    let rotated = Vec::from_iter((1..second.sides.len()).chain([0]));
+    let rotated = Vec::from_iter(
+        (0..second.sides.len())
+            .filter(|&side| side != joined)
+            .chain([joined]),
+    );
     let second = WorkingGrammar::of(&second.with_symbols(first.symbols.clone()));
     let inputs = [
         WorkingGrammar::of(first).without_features(),
         second.without_features().with_sides(&rotated),
     ];
-    intersect(inputs, context).map_err(|failure| with_help(failure, help))
+    intersect(inputs, labels, context).map_err(|failure| with_help(failure, help))
 }
 
 /// The derivations of `grammar` whose trees on a side the one-sided `language` derives too.
@@ -70,7 +84,7 @@ pub fn product(
         "a regular tree grammar gives whole trees, as in `[s -> S(np, vp)]`; `generate ",
     ) + Setting::with_value("show", "trees")
         + "` shows both grammars' trees";
-    intersect(inputs, context).map_err(|failure| with_help(failure, help))
+    intersect(inputs, Labels::Equal, context).map_err(|failure| with_help(failure, help))
 }
 
 /// Two inputs with no tokens, no copies and no attributes, and with no choices that would need
@@ -104,13 +118,25 @@ fn with_help(failure: Failure, help: Hint) -> Failure {
 /// tried. The second's symbols begin with all of the first's.
 fn intersect(
     [mut first, mut second]: [WorkingGrammar; 2],
+    labels: Labels,
     context: &Context,
 ) -> Result<Composition, Failure> {
     let root = second.fresh_symbol("");
+    let any_label = (labels == Labels::Ignored).then(|| second.fresh_symbol("*"));
     first.symbols = second.symbols.clone();
     let mut inputs = [first, second];
     for input in inputs.iter_mut() {
         input.strip_marks_of_last_side();
+        if let Some(label) = any_label {
+            let tokens = input
+                .rules
+                .iter_mut()
+                .filter_map(|rule| rule.terms.last_mut())
+                .flatten();
+            tokens
+                .filter(|token| matches!(token, Token::Node(_)))
+                .for_each(|node| *node = Token::Node(label));
+        }
         input.enclose(Token::Node(root));
     }
     let mut obstacles = Vec::new();
@@ -208,6 +234,7 @@ fn mismatch(
     } else {
         "the two grammars have no tree in common: they bracket or label it differently"
     });
+    impossible.is_empty = true;
     if misfits.is_empty() {
         for (input, working) in [(1 - reads, writer), (reads, reader)] {
             let tops = working

@@ -1,8 +1,8 @@
 //! `reject` tests that hold only because a word in them is misspelt.
 
-use super::Checked;
-use super::assertions::Test;
+use super::Line;
 use crate::check::{Code, Diagnostic, Mark, lint, slips};
+use crate::load::Checked;
 use crate::parse::TreeToken;
 use crate::support::context::Context;
 use crate::support::span::Span;
@@ -21,15 +21,16 @@ impl Checked {
         }
         let rejections = self
             .tests
+            .written
             .iter()
             .filter(|test| test.assertion == Assertion::Reject);
         let found = rejections
-            .filter_map(|test| self.vacuous(test, context))
+            .filter_map(|test| self.vacuous(test.first(), context))
             .collect();
         lint::unless_allowed(found, &self.sources, self.clues.files())
     }
 
-    fn vacuous(&self, test: &Test, context: &Context) -> Option<Diagnostic> {
+    fn vacuous(&self, test: &Line, context: &Context) -> Option<Diagnostic> {
         let symbols = &self.grammar().symbols;
         let lexicon = &self.parser.lexicon().words;
         let is_known = |word: &str| {
