@@ -61,6 +61,7 @@ codes! {
         Unsupported "unsupported",
         ImportFailed "import-failed",
         TestFailed "test-failed",
+        Conflict "conflict",
     }
     Warning {
         Unreachable "unreachable",
@@ -120,6 +121,11 @@ impl Code {
                 | VacuousTest
                 | UnjoinedWord
         )
+    }
+
+    /// Whether a comment can allow it.
+    pub fn can_be_allowed(self) -> bool {
+        self.severity() != Severity::Error || self == Self::Conflict
     }
 
     /// One sentence.

@@ -12,6 +12,7 @@ use crate::support::error::Result;
 use crate::text::Sources;
 
 /// The problems of one grammar. The grammar itself is not kept, since there may be many.
+#[derive(Default)]
 pub struct Findings {
     pub diagnostics: Vec<Diagnostic>,
     pub sources: Sources,
@@ -56,6 +57,15 @@ impl Findings {
             tests_run,
             has_tests: !checked.tests.is_empty(),
         })
+    }
+
+    /// Some diagnostics that point into a grammar's files.
+    pub fn listed(diagnostics: Vec<Diagnostic>, checked: &Checked) -> Self {
+        Self {
+            diagnostics,
+            sources: checked.sources.clone(),
+            ..Self::default()
+        }
     }
 
     /// Checks one of several files. It also notes what the file imports, for `sift`, at the price

@@ -18,7 +18,7 @@ use crate::grammar::{Conventions, Grammar, RuleName, Style, Symbol};
 use crate::parse::Parser;
 use crate::support::error::Result;
 use crate::support::span::Span;
-use crate::syntax::ast::{Alternative, Kind, Rule, Statement};
+use crate::syntax::ast::{Alternative, Kind, Requirement, Rule, Statement};
 use crate::syntax::{Braces, StatementReader};
 
 /// The name and the text of the place that the glue rules come from.
@@ -203,11 +203,14 @@ impl Linked {
         let parser = Parser::new(grammar, decoding.max_span);
         let mut tests = Tests::default();
         for (_, statement) in statements(&units).filter(|(unit, _)| unit.prefix.is_none()) {
-            if let Kind::Test(test) = &statement.kind
-                && let Err(mistake) = tests.add(test, statement.span, &sources, &parser)
-            {
-                diagnostics.push(*mistake);
-            }
+            let added = match statement.kind {
+                Kind::Test(ref test) => tests.add(test, statement.span, &sources, &parser),
+                Kind::Require(Requirement::Unambiguous { side, max_words }) => {
+                    tests.require_unambiguous(side, max_words, statement.span, parser.grammar())
+                }
+                _ => Ok(()),
+            };
+            diagnostics.extend(added.err().map(|mistake| *mistake));
         }
         diagnostics.sort_by_key(|diagnostic| diagnostic.mark.span);
         Checked {

@@ -58,6 +58,7 @@ pub enum Requirement {
     Ranked,
     Joint,
     Conditional,
+    Unambiguous { side: Symbol, max_words: usize },
 }
 
 #[derive(Clone, Debug)]

@@ -41,7 +41,7 @@ pub fn misused(keyword: &str, span: Span) -> Complaint {
         "import" => "`import \"lexicon.sg\"`",
         "weight" => "`weight lex 0.7`: a feature, then its weight",
         "require" => {
-            "`require` and one of `rank 2`, `binarizable`, `itg`, `ranked`, `joint`, `conditional`"
+            "`require` and one of `rank 2`, `binarizable`, `itg`, `ranked`, `joint`, `conditional`, `unambiguous SIDE 6`"
         }
         "spell" => {
             "`spell en fr as sentences`: some sides, then `words`, `text`, `sentences` or `characters`"

@@ -124,20 +124,25 @@ impl AstBuilder<'_> {
             },
             Rule::require => {
                 let what = next(&mut inner);
-                Kind::Require(
-                    match (
-                        what.as_str(),
-                        inner.next().map(|number| number.as_str().parse()),
-                    ) {
-                        ("rank", Some(rank)) => Requirement::Rank(rank.unwrap_or(usize::MAX)),
-                        ("binarizable", None) => Requirement::Binarizable,
-                        ("itg", None) => Requirement::Itg,
-                        ("ranked", None) => Requirement::Ranked,
-                        ("joint", None) => Requirement::Joint,
-                        ("conditional", None) => Requirement::Conditional,
-                        _ => return Err(complaint::misused("require", self.span(&what))),
-                    },
-                )
+                let mut inner = inner.peekable();
+                let side = inner
+                    .next_if(|pair| pair.as_rule() != Rule::number)
+                    .map(|pair| self.name(pair).symbol);
+                let number = inner
+                    .next()
+                    .map(|number| number.as_str().parse().unwrap_or(usize::MAX));
+                Kind::Require(match (what.as_str(), side, number) {
+                    ("rank", None, Some(rank)) => Requirement::Rank(rank),
+                    ("binarizable", None, None) => Requirement::Binarizable,
+                    ("itg", None, None) => Requirement::Itg,
+                    ("ranked", None, None) => Requirement::Ranked,
+                    ("joint", None, None) => Requirement::Joint,
+                    ("conditional", None, None) => Requirement::Conditional,
+                    ("unambiguous", Some(side), Some(max_words)) => {
+                        Requirement::Unambiguous { side, max_words }
+                    }
+                    _ => return Err(complaint::misused("require", self.span(&what))),
+                })
             }
             Rule::spell => {
                 let mut pairs: Vec<Pair> = inner

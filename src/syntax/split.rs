@@ -28,13 +28,14 @@ pub const KEYWORDS: [&str; 17] = [
 ];
 
 /// What may follow `require`.
-const REQUIREMENTS: [&str; 6] = [
+const REQUIREMENTS: [&str; 7] = [
     "rank",
     "binarizable",
     "itg",
     "ranked",
     "joint",
     "conditional",
+    "unambiguous",
 ];
 
 /// The words that can follow the first words of a statement, if only some can.
@@ -48,7 +49,7 @@ pub fn next_in_statement<'a>(words: &[&str], sides: &'a [String]) -> Option<Vec<
         ["require"] => REQUIREMENTS.into(),
         ["link"] => vec!["by"],
         ["link", "by"] => vec!["name"],
-        ["spell"] | ["copying" | "deleting", ..] => sides.collect(),
+        ["spell"] | ["require", "unambiguous"] | ["copying" | "deleting", ..] => sides.collect(),
         ["spell", .., "as"] => Style::ALL.map(Style::name).into(),
         ["spell", .., "as", _] => Vec::new(),
         ["spell", ..] => sides.chain(["as"]).collect(),

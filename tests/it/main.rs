@@ -10,6 +10,7 @@ mod catalogue;
 mod ci;
 mod combinations;
 mod compose;
+mod conflicts;
 mod convert;
 mod corpora;
 mod cycles;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::File;
-use crate::check::{Code, Diagnostic, Severity};
+use crate::check::{Code, Diagnostic};
 use crate::support::span::{FileId, Span};
 use crate::syntax::{self, scan};
 use crate::text::{self, Source, Sources};
@@ -158,7 +158,7 @@ fn names(text: &str, list: Range<usize>) -> Vec<Range<usize>> {
 /// since the warning that it misses would be a second message about one mistake.
 fn warning(name: &str, span: Span, file: File) -> (Option<Code>, Option<Diagnostic>) {
     let is_warning = |code: &Code| {
-        code.severity() != Severity::Error || file.is_foreign && *code == Code::UndefinedNonterminal
+        code.can_be_allowed() || file.is_foreign && *code == Code::UndefinedNonterminal
     };
     let complain =
         |message: String, label: &str| Diagnostic::new(Code::BadAllow, message, span, label);

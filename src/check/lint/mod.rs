@@ -62,6 +62,22 @@ pub fn unless_allowed(
     warnings
 }
 
+/// The diagnostics that a comment allows at none of their places.
+pub fn unless_allowed_at_any_mark(
+    mut found: Vec<Diagnostic>,
+    sources: &Sources,
+    files: &[File],
+) -> Vec<Diagnostic> {
+    let (allowances, _) = Allowances::read(sources, files);
+    found.retain(|own| {
+        !own.related
+            .iter()
+            .chain([&own.mark])
+            .any(|mark| allowances.allow(own.code, mark.span))
+    });
+    found
+}
+
 impl Clues {
     pub fn files(&self) -> &[File] {
         &self.files

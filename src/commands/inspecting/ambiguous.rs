@@ -1,3 +1,4 @@
+use super::check::Report;
 use super::search::{Search, Witness};
 use crate::commands::{Environment, Reply, Run, Subject, options};
 use crate::query::{Accepted, witness};
@@ -12,13 +13,23 @@ pub struct Ambiguous {
     /// Look instead for the shortest sentence on this side that has two translations
     #[arg(long, value_name = "SIDE", help_heading = None)]
     side: Option<String>,
+    /// List every pair of rules that gives a sentence two translations [default side: 1]
+    #[arg(long, help_heading = None)]
+    all: bool,
+    /// How --all reports, as for `check`
+    #[arg(long, value_name = "FORMAT", default_value = "human", requires = "all", conflicts_with = "json", help_heading = None)]
+    format: Report,
     #[command(flatten, next_help_heading = None)]
     search: Search,
 }
 
 impl Run for Ambiguous {
     const NAME: &'static str = "ambiguous";
-    const EXAMPLES: &'static [&'static str] = &["ambiguous", "ambiguous --side en --max-words 8"];
+    const EXAMPLES: &'static [&'static str] = &[
+        "ambiguous",
+        "ambiguous --side en --max-words 8",
+        "ambiguous --all --max-words 6",
+    ];
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
         let checked = env.grammar(&self.subject)?;
@@ -27,6 +38,15 @@ impl Run for Ambiguous {
             .side
             .map(|name| options::side(grammar, &name))
             .transpose()?;
+        if self.all {
+            return super::conflicts::list(
+                &checked,
+                side.unwrap_or(0),
+                &self.search,
+                self.format,
+                env,
+            );
+        }
         // With no other side there are no translations, so only derivations can differ.
         let side = side.filter(|_| grammar.sides.len() > 1);
         let claim = match side {

@@ -11,6 +11,7 @@ use crate::render::diagnostic::DiagnosticJson;
 use crate::render::message::{Message, digest};
 use crate::render::repository::Repository;
 use crate::render::{github, sarif};
+use crate::support::context::Context;
 use crate::support::error::{Error, Result};
 use crate::text::{Sources, list, plural, visible};
 
@@ -37,7 +38,7 @@ pub struct Check {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Report {
+pub enum Report {
     Human,
     Json,
     Github,
@@ -102,42 +103,16 @@ impl Run for Check {
         } else {
             Status::Yes
         });
-        match format {
-            Report::Human => reply.push(Part::drawing(move |screen| {
-                digest(found(&grammars), screen)
-            })),
-            Report::Json => {
-                let diagnostics = found(&grammars)
-                    .map(|(diagnostic, sources)| DiagnosticJson::of(diagnostic, sources));
-                reply.push(Part::json(&ReportJson {
-                    diagnostics: diagnostics.collect(),
-                    untested: coverage
-                        .as_ref()
-                        .map(|coverage| coverage.unused().collect()),
-                }));
-            }
-            Report::Github => {
-                let mut repository = Repository::here(&env.context);
-                let annotations = found(&grammars).map(|(diagnostic, sources)| {
-                    github::annotation(diagnostic, sources, &mut repository)
-                });
-                reply.push(Part::Text(
-                    annotations
-                        .chain(failures.iter().map(github::failure))
-                        .collect(),
-                ));
-            }
-            Report::Sarif => {
-                reply.push(Part::json(&sarif::log(
-                    found(&grammars),
-                    &failures,
-                    Repository::here(&env.context),
-                )));
-                if let Some(note) = sarif::cut_note(found(&grammars).count()) {
-                    reply.note(note);
-                }
-            }
-        }
+        let untested_rules = coverage
+            .as_ref()
+            .map(|coverage| coverage.unused().collect());
+        format.write(
+            grammars,
+            &failures,
+            untested_rules,
+            &env.context,
+            &mut reply,
+        );
         for line in untested {
             match format {
                 Report::Human => reply.push(Part::Text(line + "\n")),
@@ -153,6 +128,53 @@ impl Run for Check {
             reply.note(note);
         }
         Ok(reply)
+    }
+}
+
+impl Report {
+    /// Adds the diagnostics of some grammars to a reply.
+    pub fn write(
+        self,
+        grammars: Vec<Findings>,
+        failures: &[Error],
+        untested: Option<Vec<&RulePlace>>,
+        context: &Context,
+        reply: &mut Reply,
+    ) {
+        match self {
+            Self::Human => reply.push(Part::drawing(move |screen| {
+                digest(found(&grammars), screen)
+            })),
+            Self::Json => {
+                let diagnostics = found(&grammars)
+                    .map(|(diagnostic, sources)| DiagnosticJson::of(diagnostic, sources));
+                reply.push(Part::json(&ReportJson {
+                    diagnostics: diagnostics.collect(),
+                    untested,
+                }));
+            }
+            Self::Github => {
+                let mut repository = Repository::here(context);
+                let annotations = found(&grammars).map(|(diagnostic, sources)| {
+                    github::annotation(diagnostic, sources, &mut repository)
+                });
+                reply.push(Part::Text(
+                    annotations
+                        .chain(failures.iter().map(github::failure))
+                        .collect(),
+                ));
+            }
+            Self::Sarif => {
+                reply.push(Part::json(&sarif::log(
+                    found(&grammars),
+                    failures,
+                    Repository::here(context),
+                )));
+                if let Some(note) = sarif::cut_note(found(&grammars).count()) {
+                    reply.note(note);
+                }
+            }
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod ambiguous;
 pub mod check;
+mod conflicts;
 pub mod diff;
 pub mod explain;
 pub mod fmt;

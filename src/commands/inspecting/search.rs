@@ -15,10 +15,10 @@ use crate::text;
 pub struct Search {
     /// Look at everything of up to N words [default: as far as a second or two allows]
     #[arg(long, value_name = "N")]
-    max_words: Option<usize>,
+    pub max_words: Option<usize>,
     /// Print one line of JSON
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     #[command(flatten)]
     memory: Memory,
 }

@@ -4,7 +4,7 @@ use lsp_types::{CodeAction, CodeActionKind, TextEdit};
 
 use super::cursor::Cursor;
 use super::diagnostics;
-use crate::check::{Diagnostic, Mark, Severity};
+use crate::check::{Diagnostic, Mark};
 use crate::support::span::Span;
 use crate::syntax::{self, scan};
 use crate::text;
@@ -49,7 +49,7 @@ pub fn quick_fixes(cursor: &Cursor) -> Vec<CodeAction> {
         if !diagnostic.fix.is_empty() && diagnostic.fix.iter().all(is_editable) {
             add(title(cursor, &diagnostic.fix), &diagnostic.fix, true);
         }
-        if diagnostic.code.severity() != Severity::Error && !grammar.is_table(cursor.at.file) {
+        if diagnostic.code.can_be_allowed() && !grammar.is_table(cursor.at.file) {
             let code = diagnostic.code.name();
             add(
                 format!("Allow `{code}` for this rule"),

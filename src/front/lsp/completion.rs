@@ -5,7 +5,7 @@ use lsp_types::{CompletionItem, CompletionItemKind};
 use super::cursor::Cursor;
 use super::mentions::Bond;
 use super::skim;
-use crate::check::{Code, Severity};
+use crate::check::Code;
 use crate::grammar::attributes::Wanted;
 use crate::support::span::Span;
 use crate::syntax::scan::{self, Kind};
@@ -89,9 +89,7 @@ fn codes(comment: &str) -> Vec<Offer> {
     if !comment.contains("allow:") && !comment.contains("allow-file:") {
         return Vec::new();
     }
-    let warnings = Code::ALL
-        .iter()
-        .filter(|code| code.severity() == Severity::Warning);
+    let warnings = Code::ALL.iter().filter(|code| code.can_be_allowed());
     warnings
         .map(|code| offer(code.name(), CODE, code.summary()))
         .collect()

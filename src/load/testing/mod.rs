@@ -3,6 +3,7 @@
 mod coverage;
 mod file;
 mod judge;
+mod unambiguous;
 mod vacuous;
 mod written;
 
@@ -11,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::Checked;
 use crate::check::{Code, Diagnostic};
 use crate::grammar::spelling::{capitalized, essence};
-use crate::grammar::{Grammar, Style};
+use crate::grammar::{Grammar, Style, Symbol};
 use crate::parse::{Parser, Restriction, TreeToken};
 use crate::support::context::Context;
 use crate::support::error::Result;
@@ -41,6 +42,7 @@ struct Test {
 pub struct Tests {
     written: Vec<Test>,
     files: Vec<file::TestFile>,
+    unambiguous: Vec<unambiguous::Unambiguous>,
 }
 
 /// Tests that are ready to run.
@@ -163,8 +165,40 @@ impl Tests {
         Ok(())
     }
 
+    pub(super) fn require_unambiguous(
+        &mut self,
+        side: Symbol,
+        max_words: usize,
+        statement: Span,
+        grammar: &Grammar,
+    ) -> std::result::Result<(), Box<Diagnostic>> {
+        let fault = |message: String, help: String| {
+            Diagnostic::new(Code::SideCount, message, statement, "cannot be checked").help(help)
+        };
+        if grammar.sides.len() == 1 {
+            return Err(fault(
+                "a grammar with one side has no translations".into(),
+                "`lockstep ambiguous` looks for a sentence with two derivations".into(),
+            )
+            .into());
+        }
+        let name = &grammar.symbols[side];
+        let side = grammar.side(name).ok_or_else(|| {
+            fault(
+                format!("there is no side `{name}`"),
+                format!("the sides are {}", text::list(&grammar.sides, "and")),
+            )
+        })?;
+        self.unambiguous.push(unambiguous::Unambiguous {
+            side,
+            max_words,
+            statement,
+        });
+        Ok(())
+    }
+
     pub fn is_empty(&self) -> bool {
-        self.written.is_empty() && self.files.is_empty()
+        self.written.is_empty() && self.files.is_empty() && self.unambiguous.is_empty()
     }
 
     /// Where the last statement with a test stands.
@@ -221,6 +255,17 @@ impl Checked {
         suite
     }
 
+    /// What `require unambiguous` finds, if the rules are sound.
+    fn conflicts(&self, context: &Context) -> Result<Vec<Diagnostic>> {
+        let mut found = Vec::new();
+        if self.errors().next().is_none() {
+            for required in &self.tests.unambiguous {
+                found.extend(required.failures(self, context)?);
+            }
+        }
+        Ok(found)
+    }
+
     /// The errors, the warnings and, if the rules are sound, the failed tests.
     pub fn review(&self, context: &Context) -> Result<Review> {
         let is_sound = self.errors().next().is_none();
@@ -232,6 +277,7 @@ impl Checked {
                 .into_iter()
                 .map(|(failure, _)| failure),
         );
+        diagnostics.extend(self.conflicts(context)?);
         diagnostics.sort_by_key(|diagnostic| diagnostic.mark.span);
         Ok(Review {
             diagnostics,
@@ -259,6 +305,7 @@ impl Checked {
             .failures(context)?
             .into_iter()
             .map(at_statement)
+            .chain(self.conflicts(context)?)
             .collect())
     }
 }

@@ -3,6 +3,8 @@
 //! Both questions are undecidable. With each word costing 1, a grammar's best derivations are its
 //! shortest, so the k-best search lists its language by growing length.
 
+pub mod conflicts;
+
 use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
@@ -158,16 +160,15 @@ fn sentences(grammar: &Grammar, derivation: &Derivation, sides: &[usize]) -> Sen
 }
 
 impl<'a> ByLength<'a> {
-    /// If `distinct`, each tuple comes once.
+    /// Derivations that are equal on the `distinct` sides come once.
     fn new(
         forest: &'a Forest,
         grammar: &'a Grammar,
         counted: &'a [usize],
-        distinct: bool,
+        distinct: Option<&[usize]>,
         extent: Extent<'a>,
     ) -> Result<Self> {
-        let all: Vec<usize> = (0..grammar.sides.len()).collect();
-        let ranked = KBest::new(forest, grammar, distinct.then_some(&all), extent.context)?;
+        let ranked = KBest::new(forest, grammar, distinct, extent.context)?;
         let mut this = Self {
             grammar,
             counted,
@@ -237,7 +238,7 @@ impl<'a> ByLength<'a> {
 fn search<S, T>(
     state: &mut S,
     next_length: impl Fn(&S) -> Option<usize>,
-    at_length: impl Fn(&mut S, usize) -> std::result::Result<Option<T>, End>,
+    mut at_length: impl FnMut(&mut S, usize) -> std::result::Result<Option<T>, End>,
 ) -> Outcome<T> {
     while let Some(length) = next_length(state) {
         match at_length(state, length) {
@@ -261,7 +262,8 @@ pub fn ambiguity(
     let grammar = listed.grammar();
     let counted = side.map_or_else(|| (0..grammar.sides.len()).collect(), |side| vec![side]);
     let forest = by_length(listed, &counted, extent.context)?;
-    let mut list = ByLength::new(&forest, grammar, &counted, side.is_some(), extent)?;
+    let all = Vec::from_iter(0..grammar.sides.len());
+    let mut list = ByLength::new(&forest, grammar, &counted, side.map(|_| &all[..]), extent)?;
     if !is_listed_by_length(grammar) {
         let rivals = |list: &ByLength, derivation: Derivation| {
             let query = Query {
@@ -312,7 +314,7 @@ pub fn difference(parsers: [&Parser; 2], extent: Extent) -> Result<Outcome<Diffe
             &forests[nth],
             listed[nth].grammar(),
             &sides[nth],
-            true,
+            Some(&sides[nth]),
             extent,
         )
     };
