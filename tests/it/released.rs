@@ -86,3 +86,9 @@ fn the_french_example_has_the_pairs_of_its_twin_without_attributes() {
         assert_eq!((ours.len(), &ours), (600, &twins));
     }
 }
+
+#[test]
+fn the_french_example_keeps_its_answer_among_equal_weights() {
+    let run = Folder::new().run(&["translate", "example:french"], "my friend has seen her\n");
+    assert_eq!(run.stdout, "mon amie l' a vue\n");
+}
