@@ -307,8 +307,8 @@ impl Drawing<'_> {
                     adjoined[step] |= adjoins;
                     notes.adjoined |= adjoins;
                 }
-                Token::Call { link, .. } => {
-                    outline.leaf(self.open_link(link as usize, side) + self.news(step))
+                Token::Call { link, piece } => {
+                    outline.leaf(self.open_link(link as usize, side, piece) + self.news(step))
                 }
                 Token::Apply { link } if formalism::is_site(&tokens, at, &label) => {
                     let number = self.number(link as usize);
@@ -323,7 +323,7 @@ impl Drawing<'_> {
                     notes.sites = true;
                 }
                 Token::Apply { link } => {
-                    outline.open(self.open_link(link as usize, side) + self.news(step));
+                    outline.open(self.open_link(link as usize, side, 0) + self.news(step));
                     above.push(Bracket::Call);
                 }
                 Token::Comma | Token::Close if empty => outline.leaf(self.palette.dim("ε")),
@@ -387,19 +387,17 @@ impl Drawing<'_> {
             .link(self.number(step), &format!("{text}[{}]", self.number(step)))
     }
 
-    fn open_link(&self, step: StepId, side: usize) -> String {
+    fn open_link(&self, step: StepId, side: usize, piece: u16) -> String {
         let label = open_label(self.grammar, self.derivation, step, side);
-        if self
-            .grammar
-            .categories
-            .is_choice(self.derivation.steps()[step].category)
-        {
+        let category = self.derivation.steps()[step].category;
+        if self.grammar.categories.is_choice(category) {
             return format!("{}↓", visible(label));
         }
-        self.numbered(
-            &(label.to_owned() + &self.settled.braces(self.grammar, step)),
-            step,
-        ) + "↓"
+        let label = match self.grammar.categories.pieces(category, side) {
+            0 | 1 => label.to_owned(),
+            _ => format!("{label}.{}", piece + 1),
+        };
+        self.numbered(&(label + &self.settled.braces(self.grammar, step)), step) + "↓"
     }
 
     fn item(&self, text: &str, step: StepId, topmost: bool) -> String {

@@ -380,3 +380,13 @@ fn rejections_say_how_far_the_input_fits() {
          its words do parse, as `(S (N the cat) (V runs))`"
     );
 }
+
+#[test]
+fn show_trees_draws_a_string_grammar_and_numbers_its_open_pieces() {
+    let run = Folder::new().run(&[], "S -> <V[1] Neg[2], Neg[2.1] V[1] Neg[2.2]>\nV -> <a, b>\nNeg -> <not, ne ; pas>\nderive\nstep r1\nshow trees\n");
+    let (_, trees) = run.stdout.rsplit_once("\nsource ").unwrap();
+    assert!(
+        trees.contains("── Neg.1[3]↓") && trees.contains("── Neg.2[3]↓"),
+        "{trees}"
+    );
+}

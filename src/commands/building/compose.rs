@@ -98,7 +98,7 @@ impl Compose {
                 "joined on {side}, which is side {} of {second_name}",
                 joined + 1
             ));
-        } else if names_differ {
+        } else if names_differ && (built.is_ok() || is_empty(&built)) {
             let advice = namesake.map_or("", |_| "; `invert` swaps the sides of a grammar");
             env.send(Message::warning(format!("this joins the {last} side of {first_name} to the {side} side of {second_name}{advice}")));
         }

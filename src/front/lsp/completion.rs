@@ -5,7 +5,7 @@ use lsp_types::{CompletionItem, CompletionItemKind};
 use super::cursor::Cursor;
 use super::mentions::Bond;
 use super::skim;
-use crate::check::Code;
+use crate::check::{Code, Severity};
 use crate::grammar::attributes::Wanted;
 use crate::support::span::Span;
 use crate::syntax::scan::{self, Kind};
@@ -89,8 +89,10 @@ fn codes(comment: &str) -> Vec<Offer> {
     if !comment.contains("allow:") && !comment.contains("allow-file:") {
         return Vec::new();
     }
-    let warnings = Code::ALL.iter().filter(|code| code.can_be_allowed());
-    warnings
+    let mut codes = Vec::from_iter(Code::ALL.iter().filter(|code| code.can_be_allowed()));
+    codes.sort_by_key(|code| code.severity() != Severity::Warning);
+    codes
+        .into_iter()
         .map(|code| offer(code.name(), CODE, code.summary()))
         .collect()
 }
