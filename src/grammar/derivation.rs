@@ -190,6 +190,14 @@ impl Derivation {
             ..first_child as usize + rule.map_or(0, |rule| grammar.children(rule).len())
     }
 
+    /// A step, and then each one above it.
+    pub fn path_to_root(&self, grammar: &Grammar, step: StepId) -> impl Iterator<Item = StepId> {
+        let parent = move |&step: &StepId| {
+            (0..step).find(|&parent| self.children(grammar, parent).contains(&step))
+        };
+        std::iter::successors(Some(step), parent)
+    }
+
     /// Every step, parents first and then from left to right.
     pub fn leftmost_order(&self, grammar: &Grammar) -> Vec<StepId> {
         let mut order = Vec::with_capacity(self.steps.len());

@@ -159,6 +159,11 @@ impl Grammar {
         }
     }
 
+    /// Whether the sides have names other than the defaults.
+    pub fn has_named_sides(&self) -> bool {
+        self.sides != Self::default_sides(self.sides.len())
+    }
+
     /// Features count once `apply_feature_weights` is called.
     pub fn add_rule(&mut self, rule: NewRule) -> RuleId {
         debug_assert_eq!(rule.terms.len(), self.sides.len());

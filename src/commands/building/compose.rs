@@ -72,10 +72,10 @@ impl Compose {
         [first_name, second_name]: [&str; 2],
     ) -> Result<Composition, Failure> {
         let context = &self.output.context(env);
-        let is_named =
-            |grammar: &Grammar| grammar.sides != Grammar::default_sides(grammar.sides.len());
+
         let last = &first.sides[first.sides.len() - 1];
-        let names_differ = is_named(first) && is_named(second) && *last != second.sides[0];
+        let names_differ =
+            first.has_named_sides() && second.has_named_sides() && *last != second.sides[0];
         let namesake = second
             .sides
             .iter()

@@ -278,7 +278,9 @@ impl Job<'_> {
             Err(error) => return self.options.failure(place, error, self.no_result("error")),
         };
         let best = match &answer {
-            Answer::Accepted(accepted) if self.options.draw.path().is_some() => {
+            Answer::Accepted(accepted)
+                if place.index == 0 && self.options.draw.path().is_some() =>
+            {
                 Some((accepted.grammar.clone(), accepted.derivations[0].clone()))
             }
             _ => None,

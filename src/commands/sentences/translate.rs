@@ -4,7 +4,7 @@ use super::inputs::{Goal, Print, Sentences};
 use super::then::Relay;
 use crate::commands::options::decoding::LanguageModel;
 use crate::commands::{Environment, Reply, Run, Subject, options};
-use crate::grammar::Grammar;
+
 use crate::load::AddedFeatures;
 use crate::query::chain::Stage;
 use crate::query::{Decoding, Reading};
@@ -110,7 +110,7 @@ impl Translate {
         for next in &later {
             // A side of the same name is the same language, unless both names are only the defaults.
             let sides = &next.grammar().sides;
-            let is_named = *sides != Grammar::default_sides(sides.len());
+            let is_named = next.grammar().has_named_sides();
             let from = sides
                 .iter()
                 .position(|name| is_named && name == language)

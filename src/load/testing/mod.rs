@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::Checked;
 use crate::check::{Code, Diagnostic};
 use crate::grammar::spelling::{capitalized, essence};
-use crate::grammar::{Grammar, Style, Symbol};
+use crate::grammar::{Grammar, SENTENCE_MARKS, Style, Symbol};
 use crate::parse::{Parser, Restriction, TreeToken};
 use crate::support::context::Context;
 use crate::support::error::Result;
@@ -84,10 +84,10 @@ impl Line {
         let style = grammar.styles[side];
         let mut words = Vec::from_iter(words);
         // The marks that a glue grammar adds to its input are not written out.
-        if self.given.added_marks[0] && words.first() == Some(&"<s>") {
+        if self.given.added_marks[0] && words.first() == Some(&SENTENCE_MARKS[0]) {
             words.remove(0);
         }
-        words.pop_if(|last| self.given.added_marks[1] && *last == "</s>");
+        words.pop_if(|last| self.given.added_marks[1] && *last == SENTENCE_MARKS[1]);
         let sentence = if input.is_tree {
             style.write(words)
         } else {

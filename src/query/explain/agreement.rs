@@ -203,10 +203,7 @@ impl Inquiry<'_> {
     /// "rule r2", for a step or for one of its choices.
     fn rule_at(&self, derivation: &Derivation, step: StepId) -> String {
         let name = |step: StepId| self.grammar.rule_name(derivation.steps()[step].rule?);
-        let parent = |&step: &StepId| {
-            (0..step).find(|&parent| derivation.children(self.grammar, parent).contains(&step))
-        };
-        let name = std::iter::successors(Some(step), parent).find_map(name);
+        let name = derivation.path_to_root(self.grammar, step).find_map(name);
         format!("rule {}", name.unwrap_or_default())
     }
 

@@ -206,10 +206,9 @@ fn partings_in_choices<'a>(
         let (step, _) = steps.find(|&(a, b)| {
             own.steps()[a].rule != other.steps()[b].rule || own.text(a) != other.text(b)
         })?;
-        let parent =
-            |&step: &usize| (0..step).find(|&parent| own.children(grammar, parent).contains(&step));
-        let mut rules =
-            std::iter::successors(Some(step), parent).filter_map(|step| own.steps()[step].rule);
+        let mut rules = own
+            .path_to_root(grammar, step)
+            .filter_map(|step| own.steps()[step].rule);
         Some(([rules.find(|&rule| grammar.span(rule).is_some())?; 2], pair))
     };
     rivals.filter_map(parting).collect()
