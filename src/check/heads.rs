@@ -97,6 +97,9 @@ impl Heads {
         for rule in grammar.rule_ids() {
             is_head[grammar.rule(rule).head.index()] = true;
         }
+        self.tuples.reserve(is_head.len());
+        self.names.reserve(is_head.len());
+        self.roots.reserve(is_head.len());
         for category in grammar.categories.iter().filter(|&category| {
             is_head[category.index()] && !grammar.categories.is_choice(category)
         }) {

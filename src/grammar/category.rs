@@ -74,7 +74,7 @@ impl Categories {
     pub fn intern_plain(&mut self, name: Symbol, sides: usize) -> Category {
         let at = name.0 as usize;
         self.plain.get(at).copied().flatten().unwrap_or_else(|| {
-            let category = self.intern(&vec![Some(Label::plain(name)); sides]);
+            let category = self.intern(&Labels::from_elem(Some(Label::plain(name)), sides));
             self.plain.resize(self.plain.len().max(at + 1), None);
             *self.plain[at].insert(category)
         })

@@ -35,6 +35,8 @@ impl Slot {
 pub struct Features {
     shapes: Lists<Slot>,
     known: HashTable<u32>,
+    /// The shape of the rules with no features, which is found without hashing.
+    empty_shape: Option<u32>,
     shape_of: Vec<u32>,
     values: Lists<f64>,
     /// Room for the shape and the values of the rule that is being added.
@@ -44,6 +46,10 @@ pub struct Features {
 impl Features {
     /// Adds the features of the next rule.
     pub fn push(&mut self, features: &[(Symbol, f64)]) {
+        if let Some(shape) = self.empty_shape.filter(|_| features.is_empty()) {
+            self.values.push([]);
+            return self.shape_of.push(shape);
+        }
         let (slots, values) = &mut self.draft;
         if slots.len() < features.len() {
             slots.resize(features.len(), Slot(0));
@@ -74,6 +80,9 @@ impl Features {
                 .insert_unique(hash(slots), new, |&shape| hash(&shapes[shape as usize]))
                 .get()
         }));
+        if features.is_empty() {
+            self.empty_shape = self.shape_of.last().copied();
+        }
     }
 
     /// Makes room for so many more rules.

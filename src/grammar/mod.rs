@@ -264,6 +264,9 @@ impl Grammar {
     }
 
     pub fn apply_feature_weights(&mut self) {
+        if self.features.names().next().is_none() {
+            return;
+        }
         let mut weights = vec![0.0; self.symbols.len()];
         for (name, &weight) in &self.feature_weights {
             weights[name.0 as usize] = weight;

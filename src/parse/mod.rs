@@ -28,6 +28,7 @@ use crate::support::context::Context;
 use crate::support::error::Result;
 use crate::support::lists::Lists;
 use dense::Dense;
+use earley::orders::Selection;
 use earley::plan::Plan;
 use lattice::{Extent, Lattice};
 use lexicon::Lexicon;
@@ -296,7 +297,7 @@ impl Parser {
         if longest > cky::LONG_SPAN || table().is_none() {
             let plan = self.plan(given, Reach::Start, context)?;
             if let Ok(forest) =
-                earley::chart::parse(&plan, &lattice, max_span, || table().is_some(), context)?
+                earley::parse(&plan, &lattice, max_span, || table().is_some(), context)?
             {
                 return summed(forest);
             }
@@ -342,7 +343,14 @@ impl Parser {
         if let Some((_, plan)) = plans.iter().find(|(known, _)| *known == purpose) {
             return Ok(plan.clone());
         }
-        let plan = Arc::new(Plan::new(&self.grammar, &purpose.0, reach, None, context)?);
+        // Explaining a rejection needs the same index of uses.
+        let childless = Vec::from_iter(self.grammar.childless_rules());
+        let all = (!self.grammar.has_attributes()).then(|| Selection {
+            has: &|_| true,
+            childless: &childless,
+            uses: self.uses(),
+        });
+        let plan = Arc::new(Plan::new(&self.grammar, &purpose.0, reach, all, context)?);
         plans.push((purpose, plan.clone()));
         Ok(plan)
     }

@@ -3,7 +3,7 @@
 //! Earley's algorithm has an item at a position only if the words before it begin some derivable
 //! input, so both answers are exact.
 
-use super::earley::chart;
+use super::earley;
 use super::lattice::{Extent, Lattice};
 use super::{Next, Parser, Restriction};
 use crate::grammar::attributes::Reach;
@@ -31,7 +31,7 @@ impl Parser {
         };
         let lattice = Lattice::new(self, given, Extent::Beginning);
         let plan = self.plan(given, Reach::Start, context)?;
-        let expected = chart::expected(&plan, &lattice, gaps.len(), context)?;
+        let expected = earley::expected(&plan, &lattice, gaps.len(), context)?;
         let mut continuations = Vec::new();
         for (terminals, &gap) in expected.into_iter().zip(gaps) {
             let is_mark = |next: &Next| matches!(next, Next::Word(word) if style.mark(&self.grammar.symbols[*word]).is_some());
@@ -46,7 +46,7 @@ impl Parser {
     pub fn viable_prefix(&self, given: &Restriction, context: &Context) -> Result<Option<usize>> {
         let plan = self.plan(given, Reach::Start, context)?;
         let lattice = Lattice::new(self, given, Extent::Everywhere);
-        let furthest = chart::furthest_state(&plan, &lattice, context)?;
+        let furthest = earley::furthest_state(&plan, &lattice, context)?;
         let is_text = given
             .given()
             .any(|(side, input)| input.style(&self.grammar, side).is_text());

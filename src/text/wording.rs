@@ -15,14 +15,24 @@ pub fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Vec
         // Edit distance is quadratic, and nobody types anything longer.
         _ => 0,
     };
+    let mut has_ascii = [false; 128];
+    for byte in folded.bytes().filter(u8::is_ascii) {
+        has_ascii[usize::from(byte)] = true;
+    }
     let distance = |candidate: &'a str| {
-        // Folding keeps the length of ASCII, and at most triples that of anything else.
-        let shortest = candidate.chars().count();
-        let growth = if candidate.is_ascii() { 1 } else { 3 };
-        if candidate == word
-            || shortest * growth + allowed < length
-            || shortest > 2 * length + allowed
-        {
+        // Folding keeps the length of ASCII, and at most triples or halves that of anything else.
+        let (shortest, longest) = if candidate.is_ascii() {
+            (candidate.len(), candidate.len())
+        } else {
+            let own = candidate.chars().count();
+            (own / 2, own * 3)
+        };
+        if candidate == word || longest + allowed < length || shortest > length + allowed {
+            return None;
+        }
+        // Each letter that the word lacks takes an edit, and counting them is cheap.
+        let is_lacking = |c: &u8| c.is_ascii() && !has_ascii[usize::from(c.to_ascii_lowercase())];
+        if candidate.bytes().filter(is_lacking).count() > allowed {
             return None;
         }
         let other = fold_case(candidate);
@@ -32,7 +42,6 @@ pub fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Vec
         if allowed == 0 || other.chars().count().abs_diff(length) > allowed {
             return None;
         }
-        // Each letter that the word lacks takes an edit, and counting them is cheap.
         if other.chars().filter(|&c| !folded.contains(c)).count() > allowed {
             return None;
         }

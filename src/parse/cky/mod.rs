@@ -36,7 +36,7 @@ mod tests {
     use super::*;
     use crate::grammar::attributes::Reach;
     use crate::load::{Files, Options};
-    use crate::parse::earley::chart;
+    use crate::parse::earley;
     use crate::parse::input::{Input, MaxSpan, Restriction};
     use crate::parse::lattice::{Extent, Lattice};
     use crate::query::Query;
@@ -96,7 +96,7 @@ mod tests {
             given.max_span = parser.max_span.map(|words| MaxSpan { side, words });
             let input = Lattice::new(&parser, &given, Extent::Whole);
             let plan = parser.plan(&given, Reach::Start, context).unwrap();
-            let general = chart::parse(&plan, &input, parser.max_span, || false, context)
+            let general = earley::parse(&plan, &input, parser.max_span, || false, context)
                 .unwrap()
                 .unwrap();
             for (keep, k) in [(Keep::All, 9), (Keep::Best(1), 1), (Keep::Best(4), 4)] {

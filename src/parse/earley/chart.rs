@@ -4,7 +4,7 @@
 //! When it ends, its items are put aside, and they go on wherever a parent asks for the next
 //! segment. Only items that are proved cost anything, and each is found through an index.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -38,16 +38,14 @@ struct Item {
     node: Node,
 }
 
-/// A nonterminal with the segments found so far, which may be none.
+/// A nonterminal with some of its segments found.
+#[derive(Clone, Copy)]
 struct Progress {
     next_segment: u32,
     /// How many more words of the limited side it may cover.
     allowance: u32,
     /// A list of the items that go on with it.
     paused: u32,
-    /// The child's latest search, and where that began.
-    search: u32,
-    searched_at: u32,
 }
 
 /// The search for one segment from one position.
@@ -105,17 +103,25 @@ pub(super) struct Chart<'a> {
     lookaheads: Vec<Lookahead>,
     ahead: Lookahead,
     /// The furthest state of the lattice that a scan has led to.
-    furthest: StateId,
+    pub furthest: StateId,
     /// The furthest that a word has led to, rather than a mark or a pattern.
-    furthest_by_word: StateId,
+    pub furthest_by_word: StateId,
     pub bundles: InputBundles,
     matches: Vec<Match>,
     memories: Memories,
     /// The patterns that have been tried from this position, and which of the matches are theirs.
     tried: Vec<(Symbol, Range<usize>)>,
-    /// The first entries are the nonterminals with nothing found, by their first segments.
+    /// The most words that a nonterminal may cover, and those that have no limit.
+    max_span: Option<u32>,
+    unlimited: &'a [Nonterminal],
+    /// The numbers of these follow those of the segments. A first segment's number stands for its
+    /// nonterminal with nothing found, which a large grammar has too many of to list for each input.
     progress: Vec<Progress>,
+    /// By the same numbers, the latest search for the next segment.
+    latest_searches: Vec<u32>,
     searches: Vec<Search>,
+    /// The searches from this one on begin at the current position.
+    first_search_here: u32,
     parked: Vec<Parked>,
     /// The latest edge into each node. An edge holds the one before it.
     nodes: Vec<u32>,
@@ -131,106 +137,15 @@ pub(super) struct Chart<'a> {
     merged: FxHashMap<(u32, u32, [u32; 2], Memory), Node>,
 }
 
-/// The parser has left a very ambiguous input to another.
-#[derive(Debug)]
-pub struct GaveWay;
-
 /// The most searches for which a chart has room from the start.
 const MAX_FIRST_CAPACITY: usize = 8_192;
 
 /// An input is very ambiguous once its nodes have so many edges on average.
 const MANY_EDGES: usize = 16;
 
-/// `gives_way` is asked whether to stop, if the input proves very ambiguous.
-pub fn parse(
-    plan: &Plan,
-    input: &Lattice,
-    max_span: Option<usize>,
-    gives_way: impl Fn() -> bool,
-    context: &Context,
-) -> Result<Result<Option<Forest>, GaveWay>> {
-    let Some(goal) = plan.goal else {
-        return Ok(Ok(None));
-    };
-    let mut chart = Chart::new(plan, input, max_span);
-    let whole = chart.search(goal.0);
-    for position in 0..input.len() {
-        chart.move_to(position);
-        chart.close(context)?;
-        if chart.edges.len() > MANY_EDGES * chart.nodes.len() && gives_way() {
-            return Ok(Err(GaveWay));
-        }
-    }
-    let Some(root) = chart.found_here(whole) else {
-        return Ok(Ok(None));
-    };
-    chart.check_room_for_forest(root, context)?;
-    Ok(Ok(Some(chart.into_forest(root))))
-}
-
-/// The last state of the lattice that the beginning of some derivable input leads to.
-pub fn furthest_state(plan: &Plan, input: &Lattice, context: &Context) -> Result<usize> {
-    let Some(goal) = plan.goal else { return Ok(0) };
-    let mut chart = Chart::new(plan, input, None);
-    chart.search(goal.0);
-    for position in 0..input.len() {
-        chart.move_to(position);
-        chart.close(context)?;
-    }
-    // A wildcard fits any speech to its end, which says nothing of where it goes wrong.
-    let is_stuck = input.has_speech() && (chart.furthest as usize) < input.len() - 1;
-    Ok(if is_stuck {
-        chart.furthest_by_word
-    } else {
-        chart.furthest
-    } as usize)
-}
-
-/// For each of so many last states of the lattice, the terminals that can follow there, sorted.
-pub fn expected(
-    plan: &Plan,
-    input: &Lattice,
-    last: usize,
-    context: &Context,
-) -> Result<Vec<Vec<Terminal>>> {
-    let Some(goal) = plan.goal else {
-        return Ok(Vec::new());
-    };
-    let mut chart = Chart::new(plan, input, None);
-    let first_open = input.len() - last;
-    chart.lookaheads[first_open..].fill(Lookahead::MAX);
-    chart.search(goal.0);
-    let mut expected = Vec::new();
-    let mut trace = Trace::default();
-    for position in 0..input.len() {
-        // A copy that reaches the end of the input may begin anywhere.
-        chart.trace =
-            (position >= first_open || input.has_copies()).then(|| std::mem::take(&mut trace));
-        chart.move_to(position);
-        chart.close(context)?;
-        trace = chart.trace.take().unwrap_or_default();
-        if position >= first_open {
-            trace.states.sort_unstable();
-            trace.states.dedup();
-            let scans = trace
-                .states
-                .iter()
-                .flat_map(|&state| &plan.trie.scans[state as usize]);
-            let terminals = scans
-                .map(|&(terminal, _)| terminal)
-                .filter(|terminal| !terminal.uses_memory());
-            let terminals: BTreeSet<Terminal> =
-                terminals.chain(trace.in_copies.drain(..)).collect();
-            expected.push(terminals.into_iter().collect());
-        }
-    }
-    Ok(expected)
-}
-
 impl<'a> Chart<'a> {
     pub fn new(plan: &'a Plan, lattice: &'a Lattice, max_span: Option<usize>) -> Self {
         let trie = &plan.trie;
-        let limit = max_span.and_then(|words| u32::try_from(words).ok());
         let readable = |state: usize| {
             let terminals = lattice.arcs(state).iter().map(|&(terminal, _)| terminal);
             let patterns = lattice
@@ -242,15 +157,6 @@ impl<'a> Chart<'a> {
         };
         let mut lookaheads: Vec<Lookahead> = (0..lattice.len()).map(readable).collect();
         lookaheads[lattice.len() - 1] = Lookahead::MAX;
-        let unstarted = |next_segment| Progress {
-            next_segment,
-            allowance: limit
-                .filter(|_| !plan.unlimited.contains(&Nonterminal(next_segment)))
-                .unwrap_or(u32::MAX),
-            paused: NONE,
-            search: NONE,
-            searched_at: NONE,
-        };
         // A large grammar predicts about as many searches in one sentence as it has nonterminals.
         let predictions = trie
             .segments
@@ -270,8 +176,12 @@ impl<'a> Chart<'a> {
             matches: Vec::new(),
             memories: Memories::default(),
             tried: Vec::new(),
-            progress: (0..trie.segments.len() as u32).map(unstarted).collect(),
+            max_span: max_span.and_then(|words| u32::try_from(words).ok()),
+            unlimited: &plan.unlimited,
+            progress: Vec::new(),
+            latest_searches: vec![NONE; trie.segments.len()],
             searches: Vec::with_capacity(predictions),
+            first_search_here: 0,
             parked: Vec::with_capacity(2 * predictions),
             nodes: Vec::with_capacity(FIRST_CAPACITY),
             edges: Vec::with_capacity(FIRST_CAPACITY),
@@ -284,7 +194,20 @@ impl<'a> Chart<'a> {
         }
     }
 
+    /// Lets any terminal come next at this state of the lattice, and at the later ones.
+    pub fn allow_anything_from(&mut self, state: usize) {
+        self.lookaheads[state..].fill(Lookahead::MAX);
+    }
+
+    pub fn is_very_ambiguous(&self) -> bool {
+        self.edges.len() > MANY_EDGES * self.nodes.len()
+    }
+
     pub fn move_to(&mut self, position: usize) {
+        // The goal is sought before the move to the first position.
+        if self.position != position as u32 {
+            self.first_search_here = self.searches.len() as u32;
+        }
         self.position = position as u32;
         self.ahead = self.lookaheads[position];
         self.words = self.lattice.states[position].words;
@@ -337,6 +260,7 @@ impl<'a> Chart<'a> {
         input
             + hypergraph
             + lists
+            + size_of_val(&self.latest_searches[..])
             + copies * (size_of_val(&self.progress[..]) + size_of_val(&self.searches[..]))
             + 24 * self.merged.capacity()
     }
@@ -504,18 +428,40 @@ impl<'a> Chart<'a> {
         }
     }
 
-    /// The search for the next segment of a `Progress` from here, started if it is new.
-    pub fn search(&mut self, from: u32) -> u32 {
-        let progress = &mut self.progress[from as usize];
-        if progress.searched_at == self.position {
-            return progress.search;
+    fn progress(&self, number: u32) -> Progress {
+        match (number as usize).checked_sub(self.trie.segments.len()) {
+            Some(begun) => self.progress[begun],
+            None => Progress {
+                next_segment: number,
+                allowance: self
+                    .max_span
+                    .filter(|_| !self.unlimited.contains(&Nonterminal(number)))
+                    .unwrap_or(u32::MAX),
+                paused: NONE,
+            },
         }
+    }
+
+    /// The search for the next segment of a `Progress` from here, if there is one yet.
+    fn begun_here(&self, from: u32) -> Option<u32> {
+        let latest = self.latest_searches[from as usize];
+        (latest != NONE && latest >= self.first_search_here).then_some(latest)
+    }
+
+    /// The search for the next segment of a `Progress` from here, started if it is new.
+    #[inline]
+    pub fn search(&mut self, from: u32) -> u32 {
+        self.begun_here(from)
+            .unwrap_or_else(|| self.begin_search(from))
+    }
+
+    fn begin_search(&mut self, from: u32) -> u32 {
         let search = self.searches.len() as u32;
-        progress.search = search;
-        progress.searched_at = self.position;
+        self.latest_searches[from as usize] = search;
         for trace in self.trace.iter_mut() {
             trace.origins.push((from, self.position));
         }
+        let progress = self.progress(from);
         let segment = progress.next_segment;
         let mut paused = progress.paused;
         self.searches.push(Search {
@@ -557,15 +503,14 @@ impl<'a> Chart<'a> {
                 search.found = self.nodes.len() as u32;
                 self.nodes.push(NONE);
             } else {
-                search.found = self.progress.len() as u32;
+                search.found = self.latest_searches.len() as u32;
+                self.latest_searches.push(NONE);
                 let next_segment = search.segment + 1;
                 let allowance = search.deadline - self.words;
                 self.progress.push(Progress {
                     next_segment,
                     allowance,
                     paused: NONE,
-                    search: NONE,
-                    searched_at: NONE,
                 });
             }
             self.unannounced.push(id);
@@ -589,18 +534,17 @@ impl<'a> Chart<'a> {
     }
 
     fn pause(&mut self, item: Item) {
-        let Some(progress) = self.result(item.search) else {
+        let Some(number) = self.result(item.search) else {
             return;
         };
-        let progress = &mut self.progress[progress as usize];
+        let progress = &mut self.progress[number as usize - self.trie.segments.len()];
         self.parked.push(Parked {
             item,
             slot: 0,
             next: progress.paused,
         });
         progress.paused = self.parked.len() as u32 - 1;
-        if progress.searched_at == self.position {
-            let search = progress.search;
+        if let Some(search) = self.begun_here(number) {
             self.push(Item { search, ..item });
         }
     }
@@ -702,13 +646,14 @@ impl<'a> Chart<'a> {
         context.check("the chart", with_copies(incoming.count()))
     }
 
-    fn into_forest(mut self, root: Node) -> Forest {
+    pub fn into_forest(mut self, root: Node, context: &Context) -> Result<Forest> {
+        self.check_room_for_forest(root, context)?;
         self.parked = Vec::new();
-        Forest::new(
+        Ok(Forest::new(
             self.nodes(),
             root,
             |node| self.incoming(node),
             self.bundles.clone(),
-        )
+        ))
     }
 }

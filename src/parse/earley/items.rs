@@ -276,6 +276,10 @@ impl ItemFinder<'_> {
     fn spans(&self, standing: &Standing, mut segments: SmallVec<[Range<usize>; 4]>) -> Spans {
         let mut spans: Spans = smallvec![Stretches::new(); self.query.sides.len()];
         for ((side, _), pieces) in self.query.given().zip(standing.pieces.by_view()) {
+            if let [_] = pieces {
+                spans[side].extend(segments.pop());
+                continue;
+            }
             let own = segments.drain(segments.len() - pieces.len().max(1)..).rev();
             let mut own: SmallVec<[_; 4]> = pieces.iter().zip(own).collect();
             own.sort_by_key(|&(piece, _)| piece);

@@ -6,7 +6,6 @@
 //!
 //! A parameter that is copied counts where it first stands, and one that is deleted not at all.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -66,14 +65,12 @@ impl Ordered {
 #[derive(Default)]
 pub struct Orders {
     pub categories: Vec<Ordered>,
-    /// The ordered forms of each category.
-    pub forms: Vec<SmallVec<[u32; 2]>>,
+    /// The first ordered form of each category that finishes.
+    pub first_forms: Vec<Option<u32>>,
     /// Each instance is a rule with an ordered form for its head and for each child.
     pub instances: Vec<(RuleId, u32)>,
     pub children: Lists<u32>,
     ids: FxHashMap<Ordered, u32>,
-    /// The form of each category that has just one, of which nothing needs to be known.
-    plain_ids: Vec<Option<u32>>,
     /// For each view, the categories whose edges a copy must repeat. It is empty where none need be.
     needs_edges: Vec<Vec<bool>>,
 }
@@ -88,6 +85,12 @@ pub struct Selection<'a> {
     pub uses: &'a Lists<(RuleId, u32)>,
 }
 
+impl Selection<'_> {
+    fn offers(&self, grammar: &Grammar, rule: RuleId) -> bool {
+        (self.has)(rule) && grammar.is_live(rule)
+    }
+}
+
 impl Orders {
     pub fn new(
         grammar: &Grammar,
@@ -95,42 +98,95 @@ impl Orders {
         only: Option<Selection>,
         context: &Context,
     ) -> Result<Self> {
-        let is_wanted = |rule| grammar.is_live(rule) && only.is_none_or(|only| (only.has)(rule));
+        let Some(rules) = only else {
+            let all = Selection {
+                has: &|_| true,
+                childless: &Vec::from_iter(grammar.childless_rules()),
+                uses: &grammar.uses(),
+            };
+            return Self::new(grammar, views, Some(all), context);
+        };
         let mut this = Self {
-            plain_ids: vec![None; grammar.categories.len()],
-            forms: vec![SmallVec::new(); grammar.categories.len()],
+            first_forms: vec![None; grammar.categories.len()],
             needs_edges: views
                 .iter()
                 .map(|&view| needs_edges(grammar, view))
                 .collect(),
             ..Self::default()
         };
-        let uses = only.map_or_else(
-            || Cow::Owned(grammar.uses()),
-            |only| Cow::Borrowed(only.uses),
-        );
-        let mut missing: Vec<u32> = grammar.ranks().collect();
-        let childless = only.map_or_else(
-            || Cow::Owned(grammar.childless_rules().collect()),
-            |only| Cow::Borrowed(only.childless),
-        );
-        for &rule in childless.iter().filter(|&&rule| is_wanted(rule)) {
-            this.add(grammar, views, rule, &[])?;
+        let mut categories = grammar.categories.iter();
+        if categories.any(|category| has_shapes(grammar, views, category)) {
+            this.add_combinations(grammar, views, rules, context)?;
+        } else {
+            this.add_each_once(grammar, rules, context)?;
         }
+        Ok(this)
+    }
+
+    /// A short way to the result of `add_combinations`, where no category has more than one form.
+    fn add_each_once(
+        &mut self,
+        grammar: &Grammar,
+        rules: Selection,
+        context: &Context,
+    ) -> Result<()> {
+        let add = |this: &mut Self, rule| {
+            if rules.offers(grammar, rule) {
+                let head = this.only_form(grammar.rule(rule).head);
+                this.instances.push((rule, head));
+                let form = |child: &Category| {
+                    this.first_forms[child.index()].expect("the children have finished")
+                };
+                this.children.push(grammar.children(rule).iter().map(form));
+            }
+        };
+        for &rule in rules.childless {
+            add(self, rule);
+        }
+        let mut missing: Vec<u32> = grammar.ranks().collect();
+        let mut next = 0;
+        while let Some(&Ordered { category, .. }) = self.categories.get(next) {
+            for &(rule, _) in &rules.uses[category.index()] {
+                missing[rule.index()] -= 1;
+                if missing[rule.index()] == 0 {
+                    add(self, rule);
+                }
+            }
+            context.check("the compiled grammar", self.bytes())?;
+            next += 1;
+        }
+        Ok(())
+    }
+
+    /// Adds each rule with each combination of the forms of its children.
+    fn add_combinations(
+        &mut self,
+        grammar: &Grammar,
+        views: &[View],
+        rules: Selection,
+        context: &Context,
+    ) -> Result<()> {
+        for &rule in rules.childless {
+            if rules.offers(grammar, rule) {
+                self.add(grammar, views, rule, &[])?;
+            }
+        }
+        let mut forms = vec![SmallVec::<[u32; 2]>::new(); grammar.categories.len()];
+        let mut missing: Vec<u32> = grammar.ranks().collect();
         let mut picks = Vec::new();
         let mut limits = Vec::new();
         let mut children = Vec::new();
         let mut next = 0;
-        while let Some(&Ordered { category, .. }) = this.categories.get(next) {
-            this.forms[category.index()].push(next as u32);
-            let newest = this.forms[category.index()].len() - 1;
+        while let Some(&Ordered { category, .. }) = self.categories.get(next) {
+            forms[category.index()].push(next as u32);
+            let newest = forms[category.index()].len() - 1;
             if newest == 0 {
-                for (rule, _) in uses[category.index()].iter() {
+                for (rule, _) in rules.uses[category.index()].iter() {
                     missing[rule.index()] -= 1;
                 }
             }
-            for &(rule, link) in &uses[category.index()] {
-                if missing[rule.index()] > 0 || !is_wanted(rule) {
+            for &(rule, link) in &rules.uses[category.index()] {
+                if missing[rule.index()] > 0 || !rules.offers(grammar, rule) {
                     continue;
                 }
                 let link = link as usize;
@@ -144,7 +200,7 @@ impl Orders {
                     |(at, &child)| match at.cmp(&link) {
                         std::cmp::Ordering::Equal => newest..newest + 1,
                         std::cmp::Ordering::Less if child == category => 0..newest,
-                        _ => 0..this.forms[child.index()].len(),
+                        _ => 0..forms[child.index()].len(),
                     },
                 ));
                 picks.clear();
@@ -155,12 +211,12 @@ impl Orders {
                         categories
                             .iter()
                             .zip(&picks)
-                            .map(|(c, &pick)| this.forms[c.index()][pick]),
+                            .map(|(c, &pick)| forms[c.index()][pick]),
                     );
-                    this.add(grammar, views, rule, &children)?;
+                    self.add(grammar, views, rule, &children)?;
                     context.check(
                         "the grammar, split by the order of its parameters,",
-                        this.bytes(),
+                        self.bytes(),
                     )?;
                     let Some(at) = (0..picks.len()).find(|&at| picks[at] + 1 < limits[at].end)
                     else {
@@ -174,7 +230,7 @@ impl Orders {
             }
             next += 1;
         }
-        Ok(this)
+        Ok(())
     }
 
     fn bytes(&self) -> usize {
@@ -190,12 +246,8 @@ impl Orders {
         children: &[u32],
     ) -> Result<()> {
         let category = grammar.rule(rule).head;
-        let mut shapes = Vec::new();
-        let has_params = views
-            .iter()
-            .any(|view| grammar.categories.params(category, view.side) > 0);
-        if has_params || grammar.freedom().copies {
-            for (view, &View { side, .. }) in views.iter().enumerate() {
+        let head = if has_shapes(grammar, views, category) {
+            let shape = |(view, &View { side, .. })| {
                 let instance = Instance {
                     orders: self,
                     grammar,
@@ -204,23 +256,41 @@ impl Orders {
                     view,
                     side,
                 };
-                shapes.push(instance.shape()?);
-            }
-        }
-        let mut add = |ordered: &Ordered| {
-            self.categories.push(ordered.clone());
-            self.categories.len() as u32 - 1
-        };
-        let ordered = Ordered { category, shapes };
-        let head = if ordered.shapes.is_empty() {
-            *self.plain_ids[category.index()].get_or_insert_with(|| add(&ordered))
+                instance.shape()
+            };
+            let shapes = views.iter().enumerate().map(shape).collect::<Result<_>>()?;
+            self.form(Ordered { category, shapes })
         } else {
-            *self.ids.entry(ordered).or_insert_with_key(add)
+            self.only_form(category)
         };
         self.instances.push((rule, head));
         self.children.push(children.iter().copied());
         Ok(())
     }
+
+    fn form(&mut self, ordered: Ordered) -> u32 {
+        *self.ids.entry(ordered).or_insert_with_key(|ordered| {
+            let form = self.categories.len() as u32;
+            self.first_forms[ordered.category.index()].get_or_insert(form);
+            self.categories.push(ordered.clone());
+            form
+        })
+    }
+
+    /// The form of a category that has no shapes.
+    fn only_form(&mut self, category: Category) -> u32 {
+        *self.first_forms[category.index()].get_or_insert_with(|| {
+            let shapes = Vec::new();
+            self.categories.push(Ordered { category, shapes });
+            self.categories.len() as u32 - 1
+        })
+    }
+}
+
+/// Whether the parents of a category need to know more of it than its name.
+fn has_shapes(grammar: &Grammar, views: &[View], category: Category) -> bool {
+    let has_params = |view: &View| grammar.categories.params(category, view.side) > 0;
+    grammar.freedom().copies || views.iter().any(has_params)
 }
 
 /// One view of a rule whose children each have an ordered form.

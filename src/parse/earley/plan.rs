@@ -148,9 +148,7 @@ impl Plan {
             links: Lists::default(),
             sequence: Vec::new(),
         };
-        let goal = orders.forms[grammar.start.index()]
-            .first()
-            .map(|&start| compiler.goal(start));
+        let goal = orders.first_forms[grammar.start.index()].map(|start| compiler.goal(start));
         compiler.add_agenda(&by_head, context)?;
         if reach == Reach::Everything {
             for ordered in 0..orders.categories.len() {
