@@ -7,13 +7,14 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
-/// A smaller block could not hold a huge page of the usual size.
+/// The usual size of a huge page. The first block that is as large shows that the work is large.
 const LARGE_BYTES: usize = 2 << 20;
 
 /// Blocks of this size are rare enough to ask for each whether the heap has grown.
 const MEDIUM_BYTES: usize = 16 << 10;
 
-/// The heap of small blocks grows in steps of this size. Pages that stay unused take no memory.
+/// The heap of small blocks grows in steps of this size. With larger steps, large lists would grow
+/// inside the heap too, and leave holes there.
 const HEAP_STEP_BYTES: i32 = 16 << 20;
 
 /// The part of the heap that has been advised. Both are null until the first large block.
@@ -22,9 +23,13 @@ static HEAP_END: AtomicPtr<u8> = AtomicPtr::new(null_mut());
 
 pub struct HugePages;
 
-/// Asks for huge pages, if the work is large, and returns the block.
+/// Allocates a block, and asks for huge pages if the work is large.
 #[inline]
-fn advised(block: *mut u8, bytes: usize) -> *mut u8 {
+fn advised(bytes: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
+    if bytes >= LARGE_BYTES && HEAP_START.load(Ordering::Relaxed).is_null() {
+        prepare_heap();
+    }
+    let block = allocate();
     if bytes >= LARGE_BYTES && !block.is_null() {
         advise(block, bytes);
         advise_heap();
@@ -47,24 +52,35 @@ fn advise(block: *mut u8, bytes: usize) {
     }
 }
 
-/// Asks for huge pages for what glibc's heap has gained since the first large block.
-#[cold]
-fn advise_heap() {
+fn heap_end() -> *mut u8 {
     // SAFETY: with 0, this only reads where the heap ends.
-    let end = unsafe { libc::sbrk(0) }.cast();
-    if HEAP_END.swap(end, Ordering::Relaxed) == end {
-        return;
-    }
-    let start = HEAP_START.load(Ordering::Relaxed);
-    if !start.is_null() {
-        return advise(start, end.addr().saturating_sub(start.addr()));
-    }
-    HEAP_START.store(end, Ordering::Relaxed);
-    // SAFETY: these only tune the allocator, which takes its own lock to do so.
+    unsafe { libc::sbrk(0) }.cast()
+}
+
+/// Makes glibc's heap grow by a step, and go on from where a huge page can begin.
+#[cold]
+fn prepare_heap() {
+    let start = heap_end();
+    HEAP_START.store(start, Ordering::Relaxed);
+    // The heap has small pages up to the next such place. A block that is never touched skips them.
+    let skipped = (start.addr() + LARGE_BYTES / 8).next_multiple_of(LARGE_BYTES) - start.addr();
+    // SAFETY: these only tune the allocator and take a block from it, under its own lock.
     unsafe {
         libc::mallopt(libc::M_TOP_PAD, HEAP_STEP_BYTES);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 3 * HEAP_STEP_BYTES);
         libc::mallopt(libc::M_MMAP_THRESHOLD, 2 * LARGE_BYTES as i32);
+        std::hint::black_box(libc::malloc(skipped));
+    }
+    advise_heap();
+}
+
+/// Asks for huge pages for what the heap has gained since the first large block.
+#[cold]
+fn advise_heap() {
+    let end = heap_end();
+    if HEAP_END.swap(end, Ordering::Relaxed) != end {
+        let start = HEAP_START.load(Ordering::Relaxed);
+        advise(start, end.addr().saturating_sub(start.addr()));
     }
 }
 
@@ -72,7 +88,7 @@ fn advise_heap() {
 unsafe impl GlobalAlloc for HugePages {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        advised(unsafe { System.alloc(layout) }, layout.size())
+        advised(layout.size(), || unsafe { System.alloc(layout) })
     }
 
     /// A zeroed block gets no advice, since parts of a chart may never be touched.
@@ -83,7 +99,7 @@ unsafe impl GlobalAlloc for HugePages {
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, bytes: usize) -> *mut u8 {
-        advised(unsafe { System.realloc(block, layout, bytes) }, bytes)
+        advised(bytes, || unsafe { System.realloc(block, layout, bytes) })
     }
 
     #[inline]
