@@ -98,12 +98,18 @@ pub struct KBest<'a> {
     distinct: Option<Distinct<'a>>,
 }
 
-/// Adds to `bytes` the room that the list gains. These lists are many and short, so their spare
-/// room counts.
+/// The memory that a list takes. A short list's spare room counts, since it lies among other data.
+/// A long list's is pages that have never been touched.
+fn list_bytes<T>(list: &Vec<T>) -> usize {
+    const MAX_SPARE_BYTES: usize = 1 << 20;
+    (list.capacity() * size_of::<T>()).min(size_of_val(&list[..]) + MAX_SPARE_BYTES)
+}
+
+/// Adds to `bytes` the memory that the list gains.
 fn push_counted<T>(list: &mut Vec<T>, item: T, bytes: &mut usize) {
-    let room = list.capacity();
+    let before = list_bytes(list);
     list.push(item);
-    *bytes += (list.capacity() - room) * size_of::<T>();
+    *bytes += list_bytes(list) - before;
 }
 
 impl<'a> KBest<'a> {
@@ -304,7 +310,7 @@ impl<'a> KBest<'a> {
         {
             let found = (candidate, loss - ranking.outside);
             push_counted(&mut ranking.found, found, &mut self.ranked_bytes);
-            self.ranked_bytes -= ranking.waiting.capacity() * size_of::<Candidate>();
+            self.ranked_bytes -= list_bytes(&ranking.waiting);
             for waiting in std::mem::take(&mut ranking.waiting) {
                 self.offer(waiting);
             }

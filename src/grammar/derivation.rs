@@ -68,11 +68,11 @@ impl Derivation {
         &self.steps
     }
 
-    /// The memory that the derivation takes once it is written out, which is about half as much
-    /// again as its steps.
+    /// The memory that the derivation takes on its way out. Its text, if that is held, is up to half
+    /// as large as its steps.
     pub fn bytes_when_written(&self) -> usize {
         size_of::<Self>()
-            + size_of_val(self.steps()) * 3 / 2
+            + size_of_val(self.steps()) * 5 / 4
             + 4 * self.texts.iter().map(|text| text.len()).sum::<usize>()
     }
 

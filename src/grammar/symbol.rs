@@ -25,6 +25,10 @@ impl Symbols {
         self.ends.len()
     }
 
+    pub fn bytes(&self) -> usize {
+        self.text.len() + size_of_val(&self.ends[..]) + self.table.allocation_size()
+    }
+
     pub fn intern(&mut self, text: &str) -> Symbol {
         if let Some(symbol) = self.exact(text) {
             return symbol;

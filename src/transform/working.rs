@@ -13,6 +13,9 @@ use crate::support::error::Result;
 use crate::support::lists::Lists;
 use crate::support::span::Span;
 
+/// About what the allocator adds to each block.
+const BLOCK_HEADER_BYTES: usize = 16;
+
 #[derive(Clone)]
 pub struct WorkingGrammar {
     pub symbols: Symbols,
@@ -150,15 +153,19 @@ impl Production {
 
     /// With what finishing and writing it will take.
     pub fn bytes(&self) -> usize {
-        let tokens: usize = self
-            .terms
-            .iter()
-            .map(|term| 32 + size_of_val(&term[..]))
-            .sum();
+        let block = |bytes: usize| {
+            if bytes == 0 {
+                0
+            } else {
+                bytes + BLOCK_HEADER_BYTES
+            }
+        };
+        let terms = self.terms.iter().map(|term| block(size_of_val(&term[..])));
         2 * (size_of::<Self>()
-            + tokens
-            + size_of_val(&self.children[..])
-            + size_of_val(&self.features[..]))
+            + block(size_of_val(&self.terms[..]))
+            + terms.sum::<usize>()
+            + block(size_of_val(&self.children[..]))
+            + block(size_of_val(&self.features[..])))
     }
 }
 
@@ -217,9 +224,9 @@ impl WorkingGrammar {
         Ok(working)
     }
 
-    /// The memory of the rules, with what finishing and writing them will take.
+    /// The memory of the rules and the symbols, with what finishing and writing them will take.
     pub fn bytes(&self) -> usize {
-        self.rules.iter().map(Production::bytes).sum()
+        self.rules.iter().map(Production::bytes).sum::<usize>() + 2 * self.symbols.bytes()
     }
 
     /// As `of`, for a construction that leaves choices as they are.
