@@ -1,31 +1,38 @@
 //! How the time and memory of `check` grow with the number of rules.
 
 use std::fmt::Write;
-use std::process::Command;
+use std::path::Path;
 
-use crate::measure::best_of;
+use crate::measure::{Measured, lockstep, once};
 use crate::{Result, print_header};
 
-const RUNS: usize = 5;
+const TURNS: usize = 5;
 const SIZES: [usize; 2] = [100_000, 1_000_000];
 const MAX_GROWTH: f64 = 12.0;
 const CATEGORIES: usize = 100;
 
 pub fn run() -> Result {
     let folder = tempfile::tempdir()?;
-    let mut runs = Vec::new();
-    for rules in SIZES {
-        let path = folder.path().join("rules.sg");
-        std::fs::write(&path, grammar(rules)?)?;
-        let mut check = Command::new(env!("CARGO_BIN_EXE_lockstep"));
-        let run = best_of(RUNS, check.arg("check").arg(&path), "")?;
-        if !run.stdout.is_empty() {
-            return Err(format!("the grammar is not clean:\n{}", run.stdout).into());
+    let paths = SIZES.map(|rules| folder.path().join(format!("{rules}.sg")));
+    for (path, rules) in paths.iter().zip(SIZES) {
+        std::fs::write(path, grammar(rules)?)?;
+    }
+    // Both sizes check as many rules in a turn. A short run alone could fit into a fast spell of
+    // the machine that the long one cannot.
+    let turn = || -> Result<[Measured; 2]> {
+        Ok([
+            mean_of(SIZES[1] / SIZES[0], &paths[0])?,
+            mean_of(1, &paths[1])?,
+        ])
+    };
+    let mut runs = turn()?;
+    for _ in 1..TURNS {
+        for (best, run) in runs.iter_mut().zip(turn()?) {
+            best.seconds = best.seconds.min(run.seconds);
         }
-        runs.push(run);
     }
     println!(
-        "`.sg` rules of rank 0 to 2 with weights, all warnings looked for; best of {RUNS} runs.\n"
+        "`.sg` rules of rank 0 to 2 with weights, all warnings looked for; best of {TURNS} turns.\n"
     );
     print_header(&["rules", "seconds", "peak MiB"]);
     for (rules, run) in SIZES.iter().zip(&runs) {
@@ -40,6 +47,21 @@ pub fn run() -> Result {
         );
     }
     Ok(())
+}
+
+/// Checks a clean grammar several times, and gives the mean time.
+fn mean_of(runs: usize, path: &Path) -> Result<Measured> {
+    let mut check = lockstep("check");
+    check.arg(path);
+    let mut mean = once(&mut check, "", &[0, 1])?;
+    if !mean.stdout.is_empty() {
+        return Err(format!("the grammar is not clean:\n{}", mean.stdout).into());
+    }
+    for _ in 1..runs {
+        mean.seconds += once(&mut check, "", &[0])?.seconds;
+    }
+    mean.seconds /= runs as f64;
+    Ok(mean)
 }
 
 /// Distinct rules over a vocabulary that grows with them, as in an extracted grammar.
