@@ -140,8 +140,8 @@ fn statements(content: &str) {
         let codes = |checked: &Checked| Vec::from_iter(checked.errors().map(|error| error.code));
         assert_eq!(codes(&outline), codes(&whole));
     });
-    if let Ok(formatted) = syntax::format(content) {
-        assert_eq!(syntax::format(&formatted).unwrap(), formatted);
+    if let Ok(formatted) = syntax::format(content, &CONTEXT) {
+        assert_eq!(syntax::format(&formatted, &CONTEXT).unwrap(), formatted);
     }
 }
 
@@ -179,10 +179,11 @@ fn grammar(content: &str, format: Format) -> Option<Checked> {
             reads_back(&checked.parser, &derivation.sentence(grammar, 0));
         }
         if let Ok(Ok(usable)) = crate::transform::WorkingGrammar::as_written(grammar, &CONTEXT)
-            .map(|working| working.finish())
+            .map(|working| working.finish(&CONTEXT))
         {
             let writer = Writer::new(&usable);
-            let written = render::grammar::sg(&usable, "", |rule| writer.rule(rule));
+            let written =
+                render::grammar::sg(&usable, "", |rule| writer.rule(rule), &CONTEXT).unwrap();
             let copy = read(&written, Format::Sg).unwrap();
             assert_eq!(
                 copy.errors().next().map(|error| &error.message),

@@ -11,6 +11,8 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use crate::grammar::{SENTENCE_MARKS, Symbols};
+use crate::support::context::Context;
+use crate::support::error::Result;
 use crate::text;
 
 /// An n-gram, by its place in `LanguageModel::entries`. A word is its unigram.
@@ -298,11 +300,12 @@ impl LanguageModel {
 
     /// The perplexity for each word of some sentences, where unknown words and the end of each
     /// sentence count as words. A sentence may already stand between `<s>` and `</s>`.
-    pub fn perplexity(&self, sentences: &[String]) -> Option<f64> {
+    pub fn perplexity(&self, sentences: &[String], context: &Context) -> Result<Option<f64>> {
         let [open, close] = SENTENCE_MARKS;
         let mut log_probability = 0.0;
         let mut events = 0;
         for sentence in sentences {
+            context.check_cancelled()?;
             let words: Vec<&str> = text::fields(sentence).collect();
             let words = words.strip_prefix(&[open]).unwrap_or(&words);
             let scored = self.score(
@@ -315,7 +318,7 @@ impl LanguageModel {
             log_probability += scored.log_probability;
             events += scored.words + 1;
         }
-        (events > 0).then(|| 10f64.powf(-log_probability / events as f64))
+        Ok((events > 0).then(|| 10f64.powf(-log_probability / events as f64)))
     }
 
     pub fn score<'a>(&self, words: impl Iterator<Item = &'a str>) -> Scored {

@@ -9,6 +9,7 @@ use super::line::{self, Place};
 use crate::check::{Builder, Code, Diagnostic, End, Head, LinkName, Start, number};
 use crate::forest::semiring::{Log, Semiring};
 use crate::grammar::{Grammar, RuleId, Token};
+use crate::support::context::Context;
 use crate::support::error::Result;
 use crate::support::hint::Hint;
 use crate::text;
@@ -114,7 +115,7 @@ pub fn read(table: Table, builder: &mut Builder) -> Result<(u32, Option<Start>)>
 }
 
 /// Each rule must be one node over words and links.
-pub fn write(grammar: &Grammar) -> Result<String, Failure> {
+pub fn write(grammar: &Grammar, context: &Context) -> Result<String, Failure> {
     let refusal = |rule: RuleId, remark: String, help: Hint| {
         let impossible = Impossible::new("this cannot be written as a rule of a `.gr` grammar");
         Err(impossible
@@ -138,6 +139,7 @@ pub fn write(grammar: &Grammar) -> Result<String, Failure> {
     let is_unreadable = |symbol: &str| symbol.starts_with('#') || text::words(symbol).ne([symbol]);
     let mut out = String::new();
     for rule in rules {
+        context.check_cancelled()?;
         let head = grammar.rule(rule).head.index();
         let name = &names[head];
         if grammar.sides.len() > 1 {

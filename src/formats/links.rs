@@ -28,6 +28,7 @@ pub fn read(
     let lines = bitext::lines(path, encoding, context)?;
     let name = text::input_name(path);
     let parse = |(line, number): (&String, usize)| {
+        context.check_cancelled()?;
         Links::parse(line, first).map_err(|error| match unread::links(&lines) {
             Some(format) => format.refusal(&name),
             None => error.at(format_args!("{name}:{number}")),

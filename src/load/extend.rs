@@ -50,6 +50,7 @@ impl Linked {
             file,
             Braces::of(&self.builder.grammar),
             &mut self.builder.grammar.symbols,
+            &self.builder.context,
         )?;
         Ok(Unit {
             file,

@@ -272,7 +272,7 @@ impl Files {
                 format!("start {}", syntax::quote(label))
             };
             let file = self.sources.add("--start".to_owned(), line.clone());
-            match syntax::parse(&line, file, self.braces, &mut self.symbols)?
+            match syntax::parse(&line, file, self.braces, &mut self.symbols, &self.context)?
                 .pop()
                 .map(|statement| statement.kind)
             {
@@ -437,7 +437,13 @@ impl Files {
                 &self.context,
             )
         } else {
-            syntax::parse(&source.text, file, self.braces, &mut self.symbols)
+            syntax::parse(
+                &source.text,
+                file,
+                self.braces,
+                &mut self.symbols,
+                &self.context,
+            )
         };
         Ok(Content::Statements(
             statements.map_err(|error| error.at(&source.name))?.into(),

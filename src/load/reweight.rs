@@ -56,6 +56,7 @@ pub fn in_own_text(
             log_weights,
             by_end: &by_end,
             restate,
+            context,
         };
         let mut text = if restate {
             settings(grammar)
@@ -102,7 +103,7 @@ pub fn in_own_text(
 
 /// Each usable rule in its plainest notation.
 pub fn spelt_anew(trained: &Grammar, title: &str, context: &Context) -> Result<String, Failure> {
-    let grammar = WorkingGrammar::as_written(trained, context)?.finish()?;
+    let grammar = WorkingGrammar::as_written(trained, context)?.finish(context)?;
     let writer = Writer::new(&grammar);
     let spell = |rule| {
         format!(
@@ -122,7 +123,8 @@ pub fn spelt_anew(trained: &Grammar, title: &str, context: &Context) -> Result<S
         }),
         title,
         spell,
-    ))
+        context,
+    )?)
 }
 
 struct Editor<'a> {
@@ -132,6 +134,7 @@ struct Editor<'a> {
     by_end: &'a FxHashMap<(FileId, u32), RuleId>,
     /// Whether `settings` takes the place of the main file's own.
     restate: bool,
+    context: &'a Context,
 }
 
 impl Editor<'_> {
@@ -146,6 +149,7 @@ impl Editor<'_> {
             file,
             Braces::of(self.checked.grammar()),
             &mut Symbols::default(),
+            self.context,
         )? {
             match &statement.kind {
                 Kind::Rule(rule) => {
@@ -283,6 +287,7 @@ fn broken(copy: &Checked, text: &str, context: &Context) -> Result<Vec<Range<usi
         FileId(0),
         Braces::of(copy.grammar()),
         &mut Symbols::default(),
+        context,
     )?;
     let claims = statements
         .iter()

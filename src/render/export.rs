@@ -113,7 +113,7 @@ pub fn export(
         }
         Target::Latex => {
             return Ok(Export {
-                text: latex::document(grammar, title),
+                text: latex::document(grammar, title, context)?,
                 notes: Vec::new(),
             });
         }
@@ -131,14 +131,19 @@ pub fn export(
         Target::Tiburon => with_changes(tiburon::write::grammar(grammar, title, context)?),
         Target::Gr => {
             let (flat, changes) = convert(grammar, Notation::Scfg, context)?;
-            with_changes((gr::write(&flat)?, changes))
+            with_changes((gr::write(&flat, context)?, changes))
         }
         _ => {
             let notation = target.notation().expect("the other targets are notations");
             let (converted, changes) = convert(grammar, notation, context)?;
             let writer = Writer::new(&converted);
             with_changes((
-                super::grammar::sg(&converted, title, |rule| writer.rule_in(notation, rule)),
+                super::grammar::sg(
+                    &converted,
+                    title,
+                    |rule| writer.rule_in(notation, rule),
+                    context,
+                )?,
                 changes,
             ))
         }
@@ -179,11 +184,12 @@ fn whole_sg(grammar: &Grammar, title: &str, context: &Context) -> Result<String,
     // In `.sg`, a name that heads no rule is an error or a word.
     if grammar.rule_ids().any(needs_helpers) || with_undefined(grammar).next().is_some() {
         return Ok(super::grammar::plainest(
-            &WorkingGrammar::as_written(grammar, context)?.finish()?,
+            &WorkingGrammar::as_written(grammar, context)?.finish(context)?,
             title,
-        ));
+            context,
+        )?);
     }
-    Ok(super::grammar::plainest(grammar, title))
+    Ok(super::grammar::plainest(grammar, title, context)?)
 }
 
 fn table(original: &Grammar, format: Format, context: &Context) -> Result<Export, Failure> {

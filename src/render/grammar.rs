@@ -6,6 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::rule::Writer;
 use crate::grammar::{Grammar, Origin, RuleId, RuleName, Style, Symbol};
+use crate::support::context::Context;
+use crate::support::error::Result;
 use crate::syntax::{self, quote};
 use crate::text::{comment, number};
 
@@ -15,13 +17,18 @@ const MAX_LAID_OUT_BYTES: usize = 1 << 20;
 const MAX_LOG_WEIGHT: f64 = 700.0;
 
 /// The grammar with each rule in its plainest notation.
-pub fn plainest(grammar: &Grammar, title: &str) -> String {
+pub fn plainest(grammar: &Grammar, title: &str, context: &Context) -> Result<String> {
     let writer = Writer::new(grammar);
-    sg(grammar, title, |rule| writer.rule(rule))
+    sg(grammar, title, |rule| writer.rule(rule), context)
 }
 
 /// `spell` writes a rule without its name and its weight. `title` becomes a comment.
-pub fn sg(grammar: &Grammar, title: &str, spell: impl Fn(RuleId) -> String) -> String {
+pub fn sg(
+    grammar: &Grammar,
+    title: &str,
+    spell: impl Fn(RuleId) -> String,
+    context: &Context,
+) -> Result<String> {
     let symbols = &grammar.symbols;
     let mut out = comment('#', title);
     out += &settings(grammar);
@@ -52,6 +59,7 @@ pub fn sg(grammar: &Grammar, title: &str, spell: impl Fn(RuleId) -> String) -> S
     out.push('\n');
     let mut first_heads = FxHashMap::default();
     for rule in grammar.rule_ids() {
+        context.check_cancelled()?;
         let Origin::Written { name, span } = grammar.rule(rule).origin else {
             continue;
         };
@@ -69,10 +77,11 @@ pub fn sg(grammar: &Grammar, title: &str, spell: impl Fn(RuleId) -> String) -> S
         _ = writeln!(out, "{line}");
     }
     if out.len() > MAX_LAID_OUT_BYTES {
-        out
-    } else {
-        syntax::format(&out).unwrap_or(out)
+        return Ok(out);
     }
+    let laid_out = syntax::format(&out, context);
+    context.check_cancelled()?;
+    Ok(laid_out.unwrap_or(out))
 }
 
 /// The name of the feature that holds the log of a very large weight.

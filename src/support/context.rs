@@ -73,7 +73,7 @@ impl Context {
 
     #[inline]
     pub fn check_cancelled(&self) -> Result<()> {
-        if self.cancellation.0.load(Ordering::Relaxed) {
+        if self.cancellation.is_set() {
             return Err(Error::new(ErrorKind::Interrupted, "interrupted"));
         }
         Ok(())
@@ -89,6 +89,11 @@ impl Context {
 }
 
 impl Cancellation {
+    #[inline]
+    pub fn is_set(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
     pub fn set(&self, is_cancelled: bool) {
         self.0.store(is_cancelled, Ordering::SeqCst);
     }

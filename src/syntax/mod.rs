@@ -25,6 +25,7 @@ pub use split::{
 };
 
 use crate::grammar::Symbols;
+use crate::support::context::Context;
 use crate::support::error::Result;
 use crate::support::span::{FileId, Span};
 use ast::{Item, Kind, Statement};
@@ -35,15 +36,19 @@ pub fn parse(
     file: FileId,
     braces: Braces,
     symbols: &mut Symbols,
+    context: &Context,
 ) -> Result<Vec<Statement>> {
     let mut reader = StatementReader::new(file, braces);
     let mut statements = Vec::new();
     loop {
-        statements.extend(std::iter::from_fn(|| reader.plain(text, symbols)));
-        let Some(statement) = reader.general(text, symbols)? else {
+        context.check_cancelled()?;
+        if let Some(rule) = reader.plain(text, symbols) {
+            statements.push(rule);
+        } else if let Some(statement) = reader.general(text, symbols)? {
+            statements.push(statement);
+        } else {
             return Ok(statements);
-        };
-        statements.push(statement);
+        }
     }
 }
 

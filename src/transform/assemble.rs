@@ -100,7 +100,7 @@ pub fn assemble(
     if assembly.working.rules.is_empty() {
         Err(assembly.mismatch().into())
     } else {
-        assembly.working.finish()
+        assembly.working.finish(context)
     }
 }
 

@@ -33,11 +33,11 @@ pub fn bimorphism(grammar: &Grammar, context: &Context) -> Result<Bimorphism, Fa
     } else {
         "derivation"
     };
-    let center = center(&working, &nodes, name).finish()?;
+    let center = center(&working, &nodes, name).finish(context)?;
     // A transducer deletes nothing, so it also reads the rules that write only on other sides.
     working.link(|_| true);
-    let transducers =
-        (0..working.sides.len()).map(|side| transducer(&working, &nodes, name, side).finish());
+    let transducers = (0..working.sides.len())
+        .map(|side| transducer(&working, &nodes, name, side).finish(context));
     Ok(Bimorphism {
         center,
         transducers: transducers.collect::<Result<_, Failure>>()?,

@@ -6,10 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::{Failure, Impossible, Production, WorkingGrammar};
 use crate::grammar::{Category, Grammar, Label, NewRule, Symbol, Token, formalism, term};
+use crate::support::context::Context;
+use crate::support::error::Result;
 
 impl WorkingGrammar {
     /// Keeps the trees, weights and counts. Fails if the start derives nothing.
-    pub fn finish(mut self) -> Result<Grammar, Failure> {
+    pub fn finish(mut self, context: &Context) -> Result<Grammar, Failure> {
         if self.freedoms.iter().any(|freedom| freedom.deletes) {
             self.silence_unwritten_links();
         }
@@ -17,10 +19,12 @@ impl WorkingGrammar {
         if self.rules.is_empty() {
             return Err(Impossible::new("the result derives nothing").into());
         }
+        context.check_cancelled()?;
         self.skip_idle_start();
         self.spell_out_unwritable_choices();
         self.wrap_sequences();
         self.link_what_cannot_stay_unlinked();
+        context.check_cancelled()?;
         self.name_sides();
         self.drop_unusable_rule_names();
         let renamed = self.part_namesakes();
@@ -32,7 +36,7 @@ impl WorkingGrammar {
                 .any(|at| working.nonterminals[at].site_for.is_some())
         };
         if !(renamed && has_sites(&self)) {
-            let grammar = self.to_grammar();
+            let grammar = self.to_grammar(context)?;
             if can_be_written(&grammar) {
                 return Ok(grammar);
             }
@@ -40,7 +44,7 @@ impl WorkingGrammar {
         self.spell_out_sites();
         self.part_ranks();
         self.root_tokens()?;
-        Ok(self.to_grammar())
+        Ok(self.to_grammar(context)?)
     }
 
     /// The nonterminals that have rules, in the order of their first.
@@ -220,7 +224,7 @@ impl WorkingGrammar {
         }
     }
 
-    fn to_grammar(&self) -> Grammar {
+    fn to_grammar(&self, context: &Context) -> Result<Grammar> {
         let mut grammar = Grammar::new(self.symbols.clone(), self.sides.clone());
         grammar.styles.clone_from(&self.styles);
         grammar.freedoms.clone_from(&self.freedoms);
@@ -258,6 +262,7 @@ impl WorkingGrammar {
             .iter()
             .filter(|rule| self.nonterminals[rule.head].site_for.is_none())
         {
+            context.check_cancelled()?;
             let order = term::link_order(&rule.terms.concat());
             let mut numbers = vec![0; order.len()];
             for (number, &link) in order.iter().enumerate() {
@@ -289,7 +294,7 @@ impl WorkingGrammar {
         grammar.start = categories[self.start];
         grammar.feature_weights = self.feature_weights.clone();
         grammar.apply_feature_weights();
-        grammar
+        Ok(grammar)
     }
 }
 

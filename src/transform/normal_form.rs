@@ -57,7 +57,7 @@ pub fn normal_form(grammar: &Grammar, context: &Context) -> Result<Grammar, Fail
     working.remove_epsilon_rules(context)?;
     working.remove_unit_rules(context)?;
     // Each rule builds a node with its head's label, which only finishing settles.
-    let mut working = WorkingGrammar::of(&working.finish()?);
+    let mut working = WorkingGrammar::of(&working.finish(context)?);
     // A token has its node already.
     for rule in working
         .rules
@@ -73,7 +73,7 @@ pub fn normal_form(grammar: &Grammar, context: &Context) -> Result<Grammar, Fail
             term.push(Token::Close);
         }
     }
-    working.finish()
+    working.finish(context)
 }
 
 fn refuse_discontinuity(working: &WorkingGrammar) -> Result<(), Failure> {

@@ -1,8 +1,9 @@
 //! The prompt on a pseudo-terminal, and what it offers there: completion and help.
 
+use std::io::{Read, Write};
 use std::process::Command;
 
-use rexpect::process::WaitStatus;
+use rexpect::process::{PtyProcess, WaitStatus};
 use rexpect::session::{PtySession, spawn_command};
 
 use crate::run::Folder;
@@ -17,16 +18,21 @@ const READING: &str = "\x1b[?2004h";
 /// Only a failing test waits this long.
 const PATIENCE_MS: u64 = 60_000;
 
+fn program(folder: &Folder, term: &str, arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_lockstep"));
+    command
+        .args(arguments)
+        .current_dir(folder.path())
+        .env_clear();
+    command.env("HOME", folder.path()).env("TERM", term);
+    command
+}
+
 struct Terminal(PtySession);
 
 impl Terminal {
     fn start(folder: &Folder, term: &str, arguments: &[&str]) -> Self {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_lockstep"));
-        command
-            .args(arguments)
-            .current_dir(folder.path())
-            .env_clear();
-        command.env("HOME", folder.path()).env("TERM", term);
+        let command = program(folder, term, arguments);
         Self(spawn_command(command, Some(PATIENCE_MS)).expect("a pseudo-terminal"))
     }
 
@@ -223,6 +229,51 @@ fn ctrl_c_stops_the_solver_of_cycles() {
     std::thread::sleep(std::time::Duration::from_millis(500));
     let shown = terminal.press(CTRL_C).until(READING);
     assert!(shown.contains("interrupted"), "{shown:?}");
+}
+
+#[test]
+fn ctrl_c_stops_work_on_large_files_and_leaves_them_as_they_were() {
+    let grammar = String::from_iter((0..300_000).map(|nth| format!("S->[a{nth}/b S]\n")));
+    let text = ("a b c d e f g h ".repeat(20) + "\n").repeat(200_000);
+    let folder = Folder::new();
+    folder.write("large.sg", &grammar);
+    folder.write("large.txt", text);
+    let mut terminal = Terminal::open(&folder, &[]);
+    for command in ["fmt large.sg", "score --bleu large.txt large.txt"] {
+        terminal.press(command).press("\r");
+        terminal.until("s; Ctrl-C stops it");
+        let shown = terminal.press(CTRL_C).until(READING);
+        assert!(shown.contains("interrupted"), "{command}: {shown:?}");
+    }
+    let after = std::fs::read_to_string(folder.path().join("large.sg")).unwrap();
+    assert!(after == grammar, "`fmt` has written the file");
+}
+
+#[test]
+fn ctrl_c_stops_a_long_listing() {
+    let words = (0..20_000).map(|nth| format!("S -> <word{nth}, {}>\n", "mot ".repeat(20)));
+    let folder = Folder::new();
+    folder.write("large.sg", String::from_iter(words));
+    // `Terminal` reads ahead, and could take in the whole listing before Ctrl-C is pressed.
+    let process = PtyProcess::new(program(&folder, "xterm", &["--color", "never", "large.sg"]))
+        .expect("a pseudo-terminal");
+    let mut terminal = process.get_file_handle().unwrap();
+    let mut press_and_read = |keys: &str, end: &str| {
+        terminal.write_all(keys.as_bytes()).unwrap();
+        let mut shown = Vec::new();
+        while !shown.ends_with(end.as_bytes()) {
+            let mut byte = [0];
+            terminal.read_exact(&mut byte).expect("a live terminal");
+            shown.extend(byte);
+        }
+        String::from_utf8_lossy(&shown).into_owned()
+    };
+    press_and_read("", READING);
+    press_and_read("convert\r", "word7,");
+    let shown = press_and_read(CTRL_C, READING);
+    assert!(shown.contains("the rest of the output is left out"));
+    assert!(!shown.contains("word19999"));
+    assert!(press_and_read("translate word19999\r", READING).contains("mot mot"));
 }
 
 #[test]

@@ -8,6 +8,7 @@ use crate::grammar::notation::Notation;
 use crate::render;
 use crate::render::grammar::plainest;
 use crate::render::rule::Writer;
+use crate::support::context::Context;
 use crate::support::error::Result;
 use crate::text;
 use crate::transform::bimorphism::bimorphism;
@@ -32,25 +33,31 @@ impl Run for Bimorphism {
         let checked = env.grammar(&self.subject)?;
         let grammar = checked.grammar();
         let name = &checked.name;
-        let parts = match bimorphism(grammar, &self.memory.context(env)) {
+        let context = &self.memory.context(env);
+        let parts = match bimorphism(grammar, context) {
             Ok(parts) => parts,
             Err(failure) => return refuse(&[&checked], failure),
         };
         let mut files = vec![(
             "center.sg".to_owned(),
-            plainest(&parts.center, &format!("The derivations of {name}.")),
+            plainest(
+                &parts.center,
+                &format!("The derivations of {name}."),
+                context,
+            )?,
         )];
         for (side, transducer) in parts.transducers.iter().enumerate() {
             let title = format!(
                 "What a derivation of {name} writes on {}.",
                 text::side(&grammar.sides, side)
             );
-            files.push((side_file(side), as_mac(transducer, &title)));
+            files.push((side_file(side), as_mac(transducer, &title, context)?));
         }
         files
             .iter()
             .try_for_each(|(_, text)| crate::syntax::check_nesting(text))?;
-        env.context.files.write_all(&self.output, &files)?;
+        context.check_cancelled()?;
+        context.files.write_all(&self.output, &files)?;
         let names = Vec::from_iter(files.into_iter().map(|(name, _)| name));
         let mut reply = Reply::yes().with_note(format!(
             "wrote {} in {}",
@@ -73,16 +80,15 @@ fn side_file(side: usize) -> String {
 }
 
 /// Writes a transducer with `mac`, or with states if it has pieces, which `mac` cannot spell.
-fn as_mac(transducer: &Grammar, title: &str) -> String {
+fn as_mac(transducer: &Grammar, title: &str, context: &Context) -> Result<String> {
     if transducer
         .categories
         .iter()
         .any(|state| transducer.categories.pieces(state, 1) > 1)
     {
-        return plainest(transducer, title);
+        return plainest(transducer, title, context);
     }
     let writer = Writer::new(transducer);
-    render::grammar::sg(transducer, title, |rule| {
-        writer.rule_in(Notation::Mac, rule)
-    })
+    let spell = |rule| writer.rule_in(Notation::Mac, rule);
+    render::grammar::sg(transducer, title, spell, context)
 }

@@ -41,7 +41,7 @@ impl Run for Binarize {
         let title = format!("{}, binarized.", checked.name);
         let mut reply = self
             .output
-            .grammar(env, &[&checked], &title, working.finish())?;
+            .grammar(env, &[&checked], &title, working.finish(context))?;
         if stuck.count > 0 {
             let verb = if stuck.count == 1 { "stays" } else { "stay" };
             reply.note(format!(

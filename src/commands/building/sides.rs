@@ -43,8 +43,9 @@ impl Run for Invert {
                 );
             }
         }
-        let built = WorkingGrammar::as_written(grammar, &self.output.context(env))
-            .and_then(|working| working.with_sides(&order).finish());
+        let context = &self.output.context(env);
+        let built = WorkingGrammar::as_written(grammar, context)
+            .and_then(|working| working.with_sides(&order).finish(context));
         self.output.grammar(
             env,
             &[&checked],
@@ -90,8 +91,9 @@ impl Run for Project {
             .map(|&side| text::side(&grammar.sides, side))
             .collect();
         let title = format!("{}, on {} only.", checked.name, text::list(&names, "and"));
-        let built = WorkingGrammar::as_written(grammar, &self.output.context(env))
-            .and_then(|working| working.with_sides(&sides).finish());
+        let context = &self.output.context(env);
+        let built = WorkingGrammar::as_written(grammar, context)
+            .and_then(|working| working.with_sides(&sides).finish(context));
         self.output.grammar(env, &[&checked], &title, built)
     }
 }

@@ -27,10 +27,12 @@ impl Run for Rules {
     const VENUE: Venue = Venue::Prompt;
 
     fn run(self, env: &mut Environment) -> Result<Reply> {
+        let context = env.context.clone();
         let linked = env.session()?.current()?.linked();
         let pattern = comparable(&self.pattern.join(" "));
         let rules = linked
             .rules()
+            .take_while(|_| !context.cancellation.is_set())
             .map(|rule| (linked.name_of(rule), linked.spelling(rule)));
         let mut found = rules.filter(|(name, spelling)| {
             pattern.is_empty()
@@ -44,6 +46,7 @@ impl Run for Rules {
             .take(if self.all { usize::MAX } else { self.k })
             .collect();
         let more = found.count();
+        context.check_cancelled()?;
         if shown.is_empty() && more == 0 && pattern.is_empty() {
             return Ok(Reply::yes().with_note("there is no rule yet"));
         }

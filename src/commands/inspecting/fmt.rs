@@ -48,6 +48,7 @@ impl Run for Fmt {
             match outcome {
                 Ok(true) => changed += 1,
                 Ok(false) => unchanged += 1,
+                Err(error) if error.kind == ErrorKind::Interrupted => return Err(error),
                 Err(error) => {
                     env.send(Message::Error(error));
                     failed += 1;
@@ -84,6 +85,7 @@ impl Fmt {
     fn file(&self, path: &Path, env: &Environment) -> Result<bool> {
         let (bytes, differs) = self.formatted(path, text::read_bytes(path, &env.context)?, env)?;
         if differs && !self.check {
+            env.context.check_cancelled()?;
             text::write(path, bytes, &env.context)?;
         }
         Ok(differs)
@@ -114,7 +116,7 @@ impl Fmt {
         }
         // A malformed byte could not be written back, even in a comment.
         old.require_sound(name, |_| false)?;
-        let new = match syntax::format(&old.content) {
+        let new = match syntax::format(&old.content, &env.context) {
             Ok(new) => new,
             Err(Refusal::Failed(error)) => return Err(error.at(name)),
             Err(Refusal::Syntax(complaints)) => {

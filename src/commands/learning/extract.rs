@@ -112,7 +112,7 @@ impl Run for Extract {
         if !keeps_traces && sources.drop_traces() {
             env.note(DROPPED_TRACES);
         }
-        let (pairs, failed) = self.pairs(&sources, &targets, &links)?;
+        let (pairs, failed) = self.pairs(&sources, &targets, &links, context)?;
         if !failed.is_empty() {
             let lines = text::some_of(failed.iter().map(usize::to_string));
             let name = text::input_name(&self.source);
@@ -264,6 +264,7 @@ impl Extract {
         sources: &Sentences,
         targets: &[String],
         links: &[Links],
+        context: &Context,
     ) -> Result<(Vec<Pair>, Vec<usize>)> {
         let sources = sources.words();
         let lengths = [
@@ -286,6 +287,7 @@ impl Extract {
         for (nth, (((line, source), target), links)) in
             sources.into_iter().zip(targets).zip(links).enumerate()
         {
+            context.check_cancelled()?;
             let Some(source) = source else {
                 failed.push(line);
                 continue;

@@ -121,11 +121,11 @@ impl Score {
             ],
             "line",
         )?;
-        let total: Matches = references
-            .iter()
-            .zip(&outputs)
-            .map(|(reference, output)| Matches::of(reference, output))
-            .sum();
+        let mut total = Matches::default();
+        for (reference, output) in references.iter().zip(&outputs) {
+            env.context.check_cancelled()?;
+            total += Matches::of(reference, output);
+        }
         Ok(Figures::Translations {
             bleu: total.bleu(),
             length_ratio: total.length_ratio(),
@@ -146,7 +146,7 @@ impl Score {
         }
         let model = arpa::read(model, self.encoded.encoding, &env.context)?;
         Ok(Figures::LanguageModel {
-            perplexity: model.perplexity(&lines),
+            perplexity: model.perplexity(&lines, &env.context)?,
         })
     }
 

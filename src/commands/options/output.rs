@@ -44,11 +44,9 @@ impl Output {
         title: &str,
         made: Result<Grammar, Failure>,
     ) -> Result<Reply> {
-        self.text(
-            env,
-            inputs,
-            made.map(|grammar| render::grammar::plainest(&grammar, title)),
-        )
+        let written = |grammar| Ok(render::grammar::plainest(&grammar, title, &env.context)?);
+        let text = made.and_then(written);
+        self.text(env, inputs, text)
     }
 
     /// Gives a text that Lockstep cannot read back.

@@ -52,6 +52,7 @@ pub fn trees_in(file: &Text, path: &Path, context: &Context) -> Result<Vec<Parse
     }
     file.require_sound(path.display(), |_| false)?;
     let tree = |(line, record): (usize, Result<String>)| {
+        context.check_cancelled()?;
         let record = record.map_err(at(line))?;
         let tree = (!treebank::is_failed_parse(&record))
             .then(|| Tree::from_tokens(&treebank::parse(&record)?));

@@ -140,5 +140,5 @@ pub fn export(
         Dialect::Gbnf => recursion::remove_left_recursion(&mut rules, context)?,
         Dialect::Lark => lexemes::split_overlaps(&mut rules),
     }
-    Ok(write::text(&rules, dialect, title))
+    Ok(write::text(&rules, dialect, title, context)?)
 }

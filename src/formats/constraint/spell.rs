@@ -108,22 +108,23 @@ impl Speller<'_> {
             known = size(&self.ends);
             let mut nth = 0;
             while nth < self.ends.len() {
-                self.update(nth);
+                self.update(nth, context)?;
                 nth += 1;
             }
             for nth in (0..self.ends.len()).rev() {
-                self.update(nth);
+                self.update(nth, context)?;
             }
             context.check(WORK, 256 * known)?;
         }
         Ok(())
     }
 
-    fn update(&mut self, nth: usize) {
+    fn update(&mut self, nth: usize, context: &Context) -> Result<()> {
         let Some((&(head, from), _)) = self.ends.get_index(nth) else {
-            return;
+            return Ok(());
         };
         for atoms in &self.source.heads[head].1 {
+            context.check_cancelled()?;
             let mut states = BTreeSet::from([from]);
             for atom in atoms {
                 let mut next = BTreeSet::new();
@@ -143,6 +144,7 @@ impl Speller<'_> {
             }
             self.ends[nth].extend(states);
         }
+        Ok(())
     }
 
     /// The ways to write some atoms from a state, by the state in which they end.

@@ -6,12 +6,19 @@ use regex_syntax::hir::ClassUnicode;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Dialect, Item, Rules};
+use crate::support::context::Context;
+use crate::support::error::Result;
 use crate::text;
 
 /// A rule that is longer than this gets a line for each alternative.
 const MAX_COLUMNS: usize = 100;
 
-pub(super) fn text(rules: &Rules, dialect: Dialect, title: &str) -> String {
+pub(super) fn text(
+    rules: &Rules,
+    dialect: Dialect,
+    title: &str,
+    context: &Context,
+) -> Result<String> {
     let order = rules.reached();
     let names = names(rules, &order, dialect);
     let mut out = text::comment('#', title);
@@ -19,6 +26,7 @@ pub(super) fn text(rules: &Rules, dialect: Dialect, title: &str) -> String {
         out = String::from_iter(out.lines().map(|line| format!("//{}\n", &line[1..])));
     }
     for head in order {
+        context.check_cancelled()?;
         let item = |item: &Item| match item {
             Item::Text(text) => quoted(text),
             Item::Class(class) if dialect == Dialect::Lark => format!("/{}/", bracketed(class)),
@@ -53,7 +61,7 @@ pub(super) fn text(rules: &Rules, dialect: Dialect, title: &str) -> String {
             }
         };
     }
-    out
+    Ok(out)
 }
 
 /// A distinct name for each head, of lower-case letters and digits.

@@ -39,7 +39,11 @@ pub fn grammar(
     )?;
     let (flat, mut changes) = convert(grammar, Notation::Scfg, context)?;
     let working = WorkingGrammar::of(&flat).without_features();
-    let is_weighted = working.rules.iter().any(|rule| probability(rule) != 1.0);
+    context.check_cancelled()?;
+    let is_weighted = working
+        .rules
+        .iter()
+        .any(|rule| rule.log_base != 0.0 && probability(rule) != 1.0);
     if is_weighted {
         check_probabilities(&working)?;
     }
@@ -50,6 +54,7 @@ pub fn grammar(
         .any(|at| names[at] != working.name(at));
     let mut out = format!("{}%start {}\n", comment('#', title), names[working.start]);
     for rule in &working.rules {
+        context.check_cancelled()?;
         out += &names[rule.head];
         out += " ->";
         for &token in &rule.terms[0] {

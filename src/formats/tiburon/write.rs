@@ -60,6 +60,7 @@ pub fn grammar(
     });
     let mut out = format!("{}{}\n", comment('%', title), states[working.start]);
     for rule in &working.rules {
+        context.check_cancelled()?;
         let state = |link: usize| &states[rule.children[link]];
         out += &states[rule.head];
         let right = if let [input, output] = &rule.terms[..] {

@@ -5,6 +5,7 @@ use lsp_types::{CodeAction, CodeActionKind, TextEdit};
 use super::cursor::Cursor;
 use super::diagnostics;
 use crate::check::{Diagnostic, Mark};
+use crate::support::context::Context;
 use crate::support::span::Span;
 use crate::syntax::{self, scan};
 use crate::text;
@@ -129,7 +130,7 @@ pub fn format(cursor: &Cursor) -> Option<Vec<TextEdit>> {
     let file = cursor.at.file;
     let start = body_start(text);
     let old = Some(&text[start..]).filter(|_| !cursor.grammar.is_table(file))?;
-    let new = syntax::format(old).ok()?;
+    let new = syntax::format(old, &Context::default()).ok()?;
     // Leaving alone the lines that agree at either end keeps the editor's cursor and marks in
     // place.
     let same = |(a, b): (&str, &str)| (a == b).then_some(a.len());

@@ -9,8 +9,13 @@ use crate::commands::program::Colour;
 use crate::commands::{Part, Sink};
 use crate::render::message::Message;
 use crate::render::{Palette, Screen};
+use crate::support::context::Cancellation;
 use crate::support::error::Error;
 use crate::text;
+
+/// A terminal shows this much in a moment, so Ctrl-C can wait for it.
+const PORTION_BYTES: usize = 16 << 10;
+const PLAIN_STYLE: &str = "\x1b[0m";
 
 #[derive(Clone, Copy)]
 pub struct Console {
@@ -34,15 +39,6 @@ impl Console {
             palette: palette(is_terminal),
             messages: palette(io::stderr().is_terminal()),
             is_terminal,
-        }
-    }
-
-    /// Writes a result, in which a terminal is sent only the palette's own escapes.
-    fn print(self, text: &str, palette: Palette) {
-        if self.is_terminal {
-            self.write(harmless(text, palette).as_bytes())
-        } else {
-            self.write(text.as_bytes())
         }
     }
 
@@ -81,23 +77,55 @@ impl Console {
     }
 }
 
-impl Sink for Console {
+/// Where the commands' results go.
+pub struct Printer {
+    pub console: Console,
+    pub cancellation: Cancellation,
+}
+
+impl Printer {
+    /// Writes a result. A terminal is sent only the palette's own escapes, and stops at Ctrl-C.
+    fn print(&self, text: &str, palette: Palette) {
+        let console = self.console;
+        if !console.is_terminal {
+            return console.write(text.as_bytes());
+        }
+        let text = harmless(text, palette);
+        let mut rest = text.as_bytes();
+        while !rest.is_empty() {
+            // A cut at a space or a line's end parts no character and no escape.
+            let gap = (PORTION_BYTES..rest.len()).find(|&at| matches!(rest[at], b' ' | b'\n'));
+            let portion;
+            (portion, rest) = rest.split_at(gap.unwrap_or(rest.len() - 1) + 1);
+            console.write(portion);
+            if !rest.is_empty() && self.cancellation.is_set() {
+                let reset = if palette.colour { PLAIN_STYLE } else { "" };
+                console.write(format!("{reset}\n").as_bytes());
+                let note = "interrupted; the rest of the output is left out";
+                return console.tell(&Message::note(note));
+            }
+        }
+    }
+}
+
+impl Sink for Printer {
     fn send(&self, part: Part) {
+        let console = self.console;
         let no_colour = Screen::PLAIN.palette;
         match part {
             Part::Text(text) => self.print(&text, no_colour),
-            Part::Bytes(bytes) if self.is_terminal => self.print(
+            Part::Bytes(bytes) if console.is_terminal => self.print(
                 &String::from_utf8_lossy(&bytes).replace("\r\n", "\n"),
                 no_colour,
             ),
-            Part::Bytes(bytes) => self.write(&bytes),
-            Part::Drawing(draw) => self.print(&draw(screen(self.palette)), self.palette),
-            Part::Message(message) => self.tell(&message),
+            Part::Bytes(bytes) => console.write(&bytes),
+            Part::Drawing(draw) => self.print(&draw(screen(console.palette)), console.palette),
+            Part::Message(message) => console.tell(&message),
         }
     }
 
     fn is_terminal(&self) -> bool {
-        self.is_terminal
+        self.console.is_terminal
     }
 
     fn reads_keyboard(&self) -> bool {

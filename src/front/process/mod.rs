@@ -14,7 +14,7 @@ use crate::support::context::Context;
 pub use console::Console;
 pub use progress::watched;
 
-/// The environment, and the console that is its sink.
+/// The environment, and the console that it prints to.
 pub fn environment(colour: Colour) -> (Environment, Console) {
     let context = Context {
         jobs: std::thread::available_parallelism().map_or(1, NonZeroUsize::get),
@@ -23,5 +23,9 @@ pub fn environment(colour: Colour) -> (Environment, Console) {
         ..Context::default()
     };
     let console = Console::new(colour);
-    (Environment::new(context, Arc::new(console)), console)
+    let printer = console::Printer {
+        console,
+        cancellation: context.cancellation.clone(),
+    };
+    (Environment::new(context, Arc::new(printer)), console)
 }

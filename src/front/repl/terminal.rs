@@ -108,7 +108,7 @@ impl Terminal {
             .into_iter()
             .filter(|entry| text::words(entry).next().is_some())
         {
-            if env.context.check_cancelled().is_err() {
+            if env.context.cancellation.is_set() {
                 env.note("interrupted; the rest of the block is left out");
                 return String::new();
             }

@@ -124,6 +124,7 @@ impl Extraction<'_> {
         let (mut text, mut fixed) = self.preamble(&roots, &table);
         let kept = table.kept(roots.iter().map(fingerprint));
         for rule in kept.iter() {
+            self.context.check_cancelled()?;
             table.write(rule, self.kind == Kind::Forest, &mut text);
         }
         if self.kind == Kind::Phrases {

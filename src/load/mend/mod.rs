@@ -216,7 +216,7 @@ fn table_rule(line: &str) -> Option<String> {
     {
         return None;
     }
-    let written = render::grammar::plainest(checked.grammar(), "");
+    let written = render::grammar::plainest(checked.grammar(), "", &Context::default()).ok()?;
     written.lines().last().map(str::to_owned)
 }
 
@@ -226,7 +226,14 @@ fn sound(rule: String) -> Option<String> {
     let mut sources = Sources::default();
     let file = sources.add(String::new(), rule.clone());
     let mut symbols = Symbols::default();
-    let statements = syntax::parse(&rule, file, Braces::AreLetters, &mut symbols).ok()?;
+    let statements = syntax::parse(
+        &rule,
+        file,
+        Braces::AreLetters,
+        &mut symbols,
+        &Context::default(),
+    )
+    .ok()?;
     let [
         statement @ Statement {
             kind: Kind::Rule(parsed),

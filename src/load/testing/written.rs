@@ -6,6 +6,7 @@ use super::{Line, Test};
 use crate::check::{Code, Diagnostic};
 use crate::grammar::{Grammar, Style, Symbols};
 use crate::parse::{Case, Input, Parser, Restriction, TreeToken};
+use crate::support::context::Context;
 use crate::support::span::Span;
 use crate::syntax::ast::{self, Assertion, Item, Kind};
 use crate::syntax::scan::{self, Bracket};
@@ -44,7 +45,14 @@ pub fn tests(
 /// Reads a statement that was made from the one at `span`.
 fn line_of_tuple(statement: &str, span: Span, parser: &Parser) -> Result<Line, Box<Diagnostic>> {
     let mut symbols = Symbols::default();
-    let parsed = syntax::parse(statement, span.file, Braces::AreLetters, &mut symbols).ok();
+    let parsed = syntax::parse(
+        statement,
+        span.file,
+        Braces::AreLetters,
+        &mut symbols,
+        &Context::default(),
+    )
+    .ok();
     let Some(
         [
             ast::Statement {

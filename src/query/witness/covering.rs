@@ -46,14 +46,18 @@ pub fn derivable_rules(own: &Parser, other: &Parser, context: &Context) -> Resul
     }
     let comparison = Comparison::new(grammar, other.grammar());
     let theirs = other.grammar();
-    let live = theirs.rule_ids().filter(|&rule| theirs.is_live(rule));
-    let shapes = FxHashSet::from_iter(live.map(|rule| Shape::of(theirs, rule)));
+    let mut shapes = FxHashSet::default();
+    for rule in theirs.rule_ids().filter(|&rule| theirs.is_live(rule)) {
+        context.check_cancelled()?;
+        shapes.insert(Shape::of(theirs, rule));
+    }
     let by_head = grammar.rules_by_head();
     let may_parse = !grammar.has_attributes() && !theirs.has_attributes();
 
     let mut covered = Vec::new();
     let mut questions = Vec::new();
     for rule in grammar.rule_ids() {
+        context.check_cancelled()?;
         let shape = comparison.translated(Shape::of(grammar, rule));
         // A category that the other lacks is answered for by the rules that use it.
         let is_private = comparison.categories[grammar.rule(rule).head.index()].is_none();

@@ -5,6 +5,8 @@ use std::fmt::Write;
 use super::{Manner, Writer};
 use crate::grammar::Grammar;
 use crate::render::picture::escape;
+use crate::support::context::Context;
+use crate::support::error::Result;
 use crate::text::number;
 
 const PREAMBLE: &str = r"\documentclass{article}
@@ -20,7 +22,7 @@ const PREAMBLE: &str = r"\documentclass{article}
 % pdfLaTeX prints the code of a character that it lacks; LuaLaTeX with fontspec prints the character.
 ";
 
-pub fn document(grammar: &Grammar, title: &str) -> String {
+pub fn document(grammar: &Grammar, title: &str, context: &Context) -> Result<String> {
     let writer = Writer::new(grammar);
     let symbols = &grammar.symbols;
     let start = grammar.categories.labels(grammar.start).iter().flatten();
@@ -34,6 +36,7 @@ pub fn document(grammar: &Grammar, title: &str) -> String {
         start.join(", ")
     );
     for rule in grammar.written_rules() {
+        context.check_cancelled()?;
         let name = escape::latex(&grammar.rule_name(rule).unwrap_or_default());
         let base = Some(grammar.rule(rule).log_base)
             .filter(|&base| base != 0.0)
@@ -59,7 +62,7 @@ pub fn document(grammar: &Grammar, title: &str) -> String {
     }
     let fallback = escape::latex_fallback(r"\lacking", r"\texttt{\scriptsize U+#2}");
     let uses = escape::latex_fallback_uses(r"\lacking", &body);
-    format!(
+    Ok(format!(
         "{PREAMBLE}{fallback}{uses}\\begin{{document}}\n\\raggedright\n{body}\\end{{document}}\n"
-    )
+    ))
 }

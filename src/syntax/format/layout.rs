@@ -6,6 +6,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::columns::Line;
 use super::pieces::{Piece, pieces, width};
+use crate::support::context::Context;
+use crate::support::error::Result;
 use crate::syntax::ast::{self, Statement};
 use crate::syntax::scan::{self, Kind};
 
@@ -61,7 +63,11 @@ impl<'a> Shape<'a> {
     }
 }
 
-pub fn lines<'a>(text: &'a str, statements: &[Statement]) -> Vec<Line<'a>> {
+pub fn lines<'a>(
+    text: &'a str,
+    statements: &[Statement],
+    context: &Context,
+) -> Result<Vec<Line<'a>>> {
     let same_run = |a: &Statement, b: &Statement| {
         let between =
             || scan::tokens(text, a.span.end as usize..b.span.start as usize).map(|t| t.kind);
@@ -72,10 +78,11 @@ pub fn lines<'a>(text: &'a str, statements: &[Statement]) -> Vec<Line<'a>> {
     let mut page = Page::default();
     let mut done = 0;
     for run in statements.chunk_by(same_run) {
-        let shapes: Vec<_> = run
-            .iter()
-            .map(|statement| Shape::of(text, statement))
-            .collect();
+        let mut shapes = Vec::with_capacity(run.len());
+        for statement in run {
+            context.check_cancelled()?;
+            shapes.push(Shape::of(text, statement));
+        }
         let head = shapes
             .iter()
             .filter_map(Shape::name_width)
@@ -88,6 +95,7 @@ pub fn lines<'a>(text: &'a str, statements: &[Statement]) -> Vec<Line<'a>> {
                 .max()
                 .map_or(0, |width| width + 1);
         for shape in shapes {
+            context.check_cancelled()?;
             page.between(text, done..shape.range.start);
             page.statement(&shape, head, arrow);
             done = shape.range.end;
@@ -95,7 +103,7 @@ pub fn lines<'a>(text: &'a str, statements: &[Statement]) -> Vec<Line<'a>> {
     }
     page.between(text, done..text.len());
     page.end_line();
-    page.lines
+    Ok(page.lines)
 }
 
 /// A bracket that is still open.

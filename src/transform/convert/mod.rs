@@ -43,7 +43,7 @@ pub fn convert(
     }
     obstacles::check(&working, notation, context)?;
     // Finishing gives the nonterminals distinct labels, which the roots must then repeat.
-    let mut working = WorkingGrammar::of(&working.finish()?);
+    let mut working = WorkingGrammar::of(&working.finish(context)?);
     if !notation.has_states() {
         labels::name_after_roots(&mut working);
     }
@@ -55,7 +55,7 @@ pub fn convert(
     } else {
         reshape::root_at_heads(&mut working, notation, &mut changes);
     }
-    let result = working.finish()?;
+    let result = working.finish(context)?;
     if notation == Notation::Trees {
         obstacles::check_rooted(grammar, &result)?;
     }

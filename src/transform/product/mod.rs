@@ -180,7 +180,7 @@ fn intersect(
                         .collect()
                 });
                 return Ok(Composition {
-                    grammar: working.finish()?,
+                    grammar: working.finish(context)?,
                     unused,
                 });
             }
