@@ -133,7 +133,7 @@ impl Draft {
     }
 
     /// Empties the draft for the next rule of a large table, keeping its memory.
-    #[inline]
+    #[inline(always)]
     pub fn reuse(&mut self, name: RuleName, span: Span) {
         self.name = name;
         self.span = span;

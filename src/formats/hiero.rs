@@ -100,11 +100,11 @@ enum Leaf {
     Bracketed,
 }
 
-/// The latest source side that was read. A sorted table has it in several rules in a row.
+/// A source side that the next rule has too, as is common in a sorted table.
 #[derive(Default)]
 struct Previous<'a> {
     /// Its line, up to the space after the `|||` that ends it.
-    text: &'a str,
+    text: Option<&'a str>,
     start: u32,
     heads: Vec<Head>,
     term: Vec<Token>,
@@ -153,18 +153,11 @@ impl Unnamed {
         let mut names = self.names.iter();
         let mut rest = field.as_bytes();
         while let [b' ', after @ ..] = rest {
-            // Most values are 0, which is not stored.
-            if let [b'0', b' ', ..] = after {
-                rest = &after[1..];
-                names.next()?;
-                continue;
-            }
             let (number, length) = leading_number(after)?;
             rest = &after[length..];
-            let name = *names.next()?;
-            if number != 0.0 {
-                features.push((name, sign * number));
-            }
+            // A 0 is not stored. It is taken back, since a branch on it would be hard to predict.
+            features.push((*names.next()?, sign * number));
+            features.truncate(features.len() - usize::from(number == 0.0));
         }
         rest.is_empty().then_some(())
     }
@@ -229,15 +222,13 @@ impl<'a> HieroReader<'a> {
         symbols: &mut Symbols,
     ) -> Read {
         tokens.clear();
-        let rest = line
-            .strip_prefix(self.previous.text)
-            .filter(|_| !self.previous.text.is_empty());
+        let rest = self.previous.text.and_then(|text| line.strip_prefix(text));
         let unread = rest.unwrap_or(line);
         let last_bar = memchr::memrchr(b'|', unread.as_bytes())
             .filter(|&at| unread[at + 1..].starts_with(' '));
         let (sides, last_field) = unread.split_at(last_bar.map_or(unread.len(), |at| at + 1));
         (self.tokenizer)(sides, tokens);
-        let bars = tokens.iter().filter(|&&token| token == BAR).count();
+        let bars = tokens.iter().filter(|token| line::is_bar(token)).count();
         let is_features = draft.terms.len() == 2
             && tokens.last() == Some(&BAR)
             && bars == if rest.is_some() { 1 } else { 3 };
@@ -260,7 +251,7 @@ impl<'a> HieroReader<'a> {
         }
         if draft.terms.len() == 2 {
             draft.terms[1].push(Token::Node(draft.heads[0].label.name));
-            for token in tokens.by_ref().take_while(|&token| token != BAR) {
+            for token in tokens.by_ref().take_while(|token| !line::is_bar(token)) {
                 self.side_token(1, token, draft, symbols);
             }
             draft.terms[1].push(Token::Close);
@@ -301,7 +292,7 @@ impl<'a> HieroReader<'a> {
         draft: &mut Draft,
         symbols: &mut Symbols,
     ) -> Read {
-        self.previous.text = "";
+        self.previous.text = None;
         let first = tokens.next().unwrap_or(line);
         let label = self.head(first, symbols)?;
         draft
@@ -333,17 +324,25 @@ impl<'a> HieroReader<'a> {
             }
         };
         draft.terms[0].push(Token::Close);
+        if let Some(bar) = bar {
+            self.keep_source(line, bar, draft);
+        }
+        Ok(())
+    }
 
+    /// Keeps the source side, which ends at `bar`, if the next line begins with it too.
+    fn keep_source(&mut self, line: &'a str, bar: &str, draft: &Draft) {
+        let length = (self.place.span(bar).end - draft.span.start) as usize + 1;
+        let next = self.place.after(line).trim_ascii_start();
+        let Some(text) = line.get(..length).filter(|&text| next.starts_with(text)) else {
+            return;
+        };
         let previous = &mut self.previous;
-        let length = bar.map_or(0, |bar| {
-            (self.place.span(bar).end - draft.span.start) as usize + 1
-        });
-        previous.text = line.get(..length).unwrap_or_default();
+        previous.text = Some(text);
         previous.start = draft.span.start;
         previous.heads.clone_from(&draft.heads);
         previous.term.clone_from(&draft.terms[0]);
         previous.ends.clone_from(&draft.ends);
-        Ok(())
     }
 
     fn head(&mut self, token: &'a str, symbols: &mut Symbols) -> Read<Symbol> {

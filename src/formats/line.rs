@@ -9,6 +9,17 @@ use crate::text::{self, Source};
 
 pub const BAR: &str = "|||";
 
+/// Whether a token is `|||`. This has no branch on the length, which is hard to predict.
+#[inline(always)]
+pub fn is_bar(token: &str) -> bool {
+    let bytes = token.as_bytes();
+    let [first, middle, last] = match bytes.len().checked_sub(1) {
+        Some(end) => [bytes[0], bytes[end / 2], bytes[end]],
+        None => return false,
+    };
+    (bytes.len() == BAR.len()) & (first == b'|') & (middle == b'|') & (last == b'|')
+}
+
 /// Some of a file's text, which knows where each slice of it lies.
 #[derive(Clone, Copy)]
 pub struct Place<'a> {
@@ -18,7 +29,13 @@ pub struct Place<'a> {
     pub offset: usize,
 }
 
-impl Place<'_> {
+impl<'a> Place<'a> {
+    /// The text that follows a slice of it.
+    #[inline]
+    pub fn after(self, part: &str) -> &'a str {
+        &self.text[self.span(part).end as usize - self.offset..]
+    }
+
     #[inline]
     pub fn span(self, part: &str) -> Span {
         let start = self.offset + (part.as_ptr() as usize - self.text.as_ptr() as usize);
@@ -199,5 +216,14 @@ pub fn draft(sides: usize) -> Draft {
     Draft {
         foreign: true,
         ..Draft::new(name, Span::default(), sides)
+    }
+}
+
+#[test]
+fn only_three_bars_are_the_separator() {
+    for token in [
+        "", "|", "||", "|||", "||||", "|||||", "|a|", "a||", "||a", "|a|a|", "ঠ",
+    ] {
+        assert_eq!(is_bar(token), token == BAR, "{token}");
     }
 }

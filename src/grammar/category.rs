@@ -72,12 +72,16 @@ impl Categories {
     /// hashing.
     #[inline]
     pub fn intern_plain(&mut self, name: Symbol, sides: usize) -> Category {
+        let known = self.plain.get(name.0 as usize).copied().flatten();
+        known.unwrap_or_else(|| self.add_plain(name, sides))
+    }
+
+    #[cold]
+    fn add_plain(&mut self, name: Symbol, sides: usize) -> Category {
         let at = name.0 as usize;
-        self.plain.get(at).copied().flatten().unwrap_or_else(|| {
-            let category = self.intern(&Labels::from_elem(Some(Label::plain(name)), sides));
-            self.plain.resize(self.plain.len().max(at + 1), None);
-            *self.plain[at].insert(category)
-        })
+        let category = self.intern(&Labels::from_elem(Some(Label::plain(name)), sides));
+        self.plain.resize(self.plain.len().max(at + 1), None);
+        *self.plain[at].insert(category)
     }
 
     /// The helper category of an optional site where `auxiliary` may adjoin.

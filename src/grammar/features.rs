@@ -3,10 +3,10 @@
 //! The rules of a large table have the same few lists of names, and many values such as 1. So each
 //! distinct *shape* is stored once, and a rule has only its other values to itself.
 
-use std::hash::BuildHasher;
+use std::hash::Hasher;
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHasher;
 
 use super::{RuleId, Symbol};
 use crate::support::lists::Lists;
@@ -16,7 +16,7 @@ use crate::support::lists::Lists;
 const SHARED_BITS: u64 = u64::MAX << 51;
 
 /// A feature's name in the low bits, and in the high ones its value if that is shared.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 struct Slot(u64);
 
 impl Slot {
@@ -29,6 +29,13 @@ impl Slot {
             .filter(|&bits| bits != 0)
             .map(f64::from_bits)
     }
+}
+
+/// The hash of a shape, which `Features::push` finds as it makes the slots.
+fn hash_of(slots: &[Slot]) -> u64 {
+    let mut hasher = FxHasher::default();
+    slots.iter().for_each(|slot| hasher.write_u64(slot.0));
+    hasher.finish()
 }
 
 #[derive(Clone, Default)]
@@ -57,27 +64,29 @@ impl Features {
         }
         let slots = &mut slots[..features.len()];
         let mut own = 0;
+        let mut hasher = FxHasher::default();
         // This has no branch, since which values are shared is hard to predict.
         for (slot, &(name, value)) in slots.iter_mut().zip(features) {
             let bits = value.to_bits();
             let shared = bits * u64::from(bits & !SHARED_BITS == 0);
             *slot = Slot(shared | u64::from(name.0));
+            hasher.write_u64(slot.0);
             values[own] = value;
             own += usize::from(shared == 0);
         }
         self.values.push(values[..own].iter().copied());
 
         let shapes = &mut self.shapes;
-        let hash = |slots: &[Slot]| FxBuildHasher.hash_one(slots);
+        let hash = hasher.finish();
         let found = self
             .known
-            .find(hash(slots), |&shape| shapes[shape as usize] == *slots)
+            .find(hash, |&shape| shapes[shape as usize] == *slots)
             .copied();
         self.shape_of.push(found.unwrap_or_else(|| {
             let new = shapes.push(slots.iter().copied()) as u32;
             *self
                 .known
-                .insert_unique(hash(slots), new, |&shape| hash(&shapes[shape as usize]))
+                .insert_unique(hash, new, |&shape| hash_of(&shapes[shape as usize]))
                 .get()
         }));
         if features.is_empty() {
@@ -111,6 +120,8 @@ impl Features {
 
 #[cfg(test)]
 mod tests {
+    use rustc_hash::FxHashSet;
+
     use super::*;
 
     #[test]
@@ -132,6 +143,8 @@ mod tests {
                     .eq(rule.iter().copied().map(bits))
             );
         }
-        assert!(features.shapes.len() < rules.len());
+        let shapes = FxHashSet::from_iter(features.shapes.iter().map(hash_of));
+        assert_eq!(features.shapes.len(), shapes.len(), "none is stored twice");
+        assert!(shapes.len() < rules.len());
     }
 }

@@ -298,21 +298,19 @@ impl Builder {
     #[inline]
     fn noted(&mut self, category: Category) -> Category {
         if self.notes.places.len() <= category.index() {
-            let pieces = self
-                .grammar
-                .sides
-                .iter()
-                .map(|_| Agreement::default())
-                .collect();
-            self.notes.places.resize(
-                category.index() + 1,
-                Places {
-                    pieces,
-                    ..Places::default()
-                },
-            );
+            self.add_places_up_to(category);
         }
         category
+    }
+
+    #[cold]
+    fn add_places_up_to(&mut self, category: Category) {
+        let sides = self.grammar.sides.iter();
+        let places = Places {
+            pieces: sides.map(|_| Agreement::default()).collect(),
+            ..Places::default()
+        };
+        self.notes.places.resize(category.index() + 1, places);
     }
 
     /// Puts the draft's first side on side `shift` of the grammar. Of a faulty one only the sound
