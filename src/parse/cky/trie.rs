@@ -147,27 +147,37 @@ impl Sorter<'_> {
     fn add_rows(&mut self, side: usize, labels: &[Label]) {
         let grammar = self.grammar;
         let mut orders = FxHashMap::<Vec<u32>, u32>::default();
+        // The usual order is 0, 1, 2 and so on. For each rank, that one is found without hashing.
+        let mut usual_orders = Vec::new();
         let mut order = Vec::new();
         let mut previous = 0..0;
         for rule in grammar.rule_ids().filter(|&rule| grammar.is_live(rule)) {
             let children = grammar.children(rule);
             let start = self.steps.len();
             order.clear();
+            let mut is_usual = true;
             for &token in grammar.term(rule, side) {
                 match token {
                     Token::Word(word) => self.steps.push(self.first_word + word.0),
                     Token::Call { link, .. } => {
+                        is_usual &= link as usize == order.len();
                         order.push(link);
                         self.steps.push(1 + labels[children[link as usize].index()]);
                     }
                     _ => {}
                 }
             }
-            let links = orders.get(&order).copied().unwrap_or_else(|| {
-                let links = self.links.push(order.iter().copied()) as u32;
-                orders.insert(order.clone(), links);
+            let mut add_order = || self.links.push(order.iter().copied()) as u32;
+            let links = if is_usual {
+                if usual_orders.len() <= order.len() {
+                    usual_orders.resize(order.len() + 1, None);
+                }
+                *usual_orders[order.len()].get_or_insert_with(add_order)
+            } else if let Some(&links) = orders.get(&order) {
                 links
-            });
+            } else {
+                *orders.entry(order.clone()).or_insert(add_order())
+            };
             self.steps.extend([END, links]);
             // A sorted table has the same source side in several rules in a row.
             if self.steps[start..].iter().eq(&self.steps[previous.clone()]) {
