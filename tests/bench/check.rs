@@ -53,10 +53,12 @@ pub fn run() -> Result {
 fn mean_of(runs: usize, path: &Path) -> Result<Measured> {
     let mut check = lockstep("check");
     check.arg(path);
-    let mut mean = once(&mut check, "", &[0, 1])?;
-    if !mean.stdout.is_empty() {
-        return Err(format!("the grammar is not clean:\n{}", mean.stdout).into());
+    // The first run is not timed, since it may wait for a virtual machine to get its memory back.
+    let first = once(&mut check, "", &[0, 1])?;
+    if !first.stdout.is_empty() {
+        return Err(format!("the grammar is not clean:\n{}", first.stdout).into());
     }
+    let mut mean = once(&mut check, "", &[0])?;
     for _ in 1..runs {
         mean.seconds += once(&mut check, "", &[0])?.seconds;
     }
