@@ -143,7 +143,8 @@ mod tests {
                     .eq(rule.iter().copied().map(bits))
             );
         }
-        let shapes = FxHashSet::from_iter(features.shapes.iter().map(hash_of));
+        let numbers = |slots: &[Slot]| Vec::from_iter(slots.iter().map(|slot| slot.0));
+        let shapes = FxHashSet::from_iter(features.shapes.iter().map(numbers));
         assert_eq!(features.shapes.len(), shapes.len(), "none is stored twice");
         assert!(shapes.len() < rules.len());
     }
